@@ -1,0 +1,30 @@
+"""Strata, expected mean squares and F tests for experiments with orthogonal block structure."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from obswidgets.errors import ObsError
+
+if TYPE_CHECKING:
+    pass
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
+_LAZY: dict[str, str] = {}
+
+__all__ = [
+    "ObsError",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'obswidgets' has no attribute {name!r}")
+    module, _, attribute = _LAZY[name].partition(":")
+    loaded = import_module(f"obswidgets.{module}")
+    return getattr(loaded, attribute) if attribute else loaded
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

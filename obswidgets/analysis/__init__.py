@@ -1,0 +1,1 @@
+"""From a design and a response to tables, components, means and comparisons."""

@@ -1,0 +1,1 @@
+"""From formulas and a layout to strata, expected mean squares and tests."""

@@ -1,0 +1,1 @@
+"""Simulation, power and randomization."""
