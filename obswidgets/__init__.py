@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from obswidgets.data.bundled import load
 from obswidgets.errors import ObsError
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ _LAZY: dict[str, str] = {}
 
 __all__ = [
     "ObsError",
+    "load",
 ]
 
 
