@@ -7,15 +7,18 @@ from obswidgets.data.bundled import load
 from obswidgets.errors import ObsError
 
 if TYPE_CHECKING:
-    pass
+    from obswidgets.exercises import lesson
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
-_LAZY: dict[str, str] = {}
+_LAZY: dict[str, str] = {
+    "lesson": "exercises.lesson",
+}
 
 __all__ = [
     "ObsError",
+    "lesson",
     "load",
 ]
 
