@@ -1,0 +1,32 @@
+"""Write the lessons to a folder: as notebooks, as static HTML or as a JupyterLite site."""
+
+import argparse
+from pathlib import Path
+
+from obswidgets.cli.copies import copy_lessons, make_folder, trust_lessons
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument(
+        "--format",
+        choices=["notebooks", "html", "lite"],
+        default="notebooks",
+        help="notebooks (the default) never overwrites your edits; html needs no Python and no internet to "
+        "read; lite runs Python in the reader's browser",
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    folder = make_folder(options.folder)
+    if options.format == "notebooks":
+        print(*copy_lessons(folder), *trust_lessons(), sep="\n")
+    elif options.format == "html":
+        from obswidgets.cli.pages import write_pages
+
+        print(f"Open {write_pages(folder)} in a browser.")
+    else:
+        from obswidgets.cli.lite import build_site
+
+        build_site(folder)
+        print(f'Put {folder} on any static web host, or try it with: python -m http.server -d "{folder}"')
