@@ -54,6 +54,6 @@ def load(name: str) -> pd.DataFrame:
         own = " To read a file of your own, use read_table." if "." in str(name) else ""
         raise ObsError(f"There is no data set called {name!r}. {nearest(name, DATASETS)}{own}")
     path = bundled_folder("datasets") / f"{name}.csv"
-    frame = pd.read_csv(path, encoding="utf-8", float_precision="round_trip")
+    frame = pd.read_csv(path, encoding="utf-8")
     frame.attrs["notes"] = list(DATASETS[name].notes)
     return frame

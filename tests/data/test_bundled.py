@@ -59,7 +59,7 @@ def test_sunflower_file_is_its_generators_output():
 
 
 def test_sunflower_was_built_to_return_the_printed_values():
-    """Checks the construction by iterating Nelder's equations from a cold start. It cannot check the paper."""
+    """Nelder's equations from a cold start check the construction. They cannot check the paper."""
     frame, printed = ow.load("sunflower_reconstructed"), PRINTED["sunflower_layout"]
     y, x, n = frame["diameter"].to_numpy(), np.eye(27)[frame["entry"] - 1], len(frame)
     mean, superblocks, blocks = (np.kron(np.eye(n // k), np.full((k, k), 1 / k)) for k in (n, 35, 7))
