@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from obswidgets.data.bundled import load
+from obswidgets.data.read import read_table
 from obswidgets.errors import ObsError
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ __all__ = [
     "ObsError",
     "lesson",
     "load",
+    "read_table",
 ]
 
 

@@ -3,6 +3,8 @@
 from obswidgets.errors import ObsError
 
 FILE_BYTES = 200_000_000
+CELLS = 50_000_000
+COLUMNS = 16_384
 PLOTS = 10_000_000
 LEVELS = 1_000_000
 FACTORS = 16
