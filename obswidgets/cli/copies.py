@@ -72,7 +72,7 @@ def copy_lessons(folder: Path) -> list[str]:
 
 
 def trust_lessons() -> list[str]:
-    """Have Jupyter show the stored outputs. It trusts by content, so this covers exact copies and no others."""
+    """Have Jupyter show the stored outputs. It trusts by content, so this covers exact copies only."""
     import nbformat
     from nbformat.sign import NotebookNotary
 

@@ -1,0 +1,101 @@
+"""The lessons as static HTML: no script and no internet. Charts are pictures, and formulas are MathML."""
+
+import html
+import re
+from importlib.resources import files
+from pathlib import Path
+
+import nbformat
+from latex2mathml.converter import convert
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from obswidgets.cli.copies import lessons
+from obswidgets.exercises.store import WIDGET_TEXT, is_check
+
+PAGE = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title><style>{style}</style></head>
+<body><nav><a href="index.html">All lessons</a> · To use the widgets and check your answers, run
+<code>obswidgets lab</code>.</nav>
+<main>
+{body}
+</main></body></html>
+"""
+
+
+def _mathml(latex: str, display: str) -> str:
+    # The converter knows these alignments only under their unnumbered name.
+    return convert(re.sub(r"(\\(?:begin|end))\{align(?:ed)?\}", r"\1{align*}", latex), display=display)
+
+
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return _mathml(body, "inline")
+
+    def block_math(self, body: str) -> str:
+        return _mathml(body, "block")
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return _mathml(rf"\begin{{{name}}}{body}\end{{{name}}}", "block")
+
+
+def _markdown(source: str, attachments: dict | None = None) -> str:
+    renderer = _Renderer(escape=False, attachments=attachments, anchor_link_text="")
+    text = MarkdownWithMath(renderer=renderer).render(source)
+    return re.sub(r'(href="[^":/]+)\.ipynb(?=["#])', r"\1.html", text)
+
+
+def _output(output: NotebookNode) -> str:
+    data = output.get("data", {})
+    if "image/png" in data:
+        facts = output.metadata.get("image/png", {})
+        shape = "".join(
+            f' {key}="{html.escape(str(facts[key]))}"' for key in ("alt", "width") if key in facts
+        )
+        return f'<img src="data:image/png;base64,{data["image/png"]}"{shape}>'
+    for kind in ("text/html", "image/svg+xml"):
+        if kind in data:
+            return data[kind]
+    for kind in ("text/markdown", "text/latex"):
+        if kind in data:
+            return _markdown(data[kind])
+    text = output.get("text") or data.get("text/plain", "")
+    return (
+        "<em>In JupyterLab, a widget shows here.</em>"
+        if text == WIDGET_TEXT
+        else f"<pre>{html.escape(text)}</pre>"
+    )
+
+
+def _cell(cell: NotebookNode) -> str:
+    if cell.cell_type == "markdown":
+        return _markdown(cell.source, cell.get("attachments"))
+    if cell.cell_type != "code" or is_check(cell):
+        return ""
+    outputs = "".join(f'<div class="output">{_output(output)}</div>' for output in cell.outputs)
+    return highlight(cell.source, PythonLexer(), HtmlFormatter()) + outputs
+
+
+def write_pages(folder: Path) -> Path:
+    """Write a page for each lesson from its stored outputs, and an index, whose path is given back."""
+    style = files("obswidgets.cli").joinpath("pages.css").read_text(encoding="utf-8")
+    style += HtmlFormatter().get_style_defs(".highlight")
+
+    def write(name: str, title: str, body: str) -> Path:
+        path = folder / f"{name}.html"
+        path.write_text(PAGE.format(title=title, style=style, body=body), encoding="utf-8")
+        return path
+
+    entries = []
+    for path in lessons():
+        cells = nbformat.read(path, as_version=4).cells
+        title = html.escape(cells[0].source.partition("\n")[0].lstrip("# "))
+        entries.append(
+            f'<li><a href="{write(path.stem, title, "".join(map(_cell, cells))).name}">{title}</a></li>'
+        )
+    return write("index", "obswidgets lessons", f"<h1>obswidgets lessons</h1><ul>{''.join(entries)}</ul>")
