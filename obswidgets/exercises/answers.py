@@ -33,7 +33,8 @@ def _words(value: str | bool) -> list[list[str]]:
     """Words without regard to case and spaces, or to the order of terms in a sum and of factors in a term."""
     text = str(value).casefold().strip(" .").replace("−", "-").replace("×", ":")
     text = {"true": "yes", "false": "no"}.get(text, text)
-    terms = re.sub(r"\s-\s", "+~", text).split("+")
+    # In a sum, or between spaces, a dash is a minus. Elsewhere it is a hyphen.
+    terms = re.sub("-" if "+" in text else r"\s-\s", "+~", text).split("+")
     return sorted(
         ["-" * ("~" in term), *sorted(re.sub(r"[\s_~-]", "", term).split(":"))]
         for term in terms
