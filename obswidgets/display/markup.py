@@ -1,0 +1,55 @@
+"""HTML built so that text stays text: only what is marked `Html` passes unescaped."""
+
+from collections.abc import Iterable
+from html import escape
+
+from obswidgets.table import Table, Tabular, as_html
+
+_VOID = {"input", "br", "hr", "col"}
+
+
+class Html(str):
+    """Markup that is safe as it stands. Joined with + or in an f-string, it is plain text again."""
+
+    __slots__ = ()
+
+
+def join(*children: object) -> Html:
+    """Text is escaped, `Sub` is a subscript, iterables are flattened, and None and False are left out."""
+    return Html("".join([child if type(child) is Html else _render(child) for child in children]))
+
+
+def _render(child: object) -> str:
+    if child is None or child is False:
+        return ""
+    if isinstance(child, str):
+        return as_html(child)
+    if isinstance(child, Table | Tabular):
+        return child.to_html()
+    if isinstance(child, Iterable):
+        return join(*child)
+    return as_html(str(child))
+
+
+def tag(name: str, /, *children: object, **attributes: object) -> Html:
+    """An element. `class_` gives class and `aria_label` aria-label; None or False omits an attribute."""
+    opening = name
+    for key, value in attributes.items():
+        if value is not None and value is not False:
+            opening += f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else escape(str(value))}"'
+    return Html(f"<{opening}>" if name in _VOID else f"<{opening}>{join(*children)}</{name}>")
+
+
+def classes(*always: str, **when: object) -> str | None:
+    """A class attribute: `classes("ow-term", ow_new=is_new)`."""
+    return " ".join([*always, *(name.replace("_", "-") for name, on in when.items() if on)]) or None
+
+
+def note(*children: object) -> Html:
+    """A quiet remark under a table or a chart."""
+    return tag("p", *children, class_="ow-note")
+
+
+def scrolling(label: str, *children: object) -> Html:
+    """A box that scrolls, by keyboard too, when its content is too wide."""
+    return tag("div", *children, class_="ow-scroll", role="group", aria_label=label, tabindex=0)

@@ -1,0 +1,56 @@
+"""A widget's regions as flat named strings, so that only the changed ones travel."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from obswidgets.display.markup import join
+from obswidgets.display.offline import spec_of
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A region that holds a chart.
+
+    `chart` is an Altair chart or its `spec_of`. Altair takes tens of milliseconds to build one, so
+    for a slider build it once on `alt.NamedData(name)`, cache the spec, and pass the rows in `data`:
+    the page then swaps the rows and keeps the chart. A click on a mark sends the action named
+    `on_click` with the mark's row. `canvas` is quicker than SVG for thousands of marks.
+    """
+
+    chart: Any
+    description: str
+    data: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    on_click: str = ""
+    canvas: bool = False
+
+
+Regions = Mapping[str, object]
+
+
+def flatten(regions: Regions) -> dict[str, str]:
+    """Keys are `order`, `html/REGION`, `plot/REGION`, `label/REGION` and `data/REGION/NAME`."""
+    parts = {"order": json.dumps(list(regions))}
+    for name, content in regions.items():
+        if isinstance(content, Plot):
+            plot = {
+                "spec": spec_of(content.chart),
+                "data": list(content.data),
+                "click": content.on_click,
+                "renderer": "canvas" if content.canvas else "svg",
+            }
+            parts[f"plot/{name}"] = json.dumps(plot, allow_nan=False)
+            parts[f"label/{name}"] = content.description
+            for dataset, rows in content.data.items():
+                parts[f"data/{name}/{dataset}"] = rows.to_json(orient="records", double_precision=15)
+        else:
+            parts[f"html/{name}"] = str(join(content))
+    return parts
+
+
+def changes(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str | None]:
+    """The parts that differ, with None for those that are gone."""
+    return {**dict.fromkeys(old.keys() - new.keys()), **{k: v for k, v in new.items() if old.get(k) != v}}
