@@ -66,8 +66,8 @@ def _output(output: NotebookNode) -> str:
             return _markdown(data[kind])
     text = output.get("text") or data.get("text/plain", "")
     return (
-        "<em>In JupyterLab, a widget shows here.</em>"
-        if text == WIDGET_TEXT
+        "<em>In JupyterLab, a live widget shows here.</em>"
+        if text.startswith(WIDGET_TEXT)
         else f"<pre>{html.escape(text)}</pre>"
     )
 

@@ -24,7 +24,8 @@ from obswidgets.data.bundled import bundled_folder
 from obswidgets.exercises.showing import VEGA_LITE
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-WIDGET_TEXT = "[An interactive widget. Run this cell to use it.]"
+# How our own widgets describe themselves. The text of any other changes from run to run.
+WIDGET_TEXT = "Run this cell to use the "
 # JupyterLab shows the first line of a folded cell.
 CHECK_LINE = "# Run this cell to check your answer."
 METADATA = {
@@ -65,7 +66,8 @@ def without_widgets(outputs: list[NotebookNode]) -> list[NotebookNode]:
     """A stored view would point at a model that died with its kernel. Its static HTML, if any, stays."""
     for output in outputs:
         if output.get("data", {}).pop(WIDGET_VIEW, None) is not None:
-            output["data"]["text/plain"] = WIDGET_TEXT
+            if not output["data"].get("text/plain", "").startswith(WIDGET_TEXT):
+                output["data"]["text/plain"] = f"{WIDGET_TEXT}widget."
             output["metadata"] = NotebookNode()
     return outputs
 
