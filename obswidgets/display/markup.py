@@ -6,6 +6,8 @@ from html import escape
 from obswidgets.table import Table, Tabular, as_html
 
 _VOID = {"input", "br", "hr", "col"}
+# These cannot hold the span that `as_html` puts round a dollar sign.
+_TEXT_ONLY = {"text", "tspan", "title", "option", "textarea"}
 
 
 class Html(str):
@@ -37,6 +39,8 @@ def tag(name: str, /, *children: object, **attributes: object) -> Html:
     for key, value in attributes.items():
         if value is not None and value is not False:
             opening += f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else escape(str(value))}"'
+    if name in _TEXT_ONLY:
+        return Html(f"<{opening}>{join(*children).replace('<span>$</span>', '$')}</{name}>")
     return Html(f"<{opening}>" if name in _VOID else f"<{opening}>{join(*children)}</{name}>")
 
 
