@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from obswidgets.data.bundled import load
 from obswidgets.data.read import read_table
+from obswidgets.design.catalogue import designs
+from obswidgets.design.skeleton import skeleton
+from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError
 
 if TYPE_CHECKING:
@@ -18,10 +21,13 @@ _LAZY: dict[str, str] = {
 }
 
 __all__ = [
+    "Design",
     "ObsError",
+    "designs",
     "lesson",
     "load",
     "read_table",
+    "skeleton",
 ]
 
 

@@ -13,6 +13,9 @@ FORMULA_LENGTH = 2_000
 FORMULA_NESTING = 20
 # The side of the largest dense matrix: treatments in an incomplete design, or means in one table.
 DENSE = 5_000
+# The entries of the largest working array, such as blocks by treatments.
+ARRAY = 150_000_000
+COMPARISONS = 500_000
 
 
 def require_within(count: int, limit: int, what: str, cure: str) -> None:

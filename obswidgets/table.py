@@ -60,7 +60,9 @@ def as_latex(cell: Cell) -> str:
     def escape(run: str) -> str:
         return "".join(_LATEX.get(c, c) for c in run).replace("--", "-{}-")
 
-    return "".join(rf"\textsubscript{{{escape(r)}}}" if isinstance(r, Sub) else escape(r) for r in _runs(cell))
+    return "".join(
+        rf"\textsubscript{{{escape(r)}}}" if isinstance(r, Sub) else escape(r) for r in _runs(cell)
+    )
 
 
 def printable(text: str) -> str:
