@@ -8,8 +8,16 @@ from statistics import median
 
 import numpy as np
 
-from obswidgets.data.grid import UNCOMPUTED, name_lines, quote
-from obswidgets.data.labels import are_levels, is_decimal_code, is_even, is_serial, one_level, spellings
+from obswidgets.data.grid import UNCOMPUTED, Grid, name_lines, quote
+from obswidgets.data.labels import (
+    are_levels,
+    is_decimal_code,
+    is_even,
+    is_serial,
+    near_misses,
+    one_level,
+    spellings,
+)
 from obswidgets.data.numerals import MARK_NAMES, Ambiguous, find_decimal, is_missing, is_number, parse
 from obswidgets.errors import ObsError, listing
 
@@ -99,7 +107,7 @@ def without_unit(column: Column, notes: list[str]) -> Column:
     return Column(column.name, np.array(cells, dtype=object), column.lines)
 
 
-def holds_labels(column: Column, notes: list[str]) -> bool:
+def holds_labels(column: Column, before_response: bool, notes: list[str]) -> bool:
     """Whether to keep the column as text. A number with a typo is refused."""
     counts, numerals = column.counts, column.numerals
     if not column.numeric or (column.sparse and column.words):
@@ -110,20 +118,17 @@ def holds_labels(column: Column, notes: list[str]) -> bool:
             )
         return bool(column.words or column.marks)
     usual = median(numerals.values())
-    # With one plot or row to a level, counts cannot tell levels from measurements; but names can.
-    names = not any(_BROKEN_NUMBER.fullmatch(word) for word in column.words) and len(numerals) <= 2
     for word in column.words:
-        stray = (
-            counts[word] == 1
-            and usual >= 3
-            or _BROKEN_NUMBER.fullmatch(word)
-            and counts[word] < max(usual, 2)
-        )
-        if stray or (column.measured and not (names and counts[word] >= usual > 1)):
+        count = counts[word]
+        stray = (count == 1 and usual >= 3) or (_BROKEN_NUMBER.fullmatch(word) and count < max(usual, 2))
+        # A short list such as 0, 60, control has too few repeats for counts to tell, but its place does.
+        listed = before_response and len(numerals) <= 12 and word[:2].isalpha()
+        if stray or (column.measured and not listed):
             raise not_a_number(column, word)
-    if named := column.words or [mark for mark in column.marks if _is_level(column, mark)]:
+    if named := column.words or [mark for mark in column.marks if _is_level(column, mark, before_response)]:
         shown = listing(map(quote, named), most=4)
-        notes.append(f"Column {quote(column.name)} was read as labels, with {shown} among its levels.")
+        cure = "" if column.words else f" If that marks a missing value, pass missing={named!r}."
+        notes.append(f"Column {quote(column.name)} was read as labels, with {shown} among its levels.{cure}")
         return True
     return _holds_codes(column)
 
@@ -141,14 +146,14 @@ def not_a_number(column: Column, word: str) -> ObsError:
     )
 
 
-def _is_level(column: Column, mark: str) -> bool:
+def _is_level(column: Column, mark: str, before_response: bool) -> bool:
     """Whether a mark such as NA recurs as the numbered levels beside it do."""
     sizes, count = list(column.numerals.values()), column.counts[mark]
     if count < 2 or not is_even(sizes) or (len(sizes) > 8 and not is_serial(column.numerals)):
         return False
-    return abs(count - median(sizes)) <= median(sizes) / 4 or (
-        len(sizes) > 1 and min(sizes) == max(sizes) > 3
-    )
+    # A lost label would leave its level short. If none is short, the mark is a control with its own count.
+    control = before_response and len(sizes) > 1 and min(sizes) == max(sizes) > 3
+    return control or abs(count - median(sizes)) <= median(sizes) / 4
 
 
 def _holds_codes(column: Column) -> bool:
@@ -177,20 +182,24 @@ def as_labels(column: Column, notes: list[str], merge: bool = True) -> np.ndarra
     if merged:
         shown = (f"{quote(text)} as {quote(group[0])}" for group in merged for text in group[1:])
         where = column.where(*(text for group in merged for text in group[1:]))
-        notes.append(
-            f"In column {name}, the counts show labels to be one level: read {listing(shown)} ({where})."
-        )
+        notes.append(f"In column {name}, the counts show stray spellings. Read {listing(shown)} ({where}).")
     apart = [group for group in groups if len(group) > 1 and group[1] not in spelling]
     if uneven := [text for group in apart if counts[group[-1]] < counts[group[0]] / 2 for text in group]:
         shown = (f"{quote(text)} ({counts[text]})" for text in uneven)
         notes.append(
-            f"In column {name}, these were kept apart, as the counts do not show one level: {listing(shown)}."
+            f"In column {name}, these were kept apart, as counts do not show one level: {listing(shown)}."
         )
     if not column.sparse:
         if rare := [mark for mark in column.marks if counts[mark] < median(counts.values()) / 2]:
             notes.append(
                 f"In column {name}, {listing(map(quote, rare))} on {column.where(*rare)} was kept as a level. "
                 "If the label is missing, clear the cell."
+            )
+        told = {*uneven, *spelling}
+        for odd, usual in near_misses({text: count for text, count in counts.items() if text not in told}):
+            notes.append(
+                f"In column {name}, {quote(odd)} on {column.where(odd)} was kept as a level of its own. "
+                f"Is it {quote(usual)} mistyped?"
             )
         if counts.total() < len(column.cells):
             notes.append(f"Column {name} is blank on {column.where('')}.")
@@ -233,3 +242,7 @@ def as_numbers(
                 )
     whole = bool(np.all((values == np.round(values)) & (np.abs(values) < 2**53)))
     return values.astype(np.int64) if whole else values
+
+
+def columns_of(body: Grid, names: list[str]) -> list[Column]:
+    return [Column(name, cells, body.lines) for name, cells in zip(names, body.cells.T, strict=True)]

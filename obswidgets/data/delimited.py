@@ -86,7 +86,7 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             line = reader.line_num + 1
     except csv.Error:
         raise ObsError(
-            f"A cell that starts on line {line} is far too long. Look for a quotation mark that is not closed."
+            f"A cell that starts on line {line} is far too long. Look for an unclosed quotation mark."
         ) from None
 
 
@@ -110,8 +110,7 @@ def _find_delimiter(sample: str) -> str:
     """Tabs and semicolons go before commas, which may be decimal commas."""
     sample = re.sub(r'"[^"]{0,500}"', "x", sample)
     lines = list(islice((line for line in sample.split("\n") if line.strip() and line[0] != "#"), 300))
-    counts = {mark: [line.count(mark) for line in lines] for mark in "\t;,|"}
-    reach = {mark: sum(map(bool, found)) for mark, found in counts.items()}
+    reach = {mark: sum(mark in line for line in lines) for mark in "\t;,|"}
     spaced = Counter(len(line.split()) for line in lines).most_common(1)
     in_columns = spaced[0][1] if spaced and spaced[0][0] > 1 else 0
     # In columns set apart by spaces, any commas are decimal commas.
@@ -121,12 +120,15 @@ def _find_delimiter(sample: str) -> str:
     if in_columns > 2 * best:
         return " "
     for mark in "\t;,|":
-        if best and reach[mark] >= 0.6 * best and not _inside_labels(counts[mark], counts[","], mark):
+        if best and reach[mark] >= 0.6 * best and not _inside_labels(mark, lines):
             return mark
     return ","
 
 
-def _inside_labels(marks: list[int], commas: list[int], mark: str) -> bool:
+def _inside_labels(mark: str, lines: list[str]) -> bool:
     """Whether commas split a header that the mark does not, and split the mark's first line alike."""
-    first = next(row for row, count in enumerate(marks) if count)
-    return mark != "," and first > 0 and commas[first - 1] == commas[first] >= marks[first]
+    first = next(row for row, line in enumerate(lines) if mark in line)
+    commas = lines[first].count(",")
+    # 'Barley, 2020' is a title, not a header.
+    headers = [line for line in lines[:first] if not line.rpartition(",")[2].strip().isdecimal()]
+    return mark != "," and commas > 0 and any(line.count(",") == commas for line in headers)

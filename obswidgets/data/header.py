@@ -10,6 +10,7 @@ from obswidgets.data.numerals import is_missing, is_number
 from obswidgets.errors import ObsError, listing
 
 _UNIT = re.compile(r"[(\[].*[)\]]|.*[/%°].*|[kmµd]?[glmt]\d?|cm\d?|lbs?|ppm|days?|no\.?|(kg|t|g) \w+-1")
+_NAME = re.compile(r"[^\d<>+.,-]|.*[^\W\d]{3}")  # '1000-grain weight' is a name, and '5..1' a typo
 _SAMPLE = 2000
 
 
@@ -36,6 +37,10 @@ class _Shape:
             if 2 * sum(n for text, n in self.counts[column].items() if is_number(text))
             >= self.counts[column].total()
         ]
+        # In a list of names with one number each, a plot such as 'Ada, dead' looks just like a header.
+        labels = set(self.core) - set(self.numeric)
+        repeats = any(count > 1 for at in labels for count in self.counts[at].values())
+        self.telling = len(self.numeric) + repeats > 1
 
     def fill(self, row: np.ndarray) -> int:
         return int((row[self.core] != "").sum())
@@ -49,7 +54,7 @@ class _Shape:
 
     def has_names(self, row: np.ndarray) -> bool:
         """Whether it has a word where the other rows have numbers."""
-        return not all(is_number(text) or is_missing(text) for text in row[self.numeric])
+        return any(_NAME.match(text) and not is_missing(text) for text in row[self.numeric])
 
 
 def split_header(grid: Grid, line: int | None, notes: list[str]) -> tuple[list[str], Grid]:
@@ -62,7 +67,7 @@ def split_header(grid: Grid, line: int | None, notes: list[str]) -> tuple[list[s
         at = int(np.searchsorted(grid.lines, line))
     else:
         raise ObsError(f"header={line}, but that line is empty or past the end. Lines are counted from 1.")
-    names, start, top = list(grid.cells[at]), at + 1, at
+    names, start = list(grid.cells[at]), at + 1
     below = grid.cells[start] if start < len(grid.cells) - 1 else None
     if below is not None and _is_subheader(names, below, shape):
         names, start = _join(names, list(below)), start + 1
@@ -71,8 +76,9 @@ def split_header(grid: Grid, line: int | None, notes: list[str]) -> tuple[list[s
         shown = listing((quote(cell) for cell in below if cell), most=4)
         notes.append(f"Line {grid.lines[start]} was taken for units of measure ({shown}), and left out.")
         start += 1
-    if top:
-        notes.append(f"The header is on line {grid.lines[at]}; the text above it was left out.")
+    if at:
+        title = quote(next(filter(None, grid.cells[0])))
+        notes.append(f"The header is on line {grid.lines[at]}; the text above it ({title}) was left out.")
     body = grid.take(slice(start, None))
     again = (body.cells == grid.cells[at]).all(axis=1)
     if again.any():
@@ -102,11 +108,14 @@ def _find_header(grid: Grid, shape: _Shape) -> int:
         if shape.recurs(row) or (shape.has_numbers(row) and not shape.has_names(row) and shape.fill(row) > 1):
             if shape.fill(row) > len(shape.core) / 2:
                 break
-        elif shape.has_names(row) and not _is_units(current, row, shape):
+        elif (shape.has_names(row) or not shape.numeric) and not _is_units(current, row, shape):
             fuller = shape.fill(row) - shape.fill(current)
             after_gap = grid.lines[later] > grid.lines[later - 1] + 1
-            if not shape.has_numbers(row) and fuller >= 0 or fuller > 0 and after_gap:
-                at = later
+            if shape.has_numbers(row):
+                better = fuller > 0 and after_gap
+            else:
+                better = fuller > 0 or (fuller == 0 and (after_gap or shape.telling))
+            at = later if better else at
     row = cells[at]
     if at and _is_subheader(list(cells[at - 1]), row, shape):
         return at - 1
@@ -122,6 +131,8 @@ def _find_header(grid: Grid, shape: _Shape) -> int:
 def _is_units(header: np.ndarray, row: np.ndarray, shape: _Shape) -> bool:
     if shape.has_numbers(row) or shape.recurs(row) or shape.fill(row) > shape.fill(header):
         return False
+    if all(map(is_missing, row)):
+        return True
     words = [text for text in row[shape.numeric] if not is_missing(text)]
     gaps = any(map(is_missing, row[shape.core]))
     return bool(words) and (
@@ -166,8 +177,8 @@ def _check_widths(names: list[str], width: int, body: Grid, notes: list[str]) ->
     short = (body.widths < sum(map(bool, names))) & ((cells != "").sum(axis=1) > 1)
     if short.any() and body.delimiter == " ":
         raise ObsError(
-            f"Line {body.lines[short][0]} has fewer cells than the header, and with spaces between the columns "
-            "one cannot tell which is missing. Write NA in the gap, or save the table as CSV."
+            f"Line {body.lines[short][0]} has fewer cells than the header, and with spaces between the "
+            "columns one cannot tell which is missing. Write NA in the gap, or save the table as CSV."
         )
     if 0 < short.mean() < 0.25:
         notes.append(f"There are fewer cells than columns on {name_lines(body.lines[short])}; check them.")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Mapping
+from difflib import get_close_matches
 from itertools import pairwise
 from statistics import median
 
@@ -69,3 +70,15 @@ def is_decimal_code(group: list[str], counts: Mapping[str, int]) -> bool:
     """Whether 1.1 and 1.10 are the first and the tenth of a series such as block.plot."""
     tenth = next((text for text in group if re.fullmatch(r"\d+[.,]10", text)), None)
     return tenth is not None and all(counts.get(f"{tenth[:-2]}{k}") == counts[tenth] for k in range(1, 10))
+
+
+def near_misses(counts: Mapping[str, int]) -> list[tuple[str, str]]:
+    """Up to five labels that are rare and spelt much like a common one, each with that one."""
+    if not 1 < len(counts) <= 2000:
+        return []
+    usual = median(sorted(counts.values())[len(counts) // 2 :])
+    common = [text for text, count in counts.items() if count >= usual / 2 and len(text) < 100]
+    rare = [text for text, count in counts.items() if count <= min(2, usual / 4)]
+    if len(rare) > max(len(common), 5):
+        return []  # unreplicated entries beside replicated standards
+    return [(text, near) for text in rare[:5] for near in get_close_matches(text[:100], common, 1, 0.75)]

@@ -15,7 +15,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(([, '’])\d{3}(\2\d{3})*|(,\d\d)+,\d{3})(\.\d+)?", re.ASCII),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '’])\d{3}(\1\d{3})*(,\d+)?", re.ASCII),
 }
-_MINUS = str.maketrans("−–", "--")
+_TO_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -35,7 +35,7 @@ def parse(text: str, decimal: str) -> float | None:
     if type(text) is Stored:
         decimal = "."
     if not text.isascii():
-        text = text.translate(_MINUS)
+        text = text.translate(_TO_ASCII)
     other = "," if decimal == "." else "."
     if other in text or not _PLAIN.fullmatch(text.replace(",", ".")):
         if not _GROUPED[decimal].fullmatch(text):

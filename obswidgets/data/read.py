@@ -11,12 +11,21 @@ import pandas as pd
 
 from obswidgets import limits
 from obswidgets.data import wide
-from obswidgets.data.columns import Column, as_labels, as_numbers, check_formulas, holds_labels, without_unit
+from obswidgets.data.columns import (
+    Column,
+    as_labels,
+    as_numbers,
+    check_formulas,
+    columns_of,
+    holds_labels,
+    without_unit,
+)
 from obswidgets.data.delimited import read_delimited
 from obswidgets.data.grid import Grid, Lines, name_lines, tidy
 from obswidgets.data.header import name_columns, split_header
 from obswidgets.data.numerals import is_number, parse, sure_marks
-from obswidgets.data.rows import columns_of, drop_summaries, fill_down, note_doubled
+from obswidgets.data.rows import fill_down, note_doubled
+from obswidgets.data.summaries import drop_summaries
 from obswidgets.data.workbooks import is_workbook, open_workbook, read_workbook
 from obswidgets.errors import ObsError, listing, nearest, require_choice
 
@@ -196,13 +205,14 @@ def _convert(
     }
     elsewhere = marks.pop() if len(marks) == 1 else None
     converted = {}
-    for column in columns:
+    response = max((at for at, column in enumerate(columns) if column.measured), default=0)
+    for at, column in enumerate(columns):
         if column.name in labels:
             converted[column.name] = as_labels(column, notes, merge=False)
             continue
         check_formulas(column)
         column = without_unit(column, notes)
-        if column.name not in numbers and holds_labels(column, notes):
+        if column.name not in numbers and holds_labels(column, at < response, notes):
             converted[column.name] = as_labels(column, notes)
         else:
             converted[column.name] = as_numbers(column, decimal, elsewhere, delimiter, notes)

@@ -10,7 +10,7 @@ from obswidgets import limits
 from obswidgets.data.columns import Column
 from obswidgets.data.grid import quote
 from obswidgets.data.numerals import parse
-from obswidgets.data.rows import TOTAL
+from obswidgets.data.summaries import TOTAL
 from obswidgets.errors import ObsError, listing
 
 _NUMBERED = re.compile(r"(\D*?)[ _.#-]*(\d+(?:[.,]\d+)?)|(.*?)(?:^|[ _.-]+)([IVX]+|[A-Z])")
@@ -46,8 +46,8 @@ def _typical(column: Column) -> str:
 def suggestion(names: list[str]) -> str:
     factor = _factor(names)[0]
     return (
-        f"The columns {listing(map(quote, names), most=6)} may be levels of one factor. If so, stack them into "
-        f"a row for each plot: read_table(..., stack=True, names_to={factor!r}, values_to='yield')."
+        f"The columns {listing(map(quote, names), most=6)} may be levels of one factor. If so, stack them "
+        f"into a row for each plot: read_table(..., stack=True, names_to={factor!r}, values_to='yield')."
     )
 
 
