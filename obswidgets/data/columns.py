@@ -187,13 +187,13 @@ def as_labels(column: Column, notes: list[str], merge: bool = True) -> np.ndarra
     if uneven := [text for group in apart if counts[group[-1]] < counts[group[0]] / 2 for text in group]:
         shown = (f"{quote(text)} ({counts[text]})" for text in uneven)
         notes.append(
-            f"In column {name}, these were kept apart, as counts do not show one level: {listing(shown)}."
+            f"In column {name}, these were kept apart, as the counts do not join them: {listing(shown)}."
         )
     if not column.sparse:
         if rare := [mark for mark in column.marks if counts[mark] < median(counts.values()) / 2]:
             notes.append(
-                f"In column {name}, {listing(map(quote, rare))} on {column.where(*rare)} was kept as a level. "
-                "If the label is missing, clear the cell."
+                f"In column {name}, {listing(map(quote, rare))} on {column.where(*rare)} was kept as a "
+                "level. If the label is missing, clear the cell."
             )
         told = {*uneven, *spelling}
         for odd, usual in near_misses({text: count for text, count in counts.items() if text not in told}):

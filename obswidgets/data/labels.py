@@ -55,10 +55,12 @@ def one_level(groups: list[list[str]], counts: Mapping[str, int]) -> list[list[s
         if not plain and sizes[0] < 2 * total / 3:
             continue
         others = plain or totals - Counter([total])
+        # A level may be well short of the rest through lost plots, if its second spelling is a mere stray.
+        short = 1 / 2 if sizes[0] >= 6 * sizes[1] else 1 / 8
         fits = sum(
             levels
             for size, levels in others.items()
-            if abs(total - size) <= size / 8 and abs(total - size) <= abs(sizes[0] - size)
+            if -short * size <= total - size <= size / 8 and abs(total - size) <= abs(sizes[0] - size)
         )
         # Where other levels are as rare as the rarer spelling, it may be a level too.
         if fits > plain[sizes[1]] * (plain[sizes[0]] > 0):

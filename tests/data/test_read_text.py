@@ -396,3 +396,7 @@ def test_block_written_once_for_each_whole_plot():
     data = ow.load("barley").astype(object)
     data.loc[data["nitrogen"] != 1, ["block", "variety"]] = ""
     assert_barley(read(data.to_csv(index=False).splitlines()))
+
+
+def test_a_stray_spelling_is_merged_in_a_level_that_lost_plots():
+    assert column(["Ada"] * 12 + ["Bea"] * 12 + ["Cy"] * 7 + ["cy"])["x"].nunique() == 3
