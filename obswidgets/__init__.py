@@ -9,6 +9,7 @@ from obswidgets.design.catalogue import designs
 from obswidgets.design.skeleton import skeleton
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError
+from obswidgets.planning.simulation import simulate
 
 if TYPE_CHECKING:
     from obswidgets.exercises import lesson
@@ -27,6 +28,7 @@ __all__ = [
     "lesson",
     "load",
     "read_table",
+    "simulate",
     "skeleton",
 ]
 
