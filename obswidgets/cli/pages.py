@@ -34,6 +34,11 @@ def _mathml(latex: str, display: str) -> str:
 
 
 class _Renderer(IPythonRenderer):
+    def heading(self, text: str, level: int, **_: object) -> str:
+        """With the anchor that JupyterLab gives it, so that a lesson's links work in both."""
+        anchor = re.sub("<[^>]*>", "", text).replace(" ", "-")
+        return f'<h{level} id="{anchor}">{text}</h{level}>\n'
+
     def inline_math(self, body: str) -> str:
         return _mathml(body, "inline")
 
@@ -45,7 +50,7 @@ class _Renderer(IPythonRenderer):
 
 
 def _markdown(source: str, attachments: dict | None = None) -> str:
-    renderer = _Renderer(escape=False, attachments=attachments, anchor_link_text="")
+    renderer = _Renderer(escape=False, attachments=attachments)
     text = MarkdownWithMath(renderer=renderer).render(source)
     return re.sub(r'(href="[^":/]+)\.ipynb(?=["#])', r"\1.html", text)
 

@@ -1,0 +1,40 @@
+"""The lessons as static HTML."""
+
+import re
+
+import nbformat
+import pytest
+
+from obswidgets.cli import copies, main, pages
+from obswidgets.exercises.showing import VEGA_LITE
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("html")
+    assert main(["export", str(folder), "--format", "html"]) == 0
+    return folder
+
+
+@pytest.mark.parametrize("lesson", copies.lessons(), ids=lambda path: path.stem)
+def test_a_page_needs_nothing_else_and_shows_every_chart_and_formula(site, lesson):
+    page = (site / f"{lesson.stem}.html").read_text(encoding="utf-8")
+    assert f'href="{lesson.stem}.html"' in (site / "index.html").read_text(encoding="utf-8")
+    assert not re.search(r'<script|<link|src="(?!data:)|@import', page)
+    for link in re.findall(r'href="([^":#]+)[#"]', page):
+        assert (site / link).is_file(), link
+    cells = nbformat.read(lesson, as_version=4).cells
+    charts = [
+        output for cell in cells for output in cell.get("outputs", []) if VEGA_LITE in output.get("data", {})
+    ]
+    assert len(re.findall(r'<img src="data:image/png[^"]+" alt="[^"]', page)) >= len(charts)
+    unknown = re.findall(r"\\[a-zA-Z]+", "".join(re.findall(r"<math.*?</math>", page, flags=re.DOTALL)))
+    assert not unknown, "these commands show as typed: write the formula another way"
+
+
+def test_formulas_become_mathml_and_links_follow_the_pages():
+    page = pages._markdown(r"$\sigma^2_{AB}$ [next](01_b.ipynb#Top) [far](https://example.org/c.ipynb)")
+    assert "<msubsup><mi>&#x003C3;</mi>" in page and "$" not in page
+    assert 'href="01_b.html#Top"' in page and 'href="https://example.org/c.ipynb"' in page
+    assert pages._markdown("## Two *errors*") == '<h2 id="Two-errors">Two <em>errors</em></h2>\n'
+    assert pages._markdown(r"$$\begin{aligned} a &= b \\ c &= d \end{aligned}$$").count("<mtr>") == 2
