@@ -9,9 +9,11 @@ from obswidgets.design.catalogue import designs
 from obswidgets.design.skeleton import skeleton
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError
+from obswidgets.planning.power import power
 from obswidgets.planning.simulation import simulate
 
 if TYPE_CHECKING:
+    from obswidgets.display.field_book import randomize
     from obswidgets.exercises import lesson
 
 __version__ = "0.1.0"
@@ -19,6 +21,7 @@ __version__ = "0.1.0"
 # Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
 _LAZY: dict[str, str] = {
     "lesson": "exercises.lesson",
+    "randomize": "display.field_book:randomize",
 }
 
 __all__ = [
@@ -27,6 +30,8 @@ __all__ = [
     "designs",
     "lesson",
     "load",
+    "power",
+    "randomize",
     "read_table",
     "simulate",
     "skeleton",

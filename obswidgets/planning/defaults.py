@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from obswidgets.design.partition import Floats
-from obswidgets.design.space import dense
+from obswidgets.design.space import ModelSpace
 from obswidgets.design.strata import Terms
-from obswidgets.planning.draws import centred
 from obswidgets.planning.truth import Truth, places_within
 
 
@@ -26,11 +25,11 @@ def default_variances(terms: Terms) -> dict[str, float]:
 
 
 def default_sizes(terms: Terms) -> dict[str, float]:
-    """Clear main effects and small interactions, each as the root of its sum of squared effects over df."""
+    """Clear main effects and small interactions. A size is the largest effect less the smallest."""
 
     def size(name: str) -> float:
         lower = len(_margins(terms, name))
-        return 1.0 if name in terms.units or not lower else 0.4 if lower < 3 else 0.0
+        return 2.0 if name in terms.units or not lower else 1.0 if lower < 3 else 0.0
 
     return {name: size(name) for name in terms.fixed}
 
@@ -41,32 +40,18 @@ def _margins(terms: Terms, name: str) -> list[str]:
 
 
 def pattern(terms: Terms, name: str) -> Floats:
-    """Effects of a fixed term on each plot: even steps, level in every margin, with Σeffect²/df = 1."""
-    layout, cells, factors = terms.layout, terms.all[name], terms.design.terms[name]
-    margins = [layout.partition(()), *(terms.all[other] for other in _margins(terms, name))]
+    """A fixed term's effect on each plot: in even steps, free of the terms below it, and of size 1."""
+    layout, factors = terms.layout, terms.design.terms[name]
     steps = [places_within(layout, f, [p for p in layout.parents[f] if p in factors]) for f in factors]
-    values = np.prod([1.0 + step[cells.member] for step in steps], axis=0)
+    values = np.prod([1.0 + step for step in steps], axis=0)
+    margins = [layout.partition(()), *(terms.all[other] for other in _margins(terms, name))]
     if layout.complete:
         for margin in margins:
-            values = centred(values, cells, margin)
-        df = cells.count - _rank(terms, [frozenset(m.factors or ()) for m in margins])
+            values = values - margin.average(values)
     else:
-        columns = np.hstack([dense(margin.indicator[cells.member]) for margin in margins])
-        fitted, _, rank, _ = np.linalg.lstsq(columns, values, rcond=1e-10)
-        values, df = values - columns @ fitted, cells.count - int(rank)
-    squares = values @ values
-    return (values * np.sqrt(df / squares) if df and squares > 1e-12 else 0 * values)[cells.codes]
-
-
-def _rank(terms: Terms, margins: list[frozenset[str]]) -> int:
-    """The df that some margins of a complete layout span together, with the mean."""
-    spanned = {frozenset[str]()}
-    for margin in margins:
-        subsets = [frozenset[str]()]
-        for factor in margin:
-            subsets += [subset | {factor} for subset in subsets]
-        spanned.update(subsets)
-    return sum(int(np.prod([len(terms.layout.levels[f]) - 1 for f in subset])) for subset in spanned)
+        values = values - ModelSpace(margins).project(values)
+    size = np.ptp(values)
+    return values / size if size > 1e-7 else np.zeros(layout.plots)
 
 
 def sized_truth(

@@ -1,0 +1,168 @@
+"""The power of each F test, and the least replication that gives a wanted power."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from obswidgets.design.catalogue import resolve_layout
+from obswidgets.design.partition import Floats
+from obswidgets.design.recipe import Recipe
+from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.spec import RESIDUAL, Design
+from obswidgets.design.strata import Terms
+from obswidgets.errors import ObsError, listing, require_choice
+from obswidgets.planning.draws import Seed, generator, require_trials
+from obswidgets.planning.expectations import Expectations, degrees_of_freedom, expectations, ratios_of, share
+from obswidgets.planning.replication import Replication
+from obswidgets.planning.truth import Truth, read_truth, real_number
+
+
+class Power(NamedTuple):
+    power: float
+    method: str
+    mc_error: float = 0.0
+    df1: float = math.nan
+    df2: float = math.nan
+    noncentrality: float = math.nan
+
+
+def exact_power(df1: float, df2: float, noncentrality: float, scale: float, alpha: float) -> float:
+    """The chance that `scale` times a noncentral F exceeds the central F's critical value."""
+    from scipy.stats import ncf
+
+    critical = df2 / df1 * (1 / special.betaincinv(df2 / 2, df1 / 2, alpha) - 1) / scale
+    if noncentrality < 1e-12:
+        return float(special.fdtrc(df1, df2, critical))
+    if noncentrality > 1e8:  # The series stalls, but by now the numerator is as good as constant.
+        return float(special.chdtr(df2, df2 * (noncentrality / df1 + 1) / critical))
+    return float(ncf.sf(critical, df1, df2, noncentrality))
+
+
+def drawn_mean_squares(skeleton: Skeleton, expected: Expectations, trials: int, seed: Seed) -> Floats:
+    """The mean squares of one test are independent scaled chi-squares, so no plots need be drawn."""
+    rng, df = generator(seed), degrees_of_freedom(skeleton)[:, None]
+    noise, signal = expected.noise[:, None], expected.signal[:, None]
+    first = np.sqrt(noise) * rng.standard_normal((len(df), trials)) + np.sqrt(signal * df)
+    return (first**2 + noise * 2 * rng.standard_gamma((df - 1) / 2, first.shape)) / df
+
+
+def line_powers(
+    skeleton: Skeleton,
+    expected: Expectations,
+    places: Sequence[int],
+    alpha: float = 0.05,
+    df: str = "satterthwaite",
+    trials: int = 20_000,
+    seed: Seed = 0,
+) -> dict[int, Power]:
+    lines, found, drawn = skeleton.lines, {}, []
+    for place in places:
+        line = lines[place]
+        error = sum(float(weight) * expected.noise[i] for i, weight in line.against.items())
+        if not line.against:
+            found[place] = Power(math.nan, "no test", math.nan)
+        elif error <= 0:
+            raise ObsError(
+                f"With these components {line.name} is tested against an error of 0, so it has no F ratio. "
+                f"Give {skeleton.terms.bottom} a variance above 0."
+            )
+        elif len(line.against) > 1 or any(expected.signal[i] for i in line.against):
+            drawn.append(place)
+        else:
+            df2 = lines[next(iter(line.against))].df
+            noncentrality = line.df * expected.signal[place] / expected.noise[place]
+            value = exact_power(line.df, df2, noncentrality, expected.noise[place] / error, alpha)
+            method = "scaled F" if line.random and not noncentrality else "noncentral F"
+            found[place] = Power(value, method, 0.0, line.df, df2, noncentrality)
+    if drawn:
+        ms = drawn_mean_squares(skeleton, expected, trials, seed)
+        p = ratios_of(lines, drawn, ms, skeleton.quasi, df).p
+        for place in drawn:
+            rate, error = share(p[place] < alpha)
+            found[place] = Power(rate, "simulation", error)
+    return {place: found[place] for place in places}
+
+
+def probability(value: object, what: str) -> float:
+    number = real_number(value, what)
+    if not 0 < number < 1:
+        raise ObsError(f"{what} is {number:g}. Give a probability between 0 and 1, such as 0.05 or 0.8.")
+    return number
+
+
+def power(
+    design: Design | Recipe | str,
+    levels: Mapping[str, int] | pd.DataFrame | None,
+    components: Mapping[str, float],
+    effects: Mapping[str, Any] | None = None,
+    alpha: float = 0.05,
+    *,
+    replicates: int | None = None,
+    target: float | None = None,
+    vary: str | None = None,
+    quasi: str = "sum",
+    df: str = "satterthwaite",
+    trials: int = 20_000,
+    seed: Seed = 0,
+) -> pd.DataFrame:
+    """The power of each test in the table of `anova`, with notes in `.attrs["notes"]`.
+
+    The first four arguments are those of `simulate`. Exact tests use the noncentral or the scaled F. A
+    quasi-F is simulated `trials` times, and `mc_error` is that figure's standard error.
+
+    With a `target` power, `needed` is the least count of `vary` that reaches it, on `plots` plots. `vary` is
+    a factor, "replicates", or "copies" of the whole layout on new units. It is the blocks unless given.
+    """
+    alpha = probability(alpha, "alpha")
+    require_choice("df", df, ["satterthwaite", "ames-webster"])
+    require_trials(trials, 10)
+    generator(seed)
+    skeleton = Skeleton(Terms(resolve_layout(design, levels, replicates)), quasi)
+    truth = read_truth(skeleton.terms, components, effects)
+    expected, lines = expectations(skeleton, truth), skeleton.lines
+    places = [place for place, line in enumerate(lines) if line.against or line.source != RESIDUAL]
+    found = line_powers(skeleton, expected, places, alpha, df, trials, seed)
+    table = pd.DataFrame(
+        [(lines[place].stratum, lines[place].source, *row) for place, row in found.items()],
+        columns=["stratum", "source", *Power._fields],
+    )
+    notes = [*truth.notes, *_notes(skeleton, truth, found, trials)]
+    if target is not None:
+        wanted = probability(target, "target")
+        replication = Replication(design, levels, replicates, vary)
+
+        def powers(larger: Skeleton, at: Sequence[int]) -> list[float]:
+            kept = {k: v for k, v in (effects or {}).items() if not replication.renews(k)}
+            there = expectations(larger, read_truth(larger.terms, components, kept))
+            return [row.power for row in line_powers(larger, there, at, alpha, df, trials, seed).values()]
+
+        real = [p for p in places if expected.signal[p] or truth.variances.get(lines[p].own or "")]
+        keys = {place: (lines[place].stratum, lines[place].source) for place in real}
+        least = replication.least(list(keys.values()), wanted, powers, quasi)
+        answers = [least.get(keys.get(place, ("", "")), (None, None)) for place in places]
+        table["needed"] = pd.array([count for count, _ in answers], dtype="Int64")
+        table["plots"] = pd.array([plots for _, plots in answers], dtype="Int64")
+        notes.append(f"`needed` is the least number of {replication.words} for a power of {wanted:g}.")
+        if beyond := [lines[place].name for place, key in keys.items() if key not in least]:
+            notes.append(
+                f"{listing(beyond)} cannot reach it with up to {replication.most:,}. Plan for a larger "
+                f"effect, or set vary to another of {listing(map(repr, replication.choices))}."
+            )
+    elif vary is not None:
+        raise ObsError(f"vary={vary!r} needs a power to aim for. Add target=0.8.")
+    table.attrs["notes"] = notes
+    return table
+
+
+def _notes(skeleton: Skeleton, truth: Truth, found: Mapping[int, Power], trials: int) -> list[str]:
+    lines = skeleton.lines
+    notes = [f"{lines[p].name}: {lines[p].reason}" for p in found if not lines[p].against]
+    if unset := [name for name in skeleton.terms.fixed_treatments if name not in truth.effects]:
+        notes.append(f"No effects were given for {listing(unset)}. With none, a test's power is its size.")
+    if drawn := [lines[p].name for p, row in found.items() if row.method == "simulation"]:
+        notes.append(f"The power for {listing(drawn)} comes from {trials:,} simulated trials.")
+    return notes + skeleton.notes
