@@ -16,6 +16,8 @@ DENSE = 5_000
 # The entries of the largest working array, such as blocks by treatments.
 ARRAY = 150_000_000
 COMPARISONS = 500_000
+EXERCISES = 100
+SHEETS = 1_000
 
 
 def require_within(count: int, limit: int, what: str, cure: str) -> None:
