@@ -3,6 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from obswidgets.analysis.anova import anova
+from obswidgets.analysis.direct import direct_anova
+from obswidgets.analysis.models import compare_models
 from obswidgets.data.bundled import load
 from obswidgets.data.read import read_table
 from obswidgets.design.catalogue import designs
@@ -27,7 +30,10 @@ _LAZY: dict[str, str] = {
 __all__ = [
     "Design",
     "ObsError",
+    "anova",
+    "compare_models",
     "designs",
+    "direct_anova",
     "lesson",
     "load",
     "power",

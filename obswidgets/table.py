@@ -80,15 +80,20 @@ def format_number(value: float, digits: int = 4) -> str:
     return format_column([value], digits)[0]
 
 
-def format_column(values: Sequence[float], digits: int = 4) -> list[str]:
-    """Numbers with one count of decimals, so that they line up; none shows as zero unless it is."""
-    sizes = sorted(abs(v) for v in values if math.isfinite(v) and v != 0)
+def format_column(values: Sequence[float], digits: int = 4, like: Sequence[float] | None = None) -> list[str]:
+    """Numbers with one count of decimals, so that they line up; none shows as zero unless it is.
+
+    `like` are the numbers that set the decimals instead, such as standard errors.
+    """
+    sizes = sorted(abs(v) for v in like or values if math.isfinite(v) and v != 0)
     typical = sizes[(len(sizes) - 1) // 2] if sizes else 1.0
     decimals = max(0, digits - 1 - math.floor(math.log10(typical) + 1e-9))
 
     def one(value: float) -> str:
         if math.isnan(value):
             return ""
+        if like and decimals <= 8 and abs(value) < 1e12:
+            return f"{round(value, decimals) + 0.0:.{decimals}f}"
         if value != 0 and (decimals > 8 or not 0.5 * 10.0**-decimals <= abs(value) < 1e12):
             return f"{value:.{digits - 1}e}"
         return f"{value + 0.0:.{min(decimals, 8)}f}"

@@ -8,14 +8,14 @@ from obswidgets.design.partition import Codes, Partition, connected
 from obswidgets.design.strata import Terms
 from obswidgets.errors import counted
 
-_NAMED = 12
+NAMED = 12
 
 
 def name_plots(layout: Layout, codes: dict[str, Codes], rows: Codes) -> str:
     """'(block 1, variety A), (block 2, variety C)', cut short where there are many."""
     ordered = {factor: codes[factor] for factor in layout.ordered(codes)}
-    names = ", ".join(f"({layout.describe(ordered, row)})" for row in rows[:_NAMED])
-    return names + (f" and {len(rows) - _NAMED:,} more" if len(rows) > _NAMED else "")
+    names = ", ".join(f"({layout.describe(ordered, row)})" for row in rows[:NAMED])
+    return names + (f" and {len(rows) - NAMED:,} more" if len(rows) > NAMED else "")
 
 
 def _usual(sizes: Codes) -> int:
@@ -111,7 +111,7 @@ def disconnected(terms: Terms) -> list[str]:
                 )
                 notes.append(
                     f"The layout is disconnected: the levels of {factor} fall into {sets.count} sets that never "
-                    f"share a unit of {name} (one has {', '.join(map(str, first[:_NAMED]))}). Comparisons "
+                    f"share a unit of {name} (one has {', '.join(map(str, first[:NAMED]))}). Comparisons "
                     f"between sets {across}. If that was not planned, check the labels."
                 )
                 break

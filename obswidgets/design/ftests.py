@@ -8,6 +8,7 @@ from obswidgets.design.spec import RESIDUAL
 from obswidgets.errors import listing
 
 Side = dict[int, Weight]
+BOTTOM = "No test: this is the bottom error, with nothing below it."
 
 
 class ErrorLines:
@@ -56,7 +57,7 @@ def derive_tests(lines: Sequence[Line], variances: Sequence[str]) -> None:
         elif line.own is None:
             line.reason = "No test: no term of the formulas belongs to this line alone."
         elif not null:
-            line.reason = "No test: this is the bottom error, with nothing below it."
+            line.reason = BOTTOM
         elif frozenset(null.items()) in alone:
             line.against = {alone[frozenset(null.items())]: 1}
         else:

@@ -1,7 +1,7 @@
 """The skeleton analysis of variance: strata, df, expected mean squares and tests, before any response."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,7 @@ from obswidgets.design import damage, efficiency
 from obswidgets.design.adjusted import AdjustedLines
 from obswidgets.design.catalogue import Recipe, resolve_layout
 from obswidgets.design.exact_strata import ExactSpaces
-from obswidgets.design.ftests import derive_tests, sides, write_side
+from obswidgets.design.ftests import BOTTOM, derive_tests, sides, write_side
 from obswidgets.design.layout import Layout
 from obswidgets.design.lines import Line, orthogonal_lines
 from obswidgets.design.model import FixedModel
@@ -180,14 +180,14 @@ class Skeleton(Tabular):
             )
         return notes
 
-    def test_cells(self) -> list[str]:
+    def test_cells(self, reasons: Sequence[str]) -> list[str]:
         """Each line's test in words: its ratio, or the short reason for none."""
         columns, cells = self.columns(), []
-        for line, top, bottom in zip(self.lines, columns["numerator"], columns["denominator"], strict=True):
-            if " + " in top:
-                cells.append(f"({top}) / ({bottom})")
+        for top, bottom, reason in zip(columns["numerator"], columns["denominator"], reasons, strict=True):
+            if reason:
+                cells.append("" if reason == BOTTOM else reason.split(". ")[0].rstrip("."))
             else:
-                cells.append(bottom or ("" if len(line.ems) == 1 else line.reason.split(". ")[0].rstrip(".")))
+                cells.append(f"({top}) / ({bottom})" if " + " in top else bottom)
         return cells
 
     def stratum_rules(self) -> list[int]:
@@ -200,7 +200,12 @@ class Skeleton(Tabular):
     def to_table(self, symbolic: bool = False) -> Table:
         rows = [
             [*start, self.notation.ems(line, symbolic), test]
-            for start, line, test in zip(self.line_cells(), self.lines, self.test_cells(), strict=True)
+            for start, line, test in zip(
+                self.line_cells(),
+                self.lines,
+                self.test_cells([line.reason for line in self.lines]),
+                strict=True,
+            )
         ]
         notes = [as_text(self.notation.legend(symbolic)), *self.notes]
         title = f"Skeleton analysis of variance, {self.layout.plots:,} plots"

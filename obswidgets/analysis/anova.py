@@ -1,0 +1,41 @@
+"""The analysis of a response, by the method that its layout allows."""
+
+import pandas as pd
+
+from obswidgets.analysis.classical import ClassicalFit
+from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.reml import RemlFit
+from obswidgets.analysis.sample import Sample
+from obswidgets.design.catalogue import resolve_design
+from obswidgets.design.recipe import Recipe
+from obswidgets.design.spec import Design
+from obswidgets.errors import require_choice
+
+
+def anova(
+    data: pd.DataFrame,
+    response: str,
+    design: Design | Recipe | str,
+    method: str = "auto",
+    quasi: str = "sum",
+    df: str = "satterthwaite",
+    bounded: bool = False,
+    ss_type: int = 2,
+) -> Fit:
+    """Analyse a response with the errors that its design calls for.
+
+    method: "auto" is "anova" where the unit and random terms are orthogonal and of equal sizes, else "reml".
+        On a damaged layout "anova" gives only the strata that are still exact.
+    quasi, df: the form ("sum", "difference") and the df ("satterthwaite", "ames-webster") of a quasi-F.
+    bounded: keep the variance components at or above zero.
+    ss_type: 1, 2 or 3. It matters only where terms are not orthogonal within a stratum.
+    """
+    require_choice("method", method, ["auto", "anova", "reml"])
+    require_choice("quasi", quasi, ["sum", "difference"])
+    require_choice("df", df, ["satterthwaite", "ames-webster"])
+    require_choice("bounded", bounded, [False, True])
+    require_choice("ss_type", ss_type, [1, 2, 3])
+    sample = Sample(data, response, resolve_design(design))
+    if method == "reml" or (method == "auto" and not sample.terms.structure):
+        return RemlFit(sample, bool(bounded), quasi, chosen=method == "reml")
+    return ClassicalFit(sample, quasi, df, bool(bounded), ss_type)
