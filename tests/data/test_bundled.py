@@ -72,3 +72,17 @@ def test_sunflower_was_built_to_return_the_printed_values():
         variances = [np.sum((p @ rest @ y) ** 2) / np.sum(p * rest.T) for p in strata]
     assert variances == pytest.approx([float(v) for v in printed["stratum_variances"].values()], rel=1e-6)
     assert solver @ y == pytest.approx([float(v) for v in printed["estimates"]], abs=1e-6)
+
+
+@pytest.mark.parametrize("name", DATASETS)
+def test_each_stratum_has_its_words(name):
+    about = DATASETS[name]
+    skeleton = ow.skeleton(ow.Design(about.treatments, about.units), ow.load(name))
+    assert set(skeleton.table["stratum"]) == set(about.words)
+
+
+def test_the_analysis_says_that_the_sunflowers_are_reconstructed():
+    fit = ow.direct_anova(
+        ow.load("sunflower_reconstructed"), "diameter", ow.Design("entry", "superblock/block")
+    )
+    assert "reconstructed" in fit.notes[0]
