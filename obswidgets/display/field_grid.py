@@ -1,4 +1,4 @@
-"""Where each plot goes on a schematic field: nested units lie inside each other, crossed ones at right angles."""
+"""Where each plot goes on a schematic field: nested units inside each other, crossed ones across."""
 
 import itertools
 import math

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from obswidgets.design.layout import Layout
 from obswidgets.design.partition import Codes, Partition, compact
 from obswidgets.design.strata import Terms
 from obswidgets.display.field_grid import positions
@@ -26,9 +25,9 @@ def _part(partition: Partition, rows: Codes) -> Partition:
 class FieldPlan:
     """The plots of a layout in standard order. Of a large trial, `rows` holds only the first units."""
 
-    def __init__(self, layout: Layout, letters: Mapping[str, str]) -> None:
+    def __init__(self, terms: Terms, letters: Mapping[str, str]) -> None:
+        layout, units = terms.layout, list(terms.units.values())
         self.layout, self.letters = layout, letters
-        units = list(Terms(layout).units.values())
         self.rows = self._first_units(units)
         factors = layout.design.treatment_factors
         keys = [self.rows, *(layout.codes(factor)[self.rows] for factor in reversed(factors))]

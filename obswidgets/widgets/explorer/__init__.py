@@ -1,0 +1,1 @@
+"""The explorer: a design's strata, expected mean squares and tests, live."""

@@ -1,0 +1,109 @@
+"""What a tab under the explorer's table is, and what it is given."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import pandas as pd
+
+from obswidgets.design.layout import Layout
+from obswidgets.design.spec import Design
+from obswidgets.design.strata import Stratum
+from obswidgets.display.palette import stratum_colours
+from obswidgets.display.reading import Reading
+from obswidgets.errors import ObsError
+from obswidgets.widgets.actions import Action, File
+from obswidgets.widgets.explorer.state import State
+from obswidgets.widgets.explorer.trial import Trial
+from obswidgets.widgets.page import Regions
+
+Own = TypeVar("Own")
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A state and what follows from it. `trial` is one object until the analysis changes: cache on it."""
+
+    state: State
+
+    @property
+    def trial(self) -> Trial:
+        return self.state.trial
+
+    @property
+    def design(self) -> Design:
+        return self.trial.design
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """Every plot, with no response for a lost one. Do not change it."""
+        return self.trial.data
+
+    @property
+    def response(self) -> str:
+        return self.trial.response
+
+    @property
+    def fit(self) -> Any:
+        return self.trial.fit
+
+    @property
+    def result(self) -> Any:
+        return self.trial.result
+
+    @property
+    def layout(self) -> Layout:
+        return self.trial.layout
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        """Every stratum's plain name, or else its own."""
+        return {s.name: self.trial.words.get(s.name, s.name) for s in self.trial.strata}
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        return stratum_colours(stratum.name for stratum in self.trial.strata)
+
+    @cached_property
+    def reading(self) -> Reading | None:
+        return self.trial.reading(self.state.symbolic)
+
+    @cached_property
+    def place(self) -> int:
+        """The chosen line."""
+        return self.reading.find(self.state.line) if self.reading else 0
+
+    @cached_property
+    def stratum(self) -> Stratum:
+        """The chosen stratum, which is the chosen line's unless one was picked."""
+        strata = {stratum.name: stratum for stratum in self.trial.strata}
+        of_line = self.reading.lines[self.place].stratum if self.reading else ""
+        return strata.get(self.state.stratum) or strata.get(of_line) or self.trial.strata[0]
+
+    def require_fit(self, purpose: str) -> Any:
+        """The fit, or advice on getting one."""
+        if self.fit is None:
+            raise ObsError(f"{purpose} need a response. Under Data, choose a data set or simulated data.")
+        return self.fit
+
+
+class Tab(Generic[Own]):
+    """`initial` is a frozen dataclass, saved with the explorer through `data.saved`, or None.
+
+    Only the open tab is viewed, and it gets every action that is not the explorer's own. Its state
+    outlives a change of design, so it must cope with names that have gone.
+    """
+
+    name: str
+    label: str
+    initial: Own
+
+    def view(self, own: Own, scene: Scene) -> Regions:
+        """An `ObsError` raised here shows as advice in the tab."""
+        raise NotImplementedError
+
+    def update(self, own: Own, action: Action, scene: Scene) -> Own | State:
+        raise NotImplementedError(action.name)
+
+    def file(self, own: Own, action: Action, scene: Scene) -> File:
+        raise NotImplementedError(action.name)

@@ -1,0 +1,182 @@
+"""The trial on show: a design, its plots and their numbers. Its analysis is worked out once, on demand."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from obswidgets import limits
+from obswidgets.analysis.anova import anova
+from obswidgets.data.bundled import DATASETS, load
+from obswidgets.design.catalogue import designs, resolve_layout
+from obswidgets.design.layout import Layout
+from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.spec import WITHIN, Design
+from obswidgets.design.strata import Stratum, Terms
+from obswidgets.display.reading import Reading
+from obswidgets.planning.defaults import default_variances
+from obswidgets.planning.simulation import simulate
+
+Numbers = Literal["none", "simulated", "real"]
+
+SIMULATED_MEAN = 20
+# A slip in a level box must not fill a student's 1 GB.
+_MOST_SIMULATED = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A table of plots with the design that it came with. `code` is the Python that makes it as `data`."""
+
+    name: str
+    frame: pd.DataFrame
+    response: str
+    design: Design
+    code: str
+    words: Mapping[str, str] = field(default_factory=dict)
+    bundled: bool = False
+
+    @classmethod
+    def of_bundled(cls, name: str) -> "Source":
+        frame, facts = load(name), DATASETS[name]
+        design = Design(facts.treatments, facts.units)
+        return cls(name, frame, facts.response, design, f"data = ow.load({name!r})", facts.words, True)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The plots are those of `source`, or else those that the recipe or `origin` makes from `levels`.
+
+    Simulated numbers come from `origin`, so that they stay put while `design` is switched. `pooled` is the
+    units formula to go back to while the block interactions are kept apart. `lost` holds row positions.
+    """
+
+    design: Design
+    origin: Design
+    recipe: str = ""
+    levels: tuple[tuple[str, int], ...] = ()
+    replicates: int = 1
+    source: Source | None = None
+    numbers: Numbers = "none"
+    seed: int = 1
+    pooled: str | None = None
+    lost: frozenset[int] = frozenset()
+    quasi: str = "sum"
+    df: str = "satterthwaite"
+
+    @cached_property
+    def planned(self) -> Layout:
+        """Every plot, under the design that made them."""
+        if self.source:
+            return Layout.from_frame(self.origin, self.source.frame)
+        return resolve_layout(self.recipe or self.origin, dict(self.levels), self.replicates)
+
+    @cached_property
+    def layout(self) -> Layout:
+        """Every plot, lost ones too, under the design on show."""
+        if self.source and self.numbers != "simulated":
+            return Layout.from_frame(self.design, self.source.frame)
+        return self.planned.under(self.design)
+
+    @cached_property
+    def response(self) -> str:
+        if self.numbers == "simulated":
+            taken = {*self.origin.factors, *self.origin.covariates}
+            return next(name for i in range(len(taken) + 1) if (name := "y" + "_" * i) not in taken)
+        return self.source.response if self.source and self.numbers == "real" else ""
+
+    @cached_property
+    def truth(self) -> tuple[dict[str, float], dict[str, int]]:
+        """What is simulated: the variances, and the number of levels of each factor with a real effect."""
+        terms = Terms(self.planned)
+        single = [name for name in terms.fixed_treatments if name in self.origin.factors]
+        return default_variances(terms), {name: len(self.planned.levels[name]) for name in single}
+
+    @cached_property
+    def whole(self) -> pd.DataFrame:
+        """The data before any plot was lost."""
+        if self.numbers != "simulated":
+            return self.source.frame if self.source else self.planned.to_frame()
+        cure = "Use fewer levels, or choose no data."
+        limits.require_within(self.planned.plots, _MOST_SIMULATED, "plots to simulate here", cure)
+        variances, counts = self.truth
+        return simulate(
+            self.origin if self.source else self.recipe or self.origin,
+            self.source.frame if self.source else dict(self.levels),
+            variances,
+            {name: np.linspace(-1, 1, count) for name, count in counts.items()},
+            self.seed,
+            replicates=None if self.source else self.replicates,
+            mean=SIMULATED_MEAN,
+            response=self.response,
+        )
+
+    @cached_property
+    def data(self) -> pd.DataFrame:
+        if not self.lost:
+            return self.whole
+        data = self.whole.copy()
+        column = next(name for name in data.columns if str(name) == self.response)
+        data[column] = data[column].mask(np.isin(np.arange(len(data)), list(self.lost)), math.nan)
+        return data
+
+    @cached_property
+    def fit(self) -> Any:
+        """The result of `anova`, or None with no response."""
+        return (
+            anova(self.data, self.response, self.design, quasi=self.quasi, df=self.df)
+            if self.response
+            else None
+        )
+
+    @cached_property
+    def skeleton(self) -> Skeleton | None:
+        """None when the fit is by REML."""
+        if self.fit is None:
+            return Skeleton(Terms(self.layout), self.quasi)
+        return None if self.fit.method == "reml" else self.fit.skeleton
+
+    @property
+    def result(self) -> Any:
+        return self.skeleton if self.fit is None else self.fit
+
+    def analysed(self) -> "Trial":
+        """This trial, once it is known that it can be analysed."""
+        _ = self.result
+        return self
+
+    @property
+    def strata(self) -> list[Stratum]:
+        return self.result.strata
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        """Plain names of the strata that have them."""
+        known = {
+            **(designs[self.recipe].words if self.recipe else {}),
+            **(self.source.words if self.source else {}),
+        }
+        given = (
+            self.source.design if self.source else designs[self.recipe].design if self.recipe else self.origin
+        )
+        by_factors = {
+            frozenset(given.terms[name]): text for name, text in known.items() if name in given.terms
+        }
+        every_factor = frozenset(given.factors)
+        words: dict[str, str] = {}
+        for stratum in self.strata:
+            text = by_factors.get(frozenset(self.design.terms.get(stratum.name, ())))
+            if stratum.partition.count == stratum.partition.plots:
+                text = text or by_factors.get(every_factor) or known.get(WITHIN, "plots")
+            if text and text not in words.values():
+                words[stratum.name] = text
+        return words
+
+    def reading(self, symbolic: bool = False) -> Reading | None:
+        if self.skeleton is None:
+            return None
+        return Reading(self.skeleton, None if self.fit is None else self.fit.table, self.words, symbolic)

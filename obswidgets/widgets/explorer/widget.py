@@ -1,0 +1,84 @@
+"""The explorer widget."""
+
+from typing import Any
+
+from obswidgets.display.markup import join, note
+from obswidgets.errors import ObsError
+from obswidgets.widgets import controls as ui
+from obswidgets.widgets.actions import Action, File
+from obswidgets.widgets.base import Widget
+from obswidgets.widgets.explorer import saving
+from obswidgets.widgets.explorer.analysis_view import analysis, static
+from obswidgets.widgets.explorer.bar import bar
+from obswidgets.widgets.explorer.code import python_code
+from obswidgets.widgets.explorer.state import State
+from obswidgets.widgets.explorer.tab import Scene, Tab
+from obswidgets.widgets.explorer.tabs import TABS
+from obswidgets.widgets.explorer.updates import UPDATES
+from obswidgets.widgets.page import Plot, Regions
+
+
+def _open_tab(state: State) -> tuple[Tab[Any], Any]:
+    """The open tab and its own state."""
+    for tab in TABS:
+        if tab.name == state.tab:
+            return tab, state.tabs.get(tab.name, tab.initial)
+    raise LookupError("No tab is open.")
+
+
+def _tab_regions(scene: Scene) -> Regions:
+    state = scene.state
+    if not state.shown.tabs:
+        return {}
+    labels = {tab.name: tab.label for tab in TABS}
+    offered = {name: labels[name] for name in state.shown.tabs}
+    strip: Regions = {"tabs": len(offered) > 1 and ui.tabs("tab", "Views", offered, state.tab)}
+    if not state.tab:
+        return strip
+    tab, own = _open_tab(state)
+    try:
+        regions = tab.view(own, scene)
+    except ObsError as error:
+        regions = {"advice": note(str(error))}
+    regions = {name: part if isinstance(part, Plot) else join(part) for name, part in regions.items()}
+    placed = "".join(part for part in regions.values() if isinstance(part, str))
+    slots = [slot for name, part in regions.items() if part and (slot := ui.slot(name)) not in placed]
+    return {**strip, "panel": ui.panel(tab.label, slots), **regions}
+
+
+class Explorer(Widget[State]):
+    """Made by `ow.explore`."""
+
+    title = "explorer"
+
+    @property
+    def result(self) -> Any:
+        """What is on show: the result of `anova`, or of `skeleton` when there is no response."""
+        return self.state.trial.result
+
+    @property
+    def code(self) -> str:
+        """Python that reproduces `.result`."""
+        return python_code(self.state.trial)
+
+    def update(self, state: State, action: Action) -> State:
+        if action.name in UPDATES:
+            return UPDATES[action.name](state, action)
+        if action.name == "load":
+            return saving.load(state, action.value.content)
+        tab, own = _open_tab(state)
+        updated = tab.update(own, action, Scene(state))
+        return updated if isinstance(updated, State) else state.with_tab(tab.name, updated)
+
+    def view(self, state: State) -> Regions:
+        scene = Scene(state)
+        return {**bar(state), **analysis(scene), **_tab_regions(scene)}
+
+    def static(self, state: State) -> object:
+        return static(Scene(state))
+
+    def file(self, state: State, action: Action) -> File:
+        if action.name == "save":
+            return File("explorer.json", saving.save(state))
+        tab, own = _open_tab(state)
+        return tab.file(own, action, Scene(state))
