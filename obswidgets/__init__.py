@@ -18,11 +18,13 @@ from obswidgets.planning.simulation import simulate
 if TYPE_CHECKING:
     from obswidgets.display.field_book import randomize
     from obswidgets.exercises import lesson
+    from obswidgets.widgets.explorer.start import explore
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
 _LAZY: dict[str, str] = {
+    "explore": "widgets.explorer.start:explore",
     "lesson": "exercises.lesson",
     "randomize": "display.field_book:randomize",
 }
@@ -34,6 +36,7 @@ __all__ = [
     "compare_models",
     "designs",
     "direct_anova",
+    "explore",
     "lesson",
     "load",
     "power",

@@ -1,0 +1,16 @@
+"""The tabs under the explorer's table, in order."""
+
+from typing import Any
+
+from obswidgets.widgets.explorer.code import CodeTab
+from obswidgets.widgets.explorer.components import ComponentsTab
+from obswidgets.widgets.explorer.plan import PlanTab
+from obswidgets.widgets.explorer.tab import Tab
+from obswidgets.widgets.explorer.versus import VersusTab
+
+TABS: list[Tab[Any]] = [
+    PlanTab(),
+    ComponentsTab(),
+    VersusTab(),
+    CodeTab(),
+]
