@@ -18,6 +18,7 @@ from obswidgets.planning.simulation import simulate
 if TYPE_CHECKING:
     from obswidgets.display.field_book import randomize
     from obswidgets.exercises import lesson
+    from obswidgets.widgets.quiz import quiz
     from obswidgets.widgets.explorer.start import explore
 
 __version__ = "0.1.0"
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 _LAZY: dict[str, str] = {
     "explore": "widgets.explorer.start:explore",
     "lesson": "exercises.lesson",
+    "quiz": "widgets.quiz:quiz",
     "randomize": "display.field_book:randomize",
 }
 
@@ -40,6 +42,7 @@ __all__ = [
     "lesson",
     "load",
     "power",
+    "quiz",
     "randomize",
     "read_table",
     "simulate",

@@ -21,6 +21,7 @@ COMMANDS = [
     "lab",
     "app",
     "export",
+    "sheets",
 ]
 
 

@@ -1,0 +1,1 @@
+"""Practice exercises, made by the engine from a design and a seed."""

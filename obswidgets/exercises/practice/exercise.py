@@ -1,0 +1,83 @@
+"""An exercise as plain data. It holds all that showing and marking need, so it outlives its generator."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from obswidgets.table import Sub
+
+Form = Literal["count", "number", "choice", "unit", "ems", "ratio"]
+
+# Text keeps a subscript between these two control characters, which no label holds.
+_DOWN, _UP = "\x0e", "\x0f"
+
+
+def subscript(text: str) -> str:
+    return f"{_DOWN}{text}{_UP}"
+
+
+def runs(text: str) -> tuple[str, ...]:
+    """The text as a cell of a table, with its subscripts."""
+    return tuple(Sub(run) if i % 2 else run for i, run in enumerate(re.split(f"[{_DOWN}{_UP}]", text)))
+
+
+@dataclass(frozen=True)
+class Name:
+    """A term that an answer may name. Each spelling is a set of factors that stands for it.
+
+    `groups` is how many levels or units the term has, and `size` how many observations lie in each.
+    """
+
+    symbol: str
+    spellings: tuple[tuple[str, ...], ...]
+    random: bool
+    unit: bool
+    groups: int
+    size: int
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """`words` maps what may be typed to the factors that it stands for; `bottom` names the bottom error."""
+
+    words: Mapping[str, tuple[str, ...]]
+    names: Mapping[str, Name]
+    bottom: str
+
+
+@dataclass(frozen=True)
+class Part:
+    """One box to fill in. `key` is a right answer as it might be typed, and `shown` as it is printed.
+
+    `mistakes` pairs wrong answers with what they show. `reasons` says of each term why it is in or out of an
+    expected mean square. A ratio tests the term `own`, and `ems` has the coefficients, as exact fractions, of
+    each line that it may use.
+    """
+
+    label: str
+    form: Form
+    key: str
+    shown: str
+    mistakes: tuple[tuple[str, str], ...] = ()
+    otherwise: str = ""
+    choices: tuple[str, ...] = ()
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    own: str = ""
+    ems: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """`table` has its header first, and `advice` says how to write the answer."""
+
+    kind: str
+    title: str
+    story: tuple[str, ...]
+    question: str
+    parts: tuple[Part, ...]
+    hints: tuple[str, ...]
+    solution: tuple[str, ...]
+    glossary: Glossary
+    table: tuple[tuple[str, ...], ...] = ()
+    advice: str = ""

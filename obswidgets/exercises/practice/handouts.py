@@ -1,0 +1,106 @@
+"""A class's worth of sheets: drawing them, their files, and marking what comes back."""
+
+import base64
+import zlib
+from collections.abc import Iterable, Sequence
+
+import nbformat
+from nbformat import v4
+
+from obswidgets import limits
+from obswidgets.errors import ObsError
+from obswidgets.exercises.practice import printing
+from obswidgets.exercises.practice.drawing import Request, draw_exercises, fingerprint, require_whole
+from obswidgets.exercises.practice.sheet import Sheet, blank_sheet, to_file
+from obswidgets.exercises.store import METADATA
+
+_REDRAWS = 30
+_OPENING = """\
+Run the cell below: click it and press Shift+Enter. Type your name, answer each exercise and press **Check**.
+
+Your answers are not kept in this notebook. Press **Save answers** often, and hand in the file that it gives
+you. **Load answers** takes you back to where you were."""
+
+
+def draw_sheets(
+    request: Request, number: int, kinds: Sequence[str] | None, count: int | None, seed: int, solutions: bool
+) -> list[Sheet]:
+    """Sheets that all differ. Asking for more later leaves the first ones as they were."""
+    sheets, seen = [], set()
+    for place in range(1, require_whole("The number of sheets", number, 1, limits.SHEETS) + 1):
+        for redraw in range(_REDRAWS):
+            exercises = draw_exercises(request, kinds, count, f"{seed} {place} {redraw}")
+            if (mark := frozenset(map(fingerprint, exercises))) not in seen:
+                break
+        else:
+            raise ObsError(
+                f"Only {place - 1} different sheets were found for this design. Leave some levels open, or add "
+                "a kind with figures of its own, such as components."
+            )
+        seen.add(mark)
+        sheets.append(blank_sheet(f"Sheet {place}", exercises, solutions))
+    return sheets
+
+
+def _notebook(cells: list[nbformat.NotebookNode]) -> bytes:
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    return (nbformat.writes(v4.new_notebook(cells=cells, metadata=METADATA)) + "\n").encode("utf-8")
+
+
+def student_notebook(sheet: Sheet) -> bytes:
+    """The notebook carries the exercises themselves, so it matches the printed sheet in any release."""
+    packed = base64.b64encode(zlib.compress(to_file(sheet))).decode("ascii")
+    source = (
+        "# Run this cell to open your sheet.\nimport base64\nimport zlib\n\nimport obswidgets as ow\n\n"
+        f'ow.quiz(saved=zlib.decompress(base64.b64decode("{packed}")))'
+    )
+    cell = v4.new_code_cell(source, metadata={"jupyter": {"source_hidden": True}})
+    return _notebook([v4.new_markdown_cell(f"# {sheet.title}\n\n{_OPENING}"), cell])
+
+
+def key_notebook(sheet: Sheet) -> bytes:
+    cells = [v4.new_markdown_cell(f"# {sheet.title}: answer key")]
+    for number, exercise in enumerate(sheet.exercises, 1):
+        # One line of HTML, in which Markdown leaves a label's * and _ alone.
+        html = printing.exercise_html(number, exercise, key=True).replace("\n", " ")
+        cells.append(v4.new_markdown_cell(f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'))
+    return _notebook(cells)
+
+
+def files(sheets: Sequence[Sheet]) -> Iterable[tuple[str, bytes]]:
+    """Each file's path within the folder, and its content."""
+    for number, sheet in enumerate(sheets, 1):
+        yield f"sheets/sheet_{number:02}.ipynb", student_notebook(sheet)
+        yield f"sheets/sheet_{number:02}.html", printing.page([sheet], sheet.title).encode("utf-8")
+        yield f"keys/key_{number:02}.ipynb", key_notebook(sheet)
+        yield (
+            f"keys/key_{number:02}.html",
+            printing.page([sheet], f"{sheet.title}: key", True).encode("utf-8"),
+        )
+        yield f"keys/key_{number:02}.json", to_file(sheet)
+    yield "all_sheets.html", printing.page(sheets, "All sheets").encode("utf-8")
+    yield "all_keys.html", printing.page(sheets, "All answer keys", True).encode("utf-8")
+
+
+def summary(handed_in: Sheet, issued: Sequence[Sheet]) -> list[str]:
+    """A row of the mark list. Only a sheet that was issued, with its keys unchanged, is marked."""
+    own = next((sheet for sheet in issued if sheet.exercises == handed_in.exercises), None)
+    if own is None:
+        raise ObsError("Its exercises are not those of any sheet in this folder.")
+    places = range(len(own.exercises))
+    verdicts = [verdict for place in places for verdict in handed_in.verdicts(place)]
+    return [
+        handed_in.student,
+        own.title,
+        f"{sum(verdict.status == 'right' for verdict in verdicts)}/{len(verdicts)}",
+        str(sum(attempt.tries for attempt in handed_in.attempts)),
+        str(sum(attempt.hints for attempt in handed_in.attempts)),
+        str(sum(attempt.solution for attempt in handed_in.attempts)),
+        " ".join(
+            dict.fromkeys(own.exercises[place].kind for place in places if not handed_in.is_solved(place))
+        ),
+    ]
+
+
+SUMMARY = ["name", "sheet", "right", "tries", "hints", "solutions", "unfinished"]

@@ -1,0 +1,97 @@
+"""A sheet of exercises with a student's answers, and its saved form.
+
+The file holds the exercises whole, not the seed that drew them, so a later generator cannot change them.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from obswidgets import limits
+from obswidgets.data import saved
+from obswidgets.errors import ObsError
+from obswidgets.exercises.practice.exercise import Exercise
+from obswidgets.exercises.practice.marking import Verdict, mark
+
+KIND, VERSION = "quiz", 1
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """The last answers to one exercise, how often they were checked, and what help was taken."""
+
+    texts: tuple[str, ...]
+    tries: int = 0
+    hints: int = 0
+    solution: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`at` is the exercise on show. Without `solutions` the student is offered hints and feedback only."""
+
+    title: str
+    exercises: tuple[Exercise, ...]
+    attempts: tuple[Attempt, ...]
+    at: int = 0
+    student: str = ""
+    solutions: bool = True
+
+    def verdicts(self, place: int) -> list[Verdict]:
+        exercise = self.exercises[place]
+        pairs = zip(exercise.parts, self.attempts[place].texts, strict=True)
+        return [mark(part, exercise.glossary, text) for part, text in pairs]
+
+    def is_solved(self, place: int) -> bool:
+        return all(verdict.status == "right" for verdict in self.verdicts(place))
+
+
+def blank_sheet(title: str, exercises: tuple[Exercise, ...], solutions: bool = True) -> Sheet:
+    attempts = tuple(Attempt(("",) * len(exercise.parts)) for exercise in exercises)
+    return Sheet(title, exercises, attempts, solutions=solutions)
+
+
+def to_file(sheet: Sheet) -> bytes:
+    return saved.dump(KIND, VERSION, saved.plain(sheet))
+
+
+def from_file(file: bytes) -> Sheet:
+    _, content = saved.parse(file, KIND, VERSION)
+    sheet: Sheet = saved.typed(content, Sheet)
+    if not 0 <= sheet.at < len(sheet.exercises) == len(sheet.attempts) <= limits.EXERCISES:
+        raise saved.damaged("its exercises and its answers do not match")
+    for number, (exercise, attempt) in enumerate(zip(sheet.exercises, sheet.attempts, strict=True), 1):
+        fits = len(attempt.texts) == len(exercise.parts) > 0 and 0 <= attempt.hints <= len(exercise.hints)
+        if not fits or attempt.tries < 0 or not _is_sound(exercise):
+            raise saved.damaged(f"exercise {number} is not whole")
+    return sheet
+
+
+def from_path(path: Path) -> Sheet:
+    try:
+        with path.open("rb") as file:
+            return from_file(file.read(saved.MOST_BYTES + 1))
+    except OSError as error:
+        raise ObsError(f"{path} cannot be read: {error.strerror}. Check the name and the folder.") from None
+
+
+def _is_sound(exercise: Exercise) -> bool:
+    """Whether the exercise can be shown, and can mark any answer."""
+    glossary = exercise.glossary
+    if (
+        len({len(row) for row in exercise.table}) > 1
+        or not all(exercise.table)
+        or glossary.bottom not in glossary.names
+    ):
+        return False
+    try:
+        for part in exercise.parts:
+            if any(term not in glossary.names for line, ems in part.ems.items() for term in (line, *ems)):
+                return False
+            others = [*(slip for slip, _ in part.mistakes), *part.ems]
+            if mark(part, glossary, part.key).status != "right":
+                return False
+            for answer in others:
+                mark(part, glossary, answer)
+    except (ObsError, ValueError, ArithmeticError, LookupError):
+        return False
+    return True
