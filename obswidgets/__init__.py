@@ -16,6 +16,7 @@ from obswidgets.planning.power import power
 from obswidgets.planning.simulation import simulate
 
 if TYPE_CHECKING:
+    from obswidgets.display import charts
     from obswidgets.display.field_book import randomize
     from obswidgets.exercises import lesson
     from obswidgets.widgets.quiz import quiz
@@ -25,6 +26,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
 _LAZY: dict[str, str] = {
+    "charts": "display.charts",
     "explore": "widgets.explorer.start:explore",
     "lesson": "exercises.lesson",
     "quiz": "widgets.quiz:quiz",
@@ -35,6 +37,7 @@ __all__ = [
     "Design",
     "ObsError",
     "anova",
+    "charts",
     "compare_models",
     "designs",
     "direct_anova",
