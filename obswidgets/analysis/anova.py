@@ -6,6 +6,8 @@ from obswidgets.analysis.classical import ClassicalFit
 from obswidgets.analysis.fit import Fit
 from obswidgets.analysis.reml import RemlFit
 from obswidgets.analysis.sample import Sample
+from obswidgets.analysis.transform import find_transform
+from obswidgets.analysis.transformed import TransformedClassicalFit, TransformedRemlFit
 from obswidgets.design.catalogue import resolve_design
 from obswidgets.design.recipe import Recipe
 from obswidgets.design.spec import Design
@@ -21,6 +23,8 @@ def anova(
     df: str = "satterthwaite",
     bounded: bool = False,
     ss_type: int = 2,
+    *,
+    transform: str | None = None,
 ) -> Fit:
     """Analyse a response with the errors that its design calls for.
 
@@ -29,13 +33,17 @@ def anova(
     quasi, df: the form ("sum", "difference") and the df ("satterthwaite", "ames-webster") of a quasi-F.
     bounded: keep the variance components at or above zero.
     ss_type: 1, 2 or 3. It matters only where terms are not orthogonal within a stratum.
+    transform: "log", "log1p", "sqrt", "arcsine" (proportions) or "arcsine-percent". Means are then also
+        given transformed back, and differences of logs as ratios.
     """
     require_choice("method", method, ["auto", "anova", "reml"])
     require_choice("quasi", quasi, ["sum", "difference"])
     require_choice("df", df, ["satterthwaite", "ames-webster"])
     require_choice("bounded", bounded, [False, True])
     require_choice("ss_type", ss_type, [1, 2, 3])
-    sample = Sample(data, response, resolve_design(design))
+    sample = Sample(data, response, resolve_design(design), transform=find_transform(transform))
     if method == "reml" or (method == "auto" and not sample.terms.structure):
-        return RemlFit(sample, bool(bounded), quasi, chosen=method == "reml")
-    return ClassicalFit(sample, quasi, df, bool(bounded), ss_type)
+        reml = TransformedRemlFit if sample.transform else RemlFit
+        return reml(sample, bool(bounded), quasi, chosen=method == "reml")
+    classical = TransformedClassicalFit if sample.transform else ClassicalFit
+    return classical(sample, quasi, df, bool(bounded), ss_type)

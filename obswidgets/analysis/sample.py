@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from obswidgets.analysis.transform import Transform
 from obswidgets.design import damage
 from obswidgets.design.columns import as_numbers, column, encode, require_frame, row_names
 from obswidgets.design.layout import Layout
@@ -18,14 +19,24 @@ from obswidgets.errors import ObsError, counted, listing
 class Sample:
     """`y` is the response less `centre`, on the rows where it and the covariates have values."""
 
-    def __init__(self, data: pd.DataFrame, response: str, design: Design, also: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        data: pd.DataFrame,
+        response: str,
+        design: Design,
+        also: Sequence[str] = (),
+        transform: Transform | None = None,
+    ) -> None:
         require_frame(data)
         self.response, self.design = str(response), design
         if self.response in (*design.factors, *design.covariates):
             raise ObsError(f"{response} is both the response and part of the design. Choose another column.")
-        y = as_numbers(data, response, "response")
+        y = measured = as_numbers(data, response, "response")
+        self.column, self.transform = self.response, transform
+        if transform:
+            y, self.response = transform.apply(y, data, self.column), transform.formula.format(self.column)
         covariates = dict.fromkeys([*design.covariates, *also])
-        blanks = {self.response: np.isnan(y)} | {
+        blanks = {self.column: np.isnan(y)} | {
             x: np.isnan(as_numbers(data, x, "covariate")) for x in covariates
         }
         self._blank_columns = [name for name, blank in blanks.items() if blank.any()]
@@ -40,7 +51,9 @@ class Sample:
             self._kept, self._lost = np.flatnonzero(~blank), np.flatnonzero(blank)
             self._labels = pd.DataFrame({f: column(data, f) for f in design.factors}, index=data.index)
             self._labels.attrs = dict(data.attrs)
-            y = y[self._kept]
+            y, measured = y[self._kept], measured[self._kept]
+        self.measured = measured
+        self._given_notes += transform.notes(measured, self.column) if transform else []
         self.layout = Layout.from_frame(design, data, self._kept)
         self.terms = Terms(self.layout)
         self.centre = float(y.mean())
@@ -92,7 +105,7 @@ class Sample:
             kept = set(self.layout.levels[factor].tolist())
             if gone := [level for level in planned.levels[factor].tolist() if level not in kept]:
                 notes.append(
-                    f"Every plot of {factor} {listing(gone)} is missing. The tests and means concern the other "
-                    "levels alone."
+                    f"Every plot of {factor} {listing(gone)} is missing. The tests and means concern the "
+                    "other levels alone."
                 )
         return notes
