@@ -4,6 +4,7 @@ from typing import Any
 
 from obswidgets.widgets.explorer.code import CodeTab
 from obswidgets.widgets.explorer.components import ComponentsTab
+from obswidgets.widgets.explorer.direct.tab import DIRECT_TABS
 from obswidgets.widgets.explorer.plan import PlanTab
 from obswidgets.widgets.explorer.tab import Tab
 from obswidgets.widgets.explorer.versus import VersusTab
@@ -11,6 +12,7 @@ from obswidgets.widgets.explorer.versus import VersusTab
 TABS: list[Tab[Any]] = [
     PlanTab(),
     ComponentsTab(),
+    *DIRECT_TABS[:1],
     VersusTab(),
     CodeTab(),
 ]

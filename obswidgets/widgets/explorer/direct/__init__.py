@@ -1,0 +1,1 @@
+"""The Direct tab: Caliński's analysis, in four panes."""

@@ -1,0 +1,71 @@
+"""What the panes share: their state, the fit, and the cells of their tables."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from obswidgets.analysis.contrast_text import parse_contrasts
+from obswidgets.analysis.direct import DirectFit
+from obswidgets.data.bundled import DATASETS
+from obswidgets.display.markup import Html, scrolling, tag
+from obswidgets.display.palette import NEUTRAL
+from obswidgets.table import format_df, format_f, format_p
+from obswidgets.widgets import controls as ui
+from obswidgets.widgets.explorer.tab import Scene
+from obswidgets.widgets.explorer.trial import Trial
+
+TEST_HEADS = ("F", "p by χ²", "error df", "p by F")
+
+
+@dataclass(frozen=True)
+class Direct:
+    """`weight` is None at the estimated ratio. `pick` names the contrasts, and is "typed" for `text`."""
+
+    pane: str = "tables"
+    step: int = 0
+    stratum: str = ""
+    weight: float | None = None
+    pick: str = ""
+    text: str = ""
+
+
+def treatment_levels(trial: Trial) -> dict[str, list[Any]]:
+    return {factor: trial.fit.layout.levels[factor].tolist() for factor in trial.design.treatment_factors}
+
+
+@lru_cache(maxsize=3)
+def direct_fit(trial: Trial, text: str = "") -> DirectFit:
+    """The fit for typed contrasts, or for the factorial terms if there are none."""
+    fit = DirectFit(trial.fit.sample, parse_contrasts(text, treatment_levels(trial)) or None)
+    _ = fit.table
+    return fit
+
+
+def stratum_label(scene: Scene, name: str) -> list[object]:
+    colour = scene.colours.get(name, NEUTRAL)
+    return [tag("span", class_="ow-swatch", style=f"--ow-stratum:{colour}"), scene.words.get(name, name)]
+
+
+def f_cells(line: Any) -> list[object]:
+    """A line's F with both p values. Where they disagree at 5%, the one to trust is marked."""
+    split = (line.p < 0.05) != (line.p_f < 0.05)
+    trusted = tag("mark", format_p(line.p_f)) if split else format_p(line.p_f)
+    return [format_f(line.F), format_p(line.p), format_df(line.df2), trusted]
+
+
+def grid(title: str, heads: Sequence[object], *groups: Iterable[Sequence[object]], labels: int = 1) -> Html:
+    """A table with a rule under each group of rows. The first `labels` columns are words, the rest numbers."""
+
+    def row(cells: Sequence[object], kind: str, **more: object) -> Html:
+        kinds = [None if i < labels else "ow-number" for i in range(len(cells))]
+        return tag("tr", [tag(kind, c, class_=k, **more) for c, k in zip(cells, kinds, strict=True)])
+
+    bodies = [tag("tbody", [row(cells, "td") for cells in group]) for group in groups]
+    head = tag("thead", row(heads, "th", scope="col"))
+    return scrolling(title, tag("table", tag("caption", title), head, bodies, class_="ow-direct"))
+
+
+def offer(scene: Scene, name: str) -> object:
+    """A button that opens a bundled data set, if this explorer lets its data be changed."""
+    return "data" in scene.state.shown.controls and ui.button("data", f"Try {DATASETS[name].title}", name)
