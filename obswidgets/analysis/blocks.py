@@ -11,7 +11,8 @@ from obswidgets.design.partition import Codes, Floats, Matrix
 class Inverse(NamedTuple):
     """For H = I + ZΓZ' and G = Z'Z: `smoother` is (I + GΓ)⁻¹, and `inner` is Z'H⁻¹Z.
 
-    `squares` has the sum of squares of `inner` for each pair of terms; `negatives` counts H's negative eigenvalues.
+    `squares` has the sum of squares of `inner` for each pair of terms; `negatives` counts H's negative
+    eigenvalues.
     """
 
     smoother: Matrix

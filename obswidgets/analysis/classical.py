@@ -108,7 +108,8 @@ class ClassicalFit(Fit):
             return [*notes, f"There are no variance components or means. {error}"]
         if self.variances.held:
             found.append(
-                "The means use these bounded components. The table's tests do not: method='reml' pools those too."
+                "The means use these bounded components. The table's tests do not: method='reml' pools "
+                "those too."
             )
         return notes + self._iteration_notes + found
 
@@ -116,15 +117,15 @@ class ClassicalFit(Fit):
         notes, lines = [], self.lines
         if flat := [line.name for line, ss in zip(lines, self.ss, strict=True) if line.random and ss == 0]:
             notes.append(
-                f"The response has no spread in {listing(flat)} beyond rounding, so nothing is tested against that "
-                "alone. Check whether values were copied, or were measured on larger units."
+                f"The response has no spread in {listing(flat)} beyond rounding, so nothing is tested "
+                "against that alone. Check whether values were copied, or were measured on larger units."
             )
         quasi = [place for place, line in enumerate(lines) if len(line.against) > 1]
         if quasi:
             rule = "Ames and Webster's" if self.df_rule == "ames-webster" else "Satterthwaite's"
             notes.append(
-                f"No single mean square matches {listing(lines[i].name for i in quasi)}, so the test is approximate: "
-                f"a quasi-F in {self.quasi} form, with {rule} df."
+                f"No single mean square matches {listing(lines[i].name for i in quasi)}, so the test is "
+                f"approximate: a quasi-F in {self.quasi} form, with {rule} df."
             )
         every = [side for place in quasi for side in sides(lines, place, self.quasi) if len(side) > 1]
         if self.df_rule == "ames-webster" and not all(map(is_sum_of_two, every)):

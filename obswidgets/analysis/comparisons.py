@@ -186,7 +186,10 @@ class Comparisons:
         }
         columns |= {"se": found.se, "df": found.df, "t": found.estimate / found.se, "p": joined("p")}
         columns |= {"lower": found.estimate - joined("reach"), "upper": found.estimate + joined("reach")}
-        title = f"Differences in {estimator.sample.response} between levels of {':'.join(self.of)}, with {100 * self.level:g}% limits"
+        title = (
+            f"Differences in {estimator.sample.response} between levels of {':'.join(self.of)}, with "
+            f"{100 * self.level:g}% limits"
+        )
         notes = self.adjustment_notes() + inference_notes(estimator, found, "comparisons")
         return noted(columns | formula_columns(estimator, found), title, notes)
 
@@ -221,7 +224,8 @@ def sed_table(estimator: Estimator, level: float) -> NotedFrame:
         del columns["sed_min"], columns["sed_max"]
     else:
         notes.append(
-            "Standard errors differ between pairs: sed is their root mean square. .compare gives each pair's own."
+            "Standard errors differ between pairs: sed is their root mean square. .compare gives each "
+            "pair's own."
         )
     return noted(
         columns,

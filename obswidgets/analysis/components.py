@@ -18,19 +18,19 @@ def component_notes(variances: Variances) -> list[str]:
     notes, named = [], list(zip(variances.names, _estimates(variances), strict=True))[::-1]
     if negative := [name for name, value in named if value < 0]:
         notes.append(
-            f"The variance component of {listing(negative)} is estimated below zero. That often happens by chance "
-            "when a component is small, or when plots in a unit compete. It is kept, because setting it to zero "
-            "would bias the others; bounded=True does so, as lme4 does."
+            f"The variance component of {listing(negative)} is estimated below zero. That often happens by "
+            "chance when a component is small, or when plots in a unit compete. It is kept, because "
+            "setting it to zero would bias the others; bounded=True does so, as lme4 does."
         )
     if variances.held:
         notes.append(
-            f"The variance component of {listing(variances.held[::-1])} is held at zero, which pools its df with the "
-            "error below."
+            f"The variance component of {listing(variances.held[::-1])} is held at zero, which pools its df "
+            "with the error below."
         )
     if unknown := [name for name, value in named if np.isnan(value)]:
         notes.append(
-            f"The variance component of {listing(unknown)} cannot be estimated: no error df set it apart from the "
-            "other terms."
+            f"The variance component of {listing(unknown)} cannot be estimated: no error df set it apart "
+            "from the other terms."
         )
     return notes
 
@@ -56,7 +56,8 @@ def components_table(terms: Terms, variances: Variances, bounded: bool) -> Noted
 
 
 def cv_table(sample: Sample, variances: Variances) -> NotedFrame:
-    """A stratum's variance is what its error line expects. Where sizes differ, it is for a unit of mean size."""
+    """A stratum's variance is what its error line expects. Where sizes differ, it is for a unit of mean
+    size."""
     terms, plots = sample.terms, len(sample.y)
     strata = [stratum for stratum in terms.strata if stratum.name in terms.random]
     gradient = np.zeros((len(strata), len(variances.names)))
@@ -76,7 +77,8 @@ def cv_table(sample: Sample, variances: Variances) -> NotedFrame:
         "unit_cv": cv / np.sqrt(sizes),
     }
     notes = [
-        "cv is the root of the stratum's variance as a percentage of the mean; unit_cv is that of one unit's mean."
+        "cv is the root of the stratum's variance as a percentage of the mean; unit_cv is that of one "
+        "unit's mean."
     ]
     notes += ["The mean is not positive, so a coefficient of variation means nothing."] * (not positive)
     notes += ["A stratum with no error df is blank."] * bool(np.isnan(variance).any())

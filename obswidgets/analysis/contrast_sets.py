@@ -62,7 +62,8 @@ def treatment_set(model: FixedModel) -> ContrastSet:
 
 def term_sets(model: FixedModel, treatments: ContrastSet) -> tuple[list[ContrastSet], list[str]]:
     """A set for each factorial term, with equal weights for the other factors' levels, and notes."""
-    names, sets, notes = list(model.terms.treatments), [], []
+    names, sets = list(model.terms.treatments), []
+    notes: list[str] = []
     if len(names) == 1:
         return [replace(treatments, name=names[0])], notes
     for name in names:
@@ -94,7 +95,8 @@ def named_sets(model: FixedModel, contrasts: Mapping[str, Spec]) -> tuple[list[C
             )
         if not functions.estimable.all():
             raise ObsError(
-                f"{name} cannot be estimated: it needs an empty cell or is confounded with fixed units. Leave it out."
+                f"{name} cannot be estimated: it needs an empty cell or is confounded with fixed units. "
+                "Leave it out."
             )
         rows = row_basis(
             functions.rows[np.linalg.norm(functions.rows, axis=1) > 1e-12 * np.abs(weights).sum(axis=1)]

@@ -34,8 +34,8 @@ def scores_of(factor: str, levels: Sequence[Any]) -> Floats:
     found = [re.fullmatch(r"([^\d.,-]*)(-?(?:\d+\.?\d*|\.\d+))(\D*)", str(level).strip()) for level in levels]
     if not all(found) or len({(match[1], match[3]) for match in found if match}) > 1:
         raise ObsError(
-            f"The levels of {factor} ({listing(levels, 6)}) are not all numbers in one unit. Give their values, "
-            f"as in .polynomial({factor!r}, scores=[0, 60, 120])."
+            f"The levels of {factor} ({listing(levels, 6)}) are not all numbers in one unit. Give their "
+            f"values, as in .polynomial({factor!r}, scores=[0, 60, 120])."
         )
     return np.array([float(match[2]) for match in found if match])
 
@@ -67,11 +67,13 @@ def as_weights(factor: str, given: Any, count: int) -> Floats:
         rows = np.full((1, 1), np.nan)
     if rows.ndim > 2 or not np.isfinite(rows).all():
         raise ObsError(
-            f"The values for {factor} must be numbers: a list with one for each level, or a list of such rows."
+            f"The values for {factor} must be numbers: a list with one for each level, or a list of such "
+            "rows."
         )
     if rows.shape[1] != count or not len(rows):
         raise ObsError(
-            f"{factor} has {count} levels, but {rows.shape[1]} values were given. Give one for each level, in order."
+            f"{factor} has {count} levels, but {rows.shape[1]} values were given. Give one for each level, "
+            "in order."
         )
     return rows
 
@@ -109,7 +111,8 @@ def contrast_functions(model: FixedModel, spec: Spec) -> tuple[Functions, Floats
     factors = fixed_factors(model, list(spec))
     if factors != list(spec):
         raise ObsError(
-            "Give weights for each factor by itself, as in {'A': [1, -1], 'B': [1, 0, -1]}; their product is taken."
+            "Give weights for each factor by itself, as in {'A': [1, -1], 'B': [1, 0, -1]}; their product "
+            "is taken."
         )
     require_parents(model, factors)
     codes, means = model.means(factors)
@@ -160,7 +163,10 @@ class Contrasts(Tabular):
                 0, "Some weights do not add to zero, so those rows are sums of means and not contrasts."
             )
         if len(functions) > 1:
-            test = f"F = {format_f(self.F)} on {format_df(self.df1)} and {format_df(self.df2)} df, p {format_p(self.p)}"
+            test = (
+                f"F = {format_f(self.F)} on {format_df(self.df1)} and {format_df(self.df2)} df, p "
+                f"{format_p(self.p)}"
+            )
             outcome = (
                 f"No joint test: {joint.reason}"
                 if joint.reason

@@ -21,13 +21,15 @@ _CONSEQUENCES = {
     ),
     "11.2.7": (
         "Every estimable contrast of the effects between units takes the error between units.",
-        "Effects between units are entangled with those within. Test them by comparing models, stratum by stratum.",
+        "Effects between units are entangled with those within. Test them by comparing models, stratum by "
+        "stratum.",
     ),
 }
 
 
 def residuals_table(estimator: Estimator) -> pd.DataFrame:
-    """The residuals from the fixed effects, swept by each random term from the coarsest down: one for each unit."""
+    """The residuals from the fixed effects, swept by each random term from the coarsest down: one for each
+    unit."""
     sample, layout = estimator.sample, estimator.sample.layout
     rest, parts = sample.y - estimator.model.full.expand(estimator.coordinates), []
     rest -= rest.mean()

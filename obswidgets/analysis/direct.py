@@ -4,6 +4,7 @@ Siatkowski (2020), "part IV": one table, with the information of all strata comb
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,14 +36,18 @@ def _require_applicable(sample: Sample) -> None:
         raise ObsError("The direct analysis compares treatments, and this design has none. Use ow.anova.")
     if random := [name for name in terms.treatments if name in terms.random]:
         raise ObsError(
-            f"The direct analysis takes treatments as fixed, but {random[0]} is random. Fix it, or use ow.anova."
+            f"The direct analysis takes treatments as fixed, but {random[0]} is random. Fix it, or use "
+            "ow.anova."
         )
     if sample.design.covariates:
         raise ObsError(
             "The direct analysis takes no covariates. Use ow.anova, whose means combine the strata too."
         )
     if not terms.structure:
-        cause = f"The direct analysis needs an orthogonal block structure, but {damage.why_not_orthogonal(terms)}."
+        cause = (
+            "The direct analysis needs an orthogonal block structure, but "
+            f"{damage.why_not_orthogonal(terms)}."
+        )
         raise ObsError(" ".join([cause, "Use ow.anova, which moves to REML.", *sample.notes]))
 
 
@@ -70,7 +75,10 @@ class DirectFit(Tabular):
             name for name, alive in zip(self._labels, live, strict=True) if name in terms.random and not alive
         ]
         if bare:
-            cause = f"Stratum {listing(bare)} has no error df: treatment contrasts use them all, so its variance cannot be estimated."
+            cause = (
+                f"Stratum {listing(bare)} has no error df: treatment contrasts use them all, so its "
+                "variance cannot be estimated."
+            )
         elif newton.identify(self.likelihood)[0].sum() < np.linalg.matrix_rank(self.likelihood.matrix[live]):
             cause = "There are too few error df to tell the strata's variances apart."
         else:
@@ -95,7 +103,8 @@ class DirectFit(Tabular):
 
     @cached_property
     def error_df(self) -> pd.Series:
-        """Each stratum's share of the residual df: the trace in its equation (part IV, equations 23 to 25)."""
+        """Each stratum's share of the residual df: the trace in its equation (part IV, equations 23 to
+        25)."""
         return self._by_stratum(self._point.error_df).iloc[0].rename("df")
 
     @cached_property
@@ -104,7 +113,8 @@ class DirectFit(Tabular):
         return self._by_stratum(np.array(self.iteration.history)).rename_axis("step")
 
     def _test(self, contrasts: ContrastSet) -> Joint:
-        """The Wald test. Directions that meet no upper stratum are taken together, so the work is in blocks."""
+        """The Wald test. Directions that meet no upper stratum are taken together, so the work is in
+        blocks."""
         estimator = self.estimator
         rows = contrasts.meeting(self.information.basis)
         rest = contrasts.project(estimator.coordinates) - (rows @ estimator.coordinates) @ rows
@@ -115,8 +125,10 @@ class DirectFit(Tabular):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """Each sum of squares is scaled by the variances, so F is its mean square (part IV, equations 28 and 29)."""
-        whole, rows = self._test(self.treatments), []
+        """Each sum of squares is scaled by the variances, so F is its mean square (part IV, equations 28 and
+        29)."""
+        whole = self._test(self.treatments)
+        rows: list[tuple[Any, ...]] = []
         for contrasts in self.treatments, *self.sets:
             f, df, df2, p, _ = whole if contrasts.df == self.treatments.df else self._test(contrasts)
             rows.append(
@@ -190,7 +202,8 @@ class DirectFit(Tabular):
     @cached_property
     def efficiency(self) -> pd.DataFrame:
         """The efficiency factors of each term or named set."""
-        basis, rows = self.information.lift(np.eye(len(self.information.matrices[0]))), []
+        basis = self.information.lift(np.eye(len(self.information.matrices[0])))
+        rows: list[efficiency.Factor] = []
         for contrasts in self.sets:
             rows += efficiency.efficiency_factors(
                 self.information, contrasts.name, contrasts.df, basis.T @ contrasts.project(basis)
@@ -198,7 +211,8 @@ class DirectFit(Tabular):
         return pd.DataFrame(rows, columns=efficiency.COLUMNS)
 
     def _entangled(self) -> list[str]:
-        """Pairs of sets whose estimates are correlated: the papers' condition for a partition fails for them."""
+        """Pairs of sets whose estimates are correlated: the papers' condition for a partition fails for
+        them."""
         if len(self.sets) < 2:
             return []
         rows = [contrasts.rows for contrasts in self.sets]
@@ -219,16 +233,17 @@ class DirectFit(Tabular):
         notes += self.iteration.notes + self._set_notes
         if entangled := self._entangled():
             notes.append(
-                f"These sets are not orthogonal once the strata are combined: {listing(entangled, 4)}. Each test "
-                "stands, but the sums of squares do not add up to that of Treatments."
+                f"These sets are not orthogonal once the strata are combined: {listing(entangled, 4)}. Each "
+                "test stands, but the sums of squares do not add up to that of Treatments."
             )
         elif (df := sum(contrasts.df for contrasts in self.sets)) < self.treatments.df:
             notes.append(
-                f"The sets hold {df} of the {self.treatments.df} treatment df, so they do not add up to Treatments."
+                f"The sets hold {df} of the {self.treatments.df} treatment df, so they do not add up to "
+                "Treatments."
             )
         notes.append(
-            "p is the papers' χ² test, which takes the variances as known and is liberal when the error df are few. "
-            "p_f allows for that, by F on Satterthwaite's df2."
+            "p is the papers' χ² test, which takes the variances as known and is liberal when the error df "
+            "are few. p_f allows for that, by F on Satterthwaite's df2."
         )
         if split := table["source"][(table["p"] < 0.05) != (table["p_f"] < 0.05)].tolist():
             notes.append(f"The two disagree at 5% for {listing(split)}. Trust p_f.")
@@ -248,7 +263,7 @@ def direct_anova(
 ) -> DirectFit:
     """The direct analysis of any design with orthogonal block structure.
 
-    The treatment sum of squares is partitioned by the formula's terms, or by `contrasts`, which maps a name to
-    weights for each factor, as in `Fit.contrast`.
+    The treatment sum of squares is partitioned by the formula's terms, or by `contrasts`, which maps a name
+    to weights for each factor, as in `Fit.contrast`.
     """
     return DirectFit(Sample(data, response, resolve_design(design)), contrasts)

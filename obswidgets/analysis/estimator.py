@@ -1,4 +1,5 @@
-"""Estimates of linear functions, their covariance and their df: what every method gives to means and contrasts."""
+"""Estimates of linear functions, their covariance and their df: what every method gives to means and
+contrasts."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -97,15 +98,16 @@ class Estimator:
         found, count = self.infer(values, gradient, np.ones(len(values), bool)), float(times.sum())
         if reasons := set(found.reasons) - {""}:
             return Joint(df1=count, reason=NO_ERROR if NO_ERROR in reasons else NOT_POSITIVE)
-        f, df2 = float(((values / found.se) ** 2).sum() / count), joint_df(found.df, times)
+        f, df2 = float(((values / found.se) ** 2).sum() / count), float(joint_df(found.df, times))
         return Joint(f, count, df2, float(special.fdtrc(count, df2, f)))
 
 
-def joint_df(df: Floats, times: Floats) -> float:
-    """Denominator df for the mean of independent t², by matching its expectation (Fai and Cornelius, 1996)."""
-    if df.min() <= 2 or df.max() - df.min() < 1e-8 * df.max():
-        return float(df.max() if df.min() > 2 else min(2.0, df.max()))
-    return float(2 + times.sum() / (times / (df - 2)).sum())
+def joint_df(df: Floats, times: Floats) -> Floats:
+    """Denominator df for the mean of independent t², by matching its expectation (Fai and Cornelius,
+    1996)."""
+    least, most = df.min(axis=-1), df.max(axis=-1)
+    matched = 2 + times.sum() / (times / np.maximum(df - 2, 1e-300)).sum(axis=-1)
+    return np.where(most - least < 1e-8 * most, most, np.where(least > 2, matched, np.minimum(most, 2)))
 
 
 def _independent(rows: Floats) -> Floats:

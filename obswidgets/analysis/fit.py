@@ -78,7 +78,8 @@ class Fit(Tabular):
 
     @cached_property
     def components(self) -> NotedFrame:
-        """By term: estimate, se, 95% limits, and share of the total (for clusters, the intraclass correlation)."""
+        """By term: estimate, se, 95% limits, and share of the total (for clusters, the intraclass
+        correlation)."""
         return components_table(self.terms, self.variances, self.bounded)
 
     @cached_property
@@ -111,8 +112,8 @@ class Fit(Tabular):
     ) -> NotedFrame:
         """First minus second, for each pair of levels, or for each level against a `control`.
 
-        `of` may list several factors, to compare their cells. `adjust` is "none", "tukey", "bonferroni", "holm",
-        "scheffe" or "dunnett", and applies within each level of `within`.
+        `of` may list several factors, to compare their cells. `adjust` is "none", "tukey", "bonferroni",
+        "holm", "scheffe" or "dunnett", and applies within each level of `within`.
         """
         return Comparisons(self.estimator, of, within, adjust, control, level).table()
 

@@ -62,7 +62,8 @@ def letters_table(comparisons: Comparisons) -> NotedFrame:
     columns = level_columns(comparisons.model, {factor: codes[rows] for factor, codes in cells.codes.items()})
     columns |= {"mean": found.estimate[rows], "se": found.se[rows], "letters": letters}
     notes = [
-        f"Means that share a letter do not differ at {100 * (1 - comparisons.level):g}%. That does not show them to be equal.",
+        f"Means that share a letter do not differ at {100 * (1 - comparisons.level):g}%. That does not show "
+        "them to be equal.",
         *comparisons.adjustment_notes(),
         *inference_notes(estimator, found, "means"),
     ]

@@ -20,9 +20,13 @@ from obswidgets.design.partition import Codes
 from obswidgets.errors import ObsError, listing, nearest
 
 _CURES = {
-    NOT_ESTIMABLE: "cannot be estimated: they average over an empty cell, or are confounded with other fixed effects. "
-    "Compare cells that have plots, or leave out the interaction.",
-    NO_ERROR: "have no standard error: a variance that they need has no error df. Only more replication cures that.",
+    NOT_ESTIMABLE: (
+        "cannot be estimated: they average over an empty cell, or are confounded with other fixed effects. "
+        "Compare cells that have plots, or leave out the interaction."
+    ),
+    NO_ERROR: (
+        "have no standard error: a variance that they need has no error df. Only more replication cures that."
+    ),
     NOT_POSITIVE: "have no standard error: their estimated variance is zero or negative. Try bounded=True.",
 }
 _MOST_FORMULAS = 20_000
@@ -32,7 +36,8 @@ def fixed_factors(
     model: FixedModel, names: str | Iterable[str] | None, also: Sequence[str] = ()
 ) -> list[str]:
     """Factors whose means can be asked for. `also` are those that the table will have beside them."""
-    design, chosen = model.terms.design, []
+    design = model.terms.design
+    chosen: list[str] = []
     for name in [] if names is None else names if isinstance(names, list | tuple) else [names]:
         if not isinstance(name, str) or (name not in design.factors and name not in design.terms):
             raise ObsError(f"{name!r} is not a factor of the design. {nearest(name, design.factors)}")
@@ -55,8 +60,8 @@ def require_parents(model: FixedModel, factors: Sequence[str]) -> None:
     if layout.partition(layout.with_parents(factors)).count > layout.partition(factors).count:
         outer = [name for name in layout.with_parents(factors) if name not in factors]
         raise ObsError(
-            f"{listing(f for f in factors if layout.parents[f])} is nested in {listing(outer)}, so a label means "
-            f"nothing without it. Ask for {listing(outer)} too."
+            f"{listing(f for f in factors if layout.parents[f])} is nested in {listing(outer)}, so a label "
+            f"means nothing without it. Ask for {listing(outer)} too."
         )
 
 

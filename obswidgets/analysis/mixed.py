@@ -109,7 +109,8 @@ class MixedLikelihood:
 
 
 class MixedPoint:
-    """P is H⁻¹ with the fixed effects taken out, S is Z'PZ, and `totals` is Z'W under the inner terms' H⁻¹."""
+    """P is H⁻¹ with the fixed effects taken out, S is Z'PZ, and `totals` is Z'W under the inner terms'
+    H⁻¹."""
 
     def __init__(
         self,

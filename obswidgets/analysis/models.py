@@ -32,8 +32,8 @@ def _require_same_errors(full: Terms, reduced: Terms) -> None:
             ]
             if not any((t in other.random, other.restrictions(t)) == role for t in twins):
                 raise ObsError(
-                    f"The two models differ in {name}. They must have the same units and random terms, and may "
-                    "differ only in fixed treatments and covariates."
+                    f"The two models differ in {name}. They must have the same units and random terms, and "
+                    "may differ only in fixed treatments and covariates."
                 )
 
 
@@ -86,7 +86,8 @@ def compare_models(data: pd.DataFrame, response: str, full: Design, reduced: Des
     if not skeleton.structure:
         shown = listing(space.stratum for space in strata.spaces)
         notes.append(
-            f"Only the exact strata are compared ({shown}), because {damage.why_not_orthogonal(sample.terms)}."
+            f"Only the exact strata are compared ({shown}), because "
+            f"{damage.why_not_orthogonal(sample.terms)}."
         )
     if not rows:
         notes.append("The two models fit the same values in every stratum, so there is nothing to test.")

@@ -24,7 +24,8 @@ class StratumLikelihood:
     """With an orthogonal block structure, the data reduce to one small regression in each stratum.
 
     Stratum k has `df[k]` dimensions. In them it has the rows `roots[k]` with responses `z[k]`, and a residual
-    sum of squares `sse[k]` that no estimate can change. Its variance is row k of `matrix` times the components.
+    sum of squares `sse[k]` that no estimate can change. Its variance is row k of `matrix` times the
+    components.
     """
 
     def __init__(
@@ -90,7 +91,7 @@ class StratumPoint:
         self.value = -0.5 * float(determinant + (self.ss / self.xi).sum())
 
     @cached_property
-    def shift(self) -> Floats:  # type: ignore[override]
+    def shift(self) -> Floats:
         return np.linalg.solve(self.r, self._fit)
 
     def _by_stratum(self, values: Floats) -> list[Floats]:
@@ -134,7 +135,9 @@ def iterate(likelihood: StratumLikelihood, labels: Sequence[str], bounded: bool 
     identified = newton.identify(likelihood)
     start = np.zeros(len(likelihood.names))
     start[0] = total / (likelihood.df.sum() - likelihood.rows.shape[1])
-    history, notes, boundary = [matrix @ start], [], []
+    history = [matrix @ start]
+    notes: list[str] = []
+    boundary: list[str] = []
 
     def record(theta: Floats) -> None:
         history.append(matrix @ theta)
@@ -148,7 +151,9 @@ def iterate(likelihood: StratumLikelihood, labels: Sequence[str], bounded: bool 
             live & (likelihood.sse == 0), history[-1] / max(history[-1][live].max(), 1e-300), np.inf
         )
         boundary = [
-            labels[k] for k in np.flatnonzero(ratios <= max(ratios.min(), 1e-4)) if ratios[k] < np.inf
+            labels[k]
+            for k in np.flatnonzero(ratios <= max(ratios.min(), 1e-4)).tolist()
+            if ratios[k] < np.inf
         ]
     cause = (
         f"The variance of {listing(boundary)} heads for zero"
@@ -159,13 +164,13 @@ def iterate(likelihood: StratumLikelihood, labels: Sequence[str], bounded: bool 
         solution = newton.maximize(likelihood, start, identified, bounded=True, record=record)
     except newton.NoMaximum:
         raise ObsError(
-            f"{cause}: the fitted treatments leave no spread there, so the strata cannot be weighted. Check the "
-            "response, or read each stratum's own test from ow.anova(...).table."
+            f"{cause}: the fitted treatments leave no spread there, so the strata cannot be weighted. Check "
+            "the response, or read each stratum's own test from ow.anova(...).table."
         ) from None
     if not bounded:
         notes.append(
-            f"{cause}. At that boundary a stratum would count as free of error, so the components were kept at "
-            "or above zero instead, as lme4 keeps them."
+            f"{cause}. At that boundary a stratum would count as free of error, so the components were kept "
+            "at or above zero instead, as lme4 keeps them."
         )
     return Iteration(solution, history, boundary, notes)
 

@@ -20,8 +20,10 @@ class Point(Protocol):
     """The restricted log-likelihood at one value of the components, and the fixed effects there."""
 
     value: float
-    # The generalized least-squares coordinates less the ordinary ones.
-    shift: Floats
+
+    @property
+    def shift(self) -> Floats:
+        """The generalized least-squares coordinates less the ordinary ones."""
 
     def derivatives(self) -> tuple[Floats, Floats, Floats]:
         """The score, the expected information and the observed information."""
@@ -80,7 +82,8 @@ def maximize(
     bounded: bool = False,
     record: Callable[[Floats], None] | None = None,
 ) -> Solution:
-    """Fisher scoring while far from the maximum, then Newton's method, halving any step that does not climb."""
+    """Fisher scoring while far from the maximum, then Newton's method, halving any step that does not
+    climb."""
     theta = np.where(identified[0], start, 0.0)
     point, previous = likelihood.at(theta), np.inf
     for _ in range(_MOST_STEPS):

@@ -77,7 +77,8 @@ def frame_table(frame: pd.DataFrame, title: str = "", notes: Sequence[str] = ())
 
 
 class NotedFrame(pd.DataFrame):
-    """A DataFrame with `.attrs["notes"]`, shown through the table model. What is made from it is a plain one."""
+    """A DataFrame with `.attrs["notes"]`, shown through the table model. What is made from it is a plain
+    one."""
 
     def to_table(self) -> Table:
         return frame_table(self, self.attrs.get("title", ""), self.attrs.get("notes", ()))

@@ -19,7 +19,10 @@ from obswidgets.errors import ObsError, listing
 from obswidgets.table import Table
 
 _CURES = {
-    NOT_ESTIMABLE: "Leave out the interaction with the empty cell or the confounded term, or compare cells with .compare.",
+    NOT_ESTIMABLE: (
+        "Leave out the interaction with the empty cell or the confounded term, or compare cells with "
+        ".compare."
+    ),
     NO_ERROR: "Only more replication cures that.",
     NOT_POSITIVE: "Try bounded=True.",
 }
@@ -58,7 +61,8 @@ class RemlFit(Fit):
             )
         if residual @ residual <= self.sample.rounding:
             raise ObsError(
-                f"The fixed terms fit {self.response} exactly, so there is no error to estimate. Check the response."
+                f"The fixed terms fit {self.response} exactly, so there is no error to estimate. Check the "
+                "response."
             )
         identified, start = newton.identify(likelihood), self._start(likelihood.names, residual)
         for bounded in dict.fromkeys([self.bounded, True]):
@@ -66,20 +70,21 @@ class RemlFit(Fit):
                 return newton.maximize(likelihood, start, identified, bounded)
             except newton.NoMaximum:
                 self._fit_notes.append(
-                    "Without bounds REML does not converge: a component heads below what any covariance allows. "
-                    "The components were kept at or above zero instead, as with bounded=True."
+                    "Without bounds REML does not converge: a component heads below what any covariance "
+                    "allows. The components were kept at or above zero instead, as with bounded=True."
                 )
         raise ObsError(
-            "REML does not converge, so there is no result. Usually the response has almost no spread within the "
-            "smallest units, or too few plots are left for so many random terms. Check the response, leave out a "
-            "random term, or use method='anova' for the strata that are still exact."
+            "REML does not converge, so there is no result. Usually the response has almost no spread "
+            "within the smallest units, or too few plots are left for so many random terms. Check the "
+            "response, leave out a random term, or use method='anova' for the strata that are still exact."
         )
 
     @cached_property
     def skeleton(self) -> Skeleton:
         raise ObsError(
             "A REML fit has no mean squares, so it has no expected mean squares or efficiency factors. Use "
-            "ow.skeleton on the layout as it was planned, or method='anova' for the strata that are still exact."
+            "ow.skeleton on the layout as it was planned, or method='anova' for the strata that are still "
+            "exact."
         )
 
     def _test(self, name: str) -> tuple[Joint, str]:
@@ -95,7 +100,8 @@ class RemlFit(Fit):
         joint = self.estimator.joint(hypothesis)
         return (
             joint,
-            f"Only {joint.df1:g} of the {len(hypothesis)} df of {name} can be estimated, and those are tested.",
+            f"Only {joint.df1:g} of the {len(hypothesis)} df of {name} can be estimated, and those are "
+            "tested.",
         )
 
     @cached_property
@@ -141,13 +147,15 @@ class RemlFit(Fit):
             else f"The block structure is not orthogonal: {damage.why_not_orthogonal(terms)}. "
         )
         notes.append(
-            f"{cause}{'The' if self._chosen else 'So the'} analysis is by REML, with type III tests and Satterthwaite's df."
+            f"{cause}{'The' if self._chosen else 'So the'} analysis is by REML, with type III tests and "
+            "Satterthwaite's df."
         )
         notes += self._fit_notes + damage.empty_cells(terms) + damage.disconnected(terms)
         if self._quasi == "sum" and (quasi := self._quasi_terms()):
             notes.append(
-                f"On a whole layout {listing(quasi)} would have a quasi-F in sum form. REML's test is the difference "
-                "form, so its p can differ by more than the lost plots explain. Compare quasi='difference'."
+                f"On a whole layout {listing(quasi)} would have a quasi-F in sum form. REML's test is the "
+                "difference form, so its p can differ by more than the lost plots explain. Compare "
+                "quasi='difference'."
             )
         remarks = [(row.source, row.note) for row in self.table.itertuples() if row.note]
         for note in dict.fromkeys(note for _, note in remarks):

@@ -133,13 +133,11 @@ class AdjustedLines:
 
     def sums_of_squares(self, y: Floats) -> Floats:
         """A row for each line."""
-        if y.ndim > 1:
-            return np.column_stack([self.sums_of_squares(column) for column in y.T])
-        y = y - y.mean()
+        y = y - y.mean(axis=0)
         squares = []
         for k, larger, smaller in self._models:
             part = (larger.fitted(k, y) if larger else self.strata.project(k, y)) - smaller.fitted(k, y)
-            squares.append(part @ part)
+            squares.append((part**2).sum(axis=0))
         return np.array(squares)
 
 

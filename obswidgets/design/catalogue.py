@@ -143,8 +143,8 @@ _RECIPES = {
         "Repeated measures",
         Design("treatment*time", "treatment:subject"),
         {"treatment": 3, "subject": 5, "time": 4},
-        "Each subject gets one treatment and is measured at several times. Time cannot be randomized, so this "
-        "analysis must assume that all pairs of times are equally correlated.",
+        "Each subject gets one treatment and is measured at several times. Time cannot be randomized, so "
+        "this analysis must assume that all pairs of times are equally correlated.",
         {"treatment:subject": "subjects", "Within": "occasions"},
         observed=("time",),
     ),
@@ -152,7 +152,8 @@ _RECIPES = {
         "Confounded 2³ factorial",
         Design("N*P*K", "block"),
         {"replicate": 3},
-        "A block holds half of the eight fertilizer mixtures, chosen so that only N:P:K is lost to the blocks.",
+        "A block holds half of the eight fertilizer mixtures, chosen so that only N:P:K is lost to the "
+        "blocks.",
         _PLOTS,
         build=constructions.confounded_cube,
     ),

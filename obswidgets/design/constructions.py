@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from obswidgets.errors import ObsError, listing
 
 
-def _frame(rows: list[tuple[int, ...]], *columns: str) -> pd.DataFrame:
+def _frame(rows: Sequence[tuple[int, ...]], *columns: str) -> pd.DataFrame:
     return pd.DataFrame(np.array(rows) + 1, columns=list(columns))
 
 
@@ -29,7 +30,8 @@ def _balanced_blocks(treatments: int, size: int) -> list[tuple[int, ...]]:
     """The fewest blocks that we can find: cyclic from one difference set, a lattice, or all subsets."""
     if not 2 <= size < treatments:
         raise ObsError(
-            f"An incomplete block holds 2 to {treatments - 1} of {treatments} treatments, not {size}. Change the size."
+            f"An incomplete block holds 2 to {treatments - 1} of {treatments} treatments, not {size}. "
+            "Change the size."
         )
     small = min(size, treatments - size)
     blocks: list[tuple[int, ...]] = []
@@ -52,8 +54,9 @@ def _balanced_blocks(treatments: int, size: int) -> list[tuple[int, ...]]:
         return [tuple(t for t in range(treatments) if (t in block) == (small == size)) for block in blocks]
     if math.comb(treatments, size) > 500:
         raise ObsError(
-            f"We cannot build balanced blocks of {size} for {treatments} treatments in under 500 blocks. Try 7 "
-            "in blocks of 3, 9 in 3, 11 in 5, 13 in 4 or 21 in 5, or pass your own layout as a DataFrame."
+            f"We cannot build balanced blocks of {size} for {treatments} treatments in under 500 blocks. "
+            "Try 7 in blocks of 3, 9 in 3, 11 in 5, 13 in 4 or 21 in 5, or pass your own layout as a "
+            "DataFrame."
         )
     return list(itertools.combinations(range(treatments), size))
 

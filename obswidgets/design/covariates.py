@@ -46,8 +46,8 @@ def slopes(terms: Terms) -> tuple[list[Slope], list[str]]:
             notes.append(f"The covariate {name} does not vary, so it is left out.")
         elif np.linalg.norm(rest) <= 1e-6 * np.linalg.norm(x) + rounding:
             notes.append(
-                f"The covariate {name} is aliased with the covariates before it, so it has no line of its own. "
-                "The fitted model is the same."
+                f"The covariate {name} is aliased with the covariates before it, so it has no line of its "
+                "own. The fitted model is the same."
             )
         else:
             earlier.append(rest / np.linalg.norm(rest))

@@ -110,9 +110,9 @@ def disconnected(terms: Terms) -> list[str]:
                     "cannot be estimated" if name in terms.fixed else f"rest on the variation of {name} alone"
                 )
                 notes.append(
-                    f"The layout is disconnected: the levels of {factor} fall into {sets.count} sets that never "
-                    f"share a unit of {name} (one has {', '.join(map(str, first[:NAMED]))}). Comparisons "
-                    f"between sets {across}. If that was not planned, check the labels."
+                    f"The layout is disconnected: the levels of {factor} fall into {sets.count} sets that "
+                    f"never share a unit of {name} (one has {', '.join(map(str, first[:NAMED]))}). "
+                    f"Comparisons between sets {across}. If that was not planned, check the labels."
                 )
                 break
     return notes

@@ -35,7 +35,8 @@ def efficiency_factors(information: Information, source: str, df: int, gram: Flo
 
 
 def term_efficiencies(adjusted: AdjustedLines, strata: OrthogonalSpaces) -> list[Factor]:
-    """Each fixed term's contrasts are those free of the terms that do not contain it. Covariates are ignored."""
+    """Each fixed term's contrasts are those free of the terms that do not contain it. Covariates are
+    ignored."""
     model, names = adjusted.model, list(adjusted.terms.fixed_treatments)
     full = model.space(names)
     information = strata.fit(full)

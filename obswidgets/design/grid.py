@@ -21,7 +21,8 @@ class Grid:
         return len(self.weights)
 
     def groups(self, factors: Iterable[str]) -> tuple[Codes, int]:
-        """Each row's combination of these factors, numbered with the last varying fastest, and their count."""
+        """Each row's combination of these factors, numbered with the last varying fastest, and their
+        count."""
         group, count = np.zeros(len(self), np.intp), 1
         for factor in factors:
             base = int(self.codes[factor].max()) + 2

@@ -136,7 +136,8 @@ class FixedModel:
 
 
 def _contrasts(codes: dict[str, Codes], lower: list[set[str]]) -> Matrix:
-    """Contrasts among cells that annihilate each lower margin; lmerTest's basis where the cells are crossed."""
+    """Contrasts among cells that annihilate each lower margin; lmerTest's basis where the cells are
+    crossed."""
 
     def from_first(count: int) -> Matrix:
         return sparse.hstack([np.full((count - 1, 1), -1.0), sparse.eye_array(count - 1)], format="csr")

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # of floats; NumPy types bincount and linalg too loosely to say more
 Codes = NDArray[np.intp]
 Matrix = Any  # a NumPy array or a SciPy sparse array
 

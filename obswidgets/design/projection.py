@@ -108,12 +108,15 @@ class Information:
         """Least-squares coordinates from space k alone."""
         totals = self.model.coordinates(self.strata.project(k, y))
         values, vectors = self.eigen[k]
-        solution = self.lift(vectors @ (self.inside(totals) @ vectors / values))
-        return solution + totals - self.lift(self.inside(totals)) if self.outside[k] else solution
+        inside = self.inside(totals.T)
+        solution = self.lift(vectors @ (inside @ vectors / values).T)
+        return solution + totals - self.lift(inside.T) if self.outside[k] else solution
 
     def fitted(self, k: int, y: Floats) -> Floats:
         return (
-            self.strata.project(k, self.model.expand(self.solve(k, y))) if self.ranks[k] else np.zeros(len(y))
+            self.strata.project(k, self.model.expand(self.solve(k, y)))
+            if self.ranks[k]
+            else np.zeros(y.shape)
         )
 
     def captured(self, k: int, matrix: Matrix) -> float:

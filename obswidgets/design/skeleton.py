@@ -116,8 +116,9 @@ class Skeleton(Tabular):
     def efficiency(self) -> pd.DataFrame:
         if not isinstance(self.spaces, OrthogonalSpaces):
             raise ObsError(
-                f"Efficiency factors need an orthogonal block structure, but {damage.why_not_orthogonal(self.terms)}. "
-                "Ask for the skeleton of the layout as it was planned."
+                "Efficiency factors need an orthogonal block structure, but "
+                f"{damage.why_not_orthogonal(self.terms)}. Ask for the skeleton of the layout as it was "
+                "planned."
             )
         whole = [
             x for x in self.lines if x.source != RESIDUAL and (self.orthogonal or x.own in self.terms.random)
@@ -139,13 +140,15 @@ class Skeleton(Tabular):
             notes += self.structure.notes
         else:
             notes.append(
-                f"The block structure is not orthogonal: {damage.why_not_orthogonal(terms)}. Only the strata that "
-                f"are still exact are shown ({listing(s.stratum for s in self.spaces.spaces)}); REML tests every term."
+                f"The block structure is not orthogonal: {damage.why_not_orthogonal(terms)}. Only the "
+                f"strata that are still exact are shown ({listing(s.stratum for s in self.spaces.spaces)}); "
+                "REML tests every term."
             )
         notes += self._line_notes + damage.empty_cells(terms) + damage.disconnected(terms)
         if absent := [name for name in self.design.covariates if name not in self.layout.covariates]:
             notes.append(
-                f"The layout has no {listing(absent)}. A covariate takes 1 df in each stratum where it varies."
+                f"The layout has no {listing(absent)}. A covariate takes 1 df in each stratum where it "
+                "varies."
             )
         spread = [
             name
@@ -154,8 +157,9 @@ class Skeleton(Tabular):
         ]
         if spread:
             notes.append(
-                f"Information on {listing(spread)} lies in several strata, and each line uses its own stratum's "
-                "alone. .efficiency gives the shares, and ow.direct_anova combines them in one test."
+                f"Information on {listing(spread)} lies in several strata, and each line uses its own "
+                "stratum's alone. .efficiency gives the shares, and ow.direct_anova combines them in one "
+                "test."
             )
         if unequal := [name for name, cells in terms.fixed_treatments.items() if not cells.uniform]:
             notes.append(

@@ -83,8 +83,9 @@ class ModelSpace:
         return self.rewrite(matrix.T @ self.matrix)
 
     def coordinates(self, y: Floats) -> Floats:
-        """Q'y."""
-        return self.rewrite((self.matrix.T @ y)[None, :])[0]
+        """Q'y, for a vector or for each column of a matrix."""
+        totals = self.matrix.T @ y
+        return self.rewrite(totals[None, :])[0] if y.ndim == 1 else self.rewrite(totals.T).T
 
     def coefficients(self, coordinates: Floats) -> Floats:
         """Coefficients of X for coordinates, given as a vector or as columns."""

@@ -172,7 +172,8 @@ class Structure:
         return strata, stratum_of
 
     def implied_name(self, piece: int, *holders: str) -> str:
-        """A name for a piece that several terms hold and none names: their common factors, if those make it."""
+        """A name for a piece that several terms hold and none names: their common factors, if those make
+        it."""
         layout, terms = self.terms.layout, self.terms.design.terms
         common = layout.with_parents(terms.get(holders[0], ()))
         for holder in holders[1:]:
