@@ -5,6 +5,8 @@ from typing import Any
 from obswidgets.widgets.explorer.code import CodeTab
 from obswidgets.widgets.explorer.components import ComponentsTab
 from obswidgets.widgets.explorer.direct.tab import DIRECT_TABS
+from obswidgets.widgets.explorer.lost import LostTab
+from obswidgets.widgets.explorer.means import MeansTab
 from obswidgets.widgets.explorer.plan import PlanTab
 from obswidgets.widgets.explorer.tab import Tab
 from obswidgets.widgets.explorer.versus import VersusTab
@@ -12,6 +14,8 @@ from obswidgets.widgets.explorer.versus import VersusTab
 TABS: list[Tab[Any]] = [
     PlanTab(),
     ComponentsTab(),
+    MeansTab(),
+    LostTab(),
     *DIRECT_TABS[:1],
     VersusTab(),
     CodeTab(),
