@@ -44,7 +44,7 @@ def marked(content: object, is_new: bool) -> object:
     return tag("mark", content) if is_new else content
 
 
-def against(reading: Reading, place: int) -> object:
+def against(reading: Reading, place: int, dense: bool = False) -> object:
     """The line that a test divides by, or the signed combination of lines that a quasi-F rests on."""
     line = reading.lines[place]
     if not line.against:
@@ -53,7 +53,12 @@ def against(reading: Reading, place: int) -> object:
         return breakable(reading.brief(next(iter(line.against))))
     side = dict(sorted(line.against.items(), key=lambda item: item[1] < 0))
     full = "".join(map(str, signed(side, {i: reading.brief(i) for i in side})))
-    return tag("span", "≈ ", signed(side, {i: reading.letters(i) for i in side}), title=f"Quasi-F: {full}")
+    letters = signed(side, {i: reading.letters(i) for i in side})
+    if dense:
+        letters = [
+            [run.strip(), Html("<wbr>")] if run in (" + ", " − ") else run for run in map(str, letters)
+        ]
+    return tag("span", "≈\N{NO-BREAK SPACE}", letters, title=f"Quasi-F: {full}")
 
 
 def _ems_cells(
@@ -73,12 +78,12 @@ def _ems_cells(
     return cells
 
 
-def _test_cells(reading: Reading, place: int, change: Change) -> list[Html]:
+def _test_cells(reading: Reading, place: int, change: Change, dense: bool) -> list[Html]:
     cells = []
     if numbers := reading.numbers:
         texts = reading.mean_squares[place], format_f(numbers["F"][place]), format_p(numbers["p"][place])
         cells = [tag("td", text, class_="ow-number") for text in texts]
-    content = marked(against(reading, place), reading.keys[place] in change.tests)
+    content = marked(against(reading, place, dense), reading.keys[place] in change.tests)
     return [*cells, tag("td", content, class_="ow-against")]
 
 
@@ -92,6 +97,7 @@ def ems_table(
 ) -> Html:
     """The chosen line and those that it is tested against are lit, and signed as they enter its test."""
     columns = term_columns(reading) if ems else []
+    dense = len(columns) > 4
     header = [tag("th", "source", scope="col"), tag("th", "df", scope="col", class_="ow-number")]
     if ems:
         header.append(tag("th", "expected mean square", scope="col", colspan=len(columns), class_="ow-term"))
@@ -110,12 +116,12 @@ def ems_table(
             }
             name = tag("button", name, type="button", **focus, **action)
         sign = "▸" if place == chosen else "" if place not in used else "+" if used[place] > 0 else "−"
-        sign = "=" if sign == "+" and len(used) == 1 else sign
+        sign = "/" if sign == "+" and len(used) == 1 else sign
         cells = [
             tag("th", name, scope="row", data_sign=sign, title=f"Stratum: {reading.units(line.stratum)}"),
             tag("td", marked(line.df, reading.keys[place] in change.dfs), class_="ow-number"),
             _ems_cells(reading, place, columns, change, line.own if place == chosen else None),
-            tests and _test_cells(reading, place, change),
+            tests and _test_cells(reading, place, change, dense),
         ]
         style = classes(ow_chosen=place == chosen, ow_used=place in used)
         bodies.setdefault(line.stratum, []).append(
@@ -125,7 +131,7 @@ def ems_table(
         "table",
         tag("thead", tag("tr", header)),
         [tag("tbody", rows, style=f"--ow-stratum:{reading.colour(name)}") for name, rows in bodies.items()],
-        class_=classes("ow-lines", ow_dense=len(columns) > 4),
+        class_=classes("ow-lines", ow_dense=dense),
         aria_label="Analysis of variance",
         data_arrows=bool(clickable),
     )
@@ -161,7 +167,11 @@ def reml_table(table: pd.DataFrame, whole: pd.DataFrame | None = None) -> Html:
         for row in table.itertuples()
     ]
     return tag(
-        "table", tag("thead", head), tag("tbody", rows), class_="ow-paired", aria_label="Tests by REML"
+        "table",
+        tag("thead", head),
+        tag("tbody", rows),
+        class_="ow-paired ow-reml",
+        aria_label="Tests by REML",
     )
 
 

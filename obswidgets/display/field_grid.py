@@ -5,7 +5,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from obswidgets.design.partition import Codes, Floats, Partition, cross
 
@@ -22,8 +21,9 @@ class _Split:
 def _rank_within(inner: Partition, outer: Partition) -> Codes:
     """The number of each plot's `inner` group among those of its `outer` group."""
     cells = cross(outer, inner)
-    first = pd.Series(cells.codes).groupby(outer.codes).transform("min").to_numpy()
-    return cells.codes - first
+    first = np.full(outer.count, cells.count)
+    np.minimum.at(first, outer.codes, cells.codes)
+    return cells.codes - first[outer.codes]
 
 
 def _splits(units: list[Partition], order: Codes) -> list[_Split]:
@@ -65,7 +65,7 @@ def _steps(splits: list[_Split], columns: tuple[int, ...]) -> list[tuple[float, 
     steps = []
     for level, (split, across) in enumerate(zip(reversed(splits), reversed(columns), strict=True)):
         crossed = len(split.columns) == 1
-        gap = 0.0 if level == 0 and not crossed else 0.4 if level == len(splits) - 1 and not crossed else 0.16
+        gap = 0.0 if level == 0 and not crossed else 0.6 if level == len(splits) - 1 and not crossed else 0.16
         steps.append((width + gap * 0.7, height + gap))
         width = across * steps[-1][0] - gap * 0.7
         height = math.ceil(split.count / across) * steps[-1][1] - gap

@@ -9,7 +9,7 @@ from obswidgets.design.strata import Stratum
 from obswidgets.display.markup import Html, tag
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 
-_LINE, _GAP, _LETTER = 12, 6, 5.7
+_LINE, _GAP, _LETTER = 12, 6, 5.2
 _PAGE = "var(--ow-page, #fff)"
 
 

@@ -1,10 +1,13 @@
 """HTML built so that text stays text: only what is marked `Html` passes unescaped."""
 
+import re
 from collections.abc import Iterable
+from functools import cache
 from html import escape
 
 from obswidgets.table import Table, Tabular, as_html
 
+_SPECIAL = re.compile("[&<>\"'$]")
 _VOID = {"input", "br", "hr", "col"}
 # These cannot hold the span that `as_html` puts round a dollar sign.
 _TEXT_ONLY = {"text", "tspan", "title", "option", "textarea"}
@@ -18,19 +21,28 @@ class Html(str):
 
 def join(*children: object) -> Html:
     """Text is escaped, `Sub` is a subscript, iterables are flattened, and None and False are left out."""
-    return Html("".join([child if type(child) is Html else _render(child) for child in children]))
+    return Html(_render(children))
 
 
 def _render(child: object) -> str:
-    if child is None or child is False:
-        return ""
+    if type(child) is Html:
+        return child
+    if type(child) is str and not _SPECIAL.search(child):
+        return child
     if isinstance(child, str):
         return as_html(child)
+    if child is None or child is False:
+        return ""
+    if type(child) in (list, tuple):
+        return "".join(map(_render, child))  # type: ignore[call-overload]
     if isinstance(child, Table | Tabular):
         return child.to_html()
-    if isinstance(child, Iterable):
-        return join(*child)
-    return as_html(str(child))
+    return "".join(map(_render, child)) if isinstance(child, Iterable) else as_html(str(child))
+
+
+@cache
+def _attribute(key: str) -> str:
+    return key.rstrip("_").replace("_", "-")
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Html:
@@ -38,10 +50,13 @@ def tag(name: str, /, *children: object, **attributes: object) -> Html:
     opening = name
     for key, value in attributes.items():
         if value is not None and value is not False:
-            opening += f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else escape(str(value))}"'
+            opening += f' {_attribute(key)}="{"" if value is True else escape(str(value))}"'
+    if name in _VOID:
+        return Html(f"<{opening}>")
+    content = _render(children)
     if name in _TEXT_ONLY:
-        return Html(f"<{opening}>{join(*children).replace('<span>$</span>', '$')}</{name}>")
-    return Html(f"<{opening}>" if name in _VOID else f"<{opening}>{join(*children)}</{name}>")
+        content = content.replace("<span>$</span>", "$")
+    return Html(f"<{opening}>{content}</{name}>")
 
 
 def classes(*always: str, **when: object) -> str | None:

@@ -1,5 +1,6 @@
 """A skeleton or a classical fit in plain words and symbols, for the views that share them."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -77,7 +78,8 @@ class Reading:
         return str("".join(self.notation.symbol(line.own)[1:])) or "error"
 
     def term(self, term: str, value: Weight) -> tuple[str, ...]:
-        return self.notation.coefficient(term, value, self.symbolic), *self.notation.symbol(term)
+        coefficient = self.notation.coefficient(term, value, self.symbolic)
+        return re.sub(r"^\((\d+)\)", r"\1", coefficient), *self.notation.symbol(term)
 
     def sides(self, place: int) -> tuple[Side, Side]:
         return sides(self.lines, place, self.skeleton.quasi)

@@ -18,15 +18,15 @@ from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.explorer.trial import Trial
 
 
-def _data_words(trial: Trial) -> str:
+def _data_words(trial: Trial, titled: bool = True) -> str:
     source = trial.source
     if trial.numbers == "simulated":
         return f"Simulated data (seed {trial.seed})."
     if source and source.bundled and (trial.response or not source.response):
         facts = DATASETS[source.name]
         measure = f" Response: {trial.response}{f' ({facts.measure})' if facts.measure else ''}."
-        return f"{facts.title}.{measure if trial.response else ''}"
-    return f"Response: {trial.response}, from {source.name}." if source and trial.response else "No data."
+        return (f"{facts.title}." * titled + measure * bool(trial.response)).strip()
+    return f"Response: {trial.fit.response}, from {source.name}." if source and trial.response else "No data."
 
 
 def _story(trial: Trial) -> str:
@@ -90,11 +90,18 @@ def analysis(scene: Scene) -> dict[str, object]:
         "Strata", hasse(trial.strata, trial.words, scene.stratum.name, lambda name: ui.acts("stratum", name))
     )
     legend = reading and "ems" in parts and reading.notation.legend(state.symbolic)
-    remarks = [note(text) for text in scene.result.notes] if "notes" in parts or "tests" in parts else []
+    # That the data are simulated is already said above the table.
+    said = trial.whole.attrs["notes"][:1] if trial.numbers == "simulated" else []
+    remarks = ("notes" in parts or "tests" in parts) and [
+        note(x) for x in scene.result.notes if x not in said
+    ]
     sentence = state.change.sentence
-    beside = tag("div", ui.slot("table"), ui.slot("change"), ui.slot("why"), class_="ow-beside")
+    beside = tag("div", ui.slot("table"), ui.slot("change"), class_="ow-beside")
     return {
-        "story": [note(_data_words(trial), " ", _story(trial)), _lost(scene)],
+        "story": [
+            note(_story(trial), " ", _data_words(trial, "data" not in state.shown.controls)),
+            _lost(scene),
+        ],
         "picture": tag("div", ui.slot("diagram"), beside, class_="ow-picture"),
         "diagram": diagram,
         "table": _table(scene),

@@ -7,7 +7,7 @@ from obswidgets.design.spec import Design
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.choices import same_formulas
-from obswidgets.widgets.explorer.state import State
+from obswidgets.widgets.explorer.state import DATA_TAB, State
 from obswidgets.widgets.explorer.trial import Trial
 
 _ROLES = {False: "fixed", True: "random"}
@@ -37,6 +37,8 @@ def _data(state: State) -> list[object]:
     options: dict[str, object] = {"none": "None", "simulated": "Simulated"}
     if state.own:
         options["own"] = state.own.name
+    if DATA_TAB in state.shown.tabs:
+        options["file"] = "Your own file…"
     options["Published trials"] = {name: facts.title for name, facts in DATASETS.items()}
     again = trial.numbers == "simulated" and ui.button("seed", "Draw again")
     return [ui.select("data", "Data", options, chosen), again]
@@ -68,6 +70,15 @@ def _factors(state: State) -> Html:
     if sizes and (usual != 1 or trial.replicates > 1):
         box = ui.number("replicates", "replicates", trial.replicates, min=1, step=1)
         cards.append(tag("span", box, class_="ow-factor"))
+    if (
+        trial.source
+        and trial.source.bundled
+        and {"levels", "data"} <= set(controls)
+        and (trial.recipe or trial.layout.complete)
+    ):
+        cards.append(
+            ui.button("data", "other sizes", "simulated", class_="ow-link", title="Change to simulated data")
+        )
     return ui.row(cards)
 
 

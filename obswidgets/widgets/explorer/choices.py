@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue import designs
@@ -41,6 +42,7 @@ def with_source(trial: Trial, source: Source) -> Trial:
     return replace(made, recipe=recipe)
 
 
+@cache
 def example_of(recipe: str) -> Source | None:
     """A bundled trial of this design. One with the recipe's own numbers of levels comes first."""
     wanted, found = designs[recipe], []

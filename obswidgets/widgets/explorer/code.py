@@ -50,6 +50,7 @@ def python_code(trial: Trial) -> str:
     options = [f"quasi={trial.quasi!r}"] if trial.quasi != "sum" else []
     if trial.response:
         options += [f"df={trial.df!r}"] if trial.df != "satterthwaite" else []
+        options += [f"transform={trial.transform!r}"] if trial.transform else []
         call = f"ow.anova({', '.join(['data', repr(trial.response), 'design', *options])})"
     else:
         call = f"ow.skeleton({', '.join(['design', *(['data'] if data else _sizes(trial)), *options])})"

@@ -11,7 +11,6 @@ from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.display.offline import Spec, spec_of
 from obswidgets.display.palette import NEUTRAL
 from obswidgets.display.reading import Reading, signed
-from obswidgets.errors import listing
 from obswidgets.table import Cell, Sub, format_column
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.tab import Scene, Tab
@@ -97,11 +96,7 @@ class ComponentsTab(Tab[None]):
         )
         if found is None:
             return {"components": [scrolling("Components", table), note("Choose data to see the estimates.")]}
-        negative = [name for name, value in zip(names, found["estimate"], strict=True) if value < 0]
-        remark = bool(negative) and note(
-            f"Negative for {listing(negative)}. A variance is never negative, but its estimate can be "
-            "when it is small or has few df. It is kept: a zero in its place would bias it."
-        )
+        remark = [note(text) for text in found.attrs.get("notes", ())]
         drawn = found[[math.isfinite(value) for value in found["estimate"]]]
         both = ui.row(scrolling("Components", table), ui.slot("components-chart"))
         return {"components": [both, remark], "components-chart": _plot(scene, drawn)}

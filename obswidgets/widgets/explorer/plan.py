@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 from obswidgets.design.notation import Notation
+from obswidgets.design.spec import Design
 from obswidgets.design.strata import Terms
 from obswidgets.display.field_plan import FieldPlan
 from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.display.palette import colour
-from obswidgets.errors import counted
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.tab import Scene, Tab
 from obswidgets.widgets.explorer.trial import Trial
@@ -16,9 +17,15 @@ from obswidgets.widgets.page import Regions
 
 
 @lru_cache(maxsize=1)
-def _plan(trial: Trial) -> tuple[FieldPlan, Terms]:
-    terms = Terms(trial.layout)
+def _planned(*plots: Any) -> tuple[FieldPlan, Terms]:
+    terms = Terms(Trial(*plots).layout)
     return FieldPlan(terms, Notation(terms).letters), terms
+
+
+def _plan(trial: Trial) -> tuple[FieldPlan, Terms]:
+    """The field stays as it is when only roles, options or numbers change."""
+    design = Design(trial.design.treatments, trial.design.units)
+    return _planned(design, trial.origin, trial.recipe, trial.levels, trial.replicates, trial.source)
 
 
 def field(
@@ -60,12 +67,9 @@ class PlanTab(Tab[None]):
         sizes = next(
             (s for s in _plan(scene.trial)[1].strata if s.name == stratum.name), stratum
         ).partition.sizes
-        size = (
-            counted(int(sizes[0]), "plot")
-            if sizes.min() == sizes.max()
-            else f"{sizes.min()} to {sizes.max()} plots"
-        )
-        hint = f"One is shaded: {size}." + (" Click a plot to lose it." if can_lose else "")
+        size = f"{sizes.min()} to {sizes.max()}".removeprefix(f"{sizes.max()} to ")
+        smallest = scene.trial.words.get(scene.trial.strata[-1].name, "plots")
+        hint = f"Each holds {size} {smallest}. " * (size != "1") + "Click a plot to lose it." * can_lose
         heading = ui.row(
             ui.radio("stratum", "Units", scene.words, stratum.name),
             tag("span", hint, class_="ow-quiet"),

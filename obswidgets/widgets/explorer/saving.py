@@ -29,6 +29,7 @@ class _Own:
     response: str
     code: str
     words: dict[str, str]
+    transform: str | None
     rows: int
     factors: dict[str, tuple[tuple[str | int | float | bool, ...], tuple[int, ...]]] | None
     numbers: dict[str, tuple[float | None, ...]]
@@ -77,7 +78,7 @@ def _pick(record: object, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _pack(source: Source, design: Design) -> _Own:
-    about = source.name, source.response, source.code, dict(source.words), len(source.frame)
+    about = source.name, source.response, source.code, dict(source.words), source.transform, len(source.frame)
     if len(source.frame) > _MOST_ROWS:
         return _Own(*about, None, {})
     layout, factors, numbers = Layout.from_frame(design, source.frame), {}, {}
@@ -97,7 +98,9 @@ def _unpack(own: _Own, design: Design, present: Source | None) -> Source:
             raise ObsError(
                 f"This file is for {own.name}, with {own.rows:,} rows. Open those data first, then load it."
             )
-        return Source(own.name, present.frame, own.response, design, present.code, own.words)
+        return Source(
+            own.name, present.frame, own.response, design, present.code, own.words, transform=own.transform
+        )
     try:
         factors = {
             name: pd.Categorical.from_codes(codes, levels) for name, (levels, codes) in own.factors.items()
@@ -105,7 +108,7 @@ def _unpack(own: _Own, design: Design, present: Source | None) -> Source:
         frame = pd.DataFrame(factors | {name: pd.array(x, dtype=float) for name, x in own.numbers.items()})
     except (ValueError, TypeError, OverflowError):
         raise saved.damaged("the columns of its data do not fit together") from None
-    return Source(own.name, frame, own.response, design, own.code, own.words)
+    return Source(own.name, frame, own.response, design, own.code, own.words, transform=own.transform)
 
 
 def save(state: State) -> bytes:

@@ -8,12 +8,13 @@ import pandas as pd
 
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue import designs, resolve_design
+from obswidgets.design.columns import require_frame
 from obswidgets.design.layout import require_counts
 from obswidgets.design.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, nearest, require_choice
 from obswidgets.widgets.explorer import choices
-from obswidgets.widgets.explorer.state import CONTROLS, PARTS, Shown, State
+from obswidgets.widgets.explorer.state import CONTROLS, DATA_TAB, PARTS, Shown, State
 from obswidgets.widgets.explorer.tabs import TABS
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
 from obswidgets.widgets.explorer.versus import Versus, one_error, other_trial
@@ -43,6 +44,8 @@ def _counted(design: Design | str, numbers: Numbers) -> Trial:
 
 
 def _own(state: State, design: Design | str | None, data: pd.DataFrame, response: str | None) -> State:
+    require_frame(data)
+    # A bundled table passed as a DataFrame keeps its design, its plain words and its source.
     for name, facts in DATASETS.items():
         alike = facts.response in (response or facts.response,) and (
             not facts.response or facts.response in data
@@ -50,12 +53,12 @@ def _own(state: State, design: Design | str | None, data: pd.DataFrame, response
         if alike and len(data) < 1000 and (source := Source.of_bundled(name)).frame.equals(data):
             return replace(state, trial=choices.with_source(state.trial, source))
     if design is None:
-        if response is None or "data" not in state.shown.tabs:
+        if DATA_TAB not in state.shown.tabs:
             raise ObsError(
                 "Data cannot show how a trial was randomized, so give its design and its response: "
                 "ow.explore(ow.Design('variety*nitrogen', units='block/variety'), data, 'yield')."
             )
-        return replace(state.with_data(data, response, Design("")), tab="data")
+        return replace(state, offered=data.copy(), offered_response=response or "", tab=DATA_TAB)
     spec = resolve_design(design)
     if response is None:
         used = {*spec.factors, *spec.covariates}
@@ -173,7 +176,7 @@ def explore(
     word = data if isinstance(data, str) and data in ("none", "simulated") else ""
     if data is None and (sized or "levels" in shown.controls and "data" not in shown.controls):
         word = "simulated"
-    state = State(_counted(_FIRST_DESIGN, "none"), shown, prefers_real=not word, symbolic=bool(symbols))
+    state = State(_counted(_FIRST_DESIGN, "simulated"), shown, prefers_real=not word, symbolic=bool(symbols))
     state = replace(state, tab=shown.tabs[0] if shown.tabs else "")
     if word or data is None:
         if response is not None:

@@ -13,6 +13,7 @@ from obswidgets.display.reading import Key
 from obswidgets.widgets.explorer.choices import with_source
 from obswidgets.widgets.explorer.trial import Source, Trial
 
+DATA_TAB = "data"
 PARTS = ("diagram", "ems", "tests", "why", "notes")
 CONTROLS = (
     *("design", "data", "levels", "random", "restricted", "pooled"),
@@ -31,11 +32,16 @@ class Shown:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """`own` is the user's table, kept on offer while another shows. `tabs` holds each tab's own state."""
+    """`own` is the user's trial, kept while another shows, and `offered` a table with no design yet.
+
+    `tabs` holds each tab's own state.
+    """
 
     trial: Trial
     shown: Shown = Shown()
     own: Source | None = None
+    offered: pd.DataFrame | None = None
+    offered_response: str = ""
     prefers_real: bool = True
     line: Key | None = None
     stratum: str = ""
@@ -65,6 +71,15 @@ class State:
     def seed(self) -> int:
         return self.trial.seed
 
+    @property
+    def transform(self) -> str | None:
+        return self.trial.transform
+
+    @property
+    def awaits_data(self) -> bool:
+        """Whether the user is describing a trial while another is loaded, which could be taken for theirs."""
+        return self.tab == DATA_TAB and (self.own is None or self.trial.source is not self.own)
+
     def with_tab(self, name: str, own: object) -> "State":
         return replace(self, tabs={**self.tabs, name: own})
 
@@ -76,10 +91,13 @@ class State:
         name: str = "your data",
         code: str = "",
         words: Mapping[str, str] | None = None,
+        transform: str | None = None,
     ) -> "State":
         """The user's own trial in place of the one on show. `code` is Python that makes it as `data`."""
         require_frame(frame)
-        source = Source(name, frame.copy(), str(response), design, code, dict(words or {}))
+        source = Source(
+            name, frame.copy(), str(response), design, code, dict(words or {}), transform=transform
+        )
         return replace(
             self, trial=with_source(self.trial, source), own=source, line=None, stratum="", change=Change()
         )

@@ -39,6 +39,7 @@ class Source:
     code: str
     words: Mapping[str, str] = field(default_factory=dict)
     bundled: bool = False
+    transform: str | None = None
 
     @classmethod
     def of_bundled(cls, name: str) -> "Source":
@@ -124,13 +125,17 @@ class Trial:
         data[column] = data[column].mask(np.isin(np.arange(len(data)), list(self.lost)), math.nan)
         return data
 
+    @property
+    def transform(self) -> str | None:
+        return self.source.transform if self.source and self.numbers == "real" else None
+
     @cached_property
     def fit(self) -> Any:
         """The result of `anova`, or None with no response."""
-        return (
-            anova(self.data, self.response, self.design, quasi=self.quasi, df=self.df)
-            if self.response
-            else None
+        if not self.response:
+            return None
+        return anova(
+            self.data, self.response, self.design, quasi=self.quasi, df=self.df, transform=self.transform
         )
 
     @cached_property
@@ -166,17 +171,24 @@ class Trial:
         by_factors = {
             frozenset(given.terms[name]): text for name, text in known.items() if name in given.terms
         }
-        every_factor = frozenset(given.factors)
         words: dict[str, str] = {}
         for stratum in self.strata:
             text = by_factors.get(frozenset(self.design.terms.get(stratum.name, ())))
-            if stratum.partition.count == stratum.partition.plots:
-                text = text or by_factors.get(every_factor) or known.get(WITHIN, "plots")
+            if not text and stratum.partition.count == stratum.partition.plots:
+                layout = self.result.layout
+                named = [key for key in by_factors if key <= set(layout.levels)]
+                plots = [key for key in named if layout.partition(key).count == layout.plots]
+                text = by_factors[plots[0]] if plots else known.get(WITHIN, "plots")
             if text and text not in words.values():
                 words[stratum.name] = text
         return words
 
+    @cached_property
+    def _readings(self) -> dict[bool, Reading]:
+        return {}
+
     def reading(self, symbolic: bool = False) -> Reading | None:
-        if self.skeleton is None:
-            return None
-        return Reading(self.skeleton, None if self.fit is None else self.fit.table, self.words, symbolic)
+        if self.skeleton is not None and symbolic not in self._readings:
+            table = None if self.fit is None else self.fit.table
+            self._readings[symbolic] = Reading(self.skeleton, table, self.words, symbolic)
+        return self._readings.get(symbolic)

@@ -10,7 +10,8 @@ from obswidgets.display.changes import Change, compare
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer import choices
-from obswidgets.widgets.explorer.state import State
+from obswidgets.widgets.explorer.state import DATA_TAB, State
+from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
 
 
@@ -30,11 +31,20 @@ def _switched(state: State, trial: Trial, cause: str) -> State:
 
 def _design(state: State, action: Action) -> State:
     name, trial = action.choice(["", *designs]), state.trial
+    if (
+        name
+        and state.own
+        and trial.source is state.own
+        and set(designs[name].design.factors) <= set(map(str, state.own.frame))
+    ):
+        return _fresh(state, replace(choices.with_design(trial, designs[name].design), recipe=name))
     numbers: Numbers = "real" if state.prefers_real else "simulated" if trial.response else "none"
     return _fresh(state, choices.with_recipe(trial, name, numbers)) if name else state
 
 
 def _data(state: State, action: Action) -> State:
+    if action.value == "file" and DATA_TAB in state.shown.tabs:
+        return replace(state, tab=DATA_TAB)
     name = action.choice(["none", "simulated", *DATASETS, *(["own"] if state.own else [])])
     if name in ("none", "simulated"):
         trial = choices.with_numbers(state.trial, "none" if name == "none" else "simulated")
@@ -126,7 +136,8 @@ def _lose(state: State, action: Action) -> State:
             "Only a plot with a response can be lost. Under Data, choose a data set or simulated data."
         )
     rows = trial.lost if action.name == "restore" else {action.integer("The plot", 0, len(trial.whole) - 1)}
-    return replace(state, trial=replace(trial, lost=trial.lost ^ rows), change=Change())
+    changed = replace(trial, lost=trial.lost ^ rows)
+    return replace(state, trial=changed, stratum=Scene(state).stratum.name, change=Change())
 
 
 def _line(state: State, action: Action) -> State:

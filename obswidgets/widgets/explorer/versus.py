@@ -85,7 +85,13 @@ class VersusTab(Tab[Versus]):
                 "Type another units formula to see the same trial analysed with other strata."
             )
         else:
-            tests = [tests_by_term(t.result.table, t.reading()) for t in (trial, other)]
+            reading, bottom = other.reading(), other.strata[-1]
+            if reading and bottom.df > trial.strata[-1].df:
+                reading.words = {**reading.words, bottom.name: "pooled error"}
+            tests = (
+                tests_by_term(trial.result.table, scene.reading),
+                tests_by_term(other.result.table, reading),
+            )
             titles = _title(trial, "As above"), _title(other, known.get(units, "Other design"))
             table = scrolling("Two designs", side_by_side(tests[0], tests[1], titles, trial.fit is not None))
         extra = [text for text in other.result.notes if text not in trial.result.notes]

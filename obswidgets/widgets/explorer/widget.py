@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from obswidgets.display.markup import join, note
+from obswidgets.display.markup import join, note, tag
 from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
@@ -72,10 +72,11 @@ class Explorer(Widget[State]):
 
     def view(self, state: State) -> Regions:
         scene = Scene(state)
-        return {**bar(state), **analysis(scene), **_tab_regions(scene)}
+        above = {} if state.awaits_data else {**bar(state), **analysis(scene)}
+        return {**above, **_tab_regions(scene)}
 
     def static(self, state: State) -> object:
-        return static(Scene(state))
+        return tag("p", "The explorer, waiting for your data.") if state.awaits_data else static(Scene(state))
 
     def file(self, state: State, action: Action) -> File:
         if action.name == "save":

@@ -35,6 +35,19 @@ function errorBox({ text, trace }) {
   return box;
 }
 
+// When what lies above a control grows or shrinks, scrolls so that the control stays under the pointer.
+function holdInPlace(control) {
+  const before = control?.isConnected ? control.getBoundingClientRect().top : NaN;
+  return () => {
+    if (!control?.isConnected || !(before > 0 && before < innerHeight)) return;
+    for (let box = control.closest(".ow"); box; box = box.parentElement) {
+      const moved = control.getBoundingClientRect().top - before;
+      if (Math.abs(moved) < 1) return;
+      if (box === document.scrollingElement || /auto|scroll/.test(getComputedStyle(box).overflowY)) box.scrollTop += moved;
+    }
+  };
+}
+
 class Screen {
   constructor(model, el) {
     this.regions = new Map();
@@ -70,6 +83,7 @@ class Screen {
 
   paint(answered) {
     const { parts, error } = this.link.page;
+    const steady = holdInPlace(answered?.control);
     this.alert?.remove();
     if (answered && !error) {
       for (const control of this.root.querySelectorAll(FIELDS)) {
@@ -78,6 +92,7 @@ class Screen {
     }
     keepingFocus(this.root, () => this.arrange(parts));
     settleControls(this.root, (control) => this.link.waiting(control));
+    steady();
     if (error) this.showError(error, answered?.control);
     this.drawCharts();
   }
