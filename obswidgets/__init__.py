@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from obswidgets.display import charts
     from obswidgets.display.field_book import randomize
     from obswidgets.exercises import lesson
-    from obswidgets.widgets.quiz import quiz
     from obswidgets.widgets.explorer.start import explore
+    from obswidgets.widgets.laboratory.widget import laboratory
+    from obswidgets.widgets.planner.widget import planner
+    from obswidgets.widgets.quiz import quiz
 
 __version__ = "0.1.0"
 
@@ -28,7 +30,9 @@ __version__ = "0.1.0"
 _LAZY: dict[str, str] = {
     "charts": "display.charts",
     "explore": "widgets.explorer.start:explore",
+    "laboratory": "widgets.laboratory.widget:laboratory",
     "lesson": "exercises.lesson",
+    "planner": "widgets.planner.widget:planner",
     "quiz": "widgets.quiz:quiz",
     "randomize": "display.field_book:randomize",
 }
@@ -42,8 +46,10 @@ __all__ = [
     "designs",
     "direct_anova",
     "explore",
+    "laboratory",
     "lesson",
     "load",
+    "planner",
     "power",
     "quiz",
     "randomize",

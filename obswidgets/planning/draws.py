@@ -22,6 +22,17 @@ def generator(seed: Seed) -> np.random.Generator:
         ) from None
 
 
+def whole_seed(seed: object) -> int:
+    """A seed that can be shown and typed again. None draws one."""
+    if seed is None:
+        return int(generator(None).integers(1_000_000))
+    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise ObsError(
+            f"seed={seed!r} cannot be written down and used again. Give a whole number, 0 or more."
+        )
+    return int(seed)
+
+
 def require_trials(trials: object, plots: int = 1) -> None:
     if isinstance(trials, bool) or not isinstance(trials, numbers.Integral) or int(trials) < 1:
         raise ObsError(f"trials={trials!r} is not a count. Give a whole number, 1 or more.")

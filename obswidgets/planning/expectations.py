@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obswidgets.analysis.ratios import Ratios, f_ratios
+from obswidgets.analysis.ratios import f_ratios
 from obswidgets.design.lines import Line
 from obswidgets.design.partition import Floats
 from obswidgets.design.skeleton import Skeleton
@@ -38,20 +38,24 @@ def expectations(skeleton: Skeleton, truth: Truth) -> Expectations:
     noise = [
         sum(float(line.ems.get(t, 0)) * v for t, v in truth.variances.items()) for line in skeleton.lines
     ]
+    if not truth.effects:
+        return Expectations(np.array(noise, float), np.zeros(len(noise)))
     expected = truth.expected(skeleton.layout.plots)
     squares = skeleton.sums_of_squares(expected)
     rounding = 1e-20 * ((expected - expected.mean()) ** 2).sum() + 1e-28 * (expected @ expected)
     return Expectations(
-        np.array(noise), np.where(squares > rounding, squares, 0) / degrees_of_freedom(skeleton)
+        np.array(noise, float), np.where(squares > rounding, squares, 0) / degrees_of_freedom(skeleton)
     )
 
 
-def ratios_of(
-    lines: Sequence[Line], places: Sequence[int], ms: Floats, quasi: str = "sum", df: str = "satterthwaite"
-) -> Ratios:
-    """The tests of some lines alone, since p-values are the slow part."""
-    wanted = [line if place in places else replace(line, against={}) for place, line in enumerate(lines)]
-    return f_ratios(wanted, ms, quasi, df)
+def one_test(
+    lines: Sequence[Line], place: int, ms: Floats, quasi: str = "sum", df: str = "satterthwaite"
+) -> Floats:
+    """One line's p-value in each trial, without the cost of the others'."""
+    used = [place, *lines[place].against]
+    against = {used.index(i): weight for i, weight in lines[place].against.items()}
+    few = [replace(lines[i], against=against if i == place else {}) for i in used]
+    return f_ratios(few, ms[used], quasi, df).p[0]
 
 
 def share(events: np.ndarray) -> tuple[float, float]:

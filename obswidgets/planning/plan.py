@@ -1,6 +1,5 @@
 """One randomized plan, with the steps that made it in words."""
 
-import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ from obswidgets.design.recipe import Recipe
 from obswidgets.design.spec import WITHIN, Design
 from obswidgets.design.strata import Terms
 from obswidgets.errors import ObsError, listing
-from obswidgets.planning.draws import generator
+from obswidgets.planning.draws import generator, whole_seed
 from obswidgets.planning.randomization import Randomizer, Shuffle, likely_observed, read_observed
 
 
@@ -65,10 +64,7 @@ def make_plan(
     replicates: int | None = None,
     observed: Iterable[str] | None = None,
 ) -> Plan:
-    if seed is None:
-        seed = int(generator(None).integers(1_000_000))
-    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral):
-        raise ObsError(f"seed={seed!r} cannot be written on a plan. Give a whole number, 0 or more.")
+    seed = whole_seed(seed)
     rng, (counts, names) = generator(seed), _named_levels(levels)
     layout = resolve_layout(design, counts, replicates)
     recipe, spec = designs[design] if isinstance(design, str) else design, layout.design
@@ -104,4 +100,4 @@ def make_plan(
             raise ObsError(f"{factor} is a count in this design, and has no levels to name. Give a number.")
         labels[factor] = np.array(given, dtype=object)
     drawn = Layout(spec, layout.plots, labels, codes, layout.covariates)
-    return Plan(randomizer, drawn, int(seed), tuple(steps), tuple(notes))
+    return Plan(randomizer, drawn, seed, tuple(steps), tuple(notes))

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from obswidgets.analysis.noted import NotedFrame, frame_table
 from obswidgets.design.catalogue import resolve_layout
 from obswidgets.design.partition import Floats
 from obswidgets.design.recipe import Recipe
@@ -16,9 +19,10 @@ from obswidgets.design.spec import RESIDUAL, Design
 from obswidgets.design.strata import Terms
 from obswidgets.errors import ObsError, listing, require_choice
 from obswidgets.planning.draws import Seed, generator, require_trials
-from obswidgets.planning.expectations import Expectations, degrees_of_freedom, expectations, ratios_of, share
+from obswidgets.planning.expectations import Expectations, expectations, one_test, share
 from obswidgets.planning.replication import Replication
 from obswidgets.planning.truth import Truth, read_truth, real_number
+from obswidgets.table import Table
 
 
 class Power(NamedTuple):
@@ -28,6 +32,23 @@ class Power(NamedTuple):
     df1: float = math.nan
     df2: float = math.nan
     noncentrality: float = math.nan
+
+
+class PowerTable(NotedFrame):
+    def to_table(self) -> Table:
+        shown = pd.DataFrame(self).copy()
+        digits = {"power": 3, "mc_error": 3, "noncentrality": 2, "needed": 0, "plots": 0}
+        for name in digits.keys() & set(shown):
+            shown[name] = ["" if pd.isna(value) else f"{value:.{digits[name]}f}" for value in shown[name]]
+        if "method" in shown and "simulation" not in set(shown["method"]):
+            shown = shown.drop(columns="mc_error", errors="ignore")
+        table = frame_table(shown, self.attrs.get("title", ""), self.attrs.get("notes", ()))
+        sides = [
+            "r" if name in digits else side for name, side in zip(table.header, table.align, strict=True)
+        ]
+        return replace(table, align="".join(sides))
+
+    _shown = to_table
 
 
 def exact_power(df1: float, df2: float, noncentrality: float, scale: float, alpha: float) -> float:
@@ -42,12 +63,23 @@ def exact_power(df1: float, df2: float, noncentrality: float, scale: float, alph
     return float(ncf.sf(critical, df1, df2, noncentrality))
 
 
-def drawn_mean_squares(skeleton: Skeleton, expected: Expectations, trials: int, seed: Seed) -> Floats:
-    """The mean squares of one test are independent scaled chi-squares, so no plots need be drawn."""
-    rng, df = generator(seed), degrees_of_freedom(skeleton)[:, None]
-    noise, signal = expected.noise[:, None], expected.signal[:, None]
-    first = np.sqrt(noise) * rng.standard_normal((len(df), trials)) + np.sqrt(signal * df)
-    return (first**2 + noise * 2 * rng.standard_gamma((df - 1) / 2, first.shape)) / df
+@lru_cache(maxsize=64)
+def _standard(df: int, place: int, trials: int, seed: int) -> tuple[Floats, Floats]:
+    rng = generator(np.random.SeedSequence([seed, place]).generate_state(1)[0])
+    return rng.standard_normal(trials), 2 * rng.standard_gamma((df - 1) / 2, trials)
+
+
+def drawn_mean_squares(
+    skeleton: Skeleton, expected: Expectations, place: int, trials: int, seed: int
+) -> Floats:
+    """The mean squares of one line's test. They are independent scaled chi-squares, so no plots are drawn."""
+    lines = skeleton.lines
+    ms = np.zeros((len(lines), trials))
+    for i in place, *lines[place].against:
+        df, noise = lines[i].df, expected.noise[i]
+        normal, rest = _standard(df, i, trials, seed)
+        ms[i] = ((noise**0.5 * normal + (df * expected.signal[i]) ** 0.5) ** 2 + noise * rest) / df
+    return ms
 
 
 def line_powers(
@@ -57,9 +89,9 @@ def line_powers(
     alpha: float = 0.05,
     df: str = "satterthwaite",
     trials: int = 20_000,
-    seed: Seed = 0,
+    seed: int = 0,
 ) -> dict[int, Power]:
-    lines, found, drawn = skeleton.lines, {}, []
+    lines, found = skeleton.lines, {}
     for place in places:
         line = lines[place]
         error = sum(float(weight) * expected.noise[i] for i, weight in line.against.items())
@@ -71,20 +103,16 @@ def line_powers(
                 f"Give {skeleton.terms.bottom} a variance above 0."
             )
         elif len(line.against) > 1 or any(expected.signal[i] for i in line.against):
-            drawn.append(place)
+            ms = drawn_mean_squares(skeleton, expected, place, trials, seed)
+            rate, mc_error = share(one_test(lines, place, ms, skeleton.quasi, df) < alpha)
+            found[place] = Power(rate, "simulation", mc_error)
         else:
             df2 = lines[next(iter(line.against))].df
             noncentrality = line.df * expected.signal[place] / expected.noise[place]
             value = exact_power(line.df, df2, noncentrality, expected.noise[place] / error, alpha)
             method = "scaled F" if line.random and not noncentrality else "noncentral F"
             found[place] = Power(value, method, 0.0, line.df, df2, noncentrality)
-    if drawn:
-        ms = drawn_mean_squares(skeleton, expected, trials, seed)
-        p = ratios_of(lines, drawn, ms, skeleton.quasi, df).p
-        for place in drawn:
-            rate, error = share(p[place] < alpha)
-            found[place] = Power(rate, "simulation", error)
-    return {place: found[place] for place in places}
+    return found
 
 
 def probability(value: object, what: str) -> float:
@@ -119,34 +147,37 @@ def power(
     """
     alpha = probability(alpha, "alpha")
     require_choice("df", df, ["satterthwaite", "ames-webster"])
-    require_trials(trials, 10)
-    generator(seed)
+    require_trials(trials, 50)
+    start = int(generator(seed).integers(2**32))
     skeleton = Skeleton(Terms(resolve_layout(design, levels, replicates)), quasi)
     truth = read_truth(skeleton.terms, components, effects)
     expected, lines = expectations(skeleton, truth), skeleton.lines
     places = [place for place, line in enumerate(lines) if line.against or line.source != RESIDUAL]
-    found = line_powers(skeleton, expected, places, alpha, df, trials, seed)
-    table = pd.DataFrame(
+    found = line_powers(skeleton, expected, places, alpha, df, trials, start)
+    table = PowerTable(
         [(lines[place].stratum, lines[place].source, *row) for place, row in found.items()],
         columns=["stratum", "source", *Power._fields],
     )
     notes = [*truth.notes, *_notes(skeleton, truth, found, trials)]
     if target is not None:
         wanted = probability(target, "target")
-        replication = Replication(design, levels, replicates, vary)
+        replication = Replication(design, levels, replicates, vary, quasi)
 
-        def powers(larger: Skeleton, at: Sequence[int]) -> list[float]:
+        def powers(count: int, at: Sequence[int]) -> list[float]:
+            larger = replication.skeleton(count)
             kept = {k: v for k, v in (effects or {}).items() if not replication.renews(k)}
             there = expectations(larger, read_truth(larger.terms, components, kept))
-            return [row.power for row in line_powers(larger, there, at, alpha, df, trials, seed).values()]
+            return [row.power for row in line_powers(larger, there, at, alpha, df, trials, start).values()]
 
         real = [p for p in places if expected.signal[p] or truth.variances.get(lines[p].own or "")]
         keys = {place: (lines[place].stratum, lines[place].source) for place in real}
-        least = replication.least(list(keys.values()), wanted, powers, quasi)
+        least = replication.least(list(keys.values()), wanted, powers)
         answers = [least.get(keys.get(place, ("", "")), (None, None)) for place in places]
         table["needed"] = pd.array([count for count, _ in answers], dtype="Int64")
         table["plots"] = pd.array([plots for _, plots in answers], dtype="Int64")
-        notes.append(f"`needed` is the least number of {replication.words} for a power of {wanted:g}.")
+        notes.append(
+            f"The column needed is the least number of {replication.words} for a power of {wanted:g}."
+        )
         if beyond := [lines[place].name for place, key in keys.items() if key not in least]:
             notes.append(
                 f"{listing(beyond)} cannot reach it with up to {replication.most:,}. Plan for a larger "
@@ -154,7 +185,8 @@ def power(
             )
     elif vary is not None:
         raise ObsError(f"vary={vary!r} needs a power to aim for. Add target=0.8.")
-    table.attrs["notes"] = notes
+    title = f"Power at the {100 * alpha:g}% level, {skeleton.layout.plots:,} plots"
+    table.attrs = {"title": title, "notes": notes}
     return table
 
 

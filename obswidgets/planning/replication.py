@@ -41,7 +41,10 @@ class Replication:
         levels: Mapping[str, int] | pd.DataFrame | None,
         replicates: int | None = None,
         vary: str | None = None,
+        quasi: str = "sum",
     ) -> None:
+        self._skeletons: dict[int, Skeleton] = {}
+        self.quasi = quasi
         self.design, self.levels, self.replicates = design, levels, replicates
         self.base = resolve_layout(design, levels, replicates)
         recipe, spec = designs[design] if isinstance(design, str) else design, self.base.design
@@ -62,35 +65,39 @@ class Replication:
         room = _MOST_COPIED_PLOTS if self.vary == "copies" else _MOST_PLOTS
         self.most = max(self.count, 2, min(_MOST_COUNT, room // self.step))
 
-    def at(self, count: int) -> Layout:
+    def at(self, count: int, replicates: int | None = None) -> Layout:
         if self.is_factor:
-            return resolve_layout(self.design, {**dict(self.levels or {}), self.vary: count}, self.replicates)
+            counts = {**dict(self.levels or {}), self.vary: count}
+            return resolve_layout(self.design, counts, replicates or self.replicates)
         if self.vary == "replicates":
             return resolve_layout(self.design, self.levels, count)
         return copies(self.base, count)
+
+    def skeleton(self, count: int) -> Skeleton:
+        if count not in self._skeletons:
+            self._skeletons[count] = Skeleton(Terms(self.at(count)), self.quasi)
+        return self._skeletons[count]
 
     def renews(self, name: str) -> bool:
         """Whether a term is one of units, whose given effects do not carry over to another size."""
         design = self.base.design
         return any(factor in design.unit_factors for factor in design.terms.get(name, [name]))
 
+    def places(self, count: int, keys: Sequence[Key]) -> list[int]:
+        """Where these lines stand in the table at another size."""
+        return [i for i, x in enumerate(self.skeleton(count).lines) if (x.stratum, x.source) in keys]
+
     def least(
         self,
         keys: Sequence[Key],
         target: float,
-        powers: Callable[[Skeleton, Sequence[int]], Sequence[float]],
-        quasi: str = "sum",
+        powers: Callable[[int, Sequence[int]], Sequence[float]],
     ) -> dict[Key, tuple[int, int]]:
         """For each line (stratum, source) that can reach the target, the least count and its plots."""
-        known: dict[int, dict[Key, float]] = {}
 
         def enough(key: Key, count: int) -> bool:
-            if count not in known:
-                skeleton = Skeleton(Terms(self.at(count)), quasi)
-                there = {(x.stratum, x.source): i for i, x in enumerate(skeleton.lines)}
-                there = {k: i for k, i in there.items() if k in keys}
-                known[count] = dict(zip(there, powers(skeleton, list(there.values())), strict=True))
-            return known[count].get(key, 0.0) >= target
+            places = self.places(count, [key])
+            return bool(places) and powers(count, places)[0] >= target
 
         found = {}
         for key in keys:

@@ -10,11 +10,13 @@ from obswidgets.design.catalogue import resolve_layout
 from obswidgets.design.layout import Layout
 from obswidgets.design.partition import Floats
 from obswidgets.design.recipe import Recipe
+from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata import Terms
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.defaults import sized_truth
 from obswidgets.planning.draws import Draws, Seed, generator
+from obswidgets.planning.trials import Trials
 from obswidgets.planning.truth import read_truth, real_number
 
 
@@ -28,12 +30,18 @@ def simulate(
     replicates: int | None = None,
     mean: float = 0.0,
     response: str = "y",
-) -> pd.DataFrame:
+    trials: int | None = None,
+    quasi: str = "sum",
+    df: str = "satterthwaite",
+) -> Any:
     """One simulated trial: the factors and the response `y`, with notes in `.attrs["notes"]`.
 
     `levels` are counts or a layout, as in `skeleton`. `components` maps random terms to variances, and
     "Within" always names the bottom error. `effects` maps fixed terms to arrays with an axis for each
     factor, and covariates to slopes. Effects are added just as they are given, centred or not.
+
+    With `trials`, that many are drawn and analysed at once, with `quasi` and `df` as in `anova`, and the
+    result is a `Trials`.
     """
     rng = generator(seed)
     layout = resolve_layout(design, levels, replicates)
@@ -43,14 +51,20 @@ def simulate(
     layout.covariates |= {name: rng.standard_normal(layout.plots) for name in drawn}
     terms = Terms(layout)
     truth = read_truth(terms, components, effects)
+    y = Draws(terms, 1 if trials is None else trials, rng).responses(truth)
+    y += real_number(mean, "The mean")
+    notes = [f"{name} is drawn for each plot from the standard normal." for name in drawn] + [*truth.notes]
+    if trials is not None:
+        require_choice("df", df, ["satterthwaite", "ames-webster"])
+        skeleton = Skeleton(terms, quasi)
+        return Trials(skeleton, truth, y, df, notes + ([] if skeleton.structure else skeleton.notes))
     frame = layout.to_frame()
     if isinstance(levels, pd.DataFrame):
         # The caller's own columns keep their index and the order of their categories.
         kept = levels[[column for column in levels.columns if str(column) in frame]]
         frame = kept.assign(**{name: layout.covariates[name] for name in drawn})
-    frame[response] = real_number(mean, "The mean") + Draws(terms, 1, rng).responses(truth)[:, 0]
-    notes = [f"{name} is drawn for each plot from the standard normal." for name in drawn]
-    frame.attrs = {"notes": ["These data are simulated.", *notes, *truth.notes]}
+    frame[response] = y[:, 0]
+    frame.attrs = {"notes": ["These data are simulated.", *notes]}
     return frame
 
 

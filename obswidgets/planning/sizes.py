@@ -13,13 +13,13 @@ from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, Design
 from obswidgets.design.strata import Terms
 from obswidgets.errors import ObsError, listing
-from obswidgets.planning.draws import Draws, Seed
+from obswidgets.planning.draws import Draws
 from obswidgets.planning.expectations import (
     Expectations,
     expectations,
     line_names,
     mean_squares,
-    ratios_of,
+    one_test,
     share,
 )
 from obswidgets.planning.power import drawn_mean_squares
@@ -52,7 +52,7 @@ def tested_places(skeleton: Skeleton) -> list[int]:
     return [place for place, line in enumerate(skeleton.lines) if line.against and line.own in wanted]
 
 
-def _with_units(design: Design, names: Iterable[str]) -> Design:
+def with_units(design: Design, names: Iterable[str]) -> Design:
     kept = {name: design.unit_terms[name] for name in names if name in design.unit_terms}
     return replace(
         design,
@@ -69,14 +69,14 @@ def mistaken_analyses(skeleton: Skeleton) -> dict[str, Skeleton]:
     treated = {line.stratum for line in skeleton.lines if line.source != RESIDUAL}
     if upper and terms.bottom not in treated:
         smallest = max(upper, key=lambda name: upper[name].count)
-        designs["subsamples taken for replicates"] = _with_units(design, (n for n in upper if n != smallest))
+        designs["subsamples taken for replicates"] = with_units(design, (n for n in upper if n != smallest))
     if holding := [units for name, units in upper.items() if name in treated]:
         blocks = [name for name, units in upper.items() if not any(map(units.refines, holding))]
-        designs["one pooled error"] = _with_units(design, blocks)
+        designs["one pooled error"] = with_units(design, blocks)
     if random := [name for name in design.random if name not in design.unit_terms]:
         designs[f"{listing(random)} taken for fixed"] = replace(design, random=())
     if upper and terms.treatments and not designs:
-        designs[f"{listing(upper)} ignored"] = _with_units(design, ())
+        designs[f"{listing(upper)} ignored"] = with_units(design, ())
     found = {}
     for name, other in designs.items():
         try:
@@ -95,14 +95,15 @@ def rejections(
         places = [place for place, line in enumerate(other.lines) if line.against and line.own in names]
         if not places:
             continue
-        p, labels = ratios_of(other.lines, places, mean_squares(other, y)).p, line_names(other)
+        ms, labels = mean_squares(other, y), line_names(other)
         for place in places:
-            line = other.lines[place]
-            if analysis == RIGHT or not any(np.allclose(p[place, :20], known) for known in seen):
-                seen.append(p[place, :20])
+            line, first = other.lines[place], one_test(other.lines, place, ms[:, :20])
+            if analysis == RIGHT or not any(np.allclose(first, known) for known in seen):
+                seen.append(first)
                 where = "" if labels[place] == line.name else f", in {line.stratum}"
                 exact = analysis == RIGHT and len(line.against) == 1
-                found.append(Size(str(line.own), analysis + where, *share(p[place] < alpha), exact))
+                rejected = one_test(other.lines, place, ms) < alpha
+                found.append(Size(str(line.own), analysis + where, *share(rejected), exact))
     return sorted(found, key=lambda size: names.index(size.term))
 
 
@@ -125,13 +126,13 @@ def quasi_places(skeleton: Skeleton) -> list[int]:
 
 
 def approximations(
-    skeleton: Skeleton, truth: Truth, place: int, trials: int, seed: Seed, alpha: float = 0.05
+    skeleton: Skeleton, truth: Truth, place: int, trials: int, seed: int, alpha: float = 0.05
 ) -> list[Approximation]:
     """Each way of making one line's quasi-F, on the same trials."""
     lines, own = skeleton.lines, skeleton.lines[place].own
     noise = expectations(skeleton, Truth({k: v for k, v in truth.variances.items() if k != own})).noise
     null, actual = (
-        drawn_mean_squares(skeleton, expected, trials, seed)
+        drawn_mean_squares(skeleton, expected, place, trials, seed)
         for expected in (Expectations(noise, 0 * noise), expectations(skeleton, truth))
     )
     found = []
@@ -140,7 +141,7 @@ def approximations(
         ("sum, Ames–Webster", "sum", "ames-webster"),
         ("difference, Satterthwaite", "difference", "satterthwaite"),
     ):
-        p, power = (ratios_of(lines, [place], ms, quasi, df).p[place] for ms in (null, actual))
+        p, power = (one_test(lines, place, ms, quasi, df) for ms in (null, actual))
         written = [write_side(lines, side) for side in sides(lines, place, quasi)]
         ratio = " / ".join(f"({side})" if " " in side else side for side in written)
         found.append(Approximation(method, ratio, share(p < alpha), share(power < alpha), np.isnan(p).mean()))

@@ -44,7 +44,7 @@ def real_number(value: object, what: str) -> float:
     return float(value)
 
 
-def _resolve(terms: Terms, argument: str, key: object, choices: Iterable[str]) -> tuple[str, Term]:
+def resolve_term(terms: Terms, argument: str, key: object, choices: Iterable[str]) -> tuple[str, Term]:
     """The design's name for a term, and its factors in the order in which they were written."""
     design = terms.design
     if key in (WITHIN, RESIDUAL):
@@ -77,7 +77,7 @@ def read_components(terms: Terms, components: Any) -> tuple[dict[str, float], li
     given: dict[str, list[object]] = {}
     seen, notes = set(), []
     for key, value in components.items():
-        name, factors = _resolve(terms, "components", key, terms.random)
+        name, factors = resolve_term(terms, "components", key, terms.random)
         if not terms.design.is_random(name):
             raise ObsError(
                 f"{name} is fixed, so it has effects and no variance. Move it to effects, or make it random."
@@ -116,7 +116,7 @@ def read_effects(terms: Terms, effects: Any) -> dict[str, Floats]:
     if not isinstance(effects, Mapping):
         raise ObsError("effects maps fixed terms to arrays, as in {'variety': [-1, 0, 1]}.")
     for key, values in effects.items():
-        name, factors = _resolve(terms, "effects", key, [*terms.fixed, *layout.covariates])
+        name, factors = resolve_term(terms, "effects", key, [*terms.fixed, *layout.covariates])
         if terms.design.is_random(name):
             raise ObsError(
                 f"{name} is random, so its effects are drawn. Give its variance in components instead."

@@ -1,0 +1,35 @@
+"""Power curves. Each specification is built once, and only its rows change."""
+
+from functools import lru_cache
+
+import altair as alt
+
+from obswidgets.display.offline import Spec, spec_of
+from obswidgets.display.palette import colour
+
+
+@lru_cache(maxsize=32)
+def power_chart(x_title: str, terms: int, whole: bool = False, width: int = 300) -> Spec:
+    """The data `curves` and `points` have the columns x, power, term (a colour's number) and second.
+
+    `levels` has the column power, and makes dashed horizontal lines. `whole` says that x is a count.
+    """
+    x_axis = alt.Axis(format="d", tickMinStep=1) if whole else alt.Axis(tickCount=6)
+    x = alt.X("x:Q", title=x_title, scale=alt.Scale(zero=not whole, nice=False), axis=x_axis)
+    y = alt.Y(
+        "power:Q", title="power", scale=alt.Scale(domain=[0, 1]), axis=alt.Axis(format="%", tickCount=5)
+    )
+    numbers = list(range(terms))
+    by_term = alt.Color(
+        "term:N", scale=alt.Scale(domain=numbers, range=list(map(colour, numbers))), legend=None
+    )
+    dashes = alt.StrokeDash("second:N", scale=alt.Scale(domain=[0, 1], range=[[1, 0], [5, 3]]), legend=None)
+    levels = alt.Chart(alt.NamedData("levels")).mark_rule(strokeDash=[2, 3], opacity=0.7).encode(y=y)
+    curves = alt.Chart(alt.NamedData("curves")).mark_line(interpolate="monotone", strokeWidth=2)
+    points = alt.Chart(alt.NamedData("points")).mark_circle(size=60, opacity=1)
+    layers = alt.layer(
+        levels,
+        curves.encode(x=x, y=y, color=by_term, strokeDash=dashes),
+        points.encode(x=x, y=y, color=by_term, tooltip=alt.Tooltip("power:Q", format=".1%")),
+    )
+    return spec_of(layers.properties(width=width, height=200))

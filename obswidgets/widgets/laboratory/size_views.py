@@ -1,0 +1,119 @@
+"""How often tests reject a true null: right and wrong, quasi-F, and the direct analysis."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from obswidgets.display.markup import Html, note, tag
+from obswidgets.errors import ObsError
+from obswidgets.planning.expectations import line_names, share
+from obswidgets.planning.sizes import RIGHT, Size, approximations, quasi_places, true_sizes
+from obswidgets.widgets import controls as ui
+from obswidgets.widgets.laboratory.cells import ALPHA, percent, rate_axis, size_cells, table
+from obswidgets.widgets.laboratory.rig import Bench, Rig
+from obswidgets.widgets.work import progress
+
+_QUASI_TRIALS, _SINGLE_TRIALS = 10_000, 200
+_KEY = "The dashed line is 5%, and ± is the Monte Carlo standard error."
+
+
+def size_table(sizes: Sequence[Size], trials: int) -> Html:
+    if not sizes:
+        raise ObsError("No term of this design has a test, because no df are left for error. Replicate it.")
+    axis = rate_axis([size.rate for size in sizes])
+    groups = [
+        [
+            [not i and term, size.analysis, *size_cells(axis, size.rate, size.mc_error, trials, size.exact)]
+            for i, size in enumerate(own)
+        ]
+        for term, own in groupby(sizes, lambda size: size.term)
+    ]
+    return table(
+        "True sizes", ["term", "analysis", "false findings", axis.labels(), "verdict"], "llrpl", groups
+    )
+
+
+def tests(bench: Bench, rig: Rig) -> list[object]:
+    sizes = true_sizes(rig.model.skeleton, rig.mistakes, rig.draws, rig.model.truth(bench.dials))
+    alone = all(size.analysis.startswith(RIGHT) for size in sizes)
+    return [
+        size_table(sizes, rig.count),
+        note(
+            f"In each of {rig.count:,} simulated trials the term has no effect at all, so every p < .05 is a "
+            f"false finding. A test that rejects too seldom also misses real effects. {_KEY}"
+        ),
+        alone and note("This design has no error to pool. Make a factor random, or choose a split-plot."),
+    ]
+
+
+def _quasi_lines(rig: Rig) -> dict[str, int]:
+    names = line_names(rig.model.skeleton)
+    return {names[place]: place for place in quasi_places(rig.model.skeleton)}
+
+
+def quasi_controls(bench: Bench, rig: Rig) -> object:
+    lines = _quasi_lines(rig)
+    return len(lines) > 1 and ui.select("lab.line", "Test of", list(lines), bench.line)
+
+
+def quasi(bench: Bench, rig: Rig) -> list[object]:
+    if not (lines := _quasi_lines(rig)):
+        raise ObsError(
+            "Every test of this design is exact, so it has no quasi-F. To meet one, make the subplot factor "
+            "of a split-plot random, or two factors of a three-factor factorial."
+        )
+    name = bench.line if bench.line in lines else next(iter(lines))
+    found = approximations(
+        rig.model.skeleton, rig.model.truth(bench.dials), lines[name], _QUASI_TRIALS, rig.seed
+    )
+    axis = rate_axis([row.size[0] for row in found], 220)
+    rows = [
+        [
+            [row.method, tag("br"), tag("span", row.ratio, class_="ow-quiet")],
+            *size_cells(axis, *row.size, _QUASI_TRIALS),
+            percent(row.undefined),
+            percent(*row.power),
+        ]
+        for row in found
+    ]
+    header = [f"quasi-F for {name}", "false findings", axis.labels(), "verdict", "no test", "power"]
+    return [
+        table("Quasi-F tests", header, "lrplrr", [[row] for row in rows]),
+        note(
+            f"No single mean square matches {name}, so its test is approximate. False findings are counted in "
+            f"{_QUASI_TRIALS:,} simulated trials where {name} has no effect, and power at the slider's value. "
+            f"A difference can be negative, and then there is no test. {_KEY}"
+        ),
+        found[0][2:] == found[1][2:]
+        and note(
+            "Ames and Webster's df need a sum of two mean squares, one with more than 4 df, and apply only "
+            "where they are below Satterthwaite's. Here they change nothing."
+        ),
+    ]
+
+
+def direct(bench: Bench, rig: Rig) -> list[object]:
+    batch, y = rig.direct, rig.null_responses(rig.model.truth(bench.dials))
+    if batch.balanced:
+        found = batch.together(y)
+    else:
+        found = batch.one_by_one(y[:, :_SINGLE_TRIALS], lambda done: progress(done, "Analysing each trial"))
+    kept, sizes = ~np.isnan(found.p[0]), []
+    if not kept.any():
+        raise ObsError("In every trial a stratum's variance heads for zero. Raise the units' variances.")
+    for source, p, df2, p_f in zip(found.sources, found.p, found.df2, found.p_f, strict=True):
+        typical = f"F on about {np.median(df2[kept]):.0f} error df"
+        for name, own in ("χ², variances taken as known", p), (typical, p_f):
+            sizes.append(Size(source, name, *share(own[kept] < ALPHA), False))
+    return [
+        size_table(sizes, int(kept.sum())),
+        note(
+            f"The direct analysis of {len(kept):,} simulated trials in which no treatment has any effect. The "
+            f"χ² test ignores the error in the stratum variances, which matters when their df are few. {_KEY}"
+        ),
+        not kept.all()
+        and note(
+            f"Left out: {(~kept).sum():,} in which a stratum's variance heads for zero or does not settle."
+        ),
+    ]

@@ -1,0 +1,95 @@
+"""How mean squares and component estimates spread about their expectations."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from obswidgets.display.distributions import log_axis, signed_axis
+from obswidgets.display.markup import note, tag
+from obswidgets.planning.expectations import expectations, share
+from obswidgets.table import format_column
+from obswidgets.widgets.laboratory.cells import percent, swatch, table
+from obswidgets.widgets.laboratory.model import Model
+from obswidgets.widgets.laboratory.rig import Bench, Rig
+
+
+def by_stratum(model: Model, rows: Sequence[Sequence[object]]) -> list[list[list[object]]]:
+    """A row for each line, in groups, led by its stratum's name and its source."""
+    return [
+        [
+            [not i and swatch(model.colour(stratum), model.name(stratum)), line.source, *row]
+            for i, (line, row) in enumerate(own)
+        ]
+        for stratum, own in groupby(zip(model.skeleton.lines, rows, strict=True), lambda x: x[0].stratum)
+    ]
+
+
+def averaged(values: np.ndarray, truths: Sequence[float]) -> tuple[list[str], list[list[object]]]:
+    """True values, and each row's average with its Monte Carlo error, all with the same decimals."""
+    errors = values.std(axis=1) / values.shape[1] ** 0.5
+    decimals = int(
+        np.clip(2 - np.floor(np.log10(max(np.median(np.abs(truths)), errors.max(), 1e-300))), 0, 300)
+    )
+    if decimals > 8:
+        return format_column(truths, 3), [[text] for text in format_column(values.mean(axis=1).tolist(), 3)]
+
+    def text(value: float) -> str:
+        return f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+    return [text(value) for value in truths], [
+        [text(mean), tag("span", f" ± {text(error)}", class_="ow-quiet")]
+        for mean, error in zip(values.mean(axis=1), errors, strict=True)
+    ]
+
+
+def mean_squares(bench: Bench, rig: Rig) -> list[object]:
+    model, skeleton, truth = rig.model, rig.model.skeleton, rig.model.truth(bench.dials)
+    ms, expected = rig.trials(truth).ms.to_numpy().T, expectations(skeleton, truth).total
+    axis = log_axis(
+        min(model.start.scale / 10, expected.min() / 3), max(100 * model.start.scale, 2 * expected.max())
+    )
+    rows = [
+        [line.df, skeleton.notation.ems(line), true, mean, axis.ridge(own, model.colour(line.stratum), value)]
+        for line, own, value, true, mean in zip(
+            skeleton.lines, ms, expected, *averaged(ms, expected.tolist()), strict=True
+        )
+    ]
+    header = ["stratum", "source", "df", "E(MS)", "which is", "average", axis.labels()]
+    return [
+        table("Mean squares", header, "llrlrrp", by_stratum(model, rows)),
+        note(
+            f"Each histogram is one mean square in {rig.count:,} simulated trials, on a logarithmic scale. The "
+            "line is its expectation and the dot its average; ± is the Monte Carlo standard error. Few df "
+            "make a wide spread."
+        ),
+        note(skeleton.notation.legend()),
+    ]
+
+
+def components(bench: Bench, rig: Rig) -> list[object]:
+    model, truth = rig.model, rig.model.truth(bench.dials)
+    trials = rig.trials(truth)
+    known = [name for name in trials.estimates if trials.estimates[name].notna().all()]
+    unknown = [name for name in trials.estimates if name not in known]
+    rows, axis = [], signed_axis(2 * max(model.start.scale * 2, *truth.variances.values()))
+    values = trials.estimates[known].to_numpy().T
+    texts = averaged(values, [truth.variances[name] for name in known]) if known else ([], [])
+    for name, own, true, mean in zip(known, values, *texts, strict=True):
+        value, colour = truth.variances[name], model.colour(name)
+        covered = (trials.lower[name].to_numpy() <= value) & (value <= trials.upper[name].to_numpy())
+        rates = [percent(*share(events)) for events in (own < 0, covered)]
+        rows.append(
+            [swatch(colour, model.name(name)), true, mean, *rates, axis.ridge(own, colour, value, 52)]
+        )
+    rows += [[model.name(name), "", "", "", "", "No error df set this one apart."] for name in unknown]
+    header = ["component", "true", "average", "negative", "interval covers", axis.labels()]
+    return [
+        table("Component estimates", header, "lrrrrp", [[row] for row in rows]),
+        note(
+            f"Each histogram is one component's estimate in {rig.count:,} simulated trials, red where it is "
+            "negative. The line is the true value and the dot the average. The intervals claim 95%; ± is the "
+            "Monte Carlo standard error."
+        ),
+        [note(text) for text in trials.notes],
+    ]

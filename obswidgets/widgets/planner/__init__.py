@@ -1,0 +1,1 @@
+"""The planner: power, rival designs and the field plan."""

@@ -1,0 +1,91 @@
+"""The planner's settings, and the designs that stay the same while its sliders move."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from obswidgets.design.partition import Floats
+from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.spec import Design
+from obswidgets.design.strata import Terms
+from obswidgets.errors import ObsError
+from obswidgets.planning.curves import best_places
+from obswidgets.planning.expectations import Expectations, expectations
+from obswidgets.planning.replication import Replication
+from obswidgets.planning.rivals import Rival, rivals
+from obswidgets.planning.truth import Truth, read_components
+from obswidgets.widgets.laboratory.choice import Choice
+from obswidgets.widgets.laboratory.model import Dials
+
+# Enough to draw a curve, and few enough for a slider.
+CURVE_TRIALS = 2_000
+_MOST_COUNT, _MOST_COPIES = 100, 8
+
+
+@dataclass(frozen=True)
+class Settings:
+    view: str = "power"
+    dials: Dials = ()
+    alpha: float = 0.05
+    target: float = 0.8
+    vary: str = ""
+    rival: str = ""
+    seed: int = 1
+
+
+class Desk:
+    def __init__(self, choice: Choice, versus: Design | None = None) -> None:
+        self.choice, self.model, self.versus = choice, choice.model, versus
+        self._replications: dict[str, Replication] = {}
+        self._signals: dict[Skeleton, dict[str, Floats]] = {}
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        if not (places := best_places(self.model.skeleton)):
+            raise ObsError(
+                "No term of this design has a test, because no df are left for error. Replicate it."
+            )
+        return places
+
+    def replication(self, vary: str = "") -> Replication:
+        if vary not in self._replications:
+            known = vary if vary and vary in self.replication().choices else None
+            made = Replication(self.choice.recipe, self.choice.frame, vary=known)
+            made.most = min(
+                made.most, _MOST_COPIES if made.vary == "copies" else max(_MOST_COUNT, 3 * made.count)
+            )
+            self._replications[vary] = made
+        return self._replications[vary]
+
+    @cached_property
+    def rivals(self) -> dict[str, Rival]:
+        model, found = self.model, {}
+        if self.versus and self.choice.own and self.choice.name == self.choice.own.name:
+            random = [name for name in model.layout.design.random if name not in model.terms.units]
+            other = Skeleton(Terms(model.layout.under(replace(self.versus, random=random))))
+            found[f"units {self.versus.units}" if self.versus.units else "no units"] = Rival(
+                model.terms, other
+            )
+        return found | rivals(model.skeleton, self.replication(), model.observed, model.words)
+
+    def signals(self, skeleton: Skeleton) -> dict[str, Floats]:
+        """What each fixed treatment term adds to the expected mean squares, at size 1."""
+        if skeleton not in self._signals:
+            terms = skeleton.terms
+            self._signals[skeleton] = {
+                name: expectations(skeleton, Truth({}, {name: self.model.pattern_on(terms, name)})).signal
+                for name in terms.fixed_treatments
+            }
+        return self._signals[skeleton]
+
+    def expected(
+        self, skeleton: Skeleton, values: dict[str, float], noise: Floats | None = None
+    ) -> Expectations:
+        """Each term's effects count in its own lines alone, so one slider leaves the other curves still."""
+        if noise is None:
+            variances = {name: values[name] for name in self.model.terms.random}
+            noise = expectations(skeleton, Truth(read_components(skeleton.terms, variances)[0])).noise
+        signals, signal = self.signals(skeleton), 0 * noise
+        for place, line in enumerate(skeleton.lines):
+            if line.own in signals:
+                signal[place] = values.get(line.own, 0.0) ** 2 * signals[line.own][place]
+        return Expectations(noise, signal)
