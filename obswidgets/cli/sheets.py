@@ -80,11 +80,15 @@ def run(options: argparse.Namespace) -> int:
             and not options.overwrite
         ):
             raise ObsError(f"{folder} already has different sheets. Name a new folder, or add --overwrite.")
+    for path in [*folder.glob("sheets/sheet_*"), *folder.glob("keys/key_*")] if options.overwrite else []:
+        if re.fullmatch(r"(sheet|key)_[0-9]+\.(ipynb|html|json)", path.name):
+            path.unlink()
     for name, content in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)
     print(
-        f"Wrote {counted(len(sheets), 'sheet')} of {counted(len(sheets[0].exercises), 'exercise')} to {folder}."
+        f"Wrote {counted(len(sheets), 'sheet')} of "
+        f"{counted(len(sheets[0].exercises), 'exercise')} to {folder}."
     )
     print("Hand out sheets/, or print all_sheets.html. Keep keys/ and all_keys.html.")
     return 0

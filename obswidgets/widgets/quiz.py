@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,14 @@ from pathlib import Path
 from obswidgets.display.markup import Html, classes, join, note, scrolling, tag
 from obswidgets.errors import ObsError, counted
 from obswidgets.exercises.practice import printing
-from obswidgets.exercises.practice.drawing import Levels, Source, draw_exercises, make_request, require_whole
+from obswidgets.exercises.practice.drawing import (
+    Levels,
+    Source,
+    draw_exercises,
+    fingerprint,
+    make_request,
+    require_whole,
+)
 from obswidgets.exercises.practice.exercise import Part, runs
 from obswidgets.exercises.practice.marking import Verdict
 from obswidgets.exercises.practice.reading import LONGEST
@@ -53,6 +61,35 @@ def _part(part: Part, key: str, text: str, verdict: Verdict) -> Html:
     return tag("div", box, said, class_=classes("ow-quiz-part", ow_quiz_choices=part.choices))
 
 
+def _panel(sheet: Sheet, place: int) -> Html:
+    exercise, attempt, verdicts = sheet.exercises[place], sheet.attempts[place], sheet.verdicts(place)
+    answers = enumerate(zip(exercise.parts, attempt.texts, verdicts, strict=True))
+    parts = [_part(part, f"{place}/{i}", text, verdict) for i, (part, text, verdict) in answers]
+    solved, last = all(verdict.status == "right" for verdict in verdicts), place + 1 == len(sheet.exercises)
+    buttons = [
+        attempt.hints < len(exercise.hints)
+        and ui.button("hint", "Another hint" if attempt.hints else "Hint"),
+        sheet.solutions and not attempt.solution and ui.button("solution", "Show solution"),
+        not last and ui.button("go", "Next exercise", place + 1, "next", primary=solved),
+    ]
+    helps = [tag("p", tag("strong", "Hint. "), runs(hint)) for hint in exercise.hints[: attempt.hints]]
+    if attempt.solution:
+        helps += [tag("p", tag("strong", "Solution")), printing.paragraphs(exercise.solution)]
+    title, table = f"{place + 1}. {exercise.title}", printing.table(exercise)
+    # A loaded file's exercise gets a form of its own, with none of the text typed for the last one.
+    identity = zlib.crc32(repr(fingerprint(exercise)).encode("utf-8"))
+    return ui.panel(
+        title,
+        tag("p", tag("strong", title), class_="ow-quiz-title"),
+        tag("div", printing.paragraphs(exercise.story)),
+        tag("p", tag("strong", runs(exercise.question))),
+        table and scrolling("Table", table),
+        ui.form("check", parts, exercise.advice and note(exercise.advice), submit="Check", key=identity),
+        ui.row(buttons),
+        tag("div", helps, class_=classes(ow_card=helps), aria_live="polite"),
+    )
+
+
 class Quiz(Widget[Sheet]):
     title = "quiz"
 
@@ -74,35 +111,9 @@ class Quiz(Widget[Sheet]):
         raise KeyError(action.name)
 
     def view(self, state: Sheet) -> Regions:
-        at, exercise, attempt = state.at, state.exercises[state.at], state.attempts[state.at]
-        solved = [state.is_solved(place) for place in range(len(state.exercises))]
-        marks = {place: f"{place + 1} ✓" if done else str(place + 1) for place, done in enumerate(solved)}
-        answers = zip(exercise.parts, attempt.texts, state.verdicts(at), strict=True)
-        # A key of its own for each box, so that half-typed text never passes to another exercise.
-        parts = [_part(part, f"{at}/{i}", text, verdict) for i, (part, text, verdict) in enumerate(answers)]
-        table = printing.table(exercise)
-        helps = [
-            attempt.hints < len(exercise.hints)
-            and ui.button("hint", "Another hint" if attempt.hints else "Hint"),
-            state.solutions and not attempt.solution and ui.button("solution", "Show solution"),
-            at + 1 < len(solved) and ui.button("go", "Next exercise", at + 1, "next", primary=solved[at]),
-        ]
-        hints = [tag("p", tag("strong", "Hint. "), runs(hint)) for hint in exercise.hints[: attempt.hints]]
-        worked = attempt.solution and [
-            tag("p", tag("strong", "Solution")),
-            printing.paragraphs(exercise.solution),
-        ]
-        title = f"{at + 1}. {exercise.title}"
-        body = ui.panel(
-            title,
-            tag("p", tag("strong", title), class_="ow-quiz-title"),
-            tag("div", printing.paragraphs(exercise.story)),
-            tag("p", tag("strong", runs(exercise.question))),
-            table and scrolling("Table", table),
-            ui.form("check", parts, exercise.advice and note(exercise.advice), submit="Check", key=at),
-            ui.row(helps),
-            tag("div", hints, worked, class_=classes(ow_card=hints or worked), aria_live="polite"),
-        )
+        places = range(len(state.exercises))
+        solved = [state.is_solved(place) for place in places]
+        marks = {place: f"{place + 1} ✓" if solved[place] else str(place + 1) for place in places}
         return {
             "sheet": ui.row(
                 tag("strong", state.title),
@@ -110,9 +121,13 @@ class Quiz(Widget[Sheet]):
                 ui.text("student", "Your name", state.student, size=18),
                 ui.download("save", "Save answers"),
                 ui.upload("load", "Load answers", ".json"),
+                tag("span", "Only checked answers are saved.", class_="ow-quiet"),
             ),
-            "exercises": ui.tabs("go", "Exercises", marks, at),
-            "exercise": tag("div", body, class_="ow-quiz"),
+            "tabs": ui.tabs("go", "Exercises", marks, state.at),
+            # All stay in the page, so that half-typed answers survive a look at another exercise.
+            "exercises": [
+                tag("div", _panel(state, i), class_="ow-quiz", hidden=i != state.at) for i in places
+            ],
         }
 
     def static(self, state: Sheet) -> object:

@@ -68,8 +68,9 @@ class Case:
     def table(self, columns: Mapping[str, Mapping[int, str]]) -> tuple[tuple[str, ...], ...]:
         """Sources with their df and more. Errors come last, so that the order shows no strata."""
         rows = [
-            (self.label(line), str(line.df), *(column.get(i, "") for column in columns.values()))
+            (self.label(line), str(line.df), *(column[i] for column in columns.values()))
             for i, line in sorted(enumerate(self.lines), key=lambda item: item[1].source == RESIDUAL)
+            if all(i in column for column in columns.values())
         ]
         return ("source", "df", *columns), *rows
 

@@ -7,7 +7,7 @@ from random import Random
 
 from obswidgets.design.partition import Partition
 from obswidgets.design.strata import Terms
-from obswidgets.exercises.practice.settings import Factor, Noun, Setting
+from obswidgets.exercises.practice.settings import Factor, Noun, Setting, plain_factor
 
 
 @dataclass(frozen=True)
@@ -133,8 +133,11 @@ def plain_cast(terms: Terms, units: dict[str, Unit]) -> Cast:
             name = own[unit.name]
             nouns[unit.name] = Noun(name if name.isalpha() and len(name) > 2 else f"{name} unit")
             continue
-        if unit.factors and partner(unit, units):
+        if unit.factors and sum(other.parents == unit.parents for other in units.values()) > 1:
             wanted = [f"{unit.factors[0]} strip"]
+        elif len(unit.parents) > 1 and sum(len(other.parents) > 1 for other in units.values()) > 1:
+            held = [f for f in design.terms.get(unit.name, ()) if f in design.treatment_factors]
+            wanted = [f"{':'.join(held)} cell"] if held and unit.name != terms.bottom else ["plot"]
         elif unit.factors or len(unit.parents) > 1:
             wanted = ["plot", "subplot", "sub-subplot"]
             under = [nouns[parent].name for parent in unit.parents]
@@ -144,5 +147,4 @@ def plain_cast(terms: Terms, units: dict[str, Unit]) -> Cast:
         name = next((w for w in wanted if w.casefold() not in taken), f"{unit.name} unit")
         taken.add(name.casefold())
         nouns[unit.name] = Noun(name)
-    factors = {f: Factor(f, f"level of {f}", f"levels of {f}") for f in design.treatment_factors}
-    return Cast(Setting(), nouns, factors)
+    return Cast(Setting(), nouns, {factor: plain_factor(factor) for factor in design.treatment_factors})

@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from random import Random
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -35,7 +36,7 @@ _NEEDS = {
 }
 
 Source = Design | Recipe | str
-Levels = Mapping[str, int] | pd.DataFrame | None
+Levels: TypeAlias = Mapping[str, int] | pd.DataFrame | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def make_request(
     replicates: int | None = None,
     setting: str | None = None,
 ) -> Request:
-    given = (
+    given: list[Any] = (
         list(designs) if design is None else list(design) if isinstance(design, list | tuple) else [design]
     )
     if not given:
@@ -122,7 +123,7 @@ def draw_case(request: Request, kind: str, draw: Random, insist: bool = False) -
     if not terms.structure:
         raise ObsError(
             f"An exercise needs an orthogonal block structure, but {damage.why_not_orthogonal(terms)}. "
-            "Pass the layout as it was planned."
+            "Pass the layout as it was planned, and keep fixed any treatment that is in incomplete blocks."
         )
     units = read_units(terms)
     # A design in the teacher's own words keeps them. Letters and the catalogue's names are placeholders.
@@ -147,14 +148,15 @@ def draw_exercise(
 ) -> Exercise | None:
     """An exercise of this kind, if the request allows one: a new one if it can be found."""
     repeated, misses = None, 0
+    # A teacher's own design, or a built one, changes little from draw to draw and may be slow to analyse.
+    patience = sum(20 if isinstance(source, Recipe) and not source.build else 4 for source in request.sources)
     for attempt in range(_TRIES * 2):
         case = draw_case(request, kind, draw, insist=attempt >= _TRIES // 2)
-        exercise = case and KINDS[kind](case, draw)
+        exercise = KINDS[kind](case, draw) if case else None
         if exercise and fingerprint(exercise) not in seen:
             return exercise
         repeated, misses = repeated or exercise, misses + bool(case)
-        # A teacher's own design changes little from draw to draw, and may be slow to analyse.
-        if misses >= 6 and all(isinstance(source, Design) for source in request.sources):
+        if misses >= patience:
             break
     return repeated
 

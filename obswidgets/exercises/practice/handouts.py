@@ -34,7 +34,8 @@ def draw_sheets(
                 break
         else:
             raise ObsError(
-                f"Only {place - 1} different sheets were found for this design. Leave some levels open, or add "
+                f"Only {place - 1} different sheets were found for this design. Leave some levels "
+                "open, or add "
                 "a kind with figures of its own, such as components."
             )
         seen.add(mark)

@@ -95,8 +95,11 @@ def _sides(text: str, glossary: Glossary) -> list[Weights]:
 
 
 def _unit(part: Part, glossary: Glossary, answer: str) -> Verdict:
-    answer = re.sub(r"^(an?|one)\s+((single|whole|individual)\s+)?(?=\w)", "", answer, flags=re.IGNORECASE)
-    given = _sides(answer, glossary)
+    try:
+        given = _sides(answer, glossary)
+    except Unreadable:
+        # In "a plot", the article may have been read as a factor A.
+        given = _sides(re.sub(r"(?i)^((an?|the|one|each|single|whole|individual)\s+)+", "", answer), glossary)
     if len(given) > 1 or list(given[0].values()) != [1]:
         raise Unreadable("Name one kind of unit.")
     if given == _sides(part.key, glossary):
@@ -193,8 +196,8 @@ def _ratio_fault(part: Part, glossary: Glossary, top: Weights, bottom: Weights) 
     return (
         f"Adding those lines counts {symbols(over)} twice. One more line must balance that."
         if twice
-        else f"The denominator expects more of {symbols(over)} than the numerator does. F would be too small, "
-        "and would miss real effects."
+        else f"The denominator expects more of {symbols(over)} than the numerator does. "
+        "F would be too small, and would miss real effects."
     )
 
 

@@ -1,5 +1,6 @@
 """Typed answers, read as arithmetic on numbers and the names of terms. Nothing is run as code."""
 
+import math
 import re
 from collections.abc import Mapping
 from fractions import Fraction
@@ -64,6 +65,9 @@ def _tokens(text: str, words: Mapping[str, tuple[str, ...]]) -> list[str | Sum]:
         elif times := re.match(f"(?:x|by|times){_WORD_END}", text, re.IGNORECASE):
             tokens.append("*")
             used = times.end()
+        elif root := re.match("√|sqrt", text, re.IGNORECASE):
+            tokens.append("√")
+            used = root.end()
         elif (sign := _SIGNS.get(text[0], text[0])) in "+-*/()=":
             # What stands before an equals sign names the answer, or is the working.
             tokens, used = [] if sign == "=" else [*tokens, sign], 1
@@ -125,8 +129,8 @@ class _Parser:
                 if not divisor[ONE]:
                     raise Unreadable("That divides by zero.")
                 value = _product(value, {ONE: 1 / divisor[ONE]})
-            elif self.take("*") or self.peek() == "(" or isinstance(self.peek(), dict):
-                if all(
+            elif self.take("*") or self.peek() in ("(", "√") or isinstance(self.peek(), dict):
+                if self.at == start and all(
                     isinstance(t, dict) and ONE in t for t in (self.tokens[start - 1], self.tokens[start])
                 ):
                     raise Unreadable("Two numbers stand side by side, with no sign between them.")
@@ -137,6 +141,11 @@ class _Parser:
     def item(self, depth: int) -> Sum:
         if depth > DEEPEST:
             raise Unreadable("That has too many brackets.")
+        if self.take("√"):
+            inner = self.item(depth + 1)
+            if set(inner) != {ONE} or inner[ONE] < 0:
+                raise Unreadable("Only a positive number has a square root.")
+            return {ONE: Fraction(math.isqrt(int(inner[ONE] * 10**40)), 10**20)}
         if self.take("("):
             inner = self.sum(depth + 1)
             if not self.take(")"):

@@ -22,6 +22,19 @@ _NUMBERS = [
     "eleven",
     "twelve",
 ]
+_IRREGULAR = {
+    "calf": "calves",
+    "child": "children",
+    "fish": "fish",
+    "leaf": "leaves",
+    "mouse": "mice",
+    "person": "people",
+    "series": "series",
+    "sheep": "sheep",
+    "shelf": "shelves",
+    "species": "species",
+}
+_COUNTABLE = "breed cultivar dose genotype machine site soil supplier time treatment"
 
 
 def number(count: int) -> str:
@@ -29,6 +42,8 @@ def number(count: int) -> str:
 
 
 def plural_of(word: str) -> str:
+    if word in _IRREGULAR:
+        return _IRREGULAR[word]
     if word.endswith("y") and word[-2:-1] not in "aeiou":
         return word[:-1] + "ies"
     return word + ("es" if word.endswith(("s", "x", "ch", "sh")) else "s")
@@ -95,3 +110,11 @@ class Setting:
 def settings() -> dict[str, Setting]:
     text = Path(__file__).with_suffix(".toml").read_text(encoding="utf-8")
     return {name: typed(entry, Setting) for name, entry in tomllib.loads(text).items()}
+
+
+def plain_factor(name: str) -> Factor:
+    """'Three varieties' where a setting knows the word, and else 'three levels of A'."""
+    known = [word for setting in settings().values() for stage in setting.stages for word in stage.factors]
+    if name in _COUNTABLE.split() or any(word.name == name and not word.long for word in known):
+        return Factor(name)
+    return Factor(name, f"level of {name}", f"levels of {name}")

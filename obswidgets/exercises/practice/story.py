@@ -56,8 +56,8 @@ def _aim(case: Case) -> list[str]:
     drawn = [word for factor, word in cast.factors.items() if case.design.is_random(factor)]
     if drawn:
         pools = [(word.many, word.pool or "a large population") for word in drawn]
-        others = "".join(f", and the {many} from {pool}" for many, pool in pools[1:])
-        said.append(f"The {pools[0][0]} were drawn at random from {pools[0][1]}{others}.")
+        others = [f"the {many} from {pool}" for many, pool in pools[1:]]
+        said.append(listing([f"The {pools[0][0]} were drawn at random from {pools[0][1]}", *others]) + ".")
         said.append("The findings should hold for all that might have been drawn.")
     return said
 
@@ -88,6 +88,8 @@ def _making(case: Case, unit: Unit) -> str:
         return template.format(parent=parent, n=n)
     first = next(u for u in case.units.values() if u.parents == unit.parents) is unit
     also = "" if first else " also, in another way,"
+    if parent and not unit.factors:
+        return f"Each {parent} has{also} {n}."
     return f"Each {parent} is{also} divided into {n}." if parent else f"There are{also} {n}."
 
 
@@ -112,8 +114,8 @@ def _allotting(case: Case, unit: Unit) -> list[str]:
     one, all_ = _treatments(case, unit.factors, count)
     parents = [case.units[name] for name in unit.parents]
     meetings = [cross(parent.partition, cells) for parent in parents] or [cells]
-    complete = [m.uniform and m.count == count * (p.partition.count if p else outside.count)
-                for m, p in zip(meetings, parents or [None], strict=True)]  # fmt: skip
+    holders = [parent.partition.count for parent in parents] or [outside.count]
+    complete = [m.uniform and m.count == count * n for m, n in zip(meetings, holders, strict=True)]
     each = [unit.partition.count // meeting.count for meeting in meetings]
     # A design in its own names does not say whether its factors can be randomized.
     allotted = "allotted at random to" if cast.setting.who else "shared among"
@@ -178,14 +180,18 @@ def _model(case: Case) -> list[str]:
         said.append(f"The treatment terms are {listing(map(case.name, design.treatment_terms), 40)}.")
     if layout.covariates:
         said.append(
-            f"The model adjusts for {listing(layout.covariates)}, with a slope for each in each stratum."
+            f"The model adjusts for {listing(layout.covariates)}, with separate slopes in each stratum."
         )
     if case.cast.time:
         said.append("Assume that all pairs of times are equally correlated.")
     if case.mixed:
         said.append(
-            "Use the restricted mixed model, in which a random interaction adds to zero over each fixed factor."
+            "Use the restricted mixed model, in which a random interaction adds to zero over each "
+            "fixed factor."
             if design.restricted
-            else "Use the unrestricted mixed model, in which the effects of a random interaction are independent."
+            else (
+                "Use the unrestricted mixed model, in which the effects of a random interaction are "
+                "independent."
+            )
         )
     return said

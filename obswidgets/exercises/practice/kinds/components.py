@@ -47,11 +47,13 @@ def ask(case: Case, draw: Random) -> Exercise | None:
         "components",
         "Estimate the variance components",
         tell(case),
-        "Only these mean squares were published (the figures are simulated). Estimate the variance components "
+        "Only these mean squares were published (the figures are simulated). Estimate the "
+        "variance components "
         f"below from them. σ² is the variance among {case.many(case.terms.bottom)}.",
         tuple(part for part, _ in worked),
         (
-            "Write out the expectation of each mean square and set the two equal. Solve from the bottom line up.",
+            "Write out the expectation of each mean square and set the two equal. Solve from the "
+            "bottom line up.",
             expectations,
         ),
         (expectations, *(words for _, words in worked)),
@@ -79,7 +81,10 @@ def _work(case: Case, term: str, side: Side, ms: Mapping[int, float]) -> tuple[P
     )
     for i in ms:
         if i != own and len(side) > 1:
-            why = f"That subtracts {case.side({i: 1})}, which does not leave {symbol} alone. Compare expectations."
+            why = (
+                f"That subtracts {case.side({i: 1})}, which does not leave {symbol} alone. Compare "
+                "expectations."
+            )
             slips.append(((ms[own] - ms[i]) / size, why))
         elif i != own:
             slips.append((ms[i], f"{case.side({i: 1})} expects more than {symbol} alone."))

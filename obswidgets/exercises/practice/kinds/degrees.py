@@ -35,7 +35,8 @@ def ask(case: Case, draw: Random) -> Exercise | None:
         + (" Some are done for you." if given else ""),
         tuple(parts),
         (
-            "Count each kind of unit in the whole experiment. Its stratum has that count less 1, less the df of "
+            "Count each kind of unit in the whole experiment. Its stratum has that count less 1, "
+            "less the df of "
             "the strata above it. The error is what the stratum's treatments leave over.",
             "The strata have these df in all: "
             + "; ".join(f"{case.many(stratum.name)}, {stratum.df}" for stratum in case.skeleton.strata)

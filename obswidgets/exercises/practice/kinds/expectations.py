@@ -53,7 +53,10 @@ def _reason(case: Case, line: Line, term: str) -> str:
         return f"{name} is fixed, and its effects cancel from the comparisons of the line {label}."
     if case.mixed and term in case.other_mixed_model[case.lines.index(line)].ems:
         over = listing(case.cast.factors[f].name for f in terms.restrictions(term))
-        return f"In the restricted model the {name} effects add to zero over {over}, so they cancel from this line."
+        return (
+            f"In the restricted model the {name} effects add to zero over {over}, so they cancel "
+            "from this line."
+        )
     return f"Each {name} effect falls equally on both sides of every comparison in this line, so it cancels."
 
 
@@ -73,7 +76,8 @@ def ask(case: Case, draw: Random) -> Exercise | None:
     steps = [
         f"{case.ems({term: line.ems[term]})}: {reasons[term]}"
         + (
-            f" Its {groups[term].count} effects are shared by {case.layout.plots} observations, {line.ems[term]} to each."
+            f" Its {groups[term].count} effects are shared by {case.layout.plots} observations, "
+            f"{line.ems[term]} to each."
             if line.ems[term] != 1
             else ""
         )
@@ -100,7 +104,8 @@ def ask(case: Case, draw: Random) -> Exercise | None:
         (
             "A line expects its own term, and every random term whose effects do not cancel from its "
             "comparisons. Each coefficient is the number of observations that share one effect of that term.",
-            f"The terms are {listing(map(case.symbol, order), 40)}. There are {case.layout.plots} observations.",
+            f"The terms are {listing(map(case.symbol, order), 40)}. There are {case.layout.plots} "
+            "observations.",
         ),
         (*steps, f"So {wanted} = {case.ems(line.ems)}."),
         case.glossary,

@@ -63,7 +63,8 @@ def ask_denominator(case: Case, draw: Random) -> Exercise | None:
         key, shown = case.side(line.against, typed=True), case.label(case.lines[error])
         parts.append(_part(case, place, f"Test {case.label(line)} against", key, shown))
         solution.append(
-            f"{_expects(case, place)} With no {case.name(line.name)} effect, that is {case.ems(case.lines[error].ems)}, "
+            f"{_expects(case, place)} With no {case.name(line.name)} effect, that is "
+            f"{case.ems(case.lines[error].ems)}, "
             f"which is what {case.side(line.against)} expects. So F = {case.side({place: 1})} / "
             f"{case.side(line.against)}, on {line.df} and {case.lines[error].df} df."
         )
@@ -74,7 +75,8 @@ def ask_denominator(case: Case, draw: Random) -> Exercise | None:
         f"Which mean square is the denominator of {'each' if len(asked) > 1 else 'this'} F test?",
         tuple(parts),
         (
-            "Write out the line's expected mean square and strike out its own term. The denominator is the line "
+            "Write out the line's expected mean square and strike out its own term. The denominator "
+            "is the line "
             "that expects what is left.",
             " ".join(_expects(case, place) for place in asked),
         ),
@@ -103,7 +105,8 @@ def ask_quasi(case: Case, draw: Random) -> Exercise | None:
         f"No single mean square can test {label}. Build a ratio of mean squares that does.",
         (_part(case, place, "F =", key, shown),),
         (
-            f"With no {label} effect its line expects {null}. Add and subtract other lines until you have that.",
+            f"With no {label} effect its line expects {null}. Add and subtract other lines until "
+            "you have that.",
             f"Start with {case.side({i: line.against[i] for i in added})}, and see what it counts too often.",
         ),
         (
@@ -111,7 +114,8 @@ def ask_quasi(case: Case, draw: Random) -> Exercise | None:
             " ".join(_expects(case, i) for i in line.against),
             f"So {case.side(line.against)} has that expectation, and the difference form is "
             f"F = {case.side({place: 1})} / ({case.side(line.against)}).",
-            f"A difference can be negative. Move what is subtracted to the top for the sum form, F = {shown}. "
+            "A difference can be negative. Move what is subtracted to the top for the sum form, "
+            f"F = {shown}. "
             "Either counts, and each side's df come from Satterthwaite's formula.",
         ),
         case.glossary,

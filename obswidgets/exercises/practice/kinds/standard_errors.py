@@ -99,11 +99,15 @@ def _wrong_sides(
         lacks = [case.symbol(term) for term in asked.variance if term not in case.lines[i].ems]
         spare = [case.symbol(term) for term in case.lines[i].ems if term not in asked.variance]
         why = (
-            f"{case.side({i: 1})} leaves out {listing(lacks)}, and those effects do not cancel from this difference."
+            f"{case.side({i: 1})} leaves out {listing(lacks)}, and those effects do not cancel from "
+            "this difference."
             if lacks
             else f"{case.side({i: 1})} holds {listing(spare)}, but those effects cancel from this difference."
             if spare
-            else f"{case.side({i: 1})} holds the right variances in the wrong proportions. No single line will do."
+            else (
+                f"{case.side({i: 1})} holds the right variances in the wrong proportions. No single "
+                "line will do."
+            )
         )
         found.append(({i: Fraction(2, asked.size)}, why))
     rest: list[tuple[Side, str]] = [
@@ -196,7 +200,8 @@ def ask(case: Case, draw: Random) -> Exercise | None:
             f"Each mean is of {asked.size} observations. Random effects that the two share cancel, and the "
             f"rest give the difference a variance of {shares}.",
             expectations,
-            f"So the standard error is {formula} = {_formula(case, asked.side, ms)} = {format_number(value)}. {df}",
+            f"So the standard error is {formula} = {_formula(case, asked.side, ms)} = "
+            f"{format_number(value)}. {df}",
         ),
         case.glossary,
         case.table({"mean square": {i: f"{value:.1f}" for i, value in ms.items()}}),

@@ -34,7 +34,9 @@ def ask(case: Case, draw: Random) -> Exercise | None:
         slips = {
             levels.plots // levels.count: f"That counts observations. Those from one {case.name(unit.name)} "
             f"share its luck, so they are not separate trials of a {word.one}.",
-            unit.partition.count: f"That counts all the {case.many(unit.name)}, whichever {word.one} they get.",
+            unit.partition.count: (
+                f"That counts all the {case.many(unit.name)}, whichever {word.one} they get."
+            ),
         }
         mistakes = tuple((str(value), why) for value, why in slips.items() if value != each)
         otherwise = (
@@ -44,7 +46,8 @@ def ask(case: Case, draw: Random) -> Exercise | None:
             Part(f"True replicates of each {word.one}", "count", str(each), str(each), mistakes, otherwise)
         )
         solution.append(
-            f"There are {unit.partition.count} {case.many(unit.name)} and {levels.count} {word.many}, so each "
+            f"There are {unit.partition.count} {case.many(unit.name)} and {levels.count} "
+            f"{word.many}, so each "
             f"{word.one} has {unit.partition.count} / {levels.count} = {each} true replicates."
         )
     return Exercise(
@@ -57,7 +60,8 @@ def ask(case: Case, draw: Random) -> Exercise | None:
         (
             "The experimental unit for a factor is the smallest thing that could have been given a different "
             "level from its neighbour. It need not be the thing that is measured.",
-            f"Ask of each in turn whether it gets one level as a whole: {listing(map(case.name, case.units))}. "
+            "Ask of each in turn whether it gets one level as a whole: "
+            f"{listing(map(case.name, case.units))}. "
             "Take the largest that does.",
         ),
         tuple(solution),
