@@ -35,8 +35,8 @@ def _columns(model: Model) -> Iterator[str]:
         if all(map(model.sweeps, split)):
             code = "The R code splits the column by stratum; the SAS code fits one slope."
         yield (
-            f"We give {listing(split)} a slope in each stratum, as aov does. lmer and PROC MIXED fit one slope "
-            f"to a column, which changes the adjusted means and the tests. {code}"
+            f"We give {listing(split)} a slope in each stratum, as aov does. lmer and PROC MIXED fit one "
+            f"slope to a column, which changes the adjusted means and the tests. {code}"
         )
     if renamed := [f"{name!r} is {plain}" for name, plain in model.names.items() if name != plain]:
         yield f"R and SAS need plain names, so in the code {listing(renamed)}."
@@ -52,25 +52,25 @@ def _components(model: Model) -> Iterator[str]:
         option = "METHOD=TYPE3" if by_moments(model.fit) else "NOBOUND"
         yield (
             f"We keep the negative variance component of {listing(negative)}. lmer holds it at zero (a "
-            '"singular fit"), as PROC MIXED does by default. That pools errors, and changes the other components, '
-            f"the standard errors, F and df. method='reml' with bounded=True does the same here. The SAS code "
-            f"lifts the bound with {option}."
+            "singular fit), as PROC MIXED does by default. That pools errors, and changes the other "
+            "components, the standard errors, F and df. method='reml' with bounded=True does the same here. "
+            f"The SAS code lifts the bound with {option}."
         )
     if variances.held and isinstance(model.fit, ClassicalFit):
         yield (
-            f"The component of {listing(variances.held)} is held at zero. lmer and PROC MIXED then pool its mean "
-            "square in their tests too. Our table does not, nor does aov; method='reml' does."
+            f"The component of {listing(variances.held)} is held at zero. lmer and PROC MIXED then pool its "
+            "mean square in their tests too. Our table does not, nor does aov; method='reml' does."
         )
     if unknown := [name for name in model.random if np.isnan(estimates[name])]:
         yield (
-            f"The data cannot set the variance of {listing(unknown)} apart from other terms, so we leave what "
-            "depends on it blank. lmer and PROC MIXED may print numbers there, but these are arbitrary."
+            f"The data cannot set the variance of {listing(unknown)} apart from other terms, so we leave "
+            "what depends on it blank. lmer and PROC MIXED may print numbers there, but these are arbitrary."
         )
     if restricted := [name for name in model.terms.random if model.terms.restrictions(name)]:
         yield (
-            f"Our model is the restricted one: the effects of {listing(restricted)} add to zero over the fixed "
-            "factors. lmer and PROC MIXED have only the unrestricted model, in which the random terms that these "
-            "contain have other components and tests. restricted=False matches them."
+            f"Our model is the restricted one: the effects of {listing(restricted)} add to zero over the "
+            "fixed factors. lmer and PROC MIXED have only the unrestricted model, in which the random terms "
+            "that these contain have other components and tests. restricted=False matches them."
         )
 
 
@@ -78,13 +78,14 @@ def _sums_of_squares(model: Model) -> Iterator[str]:
     fit, terms = model.fit, model.terms
     if not terms.structure:
         yield (
-            "The block structure is not orthogonal. aov with Error() still prints a table, but a term can turn up "
-            "in several strata, and the tests of the upper strata are not exact. The R code uses lmer alone."
+            "The block structure is not orthogonal. aov with Error() still prints a table, but a term can "
+            "turn up in several strata, and the tests of the upper strata are not exact. The R code uses "
+            "lmer alone."
         )
     if damage.empty_cells(terms):
         yield (
-            "Some cells are empty. We test only what can be estimated. lmerTest and SAS print type III tests all "
-            "the same, of hypotheses that can depend on the order of the levels."
+            "Some cells are empty. We test only what can be estimated. lmerTest and SAS print type III "
+            "tests all the same, of hypotheses that can depend on the order of the levels."
         )
     if not isinstance(fit, ClassicalFit) or not (adjusted := fit.skeleton.adjusted):
         return
@@ -95,12 +96,15 @@ def _sums_of_squares(model: Model) -> Iterator[str]:
             "(type I), so only the last term of each stratum need agree. ss_type=1 matches aov."
         )
     if adjusted.overlap and adjusted.ss_type != 3:
-        yield f"lmerTest, drop1 and PROC MIXED give type III tests, not type {kind}. ss_type=3 has their hypotheses."
+        yield (
+            f"lmerTest, drop1 and PROC MIXED give type III tests, not type {kind}. ss_type=3 has their "
+            "hypotheses."
+        )
     spread = [t for t in terms.fixed_treatments if len({x.stratum for x in fit.lines if x.own == t}) > 1]
     if spread or (model.random and not terms.structure):
         yield (
-            f"Our table tests {listing(spread) or 'each term'} within a stratum. lmer and PROC MIXED combine the "
-            "strata in one test, as method='reml' does here."
+            f"Our table tests {listing(spread) or 'each term'} within a stratum. lmer and PROC MIXED combine "
+            "the strata in one test, as method='reml' does here."
         )
 
 
@@ -108,29 +112,31 @@ def _tests(model: Model) -> Iterator[str]:
     fit = model.fit
     if isinstance(fit, DirectFit):
         yield (
-            "Neither program has the direct analysis. Their REML reaches the same stratum variances unless it "
-            "meets a bound, but they refer F to Satterthwaite's df, where the direct table's p is from chi-squared."
+            "Neither program has the direct analysis. Their REML reaches the same stratum variances unless "
+            "it meets a bound, but they refer F to Satterthwaite's df, where the direct table's p is from "
+            "chi-squared."
         )
     if not isinstance(fit, ClassicalFit):
         return
     if elsewhere := tests_elsewhere(fit):
         yield (
-            f"aov tests every term against its stratum's residual, as if all treatments were fixed. Its F for "
-            f"{listing(dict.fromkeys(elsewhere))} is therefore not the one that the expected mean squares call for."
+            "aov tests every term against its stratum's residual, as if all treatments were fixed. Its F "
+            f"for {listing(dict.fromkeys(elsewhere))} is therefore not the one that the expected mean "
+            "squares call for."
         )
     quasi = [line for line in fit.lines if len(line.against) > 1]
     summed = [line.name for line in quasi if min(line.against.values()) < 0]
     if summed and fit.quasi == "sum":
         yield (
-            f"Our quasi-F for {listing(summed)} is in sum form. PROC MIXED's, and lmerTest's for a fixed term, are "
-            "in difference form, with another F and other df. quasi='difference' matches them."
+            f"Our quasi-F for {listing(summed)} is in sum form. PROC MIXED's, and lmerTest's for a fixed "
+            "term, are in difference form, with another F and other df. quasi='difference' matches them."
         )
     if quasi and fit.df_rule == "ames-webster":
         yield "Neither program has Ames and Webster's df. df='satterthwaite' matches them."
     if tested := [line.name for line in fit.lines if line.random and line.against]:
         yield (
-            f"We test the random {listing(dict.fromkeys(tested))} by F. lmerTest's ranova uses likelihood ratios and "
-            "PROC MIXED's COVTEST uses Wald's z, so their p-values are not ours."
+            f"We test the random {listing(dict.fromkeys(tested))} by F. lmerTest's ranova uses likelihood "
+            "ratios and PROC MIXED's COVTEST uses Wald's z, so their p-values are not ours."
         )
 
 
@@ -143,12 +149,12 @@ def _degrees_of_freedom(model: Model) -> Iterator[str]:
             else "On this layout it gives other df and somewhat larger standard errors"
         )
         yield (
-            f"We use Satterthwaite's df, and the code asks for them. emmeans defaults to Kenward and Roger's "
-            f"method. {effect}. PROC MIXED defaults to containment df, which differ wherever a standard error "
-            "draws on more than one stratum."
+            "We use Satterthwaite's df, and the code asks for them. emmeans defaults to Kenward and Roger's "
+            f"method. {effect}. PROC MIXED defaults to containment df, which differ wherever a standard "
+            "error draws on more than one stratum."
         )
     if any(len(model.layout.levels[factors[-1]]) > 2 for factors in model.tables()):
         yield (
-            "emmeans adjusts pairs by Tukey's method unless told not to. Our .compare and SAS's LSMEANS do not "
-            "adjust unless asked."
+            "emmeans adjusts pairs by Tukey's method unless told not to. Our .compare and SAS's LSMEANS do "
+            "not adjust unless asked."
         )

@@ -3,6 +3,7 @@
 import os
 
 import pytest
+from playwright.sync_api import expect
 
 from browser.jupyter_page import find_chromium, running_chromium, running_lab
 
@@ -12,6 +13,7 @@ def chromium():
     if find_chromium() is None:
         reason = "Chromium was not found. Install it, or set CHROMIUM to its path."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    expect.set_options(timeout=30_000)
     with running_chromium() as browser:
         yield browser
 

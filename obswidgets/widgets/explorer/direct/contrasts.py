@@ -15,9 +15,9 @@ from obswidgets.widgets.explorer.direct.common import (
     TEST_HEADS,
     Direct,
     direct_fit,
+    f_cells,
     grid,
     stratum_label,
-    f_cells,
     treatment_levels,
 )
 from obswidgets.widgets.explorer.direct.picks import Pick, picks

@@ -11,9 +11,9 @@ from obswidgets.widgets.explorer.direct.common import (
     TEST_HEADS,
     Direct,
     direct_fit,
+    f_cells,
     grid,
     stratum_label,
-    f_cells,
 )
 from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.page import Regions

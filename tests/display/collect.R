@@ -1,0 +1,42 @@
+# Evaluates the scripts 0.R, 1.R, ... a statement at a time, and saves each one's results as JSON.
+
+aov_rows <- function(table, stratum) {
+  data.frame(stratum = sub("Error: ", "", stratum), source = trimws(rownames(table)), df = table$Df,
+             ss = table$`Sum Sq`, F = if (is.null(table$`F value`)) NA else table$`F value`)
+}
+
+# By default lmer stops at about four digits, which is too few to tell whether two fits agree.
+converged <- function(statement) {
+  if (startsWith(deparse1(statement), "model <- lmer(")) {
+    statement[[3]]$control <- quote(lmerControl("bobyqa", optCtrl = list(rhoend = 1e-11)))
+  }
+  statement
+}
+
+collect <- function(script) {
+  found <- list(grids = list())
+  place <- new.env()
+  for (statement in parse(script)) {
+    value <- eval(converged(statement), place)
+    if (inherits(value, "summary.aovlist")) {
+      found$aov <- do.call(rbind, Map(function(s, n) aov_rows(s[[1]], n), unname(value), names(value)))
+    } else if (inherits(value, "summary.aov")) {
+      found$aov <- aov_rows(value[[1]], "Within")
+    } else if (inherits(value, "anova")) {
+      mixed <- !is.null(value$NumDF)
+      found$tests <- data.frame(source = rownames(value), F = value$`F value`,
+                                df1 = if (mixed) value$NumDF else value$Df,
+                                df2 = if (mixed) value$DenDF else df.residual(place$model))
+    } else if (inherits(value, "VarCorr.merMod")) {
+      found$components <- as.data.frame(value)[c("grp", "vcov")]
+    } else if (inherits(value, "emmGrid")) {
+      found$grids <- c(found$grids, list(data.frame(summary(value), check.names = FALSE)))
+    }
+  }
+  found
+}
+
+for (i in seq_len(as.integer(commandArgs(TRUE))) - 1) {
+  found <- tryCatch(collect(paste0(i, ".R")), error = function(e) list(error = conditionMessage(e)))
+  jsonlite::write_json(found, paste0(i, ".json"), digits = NA, na = "null", auto_unbox = TRUE)
+}

@@ -1,0 +1,43 @@
+"""Runs generated scripts in real R, and gives back what each statement printed."""
+
+import functools
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+
+from obswidgets.display.translate import r_code
+
+RSCRIPT = os.environ.get("RSCRIPT") or shutil.which("Rscript")
+PACKAGES = "lmerTest", "emmeans", "jsonlite"
+
+
+@functools.cache
+def why_absent():
+    """Empty if R and its packages are here."""
+    if not RSCRIPT or not shutil.which(RSCRIPT):
+        return "Rscript is not on PATH, and RSCRIPT does not name it"
+    ask = f"cat(setdiff(c{PACKAGES}, .packages(TRUE)))"
+    absent = subprocess.run([RSCRIPT, "-e", ask], capture_output=True, encoding="utf-8", check=True).stdout
+    return f"R lacks {absent}" if absent else ""
+
+
+def run(trials, folder):
+    """`trials` is a list of (data, fit). One R process serves all, since its packages load slowly."""
+    for i, (data, fit) in enumerate(trials):
+        data.to_csv(folder / f"{i}.csv", index=False, encoding="utf-8")
+        (folder / f"{i}.R").write_text(r_code(fit, f"{i}.csv"), encoding="ascii")
+    command = [RSCRIPT, str(Path(__file__).with_name("collect.R")), str(len(trials))]
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace")
+    assert done.returncode == 0, done.stderr
+    found = [json.loads((folder / f"{i}.json").read_text(encoding="utf-8")) for i in range(len(trials))]
+    return [{key: _frames(key, value) for key, value in result.items()} for result in found]
+
+
+def _frames(key, value):
+    if key == "grids":
+        return [pd.DataFrame(rows) for rows in value]
+    return pd.DataFrame(value) if isinstance(value, list) else value

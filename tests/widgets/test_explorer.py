@@ -1,0 +1,242 @@
+import random
+
+import pandas as pd
+import pytest
+from widgets.reading_html import cells, region, text_of
+
+import obswidgets as ow
+from benchmarks.student import Controls
+from obswidgets.data.bundled import DATASETS
+from obswidgets.widgets.explorer.plan import PlanTab
+
+OWN_TABS = ["plan", "components", "versus", "code"]
+
+
+def do(explorer, *action):
+    explorer.act(*action)
+    assert explorer.error == ""
+
+
+def assert_code_reproduces(explorer, **names):
+    exec(explorer.code, names)
+    assert type(names["result"]) is type(explorer.result)
+    pd.testing.assert_frame_equal(names["result"].table, explorer.result.table)
+
+
+def test_it_opens_on_yates_oats():
+    page = ow.explore().html
+    assert cells(page, "variety") == [
+        "variety",
+        "2",
+        "σ²",
+        "+ 4σ²_BV",
+        "+ 24φ_V",
+        "893.2",
+        "1.49",
+        ".2724",
+        "whole plots",
+    ]
+    assert "F = 893.2 / 601.3 = 1.49 on 2 and 10 df" in text_of(page)
+
+
+def test_random_nitrogen_makes_a_quasi_f_and_says_so():
+    explorer = ow.explore()
+    do(explorer, "design", "strip-split-plot")
+    assert cells(explorer.html, "water")[-3:] == ["26.04", ".0119", "horizontal strips"]
+    do(explorer, "random", True, "nitrogen")
+    assert "nitrogen is random, so σ²_WTN and σ²_WN enter the line of water" in region(explorer, "change")
+    # Díaz-Pachón et al.'s mean squares: (10.990 + 2.376's partner) in sum form gives p = .151, in difference .036.
+    assert "quasi-F" in region(explorer, "why")
+    assert (
+        explorer.result.table.set_index("source").loc["water", "denominator"]
+        == "block:water + water:nitrogen"
+    )
+
+
+@pytest.mark.parametrize("data", [None, "simulated", "none"])
+@pytest.mark.parametrize("name", ow.designs)
+def test_every_design_shows_and_its_code_reproduces_it(name, data):
+    explorer = ow.explore(name, data)
+    assert ("F" in explorer.result.table) == (data != "none")
+    assert "Simulated data" in region(explorer, "story") or data != "simulated"
+    for tab in OWN_TABS:
+        do(explorer, "tab", tab)
+    assert_code_reproduces(explorer)
+
+
+@pytest.mark.parametrize("name", DATASETS)
+def test_every_bundled_data_set_shows(name):
+    explorer, facts = ow.explore(), DATASETS[name]
+    do(explorer, "data", name)
+    assert explorer.result.design == ow.Design(facts.treatments, facts.units)
+    assert ("reconstructed" in text_of(explorer.html)) == facts.reconstructed
+    assert 'data-act="levels"' not in explorer.html
+    for numbers in name, "simulated", "none":
+        do(explorer, "data", numbers)
+        assert_code_reproduces(explorer)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_any_clicks_leave_a_state_that_code_and_a_file_reproduce(seed):
+    draw, explorer = random.Random(seed), ow.explore(tabs=OWN_TABS)
+    do(explorer, "options")
+    for step in range(120):
+        moves = Controls(explorer.html).moves
+        name = draw.choice(sorted(set(moves) - {"options"}) + ["random"] * 3)
+        explorer.act(name, *draw.choice(moves[name]))
+        if step % 8 == 0:
+            assert_code_reproduces(explorer)
+            other = ow.explore(tabs=OWN_TABS)
+            do(other, "load", explorer.file(explorer.state, ow.widgets.actions.Action("save")))
+            assert region(other, "table") == region(explorer, "table")
+
+
+def test_simulated_numbers_stay_put_until_drawn_again():
+    explorer = ow.explore("split-split-plot")
+    squares = explorer.result.table["ss"].tolist()
+    do(explorer, "random", True, "water")
+    assert explorer.result.table["ss"].tolist() == pytest.approx(squares)
+    do(explorer, "seed")
+    assert explorer.result.table["ss"].tolist() != pytest.approx(squares)
+
+
+def test_pooling_goes_there_and_back():
+    explorer = ow.explore()
+    do(explorer, "pooled", False)
+    assert cells(explorer.html, "block:nitrogen")[1] == "15"
+    assert cells(explorer.html, "nitrogen")[-1] == "block:nitrogen"
+    do(explorer, "random", False, "block:nitrogen")
+    do(explorer, "pooled", True)
+    assert explorer.result.design == ow.designs["split-plot"].design
+
+
+def test_the_restricted_model_moves_a_test():
+    explorer = ow.explore("two-factor-factorial", "none", random=["B"])
+    assert cells(explorer.html, "B")[-1] == "A:B"
+    do(explorer, "restricted", True)
+    assert "σ²_AB leaves the line of B, and it is now tested against plots" in region(explorer, "change")
+
+
+def test_levels_and_symbols():
+    explorer = ow.explore("split-plot", levels={"nitrogen": 5})
+    do(explorer, "levels", 3, "block")
+    assert cells(explorer.html, "variety")[1:5] == ["2", "σ²", "+ 5σ²_BV", "+ 15φ_V"]
+    do(explorer, "symbols", True)
+    assert cells(explorer.html, "variety")[1:5] == ["2", "σ²", "+ nσ²_BV", "+ bnφ_V"]
+
+
+@pytest.mark.parametrize(
+    ("design", "action", "message"),
+    [
+        ("split-plot", ("levels", 10**9, "block"), "at most 1,000,000"),
+        ("split-plot", ("levels", 500_000, "block"), "Too many plots"),
+        ("split-plot", ("levels", 1, "variety"), "only one level"),
+        ("square-lattice", ("levels", 24, "variety"), "square"),
+        ("split-plot", ("formulas", {"treatments": "variety*(", "units": ""}), "^"),
+        ("split-plot", ("formulas", {"treatments": "variety", "units": "variety"}), "both formulas"),
+    ],
+)
+def test_bad_input_keeps_the_table(design, action, message):
+    explorer = ow.explore(design, "simulated")
+    before = explorer.html
+    explorer.act(*action)
+    assert message in explorer.error
+    assert explorer.html == before
+
+
+def test_typed_formulas():
+    explorer = ow.explore()
+    do(explorer, "formulas", {"treatments": "variety*nitrogen", "units": "block"})
+    assert cells(explorer.html, "variety")[-2] == ".0371"
+    do(explorer, "formulas", {"treatments": "oven*recipe", "units": "day/oven"})
+    assert "now simulated" in region(explorer, "change")
+    assert cells(explorer.html, "oven")[-1] == "day:oven"
+    assert_code_reproduces(explorer)
+
+
+def test_one_pooled_error_makes_a_false_finding():
+    explorer = ow.explore(versus="one error", parts=[], controls=[], tabs=[])
+    assert cells(explorer.html, "variety") == [
+        *["variety", "whole plots", "2, 10", "1.49", ".2724"],
+        *["pooled error", "2, 55", "3.51", ".0367"],
+    ]
+    assert "disagree on variety" in text_of(explorer.html)
+    assert "data-act" not in explorer.html
+
+
+def test_a_lost_plot_moves_to_reml_and_back():
+    explorer, oats = ow.explore(), ow.load("oats")
+    do(explorer, "lose", 5)
+    expected = ow.anova(oats.drop(index=5), "yield", "split-plot")
+    assert explorer.result.method == "reml"
+    assert explorer.result.table["F"].tolist() == pytest.approx(expected.table["F"].tolist())
+    assert cells(explorer.html, "variety")[-3:] == ["1.49", "2, 10", ".2724"]
+    assert_code_reproduces(explorer)
+    do(explorer, "lose", 5)
+    assert explorer.result.method == "anova"
+
+
+def test_incomplete_designs_show_their_efficiency():
+    # Five treatments' worth of contrasts, each with efficiency v(k - 1) / (k(v - 1)) within blocks.
+    explorer = ow.explore("balanced-incomplete-blocks", levels={"treatment": 6, "size": 3})
+    assert "0.2 (5 df)0.8 (5 df)" in region(explorer, "table")
+
+
+def test_a_dataframe_is_used_and_left_alone():
+    frame = ow.load("oats").rename(columns={"yield": "<b>y</b>", "variety": "a_b & 5%"}).iloc[::-1]
+    kept = frame.copy()
+    explorer = ow.explore(ow.Design("`a_b & 5%`*nitrogen", "block/`a_b & 5%`"), frame)
+    assert cells(explorer.html, "a_b & 5%")[-3] == "1.49"
+    do(explorer, "lose", 0)
+    assert "<b>y</b>" not in explorer.html + explorer._repr_mimebundle_()["text/html"]
+    assert_code_reproduces(explorer, data=frame)
+    pd.testing.assert_frame_equal(frame, kept)
+    do(explorer, "data", "npk")
+    do(explorer, "data", "own")
+    assert explorer.result.response == "<b>y</b>"
+
+
+def test_a_hidden_tab_computes_nothing(monkeypatch):
+    explorer = ow.explore(tab="code")
+    monkeypatch.setattr(PlanTab, "view", lambda *_: 1 / 0)
+    do(explorer, "random", True, "variety")
+    with pytest.raises(ZeroDivisionError):
+        explorer.act("tab", "plan")
+
+
+def test_two_explorers_are_independent():
+    first, second = ow.explore(), ow.explore()
+    before = second.html
+    do(first, "random", True, "nitrogen")
+    do(first, "lose", 0)
+    do(second, "tab", "plan")
+    assert second.html == before
+
+
+def test_the_static_version_is_a_plain_table():
+    still = ow.explore()._repr_mimebundle_()["text/html"]
+    assert "σ² + 4σ²_BV + 24φ_V893.21.49.2724whole plots" in text_of(still)
+    assert not any(f"<{name}" in still for name in ("script", "input", "button", "select"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"design": "split plot"}, "Did you mean 'split-plot'"),
+        ({"data": "oat"}, "Did you mean 'oats'"),
+        ({"data": [1, 2]}, "DataFrame"),
+        ({"data": "oats", "response": "yeild"}, "Did you mean 'yield'"),
+        ({"data": "oats", "levels": {"block": 2}}, "come from the data"),
+        ({"response": "y"}, "pass the data"),
+        ({"levels": {"blok": 2}}, "Did you mean 'block'"),
+        ({"parts": ["diagam"]}, "Did you mean 'diagram'"),
+        ({"tab": "plans"}, "Did you mean 'plan'"),
+        ({"select": "varity"}, "Did you mean 'variety'"),
+        ({"versus": "strip-plot"}, "water"),
+        ({"seed": -1}, "whole number"),
+    ],
+)
+def test_bad_arguments_name_the_cure(arguments, message):
+    with pytest.raises(ow.ObsError, match=message):
+        ow.explore(**arguments)

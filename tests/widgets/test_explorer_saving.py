@@ -1,0 +1,92 @@
+import json
+import random
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from widgets.reading_html import cells, region
+
+import obswidgets as ow
+from obswidgets.widgets.actions import Action, File
+
+VERSION_1 = Path(__file__).with_name("explorer_version_1.json").read_bytes()
+
+
+def loaded(content, explorer=None):
+    explorer = explorer or ow.explore()
+    explorer.act("load", File("explorer.json", content))
+    return explorer
+
+
+def edited(**changes):
+    envelope = json.loads(VERSION_1)
+    envelope["content"] |= changes
+    return json.dumps(envelope).encode()
+
+
+def test_a_version_1_file_loads():
+    explorer = loaded(VERSION_1)
+    assert explorer.error == ""
+    assert explorer.result.design == ow.Design(
+        "water*tillage*nitrogen", "block/(water*tillage)", ["nitrogen"]
+    )
+    assert explorer.state.quasi == "difference"
+    assert round(float(cells(explorer._page["parts"]["html/table"], "water")[-2]), 3) == 0.036
+    assert "Split-split-plot" in region(explorer, "versus")
+
+
+def test_the_users_own_data_travel_in_the_file():
+    frame = ow.load("oats").assign(remark="private")
+    frame["variety"] = pd.Categorical(frame["variety"], ["Victory", "Marvellous", "Golden.rain"])
+    frame.loc[3, "yield"] = None
+    first = ow.explore("split-plot", frame, "yield")
+    content = first.file(first.state, Action("save")).content
+    assert b"private" not in content
+    second = loaded(content)
+    pd.testing.assert_frame_equal(second.result.table, first.result.table)
+    assert second.result.means("variety")["variety"].tolist() == ["Victory", "Marvellous", "Golden.rain"]
+
+
+def test_a_large_table_stays_out_of_the_file():
+    frame = ow.simulate("randomized-blocks", {"block": 5000}, {"block": 1, "Within": 1}, seed=1)
+    first = ow.explore("randomized-blocks", frame, "y")
+    content = first.file(first.state, Action("save")).content
+    assert len(content) < 2000
+    assert "Open those data first" in loaded(content).error
+    assert loaded(content, first).error == ""
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "not a saved explorer file"),
+        (b"block,yield\n1,2", "not a saved explorer file"),
+        (b"\xff\xfe\x00", "not a saved explorer file"),
+        (b"[" * 100_000, "not a saved explorer file"),
+        (VERSION_1[:200], "cut short"),
+        (VERSION_1.replace(b'"explorer"', b'"quiz"'), "saved by the quiz"),
+        (VERSION_1.replace(b'"version":1', b'"version":2'), "Upgrade"),
+        (edited(seed="one"), "damaged: seed"),
+        (edited(lost=[72]), "damaged: it has lost plots"),
+        (edited(recipe="nothing"), "damaged: the catalogue"),
+        (edited(dataset=""), "damaged: it names no data"),
+        (edited(dataset="oats"), "damaged"),
+        (edited(design={}), "damaged: treatments is missing"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_file_gets_a_clear_error_and_changes_nothing(content, message):
+    explorer = ow.explore()
+    before = explorer.state
+    assert message in loaded(content, explorer).error
+    assert explorer.state is before
+
+
+def test_any_wrong_field_ends_in_a_result_or_our_own_error():
+    draw, explorer = random.Random(1), ow.explore()
+    odd = [None, -1, 0, 10**30, 1.5, "", "x", "simulated", True, [], [[]], [["a", 1]], {}, {"versus": 3}]
+    refused = 0
+    for _ in range(150):
+        names = draw.sample(sorted(json.loads(VERSION_1)["content"]), 2)
+        refused += bool(loaded(edited(**{name: draw.choice(odd) for name in names}), explorer).error)
+    assert refused > 100
