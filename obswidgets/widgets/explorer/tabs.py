@@ -8,6 +8,7 @@ from obswidgets.widgets.explorer.direct.tab import DIRECT_TABS
 from obswidgets.widgets.explorer.lost import LostTab
 from obswidgets.widgets.explorer.means import MeansTab
 from obswidgets.widgets.explorer.plan import PlanTab
+from obswidgets.widgets.explorer.simulate import SimulateTab
 from obswidgets.widgets.explorer.tab import Tab
 from obswidgets.widgets.explorer.versus import VersusTab
 
@@ -17,6 +18,7 @@ TABS: list[Tab[Any]] = [
     MeansTab(),
     LostTab(),
     *DIRECT_TABS[:1],
+    SimulateTab(),
     VersusTab(),
     CodeTab(),
 ]
