@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.changes import Change
 from obswidgets.display.markup import Html, classes, tag
 from obswidgets.display.reading import Reading, signed
@@ -48,17 +49,16 @@ def against(reading: Reading, place: int, dense: bool = False) -> object:
     """The line that a test divides by, or the signed combination of lines that a quasi-F rests on."""
     line = reading.lines[place]
     if not line.against:
-        return None if len(line.ems) == 1 else tag("span", "no test", class_="ow-quiet")
+        return tag("span", reading.against(place), class_="ow-quiet")
     if reading.is_exact(place):
         return breakable(reading.brief(next(iter(line.against))))
-    side = dict(sorted(line.against.items(), key=lambda item: item[1] < 0))
-    full = "".join(map(str, signed(side, {i: reading.brief(i) for i in side})))
+    side = reading.denominator(place)
     letters = signed(side, {i: reading.letters(i) for i in side})
     if dense:
         letters = [
             [run.strip(), Html("<wbr>")] if run in (" + ", " − ") else run for run in map(str, letters)
         ]
-    return tag("span", "≈\N{NO-BREAK SPACE}", letters, title=f"Quasi-F: {full}")
+    return tag("span", "≈\N{NO-BREAK SPACE}", letters, title=reading.against(place))
 
 
 def _ems_cells(
@@ -108,6 +108,9 @@ def ems_table(
     bodies: dict[str, list[Html]] = {}
     for place, line in enumerate(reading.lines):
         name: object = breakable(reading.name(place))
+        # A term with lines in several strata says which, since colour alone must not.
+        if line.source != RESIDUAL and (where := reading.brief(place).removeprefix(reading.name(place))):
+            name = [name, tag("span", where, class_="ow-quiet")]
         action = clickable(place) if clickable else {}
         if clickable:
             focus = {
@@ -116,7 +119,7 @@ def ems_table(
             }
             name = tag("button", name, type="button", **focus, **action)
         sign = "▸" if place == chosen else "" if place not in used else "+" if used[place] > 0 else "−"
-        sign = "/" if sign == "+" and len(used) == 1 else sign
+        sign = "÷" if sign == "+" and len(used) == 1 else sign
         cells = [
             tag("th", name, scope="row", data_sign=sign, title=f"Stratum: {reading.units(line.stratum)}"),
             tag("td", marked(line.df, reading.keys[place] in change.dfs), class_="ow-number"),

@@ -103,7 +103,7 @@ def _df_arithmetic(reading: Reading, side: Side, label: str, rule: str) -> Html 
         )
     elif rule == "ames-webster":
         text += " Ames and Webster's rule is only for a sum of two."
-    return tag("p", text, class_="ow-quiet")
+    return tag("p", text, class_="ow-quiet ow-tight")
 
 
 def why(reading: Reading, place: int, df: str = "satterthwaite") -> Html:
@@ -125,9 +125,9 @@ def why(reading: Reading, place: int, df: str = "satterthwaite") -> Html:
         ]
     else:
         match = [
-            "expects what no other single line does. A ",
+            "matches no single line. A ",
             tag("b", "quasi-F"),
-            " combines lines that match.",
+            " combines several.",
         ]
     arithmetic = [
         reading.numbers and _df_arithmetic(reading, side, label, df)

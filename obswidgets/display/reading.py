@@ -77,6 +77,18 @@ class Reading:
             return self.brief(place)
         return str("".join(self.notation.symbol(line.own)[1:])) or "error"
 
+    def denominator(self, place: int) -> Side:
+        """The lines that a line is tested against, those that are added first."""
+        return dict(sorted(self.lines[place].against.items(), key=lambda item: item[1] < 0))
+
+    def against(self, place: int) -> str:
+        """The same in words."""
+        side = self.denominator(place)
+        if not side:
+            return "" if len(self.lines[place].ems) == 1 else "no test"
+        words = "".join(map(str, signed(side, {i: self.brief(i) for i in side})))
+        return words if self.is_exact(place) else f"≈ {words}"
+
     def term(self, term: str, value: Weight) -> tuple[str, ...]:
         coefficient = self.notation.coefficient(term, value, self.symbolic)
         return re.sub(r"^\((\d+)\)", r"\1", coefficient), *self.notation.symbol(term)
@@ -96,7 +108,14 @@ class Reading:
 
     @cached_property
     def mean_squares(self) -> list[str]:
-        return format_column(self.numbers.get("ms", np.array([])).tolist())
+        """Each denominator keeps three digits if it can, so that a reader can redo the division."""
+        ms = self.numbers.get("ms", np.array([])).tolist()
+        used = [i for line in self.lines for i in line.against if ms and ms[i] > 0]
+        for digits in range(4, 8):
+            texts = format_column(ms, digits)
+            if all(len(texts[i].replace(".", "").lstrip("0")) >= 3 for i in used):
+                break
+        return texts
 
     def find(self, key: Key | None) -> int:
         """The place of a line. If it has gone, the same source elsewhere, or else the first treatment."""

@@ -10,7 +10,7 @@ from obswidgets.display.ems_view import against, breakable, marked
 from obswidgets.display.markup import Html, join, note, tag
 from obswidgets.display.reading import Reading
 from obswidgets.errors import listing
-from obswidgets.table import format_df, format_f, format_p
+from obswidgets.table import Table, format_df, format_f, format_p
 
 
 class Test(NamedTuple):
@@ -38,6 +38,18 @@ def _cells(test: Test | None, numbers: bool, differs: bool) -> list[Html]:
     if numbers:
         texts += [format_f(test.F), marked(format_p(test.p), differs)]
     return [tag("td", test.against, class_="ow-against"), *(tag("td", x, class_="ow-number") for x in texts)]
+
+
+def plain_side_by_side(first: dict[str, Test], second: dict[str, Test], titles: tuple[str, str]) -> Table:
+    """The same numbers with no styles, a row for each term under each design."""
+    rows = [
+        [name, title, format_df(test.df1), format_df(test.df2), format_f(test.F), format_p(test.p)]
+        for name in first | second
+        for title, test in zip(titles, (first.get(name), second.get(name)), strict=True)
+        if test
+    ]
+    rules = [i for i in range(1, len(rows)) if rows[i][0] != rows[i - 1][0]]
+    return Table(["source", "design", "df1", "df2", "F", "p"], rows, "llrrrr", rules=rules)
 
 
 def side_by_side(

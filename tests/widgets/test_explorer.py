@@ -1,4 +1,5 @@
 import random
+import re
 
 import pandas as pd
 import pytest
@@ -10,6 +11,8 @@ from obswidgets.data.bundled import DATASETS
 from obswidgets.widgets.explorer.plan import PlanTab
 
 OWN_TABS = ["plan", "components", "versus", "code"]
+# The oats' two errors pooled by hand. On 2 df, the tail of F has a closed form.
+POOLED_P = f"{(1 + 2 * 893.18 / (6013.3 + 7968.75)) ** -27.5:.4f}"[1:]
 
 
 def do(explorer, *action):
@@ -45,8 +48,8 @@ def test_random_nitrogen_makes_a_quasi_f_and_says_so():
     assert cells(explorer.html, "water")[-3:] == ["26.04", ".0119", "horizontal strips"]
     do(explorer, "random", True, "nitrogen")
     assert "nitrogen is random, so σ²_WTN and σ²_WN enter the line of water" in region(explorer, "change")
-    # Díaz-Pachón et al.'s mean squares: (10.990 + 2.376's partner) in sum form gives p = .151, in difference .036.
-    assert "quasi-F" in region(explorer, "why")
+    assert "F = (10.990 + 1.492) / (0.422 + 2.376) = 4.46 on 3.86 and 7.83 df" in region(explorer, "why")
+    assert "BW is error (horizontal strips)" in region(explorer, "notes")
     assert (
         explorer.result.table.set_index("source").loc["water", "denominator"]
         == "block:water + water:nitrogen"
@@ -69,7 +72,7 @@ def test_every_bundled_data_set_shows(name):
     explorer, facts = ow.explore(), DATASETS[name]
     do(explorer, "data", name)
     assert explorer.result.design == ow.Design(facts.treatments, facts.units)
-    assert ("reconstructed" in text_of(explorer.html)) == facts.reconstructed
+    assert ("reconstructed" in region(explorer, "story")) == facts.reconstructed
     assert 'data-act="levels"' not in explorer.html
     for numbers in name, "simulated", "none":
         do(explorer, "data", numbers)
@@ -148,7 +151,7 @@ def test_bad_input_keeps_the_table(design, action, message):
 def test_typed_formulas():
     explorer = ow.explore()
     do(explorer, "formulas", {"treatments": "variety*nitrogen", "units": "block"})
-    assert cells(explorer.html, "variety")[-2] == ".0371"
+    assert cells(explorer.html, "variety")[-2] == POOLED_P
     do(explorer, "formulas", {"treatments": "oven*recipe", "units": "day/oven"})
     assert "now simulated" in region(explorer, "change")
     assert cells(explorer.html, "oven")[-1] == "day:oven"
@@ -159,7 +162,7 @@ def test_one_pooled_error_makes_a_false_finding():
     explorer = ow.explore(versus="one error", parts=[], controls=[], tabs=[])
     assert cells(explorer.html, "variety") == [
         *["variety", "whole plots", "2, 10", "1.49", ".2724"],
-        *["pooled error", "2, 55", "3.51", ".0367"],
+        *["pooled error", "2, 55", "3.51", POOLED_P],
     ]
     assert "disagree on variety" in text_of(explorer.html)
     assert "data-act" not in explorer.html
@@ -218,6 +221,38 @@ def test_the_static_version_is_a_plain_table():
     still = ow.explore()._repr_mimebundle_()["text/html"]
     assert "σ² + 4σ²_BV + 24φ_V893.21.49.2724whole plots" in text_of(still)
     assert not any(f"<{name}" in still for name in ("script", "input", "button", "select"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ({"parts": ["diagram"], "tabs": ["plan"]}, "whole plots18blocks12"),
+        ({"parts": [], "tabs": [], "versus": "one error"}, f"One error, in blocks: block2553.51{POOLED_P}"),
+        ({"parts": [], "tabs": ["components"]}, "block:variety106.06"),
+        ({"data": "sunflower_reconstructed"}, "reconstructed, not observed"),
+    ],
+)
+def test_the_static_version_of_a_part_shows_that_part(arguments, expected):
+    assert expected in text_of(ow.explore(**arguments)._repr_mimebundle_()["text/html"])
+
+
+def test_the_arithmetic_on_show_can_be_redone():
+    # The slugs' mean squares run from 0.24 to 3,646.
+    top, bottom, f = map(
+        float, re.search(r"F = (\S+) / (\S+) = (\S+)", region(ow.explore(data="slugs"), "why")).groups()
+    )
+    assert top / bottom == pytest.approx(f, rel=0.005)
+
+
+def test_a_term_in_several_strata_names_them():
+    table = region(ow.explore("balanced-incomplete-blocks"), "table")
+    assert "treatment in blocks" in table
+    assert "treatment in plots" in table
+
+
+def test_a_negative_component_is_explained_beside_the_components():
+    explorer = ow.explore(data="beans", tab="components")
+    assert "below zero" in region(explorer, "components")
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,8 @@ def test_a_version_1_file_loads():
         "water*tillage*nitrogen", "block/(water*tillage)", ["nitrogen"]
     )
     assert explorer.state.quasi == "difference"
-    assert round(float(cells(explorer._page["parts"]["html/table"], "water")[-2]), 3) == 0.036
+    # Table 9's mean squares, in the difference form.
+    assert cells(explorer.html, "water")[-3] == f"{10.9903 / (0.4220 + 2.3759 - 1.4921):.2f}"
     assert "Split-split-plot" in region(explorer, "versus")
 
 

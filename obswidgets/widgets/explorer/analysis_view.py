@@ -1,46 +1,80 @@
 """The explorer's main picture: the diagram, the table, the explanation and the notes."""
 
+from contextlib import suppress
 from dataclasses import replace
 
+from obswidgets.analysis.components import component_notes
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue import designs
-from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.ems_view import efficiency_table, ems_table, reml_table
 from obswidgets.display.explain import why
 from obswidgets.display.hasse import hasse
 from obswidgets.display.markup import Html, join, note, scrolling, tag
-from obswidgets.display.reading import Reading
-from obswidgets.errors import counted
-from obswidgets.table import Cell, Table, format_f, format_p
+from obswidgets.errors import ObsError, counted
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.bar import recipe_on_show
+from obswidgets.widgets.explorer.choices import same_formulas
 from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.explorer.trial import Trial
 
 
-def _data_words(trial: Trial, titled: bool = True) -> str:
+def data_words(trial: Trial, titled: bool = True, story: str = "") -> str:
+    """Where the numbers come from, without what the story says already."""
     source = trial.source
     if trial.numbers == "simulated":
         return f"Simulated data (seed {trial.seed})."
     if source and source.bundled and (trial.response or not source.response):
         facts = DATASETS[source.name]
         measure = f" Response: {trial.response}{f' ({facts.measure})' if facts.measure else ''}."
-        return (f"{facts.title}." * titled + measure * bool(trial.response)).strip()
+        named = not trial.response or (trial.response == facts.response and "response is" in story)
+        return (f"{facts.title}." * (titled or facts.reconstructed) + measure * (not named)).strip()
     return f"Response: {trial.fit.response}, from {source.name}." if source and trial.response else "No data."
 
 
 def _story(trial: Trial) -> str:
-    recipe = recipe_on_show(trial)
-    return designs[recipe].story if recipe and not (trial.source and designs[recipe].build) else ""
+    """A published trial tells its own story. The user's own data get none, since a recipe's may be untrue."""
+    recipe, source = recipe_on_show(trial), trial.source
+    if source and source.bundled and same_formulas(source.design, trial.design):
+        return DATASETS[source.name].story
+    return designs[recipe].story if recipe and not source else ""
+
+
+def _caption(scene: Scene) -> str:
+    trial, shown = scene.trial, scene.state.shown
+    # A lesson that shows a part has told the story itself.
+    story = _story(trial) if "notes" in shown.parts or "design" in shown.controls else ""
+    return f"{story} {data_words(trial, not story or 'data' not in shown.controls, story)}".strip()
 
 
 def _about(trial: Trial) -> Html | None:
     if not (trial.source and trial.source.bundled) or trial.numbers == "simulated":
         return None
     facts = DATASETS[trial.source.name]
-    return ui.folded(
-        "About these data", note(facts.story), [note(x) for x in facts.notes], note("Source: ", facts.source)
-    )
+    return note("Source of the data: ", facts.source, ".")
+
+
+def _remarks(scene: Scene) -> list[str]:
+    """The result's notes, less those that the story or the Components tab gives."""
+    trial, fit = scene.trial, scene.fit
+    said = trial.whole.attrs["notes"][:1] if trial.numbers == "simulated" else []
+    if fit is not None and fit.method == "anova":
+        with suppress(ObsError):
+            said += component_notes(fit.variances)
+    return [text for text in scene.result.notes if text not in said]
+
+
+def _legend(scene: Scene) -> str:
+    reading, parts = scene.reading, scene.state.shown.parts
+    if reading is None:
+        return ""
+    words = [reading.notation.legend(reading.symbolic)] if "ems" in parts else []
+    quasi = next((i for i, line in enumerate(reading.lines) if len(line.against) > 1), None)
+    if quasi is not None and ("tests" in parts or "why" in parts):
+        used = next(iter(reading.lines[quasi].against))
+        words.append("≈ marks a quasi-F.")
+        if reading.letters(used) != reading.brief(used):
+            words.append(f"It names lines by their letters: {reading.letters(used)} is {reading.name(used)}.")
+    return " ".join(words)
 
 
 def _table(scene: Scene) -> Html | None:
@@ -89,25 +123,23 @@ def analysis(scene: Scene) -> dict[str, object]:
     diagram = "diagram" in parts and scrolling(
         "Strata", hasse(trial.strata, trial.words, scene.stratum.name, lambda name: ui.acts("stratum", name))
     )
-    legend = reading and "ems" in parts and reading.notation.legend(state.symbolic)
-    # That the data are simulated is already said above the table.
-    said = trial.whole.attrs["notes"][:1] if trial.numbers == "simulated" else []
-    remarks = ("notes" in parts or "tests" in parts) and [
-        note(x) for x in scene.result.notes if x not in said
-    ]
-    sentence = state.change.sentence
+    legend = _legend(scene)
+    remarks = ("notes" in parts or "tests" in parts) and list(map(note, _remarks(scene)))
+    change: object = None
+    if state.change.sentence:
+        change = [tag("mark", "Changed"), " ", state.change.sentence]
+    elif reading and "why" in parts and ("ems" in parts or "tests" in parts):
+        change = tag("span", "Click any line to see why it has that denominator.", class_="ow-quiet")
     beside = tag("div", ui.slot("table"), ui.slot("change"), class_="ow-beside")
     return {
         "story": [
-            note(_story(trial), " ", _data_words(trial, "data" not in state.shown.controls)),
+            note(_caption(scene)),
             _lost(scene),
         ],
         "picture": tag("div", ui.slot("diagram"), beside, class_="ow-picture"),
         "diagram": diagram,
         "table": _table(scene),
-        "change": tag(
-            "p", bool(sentence) and [tag("mark", "Changed"), " ", sentence], role="status", class_="ow-change"
-        ),
+        "change": tag("p", change, role="status", class_="ow-change"),
         "why": "why" in parts and tag("div", _why(scene), class_="ow-card ow-why", aria_live="polite"),
         "notes": tag(
             "div",
@@ -117,47 +149,3 @@ def analysis(scene: Scene) -> dict[str, object]:
             class_="ow-notes",
         ),
     }
-
-
-def _static_table(reading: Reading, parts: tuple[str, ...]) -> Table:
-    skeleton, numbers = reading.skeleton, reading.numbers
-    header: list[Cell] = ["stratum", "source", "df"]
-    rows: list[list[Cell]] = [
-        [stratum and reading.units(line.stratum), "error" if source == RESIDUAL else source, df]
-        for (stratum, source, df), line in zip(skeleton.line_cells(), reading.lines, strict=True)
-    ]
-    columns: dict[str, list[Cell]] = {}
-    if "ems" in parts:
-        columns["E(MS)"] = [reading.notation.ems(line, reading.symbolic) for line in reading.lines]
-    if "tests" in parts and numbers:
-        columns["MS"] = list(reading.mean_squares)
-        columns |= {"F": list(map(format_f, numbers["F"])), "p": list(map(format_p, numbers["p"]))}
-    if "tests" in parts:
-        exact = [
-            reading.is_exact(i) and reading.brief(next(iter(x.against))) for i, x in enumerate(reading.lines)
-        ]
-        columns["against"] = [
-            name or test for name, test in zip(exact, skeleton.test_cells(reading.remarks), strict=True)
-        ]
-    rows = [[*row, *(cells[i] for cells in columns.values())] for i, row in enumerate(rows)]
-    align = "llr" + "".join("r" if name in ("MS", "F", "p") else "l" for name in columns)
-    legend = [reading.notation.legend(reading.symbolic)] if "ems" in parts else []
-    return Table([*header, *columns], rows, align, notes=legend, rules=skeleton.stratum_rules())
-
-
-def static(scene: Scene) -> Html:
-    """The table alone, for a reader with no kernel."""
-    design, recipe = scene.design, recipe_on_show(scene.trial)
-    heading = tag(
-        "p",
-        tag("b", designs[recipe].title if recipe else "Design"),
-        [
-            [f", {what} ", tag("code", formula)]
-            for what, formula in (("treatments", design.treatments), ("units", design.units))
-            if formula
-        ],
-        f". {_data_words(scene.trial)}",
-    )
-    return join(
-        heading, _static_table(scene.reading, scene.state.shown.parts) if scene.reading else scene.fit
-    )

@@ -65,6 +65,9 @@ def _plot(scene: Scene, found: pd.DataFrame) -> Plot:
 class ComponentsTab(Tab[None]):
     name, label, initial = "components", "Components", None
 
+    def static(self, own: None, scene: Scene) -> object:
+        return scene.fit and scene.fit.components.to_table()
+
     def view(self, own: None, scene: Scene) -> Regions:
         reading, found = scene.reading, None if scene.fit is None else scene.fit.components
         terms = list(scene.result.terms.random if found is None else found.index)

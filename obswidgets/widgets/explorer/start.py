@@ -156,7 +156,7 @@ def explore(
     on offer, and `tab` is the open one.
     """
     names = [t.name for t in TABS]
-    offered = _names("tabs", tabs, names)
+    offered = _names("tabs", [t.name for t in TABS if t.listed] if tabs is None else tabs, names)
     wanted = _names("tab", [name for name in (tab, versus is not None and "versus") if name], names)
     shown = Shown(
         _names("parts", parts, PARTS),

@@ -97,10 +97,15 @@ class Tab(Generic[Own]):
     name: str
     label: str
     initial: Own
+    listed = True  # Whether the explorer offers it without being asked.
 
     def view(self, own: Own, scene: Scene) -> Regions:
         """An `ObsError` raised here shows as advice in the tab."""
         raise NotImplementedError
+
+    def static(self, own: Own, scene: Scene) -> object:
+        """What a reader with no kernel sees of the tab, where a lesson shows it alone."""
+        return None
 
     def update(self, own: Own, action: Action, scene: Scene) -> Own | State:
         raise NotImplementedError(action.name)

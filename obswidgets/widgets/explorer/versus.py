@@ -7,10 +7,11 @@ from obswidgets.design.catalogue import designs
 from obswidgets.design.formula import write
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import note, scrolling, tag
-from obswidgets.display.side_by_side import side_by_side, tests_by_term
+from obswidgets.display.side_by_side import Test, plain_side_by_side, side_by_side, tests_by_term
 from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action
+from obswidgets.widgets.explorer.bar import recipe_on_show
 from obswidgets.widgets.explorer.choices import rewritten, same_formulas
 from obswidgets.widgets.explorer.tab import Scene, Tab
 from obswidgets.widgets.explorer.trial import Trial
@@ -55,8 +56,28 @@ def other_trial(own: Versus, trial: Trial) -> Trial:
     return replace(trial, design=other, pooled=None).analysed()
 
 
-def _title(trial: Trial, name: str) -> str:
-    return f"{name}: {trial.design.units}" if trial.design.units else name
+def _other(own: Versus, trial: Trial) -> Trial:
+    if not trial.design.treatment_terms:
+        raise ObsError("This design has no treatments, so it has no tests to set beside another's.")
+    # What was chosen for an earlier design may name factors that have gone.
+    with suppress(ObsError):
+        return other_trial(own, trial)
+    return other_trial(Versus(), trial)
+
+
+def _paired(scene: Scene, other: Trial) -> tuple[dict[str, Test], dict[str, Test], tuple[str, str]]:
+    """The tests under each design, and the two titles."""
+    trial, reading, bottom = scene.trial, other.reading(), other.strata[-1]
+    if reading and bottom.df > trial.strata[-1].df:
+        reading.words = {**reading.words, bottom.name: "pooled error"}
+    recipe = recipe_on_show(trial)
+    names = designs[recipe].title if recipe else "As given", rivals(trial.design).get(other.design.units)
+    first, second = (
+        (name or "Other design") + (f": {units}" if units else "")
+        for name, units in zip(names, (trial.design.units, other.design.units), strict=True)
+    )
+    ours = tests_by_term(trial.result.table, scene.reading)
+    return ours, tests_by_term(other.result.table, reading), (first, second)
 
 
 class VersusTab(Tab[Versus]):
@@ -67,33 +88,20 @@ class VersusTab(Tab[Versus]):
         other_trial(own, scene.trial)
         return own
 
+    def static(self, own: Versus, scene: Scene) -> object:
+        return plain_side_by_side(*_paired(scene, _other(own, scene.trial)))
+
     def view(self, own: Versus, scene: Scene) -> Regions:
-        trial, other = scene.trial, None
-        if not trial.design.treatment_terms:
-            raise ObsError("This design has no treatments, so it has no tests to set beside another's.")
-        # What was chosen for an earlier design may name factors that have gone.
-        with suppress(ObsError):
-            other = other_trial(own, trial)
-        other = other or other_trial(Versus(), trial)
+        trial, other = scene.trial, _other(own, scene.trial)
         units, known = other.design.units, rivals(trial.design)
         chooser = ui.row(
             ui.select("versus.rival", "Analyse as", known | {units: known.get(units, "Your formula")}, units),
             ui.text("versus.units", "with units", units, size=28),
         )
         if same_formulas(other.design, trial.design):
-            table: object = note(
-                "Type another units formula to see the same trial analysed with other strata."
-            )
+            table = note("Type another units formula to see the same trial analysed with other strata.")
         else:
-            reading, bottom = other.reading(), other.strata[-1]
-            if reading and bottom.df > trial.strata[-1].df:
-                reading.words = {**reading.words, bottom.name: "pooled error"}
-            tests = (
-                tests_by_term(trial.result.table, scene.reading),
-                tests_by_term(other.result.table, reading),
-            )
-            titles = _title(trial, "As above"), _title(other, known.get(units, "Other design"))
-            table = scrolling("Two designs", side_by_side(tests[0], tests[1], titles, trial.fit is not None))
+            table = scrolling("Two designs", side_by_side(*_paired(scene, other), trial.fit is not None))
         extra = [text for text in other.result.notes if text not in trial.result.notes]
         return {
             "versus-choice": "versus" in scene.state.shown.controls and chooser,

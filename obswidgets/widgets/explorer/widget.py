@@ -1,5 +1,6 @@
 """The explorer widget."""
 
+from contextlib import suppress
 from typing import Any
 
 from obswidgets.display.markup import join, note, tag
@@ -7,8 +8,8 @@ from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.base import Widget
-from obswidgets.widgets.explorer import saving
-from obswidgets.widgets.explorer.analysis_view import analysis, static
+from obswidgets.widgets.explorer import saving, still
+from obswidgets.widgets.explorer.analysis_view import analysis
 from obswidgets.widgets.explorer.bar import bar
 from obswidgets.widgets.explorer.code import python_code
 from obswidgets.widgets.explorer.state import State
@@ -76,7 +77,19 @@ class Explorer(Widget[State]):
         return {**above, **_tab_regions(scene)}
 
     def static(self, state: State) -> object:
-        return tag("p", "The explorer, waiting for your data.") if state.awaits_data else static(Scene(state))
+        if state.awaits_data:
+            return tag("p", "The explorer, waiting for your data.")
+        scene, parts = Scene(state), state.shown.parts
+        shown: list[object] = []
+        if "ems" in parts or "tests" in parts:
+            shown.append(still.lines_table(scene.reading, parts) if scene.reading else scene.fit)
+        elif "diagram" in parts:
+            shown.append(still.strata_table(scene))
+        if state.tab and ("ems" not in parts and "tests" not in parts or len(state.shown.tabs) == 1):
+            tab, own = _open_tab(state)
+            with suppress(ObsError):  # The live tab shows it as advice.
+                shown.append(tab.static(own, scene))
+        return [still.heading(scene), join(shown) or still.strata_table(scene)]
 
     def file(self, state: State, action: Action) -> File:
         if action.name == "save":
