@@ -75,6 +75,11 @@ def printable(text: str) -> str:
     return text
 
 
+def settled(value: float) -> float:
+    """The value without its last bits, which would round a tie such as 5.3125 up here and down there."""
+    return float(f"{value:.11g}") if abs(value) < 1e7 else float(value)
+
+
 def format_number(value: float, digits: int = 4) -> str:
     """At least `digits` significant digits; empty where there is no value."""
     return format_column([value], digits)[0]
@@ -98,18 +103,18 @@ def format_column(values: Sequence[float], digits: int = 4, like: Sequence[float
             return f"{value:.{digits - 1}e}"
         return f"{value + 0.0:.{min(decimals, 8)}f}"
 
-    return [one(float(v)) for v in values]
+    return [one(settled(v)) for v in values]
 
 
 def format_df(value: float) -> str:
     """Whole degrees of freedom as integers, Satterthwaite's to two decimals."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else "inf"
-    return f"{value:.0f}" if abs(value - round(value)) < 1e-6 else f"{value:.2f}"
+    return f"{value:.0f}" if abs(value - round(value)) < 1e-6 else f"{settled(value):.2f}"
 
 
 def format_f(value: float) -> str:
-    return "" if math.isnan(value) else f"{value:.2f}" if abs(value) < 1e7 else f"{value:.2e}"
+    return "" if math.isnan(value) else f"{settled(value):.2f}" if abs(value) < 1e7 else f"{value:.2e}"
 
 
 def format_p(value: float) -> str:

@@ -64,7 +64,10 @@ def covariance_part(data, design, term):
                 for other in factors
                 if other != factor
             )
-            if factor not in design.random and not nests and len(factors) > 1:
+            # The levels of a factor that is nested in a random one are a sample too.
+            holders = [set(t) for t in design.treatment_terms.values() if factor in t]
+            sampled = set.intersection(*holders) & set(design.random)
+            if not sampled and not nests and len(factors) > 1:
                 part = part - projector(indicator(data, ":".join(f for f in factors if f != factor))) @ part
     return part
 

@@ -67,7 +67,8 @@ class ClassicalFit(Fit):
     @cached_property
     def _swept(self) -> bool:
         """Whether the components come from the table's own mean squares, with no information to recover."""
-        return self.skeleton.orthogonal or not self.skeleton.structure
+        strata = None if self.skeleton.orthogonal else self.skeleton.spaces
+        return not isinstance(strata, OrthogonalSpaces) or strata.keep_apart(self.model.full)
 
     @cached_property
     def variances(self) -> Variances:
@@ -103,7 +104,7 @@ class ClassicalFit(Fit):
     def notes(self) -> list[str]:
         notes = self.sample.notes + self.skeleton.structure_notes + self._test_notes()
         try:
-            found = component_notes(self.variances)
+            found = component_notes(self.variances) if self.skeleton.structure else []
         except ObsError as error:
             return [*notes, f"There are no variance components or means. {error}"]
         if self.variances.held:

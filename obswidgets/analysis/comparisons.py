@@ -1,7 +1,7 @@
 """Differences between means, each with the error of the strata that it lies in."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -171,11 +171,8 @@ class Comparisons:
         def joined(name: str) -> Any:
             return np.concatenate([getattr(family, name) for family in self.families])
 
-        parts = (
-            np.concatenate([getattr(f.found, field.name) for f in self.families])
-            for field in fields(Estimates)
-        )
-        found, first, estimator = Estimates(*parts), joined("first"), self.cells.estimator
+        found = Estimates.stacked([family.found for family in self.families])
+        first, estimator = joined("first"), self.cells.estimator
         columns = level_columns(
             self.model, {factor: self.cells.codes[factor][first] for factor in self.within}
         )
@@ -197,7 +194,7 @@ class Comparisons:
 def sed_table(estimator: Estimator, level: float) -> NotedFrame:
     """For each fixed treatment term, a row for each kind of difference between two of its means."""
     require_level(level)
-    model, rows, notes = estimator.model, [], []
+    model, rows, every = estimator.model, [], []
     for name in model.terms.fixed_treatments:
         factors = model.layout.with_parents(model.terms.design.terms[name])
         cells = Cells(estimator, factors)
@@ -210,7 +207,7 @@ def sed_table(estimator: Estimator, level: float) -> NotedFrame:
             kind |= (kind & sum(1 << factors.index(p) for p in model.layout.parents[factor]) > 0) * (1 << i)
         for bits in sorted(np.unique(kind).tolist(), key=int.bit_count):
             found = cells.differences(first[kind == bits], second[kind == bits])
-            notes += inference_notes(estimator, found, f"comparisons of {name}")
+            every.append(found)
             differ = [f for i, f in enumerate(factors) if bits >> i & 1]
             same = [f for f in factors if f not in differ]
             words = f"different {listing(differ)}" + (f", same {listing(same)}" if same else "")
@@ -219,6 +216,7 @@ def sed_table(estimator: Estimator, level: float) -> NotedFrame:
         raise ObsError(
             "The design has no fixed treatment term, so it has no means to compare. See .components."
         )
+    notes = inference_notes(estimator, Estimates.stacked(every), "comparisons")
     columns = {key: [row[key] for row in rows] for key in rows[0]}
     if np.allclose(columns["sed_min"], columns["sed_max"], rtol=1e-8, atol=0, equal_nan=True):
         del columns["sed_min"], columns["sed_max"]

@@ -1,5 +1,7 @@
 """The table of variance components, and each stratum's coefficient of variation."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -14,24 +16,25 @@ def _estimates(variances: Variances) -> np.ndarray:
     return variances.combine(np.eye(len(variances.names)))[0]
 
 
+def _subject(names: Sequence[str]) -> str:
+    plural = len(names) > 1
+    return f"The variance component{'s' * plural} of {listing(names)} {'are' if plural else 'is'}"
+
+
 def component_notes(variances: Variances) -> list[str]:
     notes, named = [], list(zip(variances.names, _estimates(variances), strict=True))[::-1]
     if negative := [name for name, value in named if value < 0]:
         notes.append(
-            f"The variance component of {listing(negative)} is estimated below zero. That often happens by "
-            "chance when a component is small, or when plots in a unit compete. It is kept, because "
-            "setting it to zero would bias the others; bounded=True does so, as lme4 does."
+            f"{_subject(negative)} estimated below zero. That often happens by chance when a component is "
+            "small, or when plots in a unit compete. A negative estimate is kept, because setting it to zero "
+            "would bias the others; bounded=True does so, as lme4 does."
         )
     if variances.held:
         notes.append(
-            f"The variance component of {listing(variances.held[::-1])} is held at zero, which pools its df "
-            "with the error below."
+            f"{_subject(variances.held[::-1])} held at zero, which pools those df with the error below."
         )
     if unknown := [name for name, value in named if np.isnan(value)]:
-        notes.append(
-            f"The variance component of {listing(unknown)} cannot be estimated: no error df set it apart "
-            "from the other terms."
-        )
+        notes.append(f"{_subject(unknown)} not estimated: too few error df are left to set the terms apart.")
     return notes
 
 

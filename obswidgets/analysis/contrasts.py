@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from obswidgets import limits
-from obswidgets.analysis.estimator import Estimator, Joint
+from obswidgets.analysis.estimator import Estimates, Estimator, Joint
 from obswidgets.analysis.means import (
     fixed_factors,
     formula_columns,
@@ -18,8 +18,9 @@ from obswidgets.analysis.means import (
     require_parents,
 )
 from obswidgets.analysis.noted import NotedFrame, noted
+from obswidgets.design.grid import Grid
 from obswidgets.design.model import FixedModel, Functions
-from obswidgets.design.partition import Floats
+from obswidgets.design.partition import Codes, Floats
 from obswidgets.errors import ObsError, listing, nearest
 from obswidgets.table import Table, Tabular, format_df, format_f, format_p
 
@@ -92,7 +93,8 @@ def _rows_for(factor: str, given: Any, levels: list[Any]) -> tuple[Floats, list[
         ]
     if hasattr(given, "items") and np.ndim(given) < 2:
         by_level, given, texts = given, np.zeros(len(levels), object), [str(level) for level in levels]
-        for level, weight in by_level.items():
+        for key, weight in by_level.items():
+            level = ":".join(map(str, key)) if isinstance(key, tuple) else key
             if level not in levels and str(level) not in texts:
                 raise ObsError(f"{level!r} is not a level of {factor}. {nearest(level, levels)}")
             given[levels.index(level) if level in levels else texts.index(str(level))] = weight
@@ -109,38 +111,43 @@ def contrast_functions(model: FixedModel, spec: Spec) -> tuple[Functions, Floats
     if not isinstance(spec, Mapping) or not spec:
         raise ObsError("A contrast maps factors to weights for their levels, as in {'variety': [1, -1, 0]}.")
     factors = fixed_factors(model, list(spec))
-    if factors != list(spec):
-        raise ObsError(
-            "Give weights for each factor by itself, as in {'A': [1, -1], 'B': [1, 0, -1]}; their product "
-            "is taken."
-        )
     require_parents(model, factors)
     codes, means = model.means(factors)
-    given = [_rows_for(factor, spec[factor], model.layout.levels[factor].tolist()) for factor in factors]
-    weights = np.ones((1, len(means)))
-    for factor, (rows, _) in zip(factors, given, strict=True):
+    weights, names = np.ones((1, len(means))), []
+    for key, given in spec.items():
+        cell, labels = _cells(model, key, codes)
+        rows, written = _rows_for(key, given, labels)
         limits.require_within(len(weights) * len(rows), limits.DENSE, "contrasts", "Give fewer rows.")
-        weights = (weights[:, None, :] * rows[:, codes[factor]]).reshape(-1, len(means))
-    return (
-        means.combine(weights),
-        weights,
-        [" x ".join(names) for names in product(*(names for _, names in given))],
-    )
+        weights = (weights[:, None, :] * rows[:, cell]).reshape(-1, len(means))
+        names.append(written)
+    return means.combine(weights), weights, [" x ".join(parts) for parts in product(*names)]
+
+
+def _cells(model: FixedModel, key: str, codes: dict[str, Codes]) -> tuple[Codes, list[Any]]:
+    """Each mean's place among the levels of a factor or the cells of a term, and their labels."""
+    levels, factors = model.layout.levels, fixed_factors(model, key)
+    if factors == [key]:
+        return codes[key], levels[key].tolist()
+    cell, _ = Grid(codes, np.ones(len(codes[factors[0]]))).groups(factors)
+    first = np.unique(cell, return_index=True)[1]
+    return cell, [":".join(str(levels[f][codes[f][i]]) for f in factors) for i in first]
 
 
 def is_contrast(weights: Floats) -> np.ndarray:
     return np.abs(weights.sum(axis=1)) <= 1e-9 * np.abs(weights).sum(axis=1)
 
 
+def t_columns(found: Estimates, level: float) -> dict[str, Any]:
+    t = found.estimate / found.se
+    columns = {"estimate": found.estimate, "se": found.se, "df": found.df, "t": t}
+    return columns | {"p": 2 * special.stdtr(found.df, -np.abs(t))} | limits_of(found, level)
+
+
 def contrast_rows(estimator: Estimator, functions: Functions, names: list[str], level: float) -> NotedFrame:
     found = estimator.estimate(functions)
-    t = found.estimate / found.se
-    columns = {"contrast": names, "estimate": found.estimate, "se": found.se, "df": found.df, "t": t}
-    columns |= {"p": 2 * special.stdtr(found.df, -np.abs(t))} | limits_of(found, level)
+    columns = {"contrast": names} | t_columns(found, level) | formula_columns(estimator, found)
     title = f"Contrasts of {estimator.sample.response}, with {100 * level:g}% limits"
-    return noted(
-        columns | formula_columns(estimator, found), title, inference_notes(estimator, found, "contrasts")
-    )
+    return noted(columns, title, inference_notes(estimator, found, "contrasts"))
 
 
 class Contrasts(Tabular):

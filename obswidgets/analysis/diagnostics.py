@@ -6,7 +6,6 @@ import pandas as pd
 from obswidgets.analysis.estimator import Estimator
 from obswidgets.analysis.noted import NotedFrame, noted
 from obswidgets.design.model import FixedModel
-from obswidgets.design.partition import Partition
 from obswidgets.design.space import ModelSpace
 
 _CONSEQUENCES = {
@@ -54,12 +53,6 @@ def residuals_table(estimator: Estimator) -> pd.DataFrame:
     )
 
 
-def _invariant(space: ModelSpace, units: Partition) -> bool:
-    """Whether averaging over the units keeps a model within itself, judged on a generic vector of it."""
-    averaged = units.average(space.expand(np.random.default_rng(0).normal(size=space.rank)))
-    return bool(np.linalg.norm(averaged - space.project(averaged)) < 1e-7 * np.sqrt(space.rank))
-
-
 def conditions_table(model: FixedModel) -> NotedFrame:
     """Christensen's conditions for a generalized split plot, for each kind of unit.
 
@@ -74,7 +67,7 @@ def conditions_table(model: FixedModel) -> NotedFrame:
                 s.values for s in model.slopes if np.linalg.norm(s.values - units.average(s.values)) > 1e-7
             ]
             within = ModelSpace(inner.partitions, np.column_stack(columns) if columns else None)
-            met = units.uniform, _invariant(model.full, units), _invariant(within, units)
+            met = units.uniform, model.full.closed_under(units.average), within.closed_under(units.average)
             rows += [
                 (name, k, holds, texts[not holds])
                 for (k, texts), holds in zip(_CONSEQUENCES.items(), met, strict=True)

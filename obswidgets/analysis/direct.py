@@ -39,6 +39,8 @@ def _require_applicable(sample: Sample) -> None:
             f"The direct analysis takes treatments as fixed, but {random[0]} is random. Fix it, or use "
             "ow.anova."
         )
+    for name in {"Treatments", "Total"} & set(terms.treatments):
+        raise ObsError(f"{name!r} names a line of the direct table. Give that column another name.")
     if sample.design.covariates:
         raise ObsError(
             "The direct analysis takes no covariates. Use ow.anova, whose means combine the strata too."
@@ -71,9 +73,8 @@ class DirectFit(Tabular):
 
     def _require_errors(self) -> None:
         terms, live = self.sample.terms, self.likelihood.live
-        bare = [
-            name for name, alive in zip(self._labels, live, strict=True) if name in terms.random and not alive
-        ]
+        filled = [self._labels[k] for k in np.flatnonzero(~live & ~self.likelihood.flat)]
+        bare = [name for name in filled if name in terms.random]
         if bare:
             cause = (
                 f"Stratum {listing(bare)} has no error df: treatment contrasts use them all, so its "
@@ -134,7 +135,8 @@ class DirectFit(Tabular):
             rows.append(
                 (contrasts.name, contrasts.df, f * df, f, f, float(special.chdtrc(df, f * df)), df2, p)
             )
-        df, ss = len(self.sample.y) - self.model.full.rank, float((self._point.ss / self._point.xi).sum())
+        df = len(self.sample.y) - self.model.full.rank - int(self.likelihood.df[self.likelihood.flat].sum())
+        ss = float((self._point.ss / self._point.xi).sum())
         rows.append((RESIDUAL, df, ss, ss / df, *[np.nan] * 4))
         rows.append(("Total", df + self.treatments.df, ss + rows[0][2], *[np.nan] * 5))
         return pd.DataFrame(rows, columns=["source", "df", "ss", "ms", "F", "p", "df2", "p_f"])
@@ -231,6 +233,8 @@ class DirectFit(Tabular):
         terms, table = self.sample.terms, self.table
         notes = self.sample.notes + terms.notes + damage.empty_cells(terms) + damage.disconnected(terms)
         notes += self.iteration.notes + self._set_notes
+        if fixed := [name for name in terms.units if name in terms.fixed]:
+            notes.append(f"The fixed effects of {listing(fixed)} are removed first, so Total lacks their df.")
         if entangled := self._entangled():
             notes.append(
                 f"These sets are not orthogonal once the strata are combined: {listing(entangled, 4)}. Each "
@@ -244,9 +248,14 @@ class DirectFit(Tabular):
         notes.append(
             "p is the papers' χ² test, which takes the variances as known and is liberal when the error df "
             "are few. p_f allows for that, by F on Satterthwaite's df2."
+            + (
+                " In a small incomplete trial it is still somewhat liberal, as the weights are estimated."
+                if self.error_df.min() < 10 and not self.information.strata.keep_apart(self.model.full)
+                else ""
+            )
         )
         if split := table["source"][(table["p"] < 0.05) != (table["p_f"] < 0.05)].tolist():
-            notes.append(f"The two disagree at 5% for {listing(split)}. Trust p_f.")
+            notes.append(f"The two disagree at 5% for {listing(split)}. Prefer p_f.")
         return notes
 
     def to_table(self) -> Table:

@@ -1,7 +1,8 @@
 """Estimates of linear functions, their covariance and their df: what every method gives to means and
 contrasts."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from obswidgets.design.partition import Floats
 from obswidgets.design.projection import OrthogonalSpaces
 from obswidgets.design.space import row_basis
 
-NOT_ESTIMABLE = "it cannot be estimated from this layout"
+NOT_ESTIMABLE = "the effect cannot be estimated from this layout"
 NO_ERROR = "a variance that it needs has no error df"
 NOT_POSITIVE = "its estimated variance is not positive"
 
@@ -42,6 +43,10 @@ class Estimates:
     gradient: Floats
     reasons: np.ndarray
 
+    @classmethod
+    def stacked(cls, parts: Sequence["Estimates"]) -> "Estimates":
+        return cls(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(cls)))
+
 
 class Estimator:
     """The covariance of any estimates is a sum of `parts`, each times its variance component."""
@@ -58,27 +63,41 @@ class Estimator:
     def constant(self) -> Floats:
         return self.model.full.coordinates(np.ones(len(self.sample.y)))
 
-    def values(self, rows: Floats, centred: bool = False) -> Floats:
-        # A contrast must not pick up the rounding of a huge mean.
+    def _of_mean(self, rows: Floats) -> Floats:
+        """How much of the overall mean each function holds. A contrast must not pick up its rounding."""
         weight = rows @ self.constant
-        weight[centred | (np.abs(weight) < 1e-11 * (np.abs(rows) @ np.abs(self.constant)))] = 0
-        weight = np.where(np.abs(weight - 1) < 1e-11, 1, weight)
-        return rows @ self.coordinates + weight * self.sample.centre
+        weight[np.abs(weight) < 1e-11 * (np.abs(rows) @ np.abs(self.constant))] = 0
+        return np.where(np.abs(weight - 1) < 1e-11, 1, weight)
 
-    def infer(self, values: Floats, gradient: Floats, estimable: np.ndarray) -> Estimates:
+    @cached_property
+    def _mean_has_no_variance(self) -> bool:
+        """Negative components of crossed terms can give the overall mean a negative variance."""
+        if (self.variances.theta >= 0).all():
+            return False
+        return bool(self.variances.combine(self.parts(self.constant[None, :], True).T)[0][0] <= 0)
+
+    def values(self, rows: Floats, centred: bool = False) -> Floats:
+        return rows @ self.coordinates + (0 if centred else self._of_mean(rows) * self.sample.centre)
+
+    def infer(
+        self, values: Floats, gradient: Floats, estimable: np.ndarray, unsound: np.ndarray | bool = False
+    ) -> Estimates:
         # The bottom error enters every variance, so it sets the size of rounding in the other parts.
-        gradient = np.where(np.abs(gradient) > 1e-9 * gradient[:, :1], gradient, 0.0)
+        # A far larger component makes a smaller part matter.
+        theta = np.abs(self.variances.theta)
+        least = np.clip(1e-9 * theta[0] / np.maximum(theta, 1e-200), 1e-13, 1e-9)
+        gradient = np.where(np.abs(gradient) > least * gradient[:, :1], gradient, 0.0)
         variance, df = self.variances.combine(gradient)
-        failed = [~estimable, np.isnan(variance), ~(variance > 0)]
+        failed = [~estimable, np.isnan(variance), ~(variance > 0) | unsound]
         reasons = np.select(failed, np.array([NOT_ESTIMABLE, NO_ERROR, NOT_POSITIVE], object), "")
         usable = reasons == ""
         se, df = np.sqrt(np.where(usable, variance, np.nan)), np.where(usable, df, np.nan)
         return Estimates(np.where(estimable, values, np.nan), se, df, gradient, reasons)
 
     def estimate(self, functions: Functions) -> Estimates:
-        return self.infer(
-            self.values(functions.rows), self.parts(functions.rows, True).T, functions.estimable
-        )
+        rows = functions.rows
+        unsound = self._mean_has_no_variance and self._of_mean(rows) != 0
+        return self.infer(self.values(rows), self.parts(rows, True).T, functions.estimable, unsound)
 
     def joint(self, functions: Functions) -> Joint:
         """The test that all of these are zero, or the estimable part of them."""

@@ -15,6 +15,7 @@ from obswidgets.analysis.letters import letters_table
 from obswidgets.analysis.means import means_table
 from obswidgets.analysis.noted import NotedFrame
 from obswidgets.analysis.sample import Sample
+from obswidgets.analysis.slopes import slopes_table
 from obswidgets.analysis.variances import Variances
 from obswidgets.design.model import FixedModel
 from obswidgets.design.skeleton import Skeleton
@@ -88,6 +89,11 @@ class Fit(Tabular):
         return cv_table(self.sample, self.variances)
 
     @cached_property
+    def slopes(self) -> NotedFrame:
+        """Each covariate's slope in each stratum where it varies."""
+        return slopes_table(self.estimator, 0.95)
+
+    @cached_property
     def residuals(self) -> pd.DataFrame:
         """A fitted value and a residual for each unit of each stratum."""
         return residuals_table(self.estimator)
@@ -129,7 +135,8 @@ class Fit(Tabular):
 
     def contrast(self, spec: Spec, *, level: float = 0.95) -> Contrasts:
         """Each factor gets a vector, a matrix of rows, a mapping from levels to weights, or a degree such as
-        "linear". Their product is taken, and the other factors are averaged."""
+        "linear". Their product is taken, and the other factors are averaged. A term such as "A:B" gets
+        weights for its cells, the last factor varying fastest."""
         return Contrasts(self.estimator, spec, level)
 
     def polynomial(

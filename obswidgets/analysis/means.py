@@ -27,7 +27,10 @@ _CURES = {
     NO_ERROR: (
         "have no standard error: a variance that they need has no error df. Only more replication cures that."
     ),
-    NOT_POSITIVE: "have no standard error: their estimated variance is zero or negative. Try bounded=True.",
+    NOT_POSITIVE: (
+        "have no standard error: a variance that they hold is estimated at zero or below. Try ow.anova with "
+        "bounded=True."
+    ),
 }
 _MOST_FORMULAS = 20_000
 

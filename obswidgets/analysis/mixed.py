@@ -5,6 +5,8 @@ Without them the other terms fall into small independent blocks, so nothing grow
 Components may be negative, so long as every error contrast keeps a positive variance.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -100,7 +102,9 @@ class MixedLikelihood:
         # Error contrasts have a positive definite covariance just when these inertias agree.
         if not sign or (negatives and (np.linalg.eigvalsh(equations) < 0).sum() != negatives):
             return None
-        solver = np.linalg.inv(equations) * np.outer(scale, scale)
+        # Solving with the response keeps digits that a product with the inverse would lose.
+        both = np.linalg.solve(equations, np.column_stack([np.diag(scale), scale * gram[-1, :-1]]))
+        solver = both * scale[:, None]
         log_determinant += inverse.log_determinant if inverse else 0.0
         point = MixedPoint(
             self, theta, inverse, np.vstack([totals, gram[m:-1]]), gram[-1], solver, log_determinant
@@ -110,7 +114,7 @@ class MixedLikelihood:
 
 class MixedPoint:
     """P is H⁻¹ with the fixed effects taken out, S is Z'PZ, and `totals` is Z'W under the inner terms'
-    H⁻¹."""
+    H⁻¹. `solver` is the inverse of the equations, with their solution as one more column."""
 
     def __init__(
         self,
@@ -122,29 +126,44 @@ class MixedPoint:
         solver: Floats,
         log_determinant: float,
     ) -> None:
-        self.likelihood, self.inverse, self.solver = likelihood, inverse, solver
+        self.likelihood, self.inverse = likelihood, inverse
+        self.solver, solution = solver[:, :-1], solver[:, -1]
         self.error, self.ratios = float(theta[0]), theta[1:] / theta[0]
-        solution = solver @ right[:-1]
         self.shift = solution[: likelihood.fixed]
         self.squares = float(right[-1] - right[:-1] @ solution)
         self.totals = np.ascontiguousarray(totals[:, :-1])
         self.pulls = totals[:, -1] - self.totals @ solution
+        # Where a ratio is large, that difference is all rounding. The equations give it as a quotient.
+        border = self.ratios[likelihood.term[likelihood.inner :]]
+        self._large = np.flatnonzero(np.abs(border) > 1)
+        self._gamma = border[self._large]
+        self.pulls[likelihood.inner + self._large] = solution[likelihood.fixed + self._large] / self._gamma
         self.value = -0.5 * (
             likelihood.error_df * np.log(self.error) + log_determinant + self.squares / self.error
         )
         self._derivatives: tuple[Floats, Floats, Floats] | None = None
 
+    @cached_property
+    def solved(self) -> Floats:
+        """`totals` times the inverse of the equations."""
+        solved = self.totals @ self.solver
+        rows, columns = self.likelihood.inner + self._large, self.likelihood.fixed + self._large
+        solved[rows] = self.solver[columns] / -self._gamma[:, None]
+        solved[rows, columns] += 1
+        return solved
+
     def _of_terms(self) -> tuple[Floats, Floats, Floats]:
         """tr S for each term; ‖S‖² and u'Su for each pair of terms, where u = Z'Py."""
         fit, y = self.likelihood, self.totals
         count, inner, term = len(fit.spans), fit.inner, fit.term
-        solved = y @ self.solver
+        solved = self.solved
         u = np.zeros((len(term), count))
         u[np.arange(len(term)), term] = self.pulls
         # The border's columns of S are dense. The inner ones are a block diagonal less a matrix of low rank.
         border = y[:, fit.fixed :] - solved @ y[inner:].T
-        traces = np.bincount(term[inner:], border[inner:].diagonal(), count)
+        border[:, self._large] = solved[:, fit.fixed + self._large] / self._gamma
         member = np.eye(count)[term[inner:]]
+        traces = border[inner:].diagonal() @ member
         squares = np.array([(border[span] ** 2).sum(axis=0) @ member for span in fit.spans]).reshape(
             count, count
         )
@@ -184,7 +203,7 @@ class MixedPoint:
 
     def jacobians(self) -> Floats:
         m = self.likelihood.fixed
-        maps = self.totals @ self.solver[:, :m]
+        maps = self.solved[:, :m]
         terms = np.array([maps[span].T @ maps[span] for span in self.likelihood.spans]).reshape(
             len(self.ratios), m, m
         )

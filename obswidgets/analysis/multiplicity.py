@@ -74,7 +74,8 @@ def _studentized(log_tail: LogTail, t: Floats, df: Floats) -> Floats:
     for part in (slice(start, start + 4000) for start in range(0, len(t), 4000)):
         nu, size = df[part, None], t[part, None]
         low = 0.5 * np.log(nu / (nu + size**2)) - np.maximum(7 / np.sqrt(2 * nu) + 4 / np.sqrt(nu), 28 / nu)
-        high = np.minimum(8 / np.sqrt(2 * nu), 0.5 * np.log1p(90 / nu))
+        # Laurent and Massart's (2000) bound leaves out less than exp(-36) of the χ² distribution.
+        high = 0.5 * np.log1p(12 / np.sqrt(nu) + 72 / nu)
         x = low + (high - low) * np.linspace(0, 1, 301)
         log_density = (
             np.log(2) + nu / 2 * np.log(nu / 2) - special.gammaln(nu / 2) + nu * (x - np.exp(2 * x) / 2)

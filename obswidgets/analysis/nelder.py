@@ -36,12 +36,16 @@ class StratumLikelihood:
         sse: Floats,
         roots: Sequence[Floats],
         z: Sequence[Floats],
+        flat: np.ndarray | None = None,
     ) -> None:
         self.names, self.matrix, self.df, self.sse = names, matrix, df, sse
         self.rows, self.z = np.vstack(roots), np.concatenate(z)
         self.stratum = np.repeat(np.arange(len(df)), [len(part) for part in z])
         # A stratum that the fixed effects fill says nothing about its variance, and needs none.
         self.live = df - self.totals((self.rows**2).sum(axis=1)) > 1e-8
+        # Nor does one with no treatments and no spread, as when block means were subtracted beforehand.
+        self.flat = np.zeros(len(df), bool) if flat is None or flat[self.live].all() else flat & self.live
+        self.live &= ~self.flat
 
     @classmethod
     def of(cls, information: Information, sample: Sample) -> "StratumLikelihood":
@@ -58,7 +62,8 @@ class StratumLikelihood:
         names = variance_names(sample.terms)
         df = np.array([space.df for space in strata.spaces], float) - information.outside
         matrix = coefficients(names, [space.variances for space in strata.spaces])
-        return cls(names, matrix, df, sample.without_rounding(np.array(sse)), roots, z)
+        squares = sample.without_rounding(np.array(sse))
+        return cls(names, matrix, df, squares, roots, z, (squares == 0) & np.equal(information.ranks, 0))
 
     def totals(self, values: Floats) -> Floats:
         return np.bincount(self.stratum, values, len(self.df))
@@ -136,7 +141,10 @@ def iterate(likelihood: StratumLikelihood, labels: Sequence[str], bounded: bool 
     start = np.zeros(len(likelihood.names))
     start[0] = total / (likelihood.df.sum() - likelihood.rows.shape[1])
     history = [matrix @ start]
-    notes: list[str] = []
+    notes = [
+        f"Stratum {labels[k]} has no treatments and no spread, so it is left out, with its df."
+        for k in np.flatnonzero(likelihood.flat).tolist()
+    ]
     boundary: list[str] = []
 
     def record(theta: Floats) -> None:

@@ -42,6 +42,8 @@ _STATISTICS = {
     "efficiency",
     "fitted",
     "residual",
+    *("rss_reduced", "rss_full", "back_mean", "back_lower", "back_upper"),
+    *("ratio", "ratio_lower", "ratio_upper"),
 }
 _TAKEN = {*_STATISTICS, "first", "second", "contrast", "letters", "formula", "error"}
 _MOST_SHOWN = 120

@@ -100,7 +100,9 @@ class Variances:
         if self.names[place] in self.held and self.unbounded:
             return np.nan, 0.0, self.unbounded.limits(place)[2]
         weights = self.weights[place]
-        se, used = float(np.linalg.norm(weights * self.errors)), weights != 0
+        se = float(np.linalg.norm(weights * self.errors))
+        # What is left of a search's tolerance must not count as one more mean square.
+        used = weights != 0 if self.labels is not None else np.abs(weights) > 1e-6 * abs(weights).max()
         if self.labels is None and not (self.ms[used] > 0.5).all():
             # Too little information to act as a mean square: fall back on the normal approximation.
             return se, *(float(self.theta[place] + z * se) for z in special.ndtri([0.025, 0.975]))  # type: ignore[return-value]

@@ -1,5 +1,6 @@
 """Models fitted stratum by stratum, where treatments are not orthogonal to an orthogonal block structure."""
 
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -57,6 +58,10 @@ class OrthogonalSpaces:
         return sum(
             w * averaged_squares(self.lattice.partitions[i], matrix) for i, w in self.weights[k].items()
         )
+
+    def keep_apart(self, model: ModelSpace) -> bool:
+        """Whether each effect of a model lies whole in one space, so that least squares is best."""
+        return model.closed_under(*(partial(self.project, k) for k in range(1, len(self.spaces))))
 
     def fit(self, model: ModelSpace) -> "Information":
         if model not in self._fits:

@@ -35,7 +35,8 @@ class Skeleton(Tabular):
         self.structure = terms.structure
         self.adjusted: AdjustedLines | None = None
         self.lines: list[Line]
-        if self.structure and self.structure.orthogonal:
+        self.ss_type = ss_type
+        if self.structure and self.structure.orthogonal and not (ss_type == 3 and terms.unevenly_averaged):
             self.lines, self._line_notes = orthogonal_lines(self.structure)
         else:
             self.adjusted = AdjustedLines(self.model, self.spaces, ss_type)
@@ -161,9 +162,19 @@ class Skeleton(Tabular):
                 "stratum's alone. .efficiency gives the shares, and ow.direct_anova combines them in one "
                 "test."
             )
-        if unequal := [name for name, cells in terms.fixed_treatments.items() if not cells.uniform]:
+        unequal = [name for name, cells in terms.fixed_treatments.items() if not cells.uniform]
+        if unequal and self.structure:
             notes.append(
-                f"Replication of {listing(unequal, 4)} is unequal, so its coefficient in E(MS) is an average."
+                f"Replication is unequal for {listing(unequal, 4)}, so the coefficient of φ in E(MS) is an "
+                "average."
+            )
+        if uneven := terms.unevenly_averaged:
+            notes.append(
+                f"In testing {listing(uneven, 4)}, the other factors' levels count equally (type III), as in "
+                "the means, so the lines need not add up."
+                if self.ss_type == 3
+                else f"In testing {listing(uneven, 4)}, the other factors' levels count by their "
+                "replication. Means, contrasts and REML count them equally, and so does ss_type=3."
             )
         for stratum in dict.fromkeys(line.stratum for line in self.lines):
             lines = [line for line in self.lines if line.stratum == stratum]

@@ -1,6 +1,6 @@
 """The column space of a model, in orthonormal coordinates that are never stored plot by plot."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -98,6 +98,12 @@ class ModelSpace:
 
     def project(self, y: Floats) -> Floats:
         return self.expand(self.coordinates(y))
+
+    def closed_under(self, *operators: Callable[[Floats], Floats]) -> bool:
+        """Whether each operator keeps the model within itself, judged on a generic vector of it."""
+        probe = self.expand(np.random.default_rng(0).normal(size=self.rank))
+        images = (operator(probe) for operator in operators)
+        return all(np.linalg.norm(v - self.project(v)) < 1e-7 * np.sqrt(self.rank) for v in images)
 
 
 def meeting_basis(crosses: Sequence[Floats]) -> Floats | None:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from obswidgets.design.formula import Term, term_name
 from obswidgets.design.lattice import MEAN, PLOTS, Lattice, NotOrthogonal
 from obswidgets.design.layout import Layout
@@ -79,6 +81,19 @@ class Terms:
                 self.notes.append(
                     f"{outer} is fixed although {name} is random. To make it random too, list it in random."
                 )
+
+    @cached_property
+    def unevenly_averaged(self) -> list[str]:
+        """Fixed terms whose levels each hold unequally replicated cells of a higher term."""
+
+        def uneven(levels: Partition, cells: Partition) -> bool:
+            if cells.uniform or cells.count <= levels.count or not self.layout.refines(cells, levels):
+                return False
+            level = levels.codes[cells.member]
+            return bool((cells.sizes * np.bincount(level)[level] != levels.sizes[level]).any())
+
+        groups = self.fixed_treatments
+        return [name for name in groups if any(uneven(groups[name], cells) for cells in groups.values())]
 
     def restrictions(self, name: str) -> Term:
         """The fixed factors over which a random term's effects add to zero in the restricted model."""

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from obswidgets.errors import ObsError, nearest
-from obswidgets.table import Table, format_df, format_f, format_p
+from obswidgets.table import Table, format_df, format_f, format_p, settled
 
 # The newest Vega-Lite that JupyterLab draws by itself, with no internet.
 VEGA_LITE = "application/vnd.vegalite.v5+json"
@@ -27,13 +27,8 @@ _BY_NAME = {
 }
 
 
-def _settled(value: float) -> float:
-    """The value without its last bits, which would round a tie such as 5.3125 up here and down there."""
-    return float(f"{value:.11g}")
-
-
 def fixed(value: float, decimals: int) -> str:
-    return "" if math.isnan(value) else f"{round(_settled(value), decimals) + 0.0:.{decimals}f}"
+    return "" if math.isnan(value) else f"{round(settled(value), decimals) + 0.0:.{decimals}f}"
 
 
 def label(key: object) -> str:
@@ -52,7 +47,7 @@ def _cell(value: Any, column: object, decimals: int | Mapping[Any, int]) -> str:
     if isinstance(decimals, Mapping) and column in decimals:
         return fixed(float(value), decimals[column])
     if isinstance(column, str) and column in _BY_NAME:
-        return _BY_NAME[column](_settled(float(value)))
+        return _BY_NAME[column](settled(float(value)))
     return fixed(float(value), 3 if isinstance(decimals, Mapping) else decimals)
 
 
@@ -121,7 +116,5 @@ def chart(drawing: Any, description: str) -> Chart:
         lambda found: names.setdefault(found[0], f"{found[1]}{len(names)}"),
         json.dumps(spec),
     )
-    spec = json.loads(
-        text, parse_float=lambda digits: float(f"{round(_settled(float(digits)), 9) + 0.0:.6g}")
-    )
+    spec = json.loads(text, parse_float=lambda digits: float(f"{round(settled(float(digits)), 9) + 0.0:.6g}"))
     return Chart(spec, description)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import oracle
+import pandas as pd
 import pytest
 import random_designs
 from oracle import line
@@ -138,3 +139,35 @@ def test_a_damaged_layout_keeps_its_exact_strata():
             *(f.compare("nitrogen", "variety")[["estimate", "se", "df"]] for f in (fit, fixed))
         )
         assert fit.compare("variety")["estimate"].isna().all()
+
+
+def test_type_three_counts_unequally_replicated_whole_plots_equally():
+    design = Design("A*B", "A:plot")
+    data = random_designs.crossed({"A": 3, "plot": 5, "B": 3}).query("plot <= 2 * A")
+    data = random_designs.with_response(data, design, np.random.default_rng(3))
+    second, third = (ow.anova(data, "y", design, ss_type=kind) for kind in (2, 3))
+    cells = oracle.cell_weights(data, ["A", "B"], "B")
+    rows, y = cells[1:] - cells[0], data["y"].to_numpy()
+    assert line(third.table, "B")["ss"] == pytest.approx(rows @ y @ np.linalg.solve(rows @ rows.T, rows @ y))
+    assert line(third.table, "B")["F"] == pytest.approx(third.contrast({"B": [[1, -1, 0], [1, 0, -1]]}).F)
+    assert line(second.table, "B")["ss"] == pytest.approx(y @ oracle.lines(data, design)["Within", "B"] @ y)
+    assert any("count by their replication" in note for note in second.notes)
+    pd.testing.assert_frame_equal(second.components, third.components)
+
+
+@pytest.mark.parametrize("lost", [0, 3])
+def test_slopes_equal_dense_least_squares(lost):
+    data = ow.load("oats").iloc[lost:].reset_index(drop=True)
+    data["x"] = 50 * np.sin(data.index**2)
+    design = Design("variety*nitrogen", "block/variety", covariates=["x"])
+    fit = ow.anova(data, "yield", design)
+    parts = np.column_stack([p @ data["x"] for p in oracle.strata(data, design).values()])
+    x = np.hstack([parts, oracle.model_matrix(data, design)])
+    dense = oracle.reml_at(fit, data, x)
+    assert list(fit.slopes["stratum"]) == ["block", "block:variety", "Within"]
+    np.testing.assert_allclose(
+        fit.slopes[["estimate", "se", "df"]], [dense.infer(row) for row in np.linalg.pinv(x)[:3]], rtol=1e-6
+    )
+    if not lost:
+        assert list(fit.slopes["t"] ** 2) == pytest.approx(list(fit.table.query("source == 'x'")["F"]))
+        assert "MS(Within)" in fit.compare("nitrogen")["formula"][0]

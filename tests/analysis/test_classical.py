@@ -127,11 +127,8 @@ def test_levels_sort_naturally_or_as_a_categorical_says():
     data = pd.DataFrame({"A": ["N10", "N2", "n3"] * 2, "y": [1, 2, 4, 3, 5, 9]})
     assert list(ow.anova(data, "y", Design("A")).means("A")["A"]) == ["N2", "n3", "N10"]
     data["A"] = pd.Categorical(data["A"], ["n3", "unused", "N10", "N2"])
-    assert ow.anova(data, "y", Design("A")).means("A")[["A", "mean"]].to_numpy().tolist() == [
-        ["n3", 6.5],
-        ["N10", 2],
-        ["N2", 3.5],
-    ]
+    means = ow.anova(data, "y", Design("A")).means("A")
+    assert list(means["A"]) == ["n3", "N10", "N2"] and list(means["mean"]) == pytest.approx([6.5, 2, 3.5])
 
 
 @pytest.mark.parametrize(("shift", "scale"), [(1e9, 1), (1e13, 1), (0, 1e-30), (0, 1e30)])

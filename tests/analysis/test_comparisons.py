@@ -1,4 +1,5 @@
 import itertools
+import re
 
 import numpy as np
 import oracle
@@ -51,7 +52,8 @@ def test_variances_of_means_equal_the_dense_covariance(seed):
             (weights[0], fit.means("A")["se"][0]),
             (weights[0] - weights[1], fit.compare("A")["se"][0]),
         ):
-            assert se**2 == pytest.approx(row @ v @ row) if row @ v @ row > 0 else np.isnan(se)
+            sound = row @ v @ row > 0 and (v.sum() > 0 or abs(row.sum()) < 1e-9)
+            assert se**2 == pytest.approx(row @ v @ row) if sound else np.isnan(se)
     elif design.is_random("A"):
         with pytest.raises(ow.ObsError, match="A is random"):
             fit.means("A")
@@ -77,7 +79,9 @@ def test_each_kind_of_interval_covers():
     assert covered / trials == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / trials))
 
 
-@pytest.mark.parametrize(("means", "df"), [(3, 1), (3, 2.5), (5, 10), (12, 30.23), (100, 4), (40, 5000)])
+@pytest.mark.parametrize(
+    ("means", "df"), [(3, 1), (3, 2.5), (5, 10), (12, 30.23), (100, 4), (4, 150), (6, 700), (40, 5000)]
+)
 def test_tukey_equals_the_studentized_range(means, df):
     t = np.array([0.0, 0.5, 2.0, 3.5, 5.0])
     p, critical = adjust_family("tukey", t, np.full(5, float(df)), means, 0.95)
@@ -189,3 +193,28 @@ def test_a_factor_named_like_a_statistic_hides_nothing():
 def test_bad_requests_name_cause_and_cure(oats, ask, words):
     with pytest.raises(ow.ObsError, match=words):
         ask(oats)
+
+
+def test_a_contrast_of_cells_need_not_be_a_product(oats):
+    pair = oats.compare(["variety", "nitrogen"]).iloc[4]
+    weights = np.eye(12)[0] - np.eye(12)[5]
+    for given in weights, {pair["first"]: 1, tuple(pair["second"].split(":")): -1}:
+        found = oats.contrast({"variety:nitrogen": given}).table.iloc[0]
+        assert list(found[["estimate", "se", "df"]]) == pytest.approx(list(pair[["estimate", "se", "df"]]))
+
+
+def test_means_have_no_standard_error_where_the_overall_mean_has_a_negative_variance():
+    data = ow.designs["latin-square"].layout()
+    noise = pd.Series(np.sin(data.index**2))
+    means = [noise.groupby(data[side]).transform("mean") for side in ("row", "column")]
+    fit = ow.anova(data.assign(y=noise - 0.9 * sum(means)), "y", "latin-square")
+    assert fit.means("treatment")["se"].isna().all() and "bounded=True" in str(fit.means("treatment"))
+    assert fit.compare("treatment")["se"].notna().all()
+
+
+def test_no_table_prints_raw_floats():
+    fit = ow.anova(ow.load("oats"), "yield", "split-plot", transform="log")
+    reduced = Design("variety + nitrogen", "block/variety")
+    tables = [fit.means("variety"), fit.compare("variety"), fit.letters("variety"), fit.seds(), fit.cv]
+    for table in [*tables, fit.components, ow.compare_models(ow.load("oats"), "yield", fit.design, reduced)]:
+        assert not re.search(r"\d{9}", str(table)), table

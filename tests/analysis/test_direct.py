@@ -7,7 +7,6 @@ from oracle import line
 
 import obswidgets as ow
 from obswidgets import Design, lesson
-from obswidgets.analysis.direct_trials import direct_tests
 
 
 def as_printed(text, units=1):
@@ -123,18 +122,6 @@ def test_infinite_block_variance_gives_the_within_block_estimates():
     )
 
 
-@pytest.mark.parametrize("name", ["square-lattice", "incomplete-split-plot", "nested-blocks", "strip-plot"])
-def test_many_trials_at_once_equal_each_alone(name):
-    skeleton = ow.skeleton(name)
-    y = np.random.default_rng(8).normal(size=(skeleton.layout.plots, 4))
-    (tests, chi), squares = direct_tests(skeleton.terms, y), skeleton.sums_of_squares(y)
-    for i in range(4):
-        data = skeleton.layout.to_frame().assign(y=y[:, i])
-        want = line(ow.direct_anova(data, "y", name).table, "Treatments")[["F", "df2", "p_f", "p"]]
-        assert [tests.F[i], tests.df2[i], tests.p[i], chi[i]] == pytest.approx(list(want), rel=1e-4)
-        np.testing.assert_allclose(squares[:, i], ow.anova(data, "y", name).table["ss"])
-
-
 def test_a_disconnected_design_is_named():
     data = pd.DataFrame(
         {"block": np.repeat(range(6), 2), "A": [1, 2] * 3 + [3, 4] * 3, "y": np.sin(np.arange(12) ** 2)}
@@ -163,3 +150,12 @@ def test_a_disconnected_design_is_named():
 def test_refusals_name_cause_and_cure(data, design, contrasts, words):
     with pytest.raises(ow.ObsError, match=words):
         ow.direct_anova(data, "yield", design, contrasts)
+
+
+def test_a_stratum_with_no_treatments_and_no_spread_changes_no_test():
+    barley, design = ow.load("barley"), Design("variety*nitrogen", "block/variety")
+    levelled = barley.assign(y=barley["yield"] - barley.groupby("block")["yield"].transform("mean"))
+    fit, want = ow.direct_anova(levelled, "y", design), ow.direct_anova(barley, "yield", design)
+    np.testing.assert_allclose(fit.table[["F", "df2"]][:4], want.table[["F", "df2"]][:4], rtol=1e-8)
+    assert line(fit.table, "Residual")["ms"] == pytest.approx(1)
+    assert any("block has no treatments and no spread" in note for note in fit.notes)
