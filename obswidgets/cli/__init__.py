@@ -20,6 +20,8 @@ from obswidgets.errors import ObsError
 COMMANDS = [
     "lab",
     "app",
+    "anova",
+    "report",
     "export",
     "sheets",
 ]

@@ -44,14 +44,14 @@ def _typical(column: Column) -> str:
 
 
 def suggestion(names: list[str]) -> str:
-    factor = _factor(names)[0]
+    factor = factor_of(names)[0]
     return (
         f"The columns {listing(map(quote, names), most=6)} may be levels of one factor. If so, stack them "
         f"into a row for each plot: read_table(..., stack=True, names_to={factor!r}, values_to='yield')."
     )
 
 
-def _factor(names: list[str]) -> tuple[str, list[str] | list[int]]:
+def factor_of(names: list[str]) -> tuple[str, list[str] | list[int]]:
     """The factor's name and levels: 'Block' and 1, 2 for 'Block 1', 'Block 2'."""
     parts = [part for part in map(_split, names) if part]
     levels = [level for _, level in parts]
@@ -65,7 +65,7 @@ def stack_columns(
     frame: pd.DataFrame, names: list[str], names_to: str | None, values_to: str, notes: list[str]
 ) -> pd.DataFrame:
     """A row for each cell of the named columns, column by column."""
-    factor, levels = _factor(names)
+    factor, levels = factor_of(names)
     factor = names_to or factor
     limits.require_within(len(frame) * len(names), limits.PLOTS, "plots", "Stack fewer columns.")
     rest = frame.drop(columns=names)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from obswidgets.analysis.classical import ClassicalFit
-from obswidgets.analysis.direct import DirectFit
 from obswidgets.analysis.fit import Fit
 from obswidgets.design import damage
 from obswidgets.display.translate_model import Model
@@ -16,7 +15,7 @@ from obswidgets.errors import ObsError, listing
 __all__ = ["differences", "r_code", "sas_code"]
 
 
-def differences(fit: Fit | DirectFit) -> list[str]:
+def differences(fit: Fit) -> list[str]:
     """Where the defaults of R and SAS give other numbers for this very fit, and why."""
     model = Model(fit)
     topics = _columns, _components, _sums_of_squares, _tests, _degrees_of_freedom
@@ -38,13 +37,15 @@ def _columns(model: Model) -> Iterator[str]:
             f"We give {listing(split)} a slope in each stratum, as aov does. lmer and PROC MIXED fit one "
             f"slope to a column, which changes the adjusted means and the tests. {code}"
         )
+    if model.sample.transform:
+        yield f"Both codes analyse {model.sample.response}, and leave their means on that scale."
     if renamed := [f"{name!r} is {plain}" for name, plain in model.names.items() if name != plain]:
         yield f"R and SAS need plain names, so in the code {listing(renamed)}."
 
 
 def _components(model: Model) -> Iterator[str]:
     try:
-        variances = model.fit.variances if isinstance(model.fit, Fit) else model.fit.estimator.variances
+        variances = model.fit.variances
     except ObsError:
         return
     estimates = dict(zip(variances.names, variances.combine(np.eye(len(variances.names)))[0], strict=True))
@@ -110,12 +111,6 @@ def _sums_of_squares(model: Model) -> Iterator[str]:
 
 def _tests(model: Model) -> Iterator[str]:
     fit = model.fit
-    if isinstance(fit, DirectFit):
-        yield (
-            "Neither program has the direct analysis. Their REML reaches the same stratum variances unless "
-            "it meets a bound, but they refer F to Satterthwaite's df, where the direct table's p is from "
-            "chi-squared."
-        )
     if not isinstance(fit, ClassicalFit):
         return
     if elsewhere := tests_elsewhere(fit):

@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
-from obswidgets.analysis.direct import DirectFit
 from obswidgets.analysis.fit import Fit
 from obswidgets.design.covariates import slopes
 from obswidgets.design.formula import Term
@@ -23,15 +22,17 @@ MOST_PAIRED = 30
 class Model:
     """Users' names reach the code only inside quoted strings. Everywhere else stands a plain name."""
 
-    def __init__(self, fit: Fit | DirectFit) -> None:
+    def __init__(self, fit: Fit) -> None:
         self.fit, self.sample = fit, fit.sample
         self.terms, self.layout, self.design = fit.sample.terms, fit.sample.layout, fit.sample.design
-        self.columns = [*self.design.factors, *self.design.covariates, self.sample.response]
+        self.columns = [*self.design.factors, *self.design.covariates, self.sample.column]
         self._taken: set[str] = set()
         self.names = {
             name: self.new_name(name) for name in sorted(self.columns, key=lambda n: n != _plain(n))
         }
-        self.response = self.names[self.sample.response]
+        self.measured = self.response = self.names[self.sample.column]
+        if self.sample.transform:
+            self.response = self.new_name(f"{self.sample.transform.name} {self.measured}")
         self.fixed = list(self.terms.fixed)
         # A term with a level for every plot is the residual, which neither program wants named.
         self.random = [name for name, groups in self.terms.random.items() if groups.count < groups.plots]

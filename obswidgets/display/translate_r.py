@@ -1,15 +1,15 @@
 """The same analysis in R: aov with Error(), lmer with lmerTest, and emmeans."""
 
 from obswidgets.analysis.classical import ClassicalFit
-from obswidgets.analysis.direct import DirectFit
 from obswidgets.analysis.fit import Fit
+from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.translate_model import MOST_PAIRED, Model, wrapped
 
 
-def r_code(fit: Fit | DirectFit, file: str = "trial.csv") -> str:
-    """An R script for this fit. `file` holds the data as `data.to_csv(file, index=False)` writes them."""
+def r_code(fit: Fit) -> str:
+    """An R script for this fit. It reads the file that `exports.data_csv` gives."""
     model = Model(fit)
-    parts = [_reading(model, str(file)), _strata(model), _mixed(model), _means(model)]
+    parts = [_reading(model), _strata(model), _mixed(model), _means(model)]
     return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
 
 
@@ -21,29 +21,40 @@ def _string(text: str) -> str:
     return f'"{"".join(escaped)}"'
 
 
+def _column(name: str) -> str:
+    return f"sheet[[{_string(guarded(name))}]]"
+
+
 def _factor(model: Model, name: str) -> str:
-    column, levels = f"sheet[[{_string(name)}]]", model.layout.levels[name]
+    column, levels = _column(name), model.layout.levels[name]
     if levels.dtype.kind in "iuf" and (levels[1:] > levels[:-1]).all() and abs(levels).max() < 1e15:
         return f"factor(as.numeric({column}))"
     labels = levels.tolist()
     ordered = name in model.design.treatment_factors and len(labels) <= MOST_PAIRED
     if ordered and all(isinstance(label, str) for label in labels):
-        return f"factor({column}, levels = c({', '.join(map(_string, labels))}))"
+        stored, typed = (", ".join(map(_string, x)) for x in (map(guarded, labels), labels))
+        return f"factor({column}, levels = c({stored}){f', labels = c({typed})' * (stored != typed)})"
     return f"factor({column})"
 
 
-def _reading(model: Model, file: str) -> list[str]:
+def _reading(model: Model) -> list[str]:
     values = {name: _factor(model, name) for name in model.design.factors}
-    values |= {name: f"as.numeric(sheet[[{_string(name)}]])" for name in model.columns if name not in values}
+    values |= {name: f"as.numeric({_column(name)})" for name in model.columns if name not in values}
+    transform = model.sample.transform
+    scale = (
+        [f"trial${model.response} <- {transform.formula.format(f'trial${model.measured}')}"]
+        if transform
+        else []
+    )
     return [
         "# R takes a column of numbers for a covariate, so each factor is declared.",
-        f'sheet <- read.csv({_string(file)}, colClasses = "character", na.strings = "",',
+        f'sheet <- read.csv({_string(DATA_FILE)}, colClasses = "character", na.strings = "",',
         '                  check.names = FALSE, encoding = "UTF-8")',
         "trial <- data.frame(",
         ",\n".join(f"  {model.names[name]} = {value}" for name, value in values.items()),
         ")",
-        "trial <- droplevels(na.omit(trial))",
-        f"stopifnot(nrow(trial) == {model.layout.plots})  # the plots that obswidgets used",
+        *scale,
+        f"stopifnot(sum(complete.cases(trial)) == {model.layout.plots})  # the plots that obswidgets used",
         'options(contrasts = c("contr.sum", "contr.poly"))',
     ]
 
@@ -67,7 +78,7 @@ def _strata(model: Model) -> list[str]:
     return [*lines, statement, "summary(strata)"]
 
 
-def tests_elsewhere(fit: Fit | DirectFit) -> list[str]:
+def tests_elsewhere(fit: Fit) -> list[str]:
     """The treatment lines that are not tested against their own stratum's residual, as aov tests them."""
     if not isinstance(fit, ClassicalFit):
         return []

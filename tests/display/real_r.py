@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from obswidgets.display.exports import DATA_FILE, data_csv
 from obswidgets.display.translate import r_code
 
 RSCRIPT = os.environ.get("RSCRIPT") or shutil.which("Rscript")
@@ -25,15 +26,15 @@ def why_absent():
     return f"R lacks {absent}" if absent else ""
 
 
-def run(trials, folder):
-    """`trials` is a list of (data, fit). One R process serves all, since its packages load slowly."""
-    for i, (data, fit) in enumerate(trials):
-        data.to_csv(folder / f"{i}.csv", index=False, encoding="utf-8")
-        (folder / f"{i}.R").write_text(r_code(fit, f"{i}.csv"), encoding="ascii")
-    command = [RSCRIPT, str(Path(__file__).with_name("collect.R")), str(len(trials))]
+def run(fits, folder):
+    """One R process serves all, since its packages load slowly."""
+    for i, fit in enumerate(fits):
+        (folder / f"{i}.csv").write_bytes(data_csv(fit))
+        (folder / f"{i}.R").write_text(r_code(fit).replace(DATA_FILE, f"{i}.csv"), encoding="ascii")
+    command = [RSCRIPT, str(Path(__file__).with_name("collect.R")), str(len(fits))]
     done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == 0, done.stderr
-    found = [json.loads((folder / f"{i}.json").read_text(encoding="utf-8")) for i in range(len(trials))]
+    found = [json.loads((folder / f"{i}.json").read_text(encoding="utf-8")) for i in range(len(fits))]
     return [{key: _frames(key, value) for key, value in result.items()} for result in found]
 
 

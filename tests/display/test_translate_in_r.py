@@ -65,7 +65,7 @@ def results(tmp_path_factory):
         pytest.skip(reason)
     trials = cases()
     fits = {name: ow.anova(*trial) for name, trial in trials.items()}
-    found = real_r.run([(trials[name][0], fits[name]) for name in trials], tmp_path_factory.mktemp("r"))
+    found = real_r.run(list(fits.values()), tmp_path_factory.mktemp("r"))
     return {name: (trials[name], fits[name], r) for name, r in zip(trials, found, strict=True)}
 
 

@@ -7,7 +7,9 @@ from obswidgets.widgets.explorer.components import ComponentsTab
 from obswidgets.widgets.explorer.direct.tab import DIRECT_TABS
 from obswidgets.widgets.explorer.lost import LostTab
 from obswidgets.widgets.explorer.means import MeansTab
+from obswidgets.widgets.explorer.own.tab import DataTab
 from obswidgets.widgets.explorer.plan import PlanTab
+from obswidgets.widgets.explorer.report import ReportTab
 from obswidgets.widgets.explorer.simulate import SimulateTab
 from obswidgets.widgets.explorer.tab import Tab
 from obswidgets.widgets.explorer.versus import VersusTab
@@ -17,8 +19,10 @@ TABS: list[Tab[Any]] = [
     ComponentsTab(),
     MeansTab(),
     LostTab(),
-    *DIRECT_TABS[:1],
+    *DIRECT_TABS,
     SimulateTab(),
     VersusTab(),
     CodeTab(),
+    ReportTab(),
+    DataTab(),
 ]

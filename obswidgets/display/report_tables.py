@@ -1,0 +1,111 @@
+"""The tables that a report holds."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from obswidgets.analysis.classical import ClassicalFit
+from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.noted import NotedFrame, column_name, frame_table, noted
+from obswidgets.analysis.reml import RemlFit
+from obswidgets.analysis.transformed import TransformedRemlFit
+from obswidgets.design.formula import Term
+from obswidgets.display.exports import Exhibit
+from obswidgets.errors import ObsError, listing
+from obswidgets.table import Table
+
+# All pairs of more means than this take long, and nobody reads their letters.
+MOST_COMPARED = 300
+_MOST_TABLES = 31
+
+
+def _exhibit(name: str, make: Callable[[], NotedFrame]) -> Exhibit:
+    """A table that cannot be made leaves its reason in its place."""
+    try:
+        frame = make()
+    except ObsError as error:
+        return Exhibit(name, pd.DataFrame(), Table([], [], "", name, [f"Not given. {error}"]))
+    return Exhibit(name, pd.DataFrame(frame), frame.to_table())
+
+
+def combined_fit(fit: Fit) -> Fit | None:
+    """Where a term is tested in several strata, the REML fit that tests it once."""
+    if not isinstance(fit, ClassicalFit) or not fit.terms.structure:
+        return None
+    sources = [line.own for line in fit.lines if line.own in fit.terms.fixed_treatments]
+    if len(set(sources)) == len(sources) or fit.skeleton.orthogonal:
+        return None
+    try:
+        reml = TransformedRemlFit if fit.sample.transform else RemlFit
+        return reml(fit.sample, fit.bounded, fit.quasi, chosen=True)
+    except ObsError:
+        return None
+
+
+def test_tables(fit: Fit, combined: Fit | None) -> Iterator[Exhibit]:
+    yield Exhibit("Tests", fit.table, fit.to_table())
+    if combined:
+        title = "Tests that combine the strata, by REML with Satterthwaite's df"
+        notes = [note for note in combined.notes if note not in fit.notes]
+        table = frame_table(combined.table.drop(columns="note"), title, notes)
+        yield Exhibit("Combined tests", combined.table, table)
+        yield Exhibit("Efficiency", fit.efficiency, frame_table(fit.efficiency, "Efficiency factors"))
+
+
+def variance_tables(fit: Fit) -> Iterator[Exhibit]:
+    if isinstance(fit, ClassicalFit):
+        table = fit.skeleton.to_table()
+        values = pd.concat([fit.table[["stratum", "source", "df"]], fit.ems], axis=1)
+        yield Exhibit("EMS", values, replace(table, title="Expected mean squares", notes=table.notes[:1]))
+    yield _exhibit("Variance components", lambda: fit.components)
+    # A percentage of the mean of logs or angles would change with the unit of measure.
+    if not fit.sample.transform:
+        yield _exhibit("Coefficients of variation", lambda: fit.cv)
+
+
+def tabled_terms(fit: Fit) -> list[Term]:
+    """The factors of each fixed treatment term, lowest terms first."""
+    terms = [fit.design.terms[name] for name in fit.terms.fixed_treatments]
+    tables = [(*(f for f in fit.layout.with_parents(term) if f not in term), *term) for term in terms]
+    return list({frozenset(factors): factors for factors in tables}.values())
+
+
+def _means(fit: Fit, factors: Term, adjust: str) -> NotedFrame:
+    means = fit.means(*factors)
+    notes, names = list(means.attrs["notes"]), list(map(column_name, factors))
+    # The table of standard errors of differences follows, and a report's reader has no .compare.
+    notes = [note.replace("by .compare", "by their own standard errors") for note in notes]
+    values = pd.DataFrame(means).drop(columns=["formula", "error"], errors="ignore")
+    try:
+        if len(means) > MOST_COMPARED:
+            raise ObsError(f"There are over {MOST_COMPARED} means.")
+        letters = fit.letters(list(factors), adjust=adjust)
+        values = values.merge(pd.DataFrame(letters)[[*names, "letters"]], on=names, how="left")
+        notes = [*letters.attrs["notes"], *notes]
+    except ObsError as error:
+        notes.append(f"No letters. {error}")
+    return noted(values, f"Means of {fit.response} by {listing(factors)}, with 95% limits", notes)
+
+
+def means_table(fit: Fit, factors: Term, adjust: str) -> Exhibit:
+    return _exhibit(f"Means by {', '.join(factors)}", lambda: _means(fit, factors, adjust))
+
+
+def mean_tables(fit: Fit, adjust: str) -> dict[Term, Exhibit]:
+    """By their factors. The standard errors of differences come last, under no factors."""
+    terms = tabled_terms(fit)
+    tables = {factors: means_table(fit, factors, adjust) for factors in terms[:_MOST_TABLES]}
+
+    def seds() -> NotedFrame:
+        if len(terms) > _MOST_TABLES:
+            raise ObsError(f"Of {len(terms)} tables of means, only the first {_MOST_TABLES} are here.")
+        if max(fit.layout.partition(factors).count for factors in terms) > MOST_COMPARED:
+            raise ObsError(f"A table has over {MOST_COMPARED} means. In Python, call .seds() on the fit.")
+        found = fit.seds()
+        # Without mean squares a formula is a long row of decimals.
+        if fit.variances.labels is None:
+            del found["formula"]
+        return found
+
+    return tables | ({(): _exhibit("Standard errors of differences", seds)} if terms else {})

@@ -1,0 +1,1 @@
+"""The tab that takes the user's own table to an analysis."""
