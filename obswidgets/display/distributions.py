@@ -76,7 +76,8 @@ class Axis:
             shapes.append(tag("path", d=path, fill=fill, fill_opacity=0.7))
         line = tag("path", d=f"M{self.x(truth)} 1v{height - 2}", stroke="currentColor", stroke_width=1.3)
         dot = tag("circle", cx=self.x(float(values.mean())), cy=floor, r=3, fill="currentColor")
-        return self._picture(height, self._grid(height), shapes, line, dot)
+        zero = bool(below) and tag("path", d=f"M{self.x(0)} 0v{height}", stroke="#888")
+        return self._picture(height, self._grid(height), shapes, zero, line, dot)
 
     def bar(self, rate: float, error: float, colour: str, reference: float, height: int = 20) -> Html:
         """A rate with two standard errors on each side, and a dashed line where it should be."""
@@ -93,13 +94,13 @@ class Axis:
         )
 
 
-def log_axis(smallest: float, largest: float) -> Axis:
+def log_axis(smallest: float, largest: float, width: int) -> Axis:
     """Whole powers of ten, so that the axis holds still while a slider moves."""
     low, high = math.floor(math.log10(smallest)), math.ceil(math.log10(largest))
-    return Axis(10.0**low, 10.0 ** max(high, low + 1), log=True)
+    return Axis(10.0**low, 10.0 ** max(high, low + 1), width, log=True)
 
 
 def signed_axis(reach: float) -> Axis:
     """From -2/7 to 5/7 of its length, so that zero is the edge of a bin."""
     high = round_up(reach)
-    return Axis(-0.4 * high, high)
+    return Axis(-0.4 * high, high, 280)

@@ -32,11 +32,9 @@ class FieldBook:
         self._labels, self._key = plot_labels(layout, Notation(plan.randomizer.terms).letters)
         width, height = plot_size(self._labels)
         self._ground = Ground(plan.randomizer, (860 / width) / (260 / height))
-        moving = [f for f in self.design.treatment_factors if f not in plan.randomizer.observed]
-        on_largest = sorted(moving, key=lambda f: _largest_unit(plan, f))
-        self._coloured = on_largest[0] if on_largest else None
+        self._coloured = min(plan.randomizer.moving, key=lambda f: _largest_unit(plan, f), default=None)
 
-        rows, columns = self._ground.rows, {}
+        rows, columns = self._ground.rows, dict[str, Any]()
         places = zip(
             ("plot", "field_row", "field_column"),
             (np.arange(len(rows)) + 1, *self._ground.grid()),
@@ -70,7 +68,7 @@ class FieldBook:
                 "utf-8-sig"
             ):
                 raise ObsError(
-                    f"{path} exists already, and may hold your measurements. Choose another name, or delete it."
+                    f"{path} exists already, and may hold your measurements. Choose another name."
                 ) from None
         except OSError as error:
             raise ObsError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
@@ -91,7 +89,7 @@ class FieldBook:
             join(self._map(), note(key))
             if small
             else note("This field is too large to show. Use .to_svg()."),
-            tag("p", f"Randomized with seed {self.seed}:"),
+            bool(self.steps) and tag("p", f"Randomized with seed {self.seed}:"),
             tag("ol", [tag("li", step) for step in self.steps], style="margin:0"),
             [note(f"Note: {text}") for text in self.notes],
             class_="tex2jax_ignore mathjax_ignore",

@@ -9,10 +9,10 @@ from obswidgets.display.palette import colour
 
 
 @lru_cache(maxsize=32)
-def power_chart(x_title: str, terms: int, whole: bool = False, width: int = 300) -> Spec:
+def power_chart(x_title: str, terms: int, width: int, whole: bool = False) -> Spec:
     """The data `curves` and `points` have the columns x, power, term (a colour's number) and second.
 
-    `levels` has the column power, and makes dashed horizontal lines. `whole` says that x is a count.
+    `labels` has x, power and text. `levels` has power, and makes dotted lines. `whole` says x is a count.
     """
     x_axis = alt.Axis(format="d", tickMinStep=1) if whole else alt.Axis(tickCount=6)
     x = alt.X("x:Q", title=x_title, scale=alt.Scale(zero=not whole, nice=False), axis=x_axis)
@@ -27,9 +27,11 @@ def power_chart(x_title: str, terms: int, whole: bool = False, width: int = 300)
     levels = alt.Chart(alt.NamedData("levels")).mark_rule(strokeDash=[2, 3], opacity=0.7).encode(y=y)
     curves = alt.Chart(alt.NamedData("curves")).mark_line(interpolate="monotone", strokeWidth=2)
     points = alt.Chart(alt.NamedData("points")).mark_circle(size=60, opacity=1)
+    labels = alt.Chart(alt.NamedData("labels")).mark_text(align="left", dx=5, dy=7, fontWeight="bold")
     layers = alt.layer(
         levels,
         curves.encode(x=x, y=y, color=by_term, strokeDash=dashes),
         points.encode(x=x, y=y, color=by_term, tooltip=alt.Tooltip("power:Q", format=".1%")),
+        labels.encode(x=x, y=y, text="text:N"),
     )
-    return spec_of(layers.properties(width=width, height=200))
+    return spec_of(layers.properties(width=width, height=180))

@@ -11,6 +11,7 @@ from obswidgets.analysis.nelder import TOLERANCE
 from obswidgets.design.layout import Layout
 from obswidgets.design.partition import Floats
 from obswidgets.errors import ObsError
+from obswidgets.planning.truth import spare_response
 
 _MOST_STEPS = 300
 
@@ -31,24 +32,29 @@ class DirectTrials:
     equations need only sums, and all trials step together. Other designs are analysed trial by trial."""
 
     def __init__(self, layout: Layout, example: Floats) -> None:
+        if layout.design.covariates:
+            raise ObsError("The direct analysis takes no covariates. Leave them out of the design.")
         self.layout = layout
         fit = self._fit(example)
         sets = [fit.treatments, *(s for s in fit.sets if s.df < fit.treatments.df)]
         self.sources, self.df = [s.name for s in sets], np.array([s.df for s in sets], float)
         strata, model = fit.information.strata, fit.model.full
-        self.lattice, self.spaces = strata.lattice, strata.spaces[1:]
-        matrix = fit.likelihood.matrix[1:]
-        self.balanced = bool(fit.likelihood.live[1:].all()) and np.linalg.matrix_rank(matrix) == len(matrix)
-        if not self.balanced:
-            return
+        # A stratum of fixed units has no variance to estimate, and no information on the treatments.
+        live = np.flatnonzero(fit.likelihood.live).tolist()
+        self.lattice, self.spaces = strata.lattice, [strata.spaces[k] for k in live]
         rows = fit.treatments.rows
-        parts = [strata.project(k + 1, model.expand(rows.T)) for k in range(len(self.spaces))]
+        parts = [strata.project(k, model.expand(rows.T)) for k in live]
         forms = np.array([part.T @ part for part in parts] + [rows @ s.project(rows.T) for s in sets])
         # Matrices that commute share the eigenvectors of a generic combination.
         basic = np.linalg.eigh(np.tensordot(np.random.default_rng(0).uniform(1, 2, len(forms)), forms, 1))[1]
         forms = basic.T @ forms @ basic
         diagonals = np.einsum("kjj->kj", forms)
-        self.balanced = bool(np.abs(forms - diagonals[:, :, None] * np.eye(len(basic))).max() < 1e-8)
+        self.balanced = bool(
+            np.abs(forms - diagonals[:, :, None] * np.eye(len(basic))).max() < 1e-8
+            and np.allclose(diagonals[: len(live)].sum(axis=0), 1)
+            and np.linalg.matrix_rank(fit.likelihood.matrix[live]) == len(live)
+            and sum(space.df for space in self.spaces) - len(rows) == layout.plots - model.rank
+        )
         _, first, self.group, self.counts = np.unique(
             diagonals.round(7) + 0.0, axis=1, return_index=True, return_inverse=True, return_counts=True
         )
@@ -57,7 +63,7 @@ class DirectTrials:
         self.contrasts = np.array([(part @ basic).T for part in parts])
 
     def _fit(self, y: Floats) -> DirectFit:
-        name = "y" * (1 + max(map(len, self.layout.design.factors), default=0))
+        name = spare_response(self.layout.design)
         return direct_anova(self.layout.to_frame().assign(**{name: y}), name, self.layout.design)
 
     def one_by_one(self, y: Floats, progress: Callable[[float], None] = lambda _: None) -> DirectTests:
@@ -82,7 +88,7 @@ class DirectTrials:
         df = np.array([[space.df] for space in self.spaces], float)
 
         def point(xi: Floats, at: np.ndarray | slice) -> tuple[Floats, ...]:
-            """Both sides of Nelder's equations (Caliński et al., 2020, equations 20 to 25), and their parts."""
+            """Both sides of Nelder's equations (Caliński et al., 2020, 20 to 25), and their parts."""
             information = (e / xi[:, None]).sum(axis=0)
             with_estimates = np.einsum("klgt,lt->kgt", products[..., at], 1 / xi) / information
             estimates = np.einsum("kgt,kt->gt", with_estimates, 1 / xi) / information

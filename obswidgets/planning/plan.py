@@ -69,26 +69,28 @@ def make_plan(
     layout = resolve_layout(design, counts, replicates)
     recipe, spec = designs[design] if isinstance(design, str) else design, layout.design
     notes = []
-    if observed is None and isinstance(recipe, Recipe):
-        observed = recipe.observed
-    elif observed is None and (observed := likely_observed(spec)):
-        notes.append(
-            f"From its name, {listing(observed)} was taken as something that cannot be randomized. If you "
-            "assign it as a treatment, pass observed=[]."
-        )
+    if observed is None:
+        observed = recipe.observed if isinstance(recipe, Recipe) else likely_observed(spec)
+        if observed and not isinstance(recipe, Recipe):
+            notes.append(
+                f"From its name, {listing(observed)} was taken as something that cannot be randomized. If "
+                "you assign it as a treatment, pass observed=[]."
+            )
     randomizer = Randomizer(Terms(layout), read_observed(spec, observed))
     words = recipe.words if isinstance(recipe, Recipe) else {}
     codes = randomizer.allot(randomizer.draw(rng)[0])
-    steps = [_step_words(step, words) for step in randomizer.steps if step.kinds < step.units.count]
-    if isinstance(recipe, Recipe) and recipe.build and not isinstance(levels, pd.DataFrame):
+    steps = [_step_words(step, words) for step in randomizer.steps if randomizer.moves_treatments(step)]
+    free = randomizer.moving
+    if free and isinstance(recipe, Recipe) and recipe.build and not isinstance(levels, pd.DataFrame):
         # A construction's symbols are arbitrary. In a user's own layout they may not be.
-        free = [factor for factor in spec.treatment_factors if factor not in randomizer.observed]
         codes |= {factor: rng.permutation(len(layout.levels[factor]))[codes[factor]] for factor in free}
         steps.insert(0, f"Give the levels of {listing(free)} to the design's symbols at random.")
-    if not steps:
+    if not free:
+        notes.append("No treatment is assigned, so the plan only lists the units.")
+    elif not steps:
         raise ObsError(
-            "No two units of this layout can change places, so there is nothing to randomize. Check the "
-            "units formula and `observed`, and give the layout as it was planned, with no plots missing."
+            "No two treatments of this layout can change places, so there is nothing to randomize. Check "
+            "the units formula and `observed`, and give the layout as it was planned, with no plots missing."
         )
     if uneven := [unit_words(s.name, words) for s in randomizer.steps if s.kinds > s.siblings]:
         notes.append(f"The {listing(uneven)} differ in size or shape, so only like ones changed places.")

@@ -20,9 +20,12 @@ from obswidgets.design.strata import Terms
 from obswidgets.errors import ObsError, listing, require_choice
 from obswidgets.planning.draws import Seed, generator, require_trials
 from obswidgets.planning.expectations import Expectations, expectations, one_test, share
+from obswidgets.planning.reml_power import REML_TRIALS, reml_rejections
 from obswidgets.planning.replication import Replication
 from obswidgets.planning.truth import Truth, read_truth, real_number
 from obswidgets.table import Table
+
+_TRIALS = 20_000
 
 
 class Power(NamedTuple):
@@ -40,6 +43,9 @@ class PowerTable(NotedFrame):
         digits = {"power": 3, "mc_error": 3, "noncentrality": 2, "needed": 0, "plots": 0}
         for name in digits.keys() & set(shown):
             shown[name] = ["" if pd.isna(value) else f"{value:.{digits[name]}f}" for value in shown[name]]
+        shown = shown.drop(
+            columns=[c for c in ("df1", "df2", "noncentrality") if c in self and self[c].isna().all()]
+        )
         if "method" in shown and "simulation" not in set(shown["method"]):
             shown = shown.drop(columns="mc_error", errors="ignore")
         table = frame_table(shown, self.attrs.get("title", ""), self.attrs.get("notes", ()))
@@ -88,7 +94,7 @@ def line_powers(
     places: Sequence[int],
     alpha: float = 0.05,
     df: str = "satterthwaite",
-    trials: int = 20_000,
+    trials: int = _TRIALS,
     seed: int = 0,
 ) -> dict[int, Power]:
     lines, found = skeleton.lines, {}
@@ -134,23 +140,32 @@ def power(
     vary: str | None = None,
     quasi: str = "sum",
     df: str = "satterthwaite",
-    trials: int = 20_000,
+    trials: int | None = None,
     seed: Seed = 0,
 ) -> pd.DataFrame:
     """The power of each test in the table of `anova`, with notes in `.attrs["notes"]`.
 
     The first four arguments are those of `simulate`. Exact tests use the noncentral or the scaled F. A
-    quasi-F is simulated `trials` times, and `mc_error` is that figure's standard error.
+    quasi-F is simulated `trials` times (20,000), and `mc_error` is that figure's standard error. So is every
+    test on a layout that `anova` analyses by REML (400 times).
 
     With a `target` power, `needed` is the least count of `vary` that reaches it, on `plots` plots. `vary` is
     a factor, "replicates", or "copies" of the whole layout on new units. It is the blocks unless given.
     """
     alpha = probability(alpha, "alpha")
     require_choice("df", df, ["satterthwaite", "ames-webster"])
+    terms = Terms(resolve_layout(design, levels, replicates))
+    trials = (_TRIALS if terms.structure else REML_TRIALS) if trials is None else trials
     require_trials(trials, 50)
-    start = int(generator(seed).integers(2**32))
-    skeleton = Skeleton(Terms(resolve_layout(design, levels, replicates)), quasi)
-    truth = read_truth(skeleton.terms, components, effects)
+    start, truth = int(generator(seed).integers(2**32)), read_truth(terms, components, effects)
+    title = f"Power at the {100 * alpha:g}% level, {terms.layout.plots:,} plots"
+    if vary is not None and target is None:
+        raise ObsError(f"vary={vary!r} needs a power to aim for. Add target=0.8.")
+    if not terms.structure:
+        if target is not None:
+            raise ObsError("target needs a complete layout, to add to. Give numbers of levels instead.")
+        return _by_reml(terms, truth, alpha, trials, start, title)
+    skeleton = Skeleton(terms, quasi)
     expected, lines = expectations(skeleton, truth), skeleton.lines
     places = [place for place, line in enumerate(lines) if line.against or line.source != RESIDUAL]
     found = line_powers(skeleton, expected, places, alpha, df, trials, start)
@@ -183,10 +198,18 @@ def power(
                 f"{listing(beyond)} cannot reach it with up to {replication.most:,}. Plan for a larger "
                 f"effect, or set vary to another of {listing(map(repr, replication.choices))}."
             )
-    elif vary is not None:
-        raise ObsError(f"vary={vary!r} needs a power to aim for. Add target=0.8.")
-    title = f"Power at the {100 * alpha:g}% level, {skeleton.layout.plots:,} plots"
     table.attrs = {"title": title, "notes": notes}
+    return table
+
+
+def _by_reml(terms: Terms, truth: Truth, alpha: float, trials: int, seed: int, title: str) -> PowerTable:
+    rates, notes = reml_rejections(terms, truth, alpha, trials, seed)
+    rows = [
+        ("combined", source, *Power(rate, "simulation", (rate * (1 - rate) / trials) ** 0.5))
+        for source, rate in rates.items()
+    ]
+    table = PowerTable(rows, columns=["stratum", "source", *Power._fields])
+    table.attrs = {"title": title, "notes": [*truth.notes, *notes]}
     return table
 
 

@@ -69,6 +69,7 @@ class Randomizer:
     def __init__(self, terms: Terms, observed: tuple[str, ...] = ()) -> None:
         layout = self.layout = terms.layout
         self.terms, self.observed = terms, observed
+        self.moving = [factor for factor in layout.design.treatment_factors if factor not in observed]
         still = {f: layout.partition([f, *set(layout.parents[f]) & set(observed)]) for f in observed}
         named = still | {s.name: s.partition for s in terms.strata if s.name not in still}
         named |= {name: units for name, units in terms.units.items() if name not in named}
@@ -100,6 +101,12 @@ class Randomizer:
                     Shuffle(name, units, tuple(nearest_holders), outer[name].count, kind, seats.codes)
                 )
 
+    def moves_treatments(self, step: Shuffle) -> bool:
+        """Complete blocks are alike before they are randomized, so shuffling them changes nothing."""
+        kinds = Partition.of(step.kind[step.units.codes], step.kinds)
+        places = cross(kinds, Partition.of(step.seat, int(step.seat.max()) + 1))
+        return not places.refines(self.layout.partition(self.moving))
+
     @property
     def order(self) -> Codes:
         """The layout's rows, unit by unit."""
@@ -115,7 +122,7 @@ class Randomizer:
     def allot(self, source: Codes) -> dict[str, Codes]:
         """Each plot's level of every factor under one plan."""
         layout, design = self.layout, self.layout.design
-        moving = set(design.treatment_factors) - set(self.observed)
+        moving = set(self.moving)
         codes = {f: layout.codes(f)[source] if f in moving else layout.codes(f) for f in design.factors}
         for factor in design.unit_factors:
             term = design.terms[design.own_term(factor)]

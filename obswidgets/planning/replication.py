@@ -11,7 +11,7 @@ from obswidgets.design.recipe import Recipe
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata import Terms
-from obswidgets.errors import require_choice
+from obswidgets.errors import listing, require_choice
 
 Key = tuple[str, str]
 
@@ -55,15 +55,23 @@ class Replication:
         self.vary = self.choices[0] if vary is None else vary
         require_choice("vary", self.vary, dict.fromkeys([*self.choices, "copies"]))
         self.is_factor = self.vary in spec.factors and self.vary in self.choices
+        self._unit_words = recipe.words if isinstance(recipe, Recipe) else {}
+        self.words, self.count = self.describe(self.vary), 1
         if self.is_factor:
-            self.count, self.words = len(self.base.levels[self.vary]), f"levels of {self.vary}"
+            self.count = len(self.base.levels[self.vary])
         elif self.vary == "replicates":
-            self.count, self.words = self.base.plots // self.base.partition(spec.factors).count, "replicates"
-        else:
-            self.count, self.words = 1, "copies of the layout"
+            self.count = self.base.plots // self.base.partition(spec.factors).count
         self.fewest, self.step = 2 if self.is_factor else 1, self.base.plots // self.count
         room = _MOST_COPIED_PLOTS if self.vary == "copies" else _MOST_PLOTS
         self.most = max(self.count, 2, min(_MOST_COUNT, room // self.step))
+
+    def describe(self, vary: str) -> str:
+        """What a count of it counts, such as "casks per batch"."""
+        design = self.base.design
+        if vary not in design.factors or vary not in self.choices:
+            return "copies of the layout" if vary == "copies" else vary
+        things = self._unit_words.get(design.own_term(vary), f"levels of {vary}")
+        return f"{things} per {listing(parents)}" if (parents := design.nesting[vary]) else things
 
     def at(self, count: int, replicates: int | None = None) -> Layout:
         if self.is_factor:

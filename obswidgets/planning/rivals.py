@@ -1,6 +1,6 @@
 """Other ways to lay the same treatments on the same number of plots."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -13,7 +13,7 @@ from obswidgets.design.projection import averaged_squares
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, WITHIN, Design
 from obswidgets.design.strata import Terms
-from obswidgets.errors import ObsError, listing
+from obswidgets.errors import ObsError, counted, listing
 from obswidgets.planning.expectations import expectations
 from obswidgets.planning.plan import unit_words
 from obswidgets.planning.replication import Replication
@@ -87,7 +87,7 @@ class Rival:
 
 
 def rivals(
-    skeleton: Skeleton, replication: Replication, observed: Iterable[str], words: Mapping[str, str]
+    skeleton: Skeleton, replication: Replication, observed: Collection[str], words: Mapping[str, str]
 ) -> dict[str, Rival]:
     """Fewer kinds of units, two factors in each other's places, and more units with fewer samples."""
     terms, design, layout = skeleton.terms, skeleton.design, skeleton.layout
@@ -96,7 +96,7 @@ def rivals(
     # What cannot be randomized must stay on the units that it is on.
     pinned = [terms.units[x.stratum] for x in lines if x.own in observed and x.stratum in terms.units]
     designs: dict[str, Design] = {}
-    for name, units in sorted(upper.items(), key=lambda item: -item[1].count):
+    for units in sorted(upper.values(), key=lambda units: -units.count):
         lost = [other for other in upper if upper[other].refines(units)]
         kept = [other for other in upper if other not in lost]
         frozen = any(p.refines(units) and (p.count == layout.plots or not kept) for p in pinned)
@@ -118,6 +118,6 @@ def rivals(
     if replication.is_factor and samples > 1:
         for fewer in [k for k in range(samples - 1, 0, -1) if replication.count * samples % k == 0][:3]:
             count = replication.count * samples // fewer
-            label = f"{count} {replication.words}, replicates = {fewer}"
+            label = f"{count} {replication.words}, with {counted(fewer, 'replicate')}"
             layouts[label] = replication.at(count, fewer)
     return {label: Rival(terms, Skeleton(Terms(other))) for label, other in layouts.items()}

@@ -52,6 +52,13 @@ def tested_places(skeleton: Skeleton) -> list[int]:
     return [place for place, line in enumerate(skeleton.lines) if line.against and line.own in wanted]
 
 
+def no_tests(skeleton: Skeleton) -> ObsError:
+    """Why `tested_places` is empty."""
+    if skeleton.structure:
+        return ObsError("No term of this design has a test, because no df are left for error. Replicate it.")
+    return ObsError("No term has an exact test on this layout. Use the layout as it was planned.")
+
+
 def with_units(design: Design, names: Iterable[str]) -> Design:
     kept = {name: design.unit_terms[name] for name in names if name in design.unit_terms}
     return replace(
@@ -90,7 +97,8 @@ def rejections(
     skeleton: Skeleton, mistakes: Mapping[str, Skeleton], y: Floats, names: Iterable[str], alpha: float = 0.05
 ) -> list[Size]:
     """How often each analysis of y rejects these terms. A mistake that changes nothing is left out."""
-    names, found, seen = list(names), [], []
+    names, found = list(names), []
+    seen: list[Floats] = []
     for analysis, other in {RIGHT: skeleton, **mistakes}.items():
         places = [place for place, line in enumerate(other.lines) if line.against and line.own in names]
         if not places:

@@ -12,7 +12,7 @@ import pandas as pd
 from obswidgets.design.formula import Term, parse
 from obswidgets.design.layout import Layout
 from obswidgets.design.partition import Codes, Floats
-from obswidgets.design.spec import RESIDUAL, WITHIN
+from obswidgets.design.spec import RESIDUAL, WITHIN, Design
 from obswidgets.design.strata import Terms
 from obswidgets.errors import FormulaError, ObsError, listing, nearest
 
@@ -36,6 +36,14 @@ def read_truth(terms: Terms, components: Any, effects: Any = None) -> Truth:
     variances, notes = read_components(terms, components)
     found = read_effects(terms, effects)
     return Truth(variances, found, (*notes, *_spills(terms, found)))
+
+
+def spare_response(design: Design) -> str:
+    """A name for a response that is no column of the design: y, if that is free."""
+    name = "y"
+    while name in (*design.factors, *design.covariates):
+        name += "_"
+    return name
 
 
 def real_number(value: object, what: str) -> float:

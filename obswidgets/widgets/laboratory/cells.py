@@ -39,10 +39,12 @@ def swatch(colour: str, *text: object) -> list[object]:
 
 
 def percent(rate: float, error: float = 0.0) -> list[object]:
-    return [f"{rate:.1%}", bool(error) and tag("span", f" ± {100 * error:.1f}", class_="ow-quiet")]
+    """Only a rate that is 1 shows as 100%, and an error never shows as 0."""
+    text = ">99.9%" if 0.9995 <= rate < 1 else f"{rate:.1%}"
+    return [text, bool(error) and tag("span", f" ± {max(100 * error, 0.1):.1f}", class_="ow-quiet")]
 
 
-def rate_axis(rates: Sequence[float], width: int = 260) -> Axis:
+def rate_axis(rates: Sequence[float], width: int) -> Axis:
     high = next(end for end in (0.25, 0.5, 1.0) if end >= max(rates, default=0))
     return Axis(0, high, width, percent=True)
 
@@ -55,4 +57,8 @@ def size_cells(axis: Axis, rate: float, error: float, trials: int, exact: bool =
         colour, verdict = WARNING, tag("span", "too often", class_="ow-bad")
     elif off < -3:
         colour, verdict = NEUTRAL, tag("span", "too seldom")
-    return [percent(rate, error), axis.bar(rate, error, colour, ALPHA), verdict]
+    return [
+        percent(rate, error),
+        axis.bar(rate, error, colour, ALPHA),
+        tag("span", verdict, class_="ow-whole"),
+    ]

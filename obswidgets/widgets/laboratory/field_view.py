@@ -37,21 +37,24 @@ def controls(bench: Bench, rig: Rig) -> Html:
 def view(bench: Bench, rig: Rig) -> list[object]:
     model, ground, truth = rig.model, rig.ground, rig.model.truth(bench.dials)
     drawn, laid = rig.one.layers(truth), _laid(bench, model)
-    layers = {name: sum(drawn[t] for t in own)[ground.rows] for name, own in layer_terms(model).items()}  # type: ignore[index]
+    layers = {
+        n: np.sum([drawn[t] for t in own], axis=0)[ground.rows] for n, own in layer_terms(model).items()
+    }
     # The scale is fixed, so that a larger variance looks larger.
     reach = float(f"{2.5 * sum(model.initial[name] for name in model.terms.random) ** 0.5:.1g}")
+    width = 132 if len(layers) <= 4 else 100
     small = [
         tag(
             "figure",
-            heat_map(ground, values, reach, 132, f"The layer of {model.name(name)}"),
+            heat_map(ground, values, reach, width, f"The layer of {model.name(name)}"),
             tag("figcaption", "+ " * bool(i), model.name(name)),
             class_=classes(ow_unlaid=name not in laid),
         )
         for i, (name, values) in enumerate(layers.items())
     ]
     whole = len(laid) == len(layers)
-    title = "= the simulated yields, about their mean" if whole else f"= {' + '.join(map(model.name, laid))}"
-    total = heat_map(ground, np.sum([layers[name] for name in laid], axis=0), reach, 330, title)
+    title = "= the simulated response, less its mean" if whole else f"= {' + '.join(map(model.name, laid))}"
+    total = heat_map(ground, np.sum([layers[name] for name in laid], axis=0), reach, 250, title)
 
     partial = Truth({name: value * (name in laid) for name, value in truth.variances.items()})
     rows = ground.rows[:_MOST_IN_MATRIX]
@@ -65,7 +68,7 @@ def view(bench: Bench, rig: Rig) -> list[object]:
             tag(
                 "figure",
                 matrix_map(
-                    matrix, variance, 200, "The covariance of each pair of plots, darker where larger"
+                    matrix, variance, 160, "The covariance of each pair of plots, darker where larger"
                 ),
                 tag("figcaption", f"Covariance between plots{which}"),
             ),
@@ -76,7 +79,7 @@ def view(bench: Bench, rig: Rig) -> list[object]:
             "Each layer gives one random number to each of its units. Plots in the same unit share that "
             "number, so their covariance is the sum of the variances that they share.",
             any(map(model.terms.restrictions, model.terms.random))
-            and " In the restricted model an interaction adds to zero over its fixed factor, which lowers some.",
+            and " A restricted interaction adds to zero over its fixed factor, which lowers some.",
             len(ground.rows) < model.layout.plots and f" The maps show the first {len(ground.rows)} plots.",
         ),
     ]
@@ -95,6 +98,6 @@ def _kinds_of_pair(model: Model, truth: Truth, rig: Rig) -> Html:
         smallest = [
             n for n, p in own.items() if not any(q.count > p.count and q.refines(p) for q in own.values())
         ]
-        words = "everything (one plot)" if first == 0 else listing(smallest) or "nothing"
+        words = "(a plot with itself)" if first == 0 else listing(map(model.name, smallest)) or "nothing"
         rows.append([words, text, f"{round(value / values[0], 2) + 0.0:.2f}" if values[0] else ""])
-    return table("Covariances", ["two plots share", "covariance", "correlation"], "lrr", [rows])
+    return table("Covariances", ["plots that share", "covariance", "correlation"], "lrr", [rows])

@@ -4,7 +4,7 @@ import numpy as np
 
 from obswidgets.display.distributions import log_axis
 from obswidgets.display.field_map import heat_map
-from obswidgets.display.markup import Html, tag
+from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import listing
 from obswidgets.planning.expectations import mean_squares
 from obswidgets.planning.sizes import rejections, tested_places
@@ -30,18 +30,23 @@ def view(bench: Bench, rig: Rig) -> list[object]:
     bare, y = stratum_mean_squares(skeleton, field), as_allotted(field, rig.plans)
     ms, plan = mean_squares(skeleton, y), bench.plan % rig.count
     fixed = [bare[line.stratum] for line in skeleton.lines]
-    axis = log_axis(min(0.1, min(fixed) / 3), max(10, 2 * max(fixed)))
-    texts, means = averaged(ms, fixed)
+    axis = log_axis(min(0.1, min(fixed) / 3), max(10, 2 * max(fixed)), 240)
     rows = [
-        [text, f"{own[plan]:.2f}", mean, axis.ridge(own, model.colour(line.stratum), value, 28)]
-        for line, own, value, text, mean in zip(skeleton.lines, ms, fixed, texts, means, strict=True)
+        [
+            x.source,
+            f"{value:.2f}",
+            f"{own[plan]:.2f}",
+            mean,
+            axis.ridge(own, model.colour(x.stratum), value, 24),
+        ]
+        for x, own, value, mean in zip(skeleton.lines, ms, fixed, averaged(ms, fixed)[1], strict=True)
     ]
     header = ["stratum", "source", "bare field", "this plan", "average", axis.labels()]
 
     shown, factors = rig.ground, layout.design.treatment_factors
     codes = [layout.codes(factor)[rig.plans[plan][shown.rows]] + 1 for factor in factors]
     labels = [("." if max(own) > 9 else "").join(map(str, own)) for own in zip(*codes, strict=True)]
-    soil = heat_map(shown, field[shown.rows], 2.5, 420, "The soil, with one plan's treatments", labels)
+    soil = heat_map(shown, field[shown.rows], 2.5, 360, "The soil, with one plan's treatments", labels)
     key = f" The digits are the levels of {listing(factors)}." if factors else ""
     # A factor that is not randomized meets the same soil in every plan, so its test has no size to find.
     terms = dict.fromkeys(str(skeleton.lines[place].own) for place in tested_places(skeleton))
@@ -56,8 +61,7 @@ def view(bench: Bench, rig: Rig) -> list[object]:
             tag(
                 "div",
                 tag(
-                    "p",
-                    "This simulated soil never changes, and the treatments do nothing. Only the plan is random.",
+                    "p", "This simulated soil stays put and the treatments do nothing. Only the plan varies."
                 ),
                 tag(
                     "p",
@@ -66,11 +70,20 @@ def view(bench: Bench, rig: Rig) -> list[object]:
                     "why its error must come from the same stratum.",
                 ),
                 bool(model.observed)
-                and tag("p", f"No plan moves {listing(model.observed)}, so the promise fails in its strata."),
+                and tag(
+                    "p", f"No plan moves {listing(model.observed)}, so its own line need not average that."
+                ),
                 class_="ow-aside",
             ),
             class_="ow-layers ow-large",
         ),
         table("Mean squares over the plans", header, "llrrrp", by_stratum(model, rows)),
-        bool(sizes) and size_table(sizes, rig.count),
+        bool(sizes)
+        and [
+            size_table(sizes, rig.count),
+            note(
+                "On one fixed field the F distribution only approximates that of the plans, so even the "
+                "right test can stray from 5%. Try another field."
+            ),
+        ],
     ]

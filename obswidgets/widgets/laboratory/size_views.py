@@ -8,7 +8,7 @@ import numpy as np
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
 from obswidgets.planning.expectations import line_names, share
-from obswidgets.planning.sizes import RIGHT, Size, approximations, quasi_places, true_sizes
+from obswidgets.planning.sizes import RIGHT, Size, approximations, no_tests, quasi_places, true_sizes
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.laboratory.cells import ALPHA, percent, rate_axis, size_cells, table
 from obswidgets.widgets.laboratory.rig import Bench, Rig
@@ -19,9 +19,7 @@ _KEY = "The dashed line is 5%, and ± is the Monte Carlo standard error."
 
 
 def size_table(sizes: Sequence[Size], trials: int) -> Html:
-    if not sizes:
-        raise ObsError("No term of this design has a test, because no df are left for error. Replicate it.")
-    axis = rate_axis([size.rate for size in sizes])
+    axis = rate_axis([size.rate for size in sizes], 230)
     groups = [
         [
             [not i and term, size.analysis, *size_cells(axis, size.rate, size.mc_error, trials, size.exact)]
@@ -36,6 +34,8 @@ def size_table(sizes: Sequence[Size], trials: int) -> Html:
 
 def tests(bench: Bench, rig: Rig) -> list[object]:
     sizes = true_sizes(rig.model.skeleton, rig.mistakes, rig.draws, rig.model.truth(bench.dials))
+    if not sizes:
+        raise no_tests(rig.model.skeleton)
     alone = all(size.analysis.startswith(RIGHT) for size in sizes)
     return [
         size_table(sizes, rig.count),
@@ -67,10 +67,10 @@ def quasi(bench: Bench, rig: Rig) -> list[object]:
     found = approximations(
         rig.model.skeleton, rig.model.truth(bench.dials), lines[name], _QUASI_TRIALS, rig.seed
     )
-    axis = rate_axis([row.size[0] for row in found], 220)
+    axis = rate_axis([row.size[0] for row in found], 170)
     rows = [
         [
-            [row.method, tag("br"), tag("span", row.ratio, class_="ow-quiet")],
+            row.method,
             *size_cells(axis, *row.size, _QUASI_TRIALS),
             percent(row.undefined),
             percent(*row.power),
@@ -79,11 +79,12 @@ def quasi(bench: Bench, rig: Rig) -> list[object]:
     ]
     header = [f"quasi-F for {name}", "false findings", axis.labels(), "verdict", "no test", "power"]
     return [
-        table("Quasi-F tests", header, "lrplrr", [[row] for row in rows]),
+        table("Quasi-F tests", header, "lrplrr", [rows]),
+        tag("p", f"Sum: F = {found[0].ratio}", tag("br"), f"Difference: F = {found[-1].ratio}"),
         note(
-            f"No single mean square matches {name}, so its test is approximate. False findings are counted in "
-            f"{_QUASI_TRIALS:,} simulated trials where {name} has no effect, and power at the slider's value. "
-            f"A difference can be negative, and then there is no test. {_KEY}"
+            f"No single mean square matches {name}, so its test is approximate. False findings are counted "
+            f"in {_QUASI_TRIALS:,} simulated trials where {name} has no effect, and power at the slider's "
+            f"value. A difference can be negative, and then there is no test. {_KEY}"
         ),
         found[0][2:] == found[1][2:]
         and note(
@@ -109,9 +110,12 @@ def direct(bench: Bench, rig: Rig) -> list[object]:
     return [
         size_table(sizes, int(kept.sum())),
         note(
-            f"The direct analysis of {len(kept):,} simulated trials in which no treatment has any effect. The "
-            f"χ² test ignores the error in the stratum variances, which matters when their df are few. {_KEY}"
+            f"The direct analysis of {len(kept):,} simulated trials in which no treatment has any effect. "
+            "The χ² test ignores the error in the stratum variances, which matters when their df are few. ",
+            _KEY,
         ),
+        not batch.balanced
+        and note("This design is not generally balanced, so its trials are analysed one by one, and slowly."),
         not kept.all()
         and note(
             f"Left out: {(~kept).sum():,} in which a stratum's variance heads for zero or does not settle."

@@ -8,60 +8,64 @@ import numpy as np
 from obswidgets.display.distributions import log_axis, signed_axis
 from obswidgets.display.markup import note, tag
 from obswidgets.planning.expectations import expectations, share
-from obswidgets.table import format_column
 from obswidgets.widgets.laboratory.cells import percent, swatch, table
 from obswidgets.widgets.laboratory.model import Model
 from obswidgets.widgets.laboratory.rig import Bench, Rig
 
 
 def by_stratum(model: Model, rows: Sequence[Sequence[object]]) -> list[list[list[object]]]:
-    """A row for each line, in groups, led by its stratum's name and its source."""
+    """A row for each line, in groups, led by its stratum's name."""
     return [
         [
-            [not i and swatch(model.colour(stratum), model.name(stratum)), line.source, *row]
-            for i, (line, row) in enumerate(own)
+            [not i and swatch(model.colour(stratum), model.name(stratum)), *row]
+            for i, (_, row) in enumerate(own)
         ]
         for stratum, own in groupby(zip(model.skeleton.lines, rows, strict=True), lambda x: x[0].stratum)
     ]
 
 
 def averaged(values: np.ndarray, truths: Sequence[float]) -> tuple[list[str], list[list[object]]]:
-    """True values, and each row's average with its Monte Carlo error, all with the same decimals."""
-    errors = values.std(axis=1) / values.shape[1] ** 0.5
-    decimals = int(
-        np.clip(2 - np.floor(np.log10(max(np.median(np.abs(truths)), errors.max(), 1e-300))), 0, 300)
-    )
-    if decimals > 8:
-        return format_column(truths, 3), [[text] for text in format_column(values.mean(axis=1).tolist(), 3)]
-
-    def text(value: float) -> str:
-        return f"{round(value, decimals) + 0.0:.{decimals}f}"
-
-    return [text(value) for value in truths], [
-        [text(mean), tag("span", f" ± {text(error)}", class_="ow-quiet")]
-        for mean, error in zip(values.mean(axis=1), errors, strict=True)
-    ]
+    """True values, and each row's average with its Monte Carlo error, to the error's first digit."""
+    true, means = [], list[list[object]]()
+    for row, truth in zip(values, truths, strict=True):
+        error = float(row.std()) / len(row) ** 0.5
+        if constant := error <= 1e-9 * abs(truth) or not error:
+            error = abs(truth) / 100 or 1
+        decimals = max(0, -int(np.floor(np.log10(error))))
+        first, mean, margin = (
+            f"{x:.3g}" if decimals > 8 else f"{round(x, decimals) + 0.0:.{decimals}f}"
+            for x in (truth, row.mean(), error)
+        )
+        true.append(first)
+        means.append([mean, not constant and tag("span", f" ± {margin}", class_="ow-quiet")])
+    return true, means
 
 
 def mean_squares(bench: Bench, rig: Rig) -> list[object]:
     model, skeleton, truth = rig.model, rig.model.skeleton, rig.model.truth(bench.dials)
     ms, expected = rig.trials(truth).ms.to_numpy().T, expectations(skeleton, truth).total
     axis = log_axis(
-        min(model.start.scale / 10, expected.min() / 3), max(100 * model.start.scale, 2 * expected.max())
+        min(model.start.scale / 10, expected.min() / 3), max(100 * model.start.scale, 2 * expected.max()), 240
     )
     rows = [
-        [line.df, skeleton.notation.ems(line), true, mean, axis.ridge(own, model.colour(line.stratum), value)]
+        [
+            [line.source, tag("div", skeleton.notation.ems(line), class_="ow-quiet")],
+            line.df,
+            true,
+            mean,
+            axis.ridge(own, model.colour(line.stratum), value, 40),
+        ]
         for line, own, value, true, mean in zip(
             skeleton.lines, ms, expected, *averaged(ms, expected.tolist()), strict=True
         )
     ]
-    header = ["stratum", "source", "df", "E(MS)", "which is", "average", axis.labels()]
+    header = ["stratum", "source and what it expects", "df", "E(MS)", "average", axis.labels()]
     return [
-        table("Mean squares", header, "llrlrrp", by_stratum(model, rows)),
+        table("Mean squares", header, "llrrrp", by_stratum(model, rows)),
         note(
-            f"Each histogram is one mean square in {rig.count:,} simulated trials, on a logarithmic scale. The "
-            "line is its expectation and the dot its average; ± is the Monte Carlo standard error. Few df "
-            "make a wide spread."
+            f"Each histogram is one mean square in {rig.count:,} simulated trials, on a logarithmic scale. "
+            "The line is its expectation and the dot its average; ± is the Monte Carlo standard error. Few "
+            "df make a wide spread."
         ),
         note(skeleton.notation.legend()),
     ]

@@ -68,7 +68,8 @@ def body(bench: Bench, rig: Rig) -> object:
     except ObsError as error:
         return tag("p", str(error), class_="ow-card")
     skeleton = rig.model.skeleton
-    return [shown, not skeleton.structure and [note(text) for text in skeleton.structure_notes]]
+    plain = skeleton.structure and not skeleton.design.covariates
+    return [shown, not plain and [note(text) for text in skeleton.structure_notes]]
 
 
 def regions(

@@ -7,11 +7,11 @@ from obswidgets.design.partition import Floats
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata import Terms
-from obswidgets.errors import ObsError
 from obswidgets.planning.curves import best_places
 from obswidgets.planning.expectations import Expectations, expectations
 from obswidgets.planning.replication import Replication
 from obswidgets.planning.rivals import Rival, rivals
+from obswidgets.planning.sizes import no_tests
 from obswidgets.planning.truth import Truth, read_components
 from obswidgets.widgets.laboratory.choice import Choice
 from obswidgets.widgets.laboratory.model import Dials
@@ -41,9 +41,7 @@ class Desk:
     @cached_property
     def places(self) -> dict[str, int]:
         if not (places := best_places(self.model.skeleton)):
-            raise ObsError(
-                "No term of this design has a test, because no df are left for error. Replicate it."
-            )
+            raise no_tests(self.model.skeleton)
         return places
 
     def replication(self, vary: str = "") -> Replication:

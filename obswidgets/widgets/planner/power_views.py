@@ -23,16 +23,47 @@ from obswidgets.widgets.planner.desk import CURVE_TRIALS, Desk, Settings
 Rows = list[tuple[float, float, int, int]]
 Shown = tuple[list[object], dict[str, Plot]]
 
-_BARS = Axis(0, 1, 190, percent=True)
+_BARS = Axis(0, 1, 180, percent=True)
 
 
-def _plot(spec: Any, description: str, curves: Rows, points: Rows, target: float) -> Plot:
+def _letters(desk: Desk, name: str) -> str:
+    letters = desk.model.skeleton.notation.letters
+    return "".join(letters[factor] for factor in desk.model.layout.design.terms.get(name, ()))
+
+
+def _named(desk: Desk, term: int, name: str) -> list[object]:
+    """A term with the colour and the letters of its curves."""
+    letters = _letters(desk, name)
+    return swatch(colour(term), name, letters != name.replace(":", "") and f" ({letters})")
+
+
+def _labels(desk: Desk, curves: Rows) -> pd.DataFrame:
+    """Each curve's letters, at heights that keep them apart."""
+    names, rows = list(desk.places), []
+    for term, second in dict.fromkeys(row[2:] for row in curves):
+        x, power = np.array(sorted(row[:2] for row in curves if row[2:] == (term, second))).T
+        share = 0.25 + 0.6 * (term + second / 2) / len(names)
+        height = power.min() + share * np.ptp(power)
+        at = (
+            np.interp(height, np.maximum.accumulate(power), x)
+            if np.ptp(power) > 0.05
+            else np.quantile(x, share)
+        )
+        rows.append((at, height, _letters(desk, names[term])))
+    return pd.DataFrame(rows, columns=["x", "power", "text"])
+
+
+def _plot(spec: Any, description: str, desk: Desk, curves: Rows, points: Rows, target: float) -> Plot:
     columns = ["x", "power", "term", "second"]
     frames = {
         name: pd.DataFrame(rows, columns=columns) for name, rows in (("curves", curves), ("points", points))
     }
     frames = {name: frame.round({"power": 4}) for name, frame in frames.items()}
-    return Plot(spec, description, frames | {"levels": pd.DataFrame({"power": [target]})})
+    return Plot(
+        spec,
+        description,
+        frames | {"levels": pd.DataFrame({"power": [target]}), "labels": _labels(desk, curves)},
+    )
 
 
 def _powers(skeleton: Skeleton, expected: Expectations, places: Iterable[int], alpha: float) -> list[Power]:
@@ -62,18 +93,25 @@ def _by_effect(
             curves += dict.fromkeys(rows)
             points.append(rows[-1])
     kinds = {"variance" if name in model.terms.random else "size of effect" for name in desk.places}
-    spec = power_chart(" or ".join(sorted(kinds)), len(desk.places), width=width)
-    return _plot(spec, "Each term's power as its effect grows", curves, points, own.target)
+    spec = power_chart(" or ".join(sorted(kinds)), len(desk.places), width)
+    return _plot(spec, "Each term's power as its effect grows", desk, curves, points, own.target)
 
 
 def _notes(desk: Desk, powers: Iterable[Power]) -> list[object]:
+    skeleton = desk.model.skeleton
+    spread = any(sum(line.own == name for line in skeleton.lines) > 1 for name in desk.places)
     return [
         any(power.mc_error for power in powers)
         and note(f"A quasi-F's power comes from {CURVE_TRIALS:,} simulated trials; ± is its standard error."),
-        not desk.model.skeleton.orthogonal
+        spread
         and note(
             "Each term is tested in the stratum that holds most of its information. The direct analysis "
-            "recovers the rest, so it has somewhat more power."
+            "recovers the rest, which usually adds a little power."
+        ),
+        not skeleton.structure
+        and note(
+            "The block structure is not orthogonal, so only the tests that are still exact are shown. "
+            "ow.power simulates REML's tests of every fixed term."
         ),
     ]
 
@@ -105,20 +143,20 @@ def power(own: Settings, desk: Desk) -> Shown:
             needed = "{} ({:,} plots)".format(*least[key])
         method = row.method if np.isnan(row.df1) else f"{row.method}, {row.df1:g} and {row.df2:g} df"
         bar = _BARS.bar(row.power, row.mc_error, colour(term), own.target)
-        rows.append([swatch(colour(term), name), method, percent(row.power, row.mc_error), bar, needed])
+        rows.append([_named(desk, term, name), method, percent(row.power, row.mc_error), bar, needed])
     header = ["term", "method", "power", _BARS.labels(), f"{replication.words} for {own.target:.0%}"]
     now = [row for row in curves if row[0] == replication.count]
-    spec = power_chart(replication.words, len(keys), whole=True)
+    spec = power_chart(replication.words, len(keys), 270, whole=True)
     return [
         table("Power", header, "llrpl", [rows]),
         ui.row(ui.slot("plan-effect"), ui.slot("plan-count")),
         note(
-            f"The dots are this design, on {model.layout.plots:,} plots. The dashed line is the wanted power."
+            f"The dots are this design, on {model.layout.plots:,} plots. The dotted line is the wanted power."
         ),
         _notes(desk, found),
     ], {
-        "plan-effect": _by_effect(own, desk, [(skeleton, expected)], 300),
-        "plan-count": _plot(spec, "Each term's power as the trial grows", curves, now, own.target),
+        "plan-effect": _by_effect(own, desk, [(skeleton, expected)], 270),
+        "plan-count": _plot(spec, "Each term's power as the trial grows", desk, curves, now, own.target),
     }
 
 
@@ -142,7 +180,7 @@ def compare(own: Settings, desk: Desk) -> Shown:
     designs = [(s, desk.expected(s, values, n)) for s, n in ((skeleton, None), (rival.skeleton, noise))]
     groups, every = [], []
     for term, name in enumerate(desk.places):
-        rows, errors = [], []
+        rows, errors = list[list[object]](), []
         for title, (one, expected) in zip((desk.choice.recipe.title, label), designs, strict=True):
             cells: list[object] = ["no test", "", "", ""]
             if (place := best_places(one).get(name)) is not None:
@@ -151,7 +189,7 @@ def compare(own: Settings, desk: Desk) -> Shown:
                 bar = _BARS.bar(row[0].power, row[0].mc_error, colour(term), own.target)
                 df = "quasi-F" if np.isnan(row[0].df2) else f"{row[0].df2:g}"
                 cells = [df, f"{errors[0] / errors[-1]:.2f}", percent(row[0].power, row[0].mc_error), bar]
-            rows.append([not rows and swatch(colour(term), name), title, *cells])
+            rows.append([not rows and _named(desk, term, name), title, *cells])
         groups.append(rows)
     header = [
         "term",

@@ -15,6 +15,7 @@ from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.draws import whole_seed
 from obswidgets.planning.power import probability
+from obswidgets.planning.truth import spare_response
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.base import Widget
@@ -36,10 +37,14 @@ class State:
     versus: Design | None
 
 
+def _percent(chance: float) -> float:
+    value = round(100 * chance, 6)
+    return int(value) if value.is_integer() else value
+
+
 def _book(state: State) -> FieldBook:
-    factors = state.choice.recipe.design.factors
-    response = next(name for i in range(len(factors) + 1) if (name := "y" + "_" * i) not in factors)
-    return randomize(state.choice.recipe, state.choice.frame, state.own.seed, response=response)
+    recipe = state.choice.recipe
+    return randomize(recipe, state.choice.frame, state.own.seed, response=spare_response(recipe.design))
 
 
 def _plan(state: State) -> list[object]:
@@ -118,6 +123,7 @@ class Planner(Widget[State]):
             return [
                 ui.number("seed", "Seed", own.seed, min=0),
                 ui.row(ui.button("again", "Randomize again")),
+                note("The same seed gives the same plan. Use a new one for each trial."),
                 bool(ticks)
                 and tag("fieldset", tag("legend", "Assigned at random"), ticks, class_="ow-ticks"),
                 ui.row(ui.download("book", "Field book (CSV)"), ui.download("map", "Map (SVG)")),
@@ -126,16 +132,15 @@ class Planner(Widget[State]):
         if own.view == "compare":
             menu = bool(desk.rivals) and ui.select("rival", "Second design", list(desk.rivals), own.rival)
         else:
-            menu = len(replication.choices) > 1 and ui.select(
-                "vary", "Add more", replication.choices, replication.vary
-            )
+            things = {vary: replication.describe(vary) for vary in replication.choices}
+            menu = len(things) > 1 and ui.select("vary", "Add more", things, replication.vary)
         return [
             tag("div", menu, class_="ow-dials"),
             desk.model.sliders("dial", own.dials, self._sliding(state)),
             tag(
                 "div",
-                ui.number("alpha", "Level of test, %", round(100 * own.alpha, 6), step="any"),
-                ui.number("target", "Wanted power, %", round(100 * own.target, 6), step=5),
+                ui.number("alpha", "Level of test, %", _percent(own.alpha), step="any"),
+                ui.number("target", "Wanted power, %", _percent(own.target), step=5),
                 class_="ow-dials",
             ),
             ui.row(ui.button("reset", "Reset")),

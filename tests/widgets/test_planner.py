@@ -1,0 +1,78 @@
+import io
+import json
+import re
+
+import pandas as pd
+import pytest
+from scipy import stats
+from widgets.test_laboratory import OATS, OWN, rows
+
+import obswidgets as ow
+from obswidgets.widgets.actions import Action
+
+EFFECTS = {"variety": [-10, 0, 10], "nitrogen": [-6, -2, 2, 6]}
+
+
+def noncentral(df1, df2, noncentrality, alpha=0.05):
+    return f"{stats.ncf.sf(stats.f.isf(alpha, df1, df2), df1, df2, noncentrality):.1%}"
+
+
+@pytest.mark.parametrize("name", [*ow.designs, *OWN])
+def test_every_view_of_every_design_shows_a_result_or_advice(name):
+    planner = ow.planner(*OWN.get(name, [name]))
+    assert rows(planner) or (name == "no error" and "Replicate it" in planner.html)
+    for view, result in ("compare", "precision"), ("plan", "Map of the"):
+        planner.act("view", view)
+        assert not planner.error and not re.search(r"\bnan\b|\binf\b|<i>", planner.html)
+        assert result in planner.html or (view == "compare" and "ow-card" in planner.html)
+
+
+def test_the_table_and_the_curves_hold_the_noncentral_f():
+    planner = ow.planner(components=OATS, effects=EFFECTS)
+    assert rows(planner)[0][2:] == [noncentral(2, 10, 24 * 200 / 601), "9 (108 plots)"]
+    assert rows(planner)[2][-1] == "no effect to find"
+    parts = planner._page["parts"]
+    for chart, formula in (
+        ("count", lambda blocks: noncentral(2, 2 * blocks - 2, 4 * blocks * 200 / 601)),
+        ("effect", lambda size: noncentral(2, 10, 24 * size**2 / 2 / 601 + 1e-9)),
+    ):
+        curve = pd.DataFrame(json.loads(parts[f"data/plan-{chart}/curves"])).query("term == 0")
+        wanted = [float(formula(x)[:-1]) / 100 for x in curve["x"]]
+        assert len(curve) > 5 and list(curve["power"]) == pytest.approx(wanted, abs=6e-4)
+    planner.act("alpha", 1)
+    assert rows(planner)[0][2] == noncentral(2, 10, 24 * 200 / 601, 0.01)
+
+
+def test_a_split_plot_gains_on_one_factor_what_it_loses_on_the_other():
+    planner = ow.planner(components=OATS, effects=EFFECTS, views=["compare"])
+    # Randomized within blocks, the error is the two strata's, weighted by their df.
+    error = (12 * 601 + 54 * 177) / 66
+    assert rows(planner)[1][1:] == ["55", f"{601 / error:.2f}", noncentral(2, 55, 24 * 200 / error)]
+    assert rows(planner)[3][1:] == ["55", f"{177 / error:.2f}", noncentral(3, 55, 18 * 80 / error)]
+    planner.act("rival", "variety and nitrogen change places")
+    assert rows(planner)[3][-1] == noncentral(3, 15, 18 * 80 / (177 + 3 * 106))
+
+
+def test_more_pastures_beat_more_animals_on_the_same_number():
+    components, effects = {"pasture": 1, "Within": 1}, {"treatment": [0, 0, 0, 2]}
+    planner = ow.planner("subsampling", None, components, effects, views=["compare"])
+    planner.act("rival", "15 pastures per treatment, with 1 replicate")
+    assert [row[-1] for row in rows(planner)] == [noncentral(3, 8, 45 / 6), noncentral(3, 56, 45 / 2)]
+
+
+def test_a_second_design_of_ones_own_comes_first():
+    other = ow.Design("variety*nitrogen")
+    planner = ow.planner(components=OATS, effects=EFFECTS, versus=other, views=["compare"])
+    assert rows(planner)[1][-1] == noncentral(2, 60, 24 * 200 / ((5 * 3169 + 12 * 601 + 54 * 177) / 71))
+    with pytest.raises(ow.ObsError, match="same treatments"):
+        ow.planner(versus=ow.Design("variety"))
+
+
+def test_the_field_book_is_the_plan_on_show():
+    planner = ow.planner(views=["plan"], seed=7)
+    planner.act("again")
+    planner.act("observed", False, "nitrogen")
+    book = ow.randomize("split-plot", seed=8, observed=["nitrogen"])
+    saved = pd.read_csv(io.BytesIO(planner.file(planner.state, Action("book")).content))
+    pd.testing.assert_frame_equal(saved, book.table, check_dtype=False)
+    assert book.to_html() in planner.html and saved["nitrogen"].is_monotonic_increasing
