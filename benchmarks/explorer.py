@@ -42,7 +42,8 @@ TIME_IN_PAGE = """async (root, [name, key, values, times]) => {
     const taken = [];
     for (let i = 0; i < times; i++) {
         const value = values[i % 2];
-        const all = [...root.querySelectorAll(`[data-act="${name}"]`)].filter((c) => same(c.dataset.key, key));
+        const named = [...root.querySelectorAll(`[data-act="${name}"]`)];
+        const all = named.filter((control) => same(control.dataset.key, key));
         const box = all.find((control) => control.matches("select, [type=number]"));
         const drawn = new Promise((done) => {
             const watch = new MutationObserver(() => "pending" in root.dataset || done(watch.disconnect()));

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from obswidgets.design.partition import Codes, Partition, compact
 from obswidgets.design.strata import Terms
 from obswidgets.display.field_grid import positions
-from obswidgets.display.markup import Html, join, tag
+from obswidgets.display.markup import Html, tag
 from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import ObsError
 
@@ -87,7 +88,11 @@ class FieldPlan:
 
     def _label(self, i: int, lines: list[str]) -> Html:
         x, y = self.x[i] + self.width / 2, self.y[i] + self.height / 2 + 3.5 - 5.5 * (len(lines) - 1)
-        return join(tag("text", line, x=f"{x:.1f}", y=f"{y + 11 * k:.1f}") for k, line in enumerate(lines))
+        # Written out for speed: a plan has hundreds of labels.
+        texts = (
+            f'<text x="{x:.1f}" y="{y + 11 * k:.1f}">{escape(line)}</text>' for k, line in enumerate(lines)
+        )
+        return Html("".join(texts))
 
     @cached_property
     def _plots(self) -> dict[int, tuple[str, Html, Html]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from html import escape
 
 from obswidgets.table import Table, Tabular, as_html
@@ -25,24 +25,23 @@ def join(*children: object) -> Html:
 
 
 def _render(child: object) -> str:
-    if type(child) is Html:
+    # The commonest kinds come first: a switch in the explorer renders thousands.
+    if type(child) is Html or (type(child) is str and not _SPECIAL.search(child)):
         return child
-    if type(child) is str and not _SPECIAL.search(child):
-        return child
-    if isinstance(child, str):
-        return as_html(child)
+    if type(child) is tuple or type(child) is list:
+        return "".join([x if type(x) is Html else _render(x) for x in child])
     if child is None or child is False:
         return ""
-    if type(child) in (list, tuple):
-        return "".join(map(_render, child))  # type: ignore[call-overload]
+    if isinstance(child, str):
+        return as_html(child)
     if isinstance(child, Table | Tabular):
         return child.to_html()
     return "".join(map(_render, child)) if isinstance(child, Iterable) else as_html(str(child))
 
 
-@cache
-def _attribute(key: str) -> str:
-    return key.rstrip("_").replace("_", "-")
+@lru_cache(maxsize=4096)
+def _attribute(key: str, value: str) -> str:
+    return f' {key.rstrip("_").replace("_", "-")}="{escape(value)}"'
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Html:
@@ -50,7 +49,8 @@ def tag(name: str, /, *children: object, **attributes: object) -> Html:
     opening = name
     for key, value in attributes.items():
         if value is not None and value is not False:
-            opening += f' {_attribute(key)}="{"" if value is True else escape(str(value))}"'
+            text = "" if value is True else str(value)
+            opening += (_attribute if len(text) < 200 else _attribute.__wrapped__)(key, text)
     if name in _VOID:
         return Html(f"<{opening}>")
     content = _render(children)

@@ -12,12 +12,16 @@ from obswidgets.display.markup import Html, classes, tag
 Options = Mapping[Any, Any] | Iterable[Any]
 
 
+def _json(value: object) -> str | None:
+    return None if value is None else str(value) if type(value) is int else json.dumps(value)
+
+
 def acts(name: str, value: object = None, key: object = None) -> dict[str, Any]:
     """Attributes that make any element, an SVG one too, send an action when clicked."""
     return {
         "data_act": name,
-        "data_value": None if value is None else json.dumps(value),
-        "data_key": None if key is None else json.dumps(key),
+        "data_value": _json(value),
+        "data_key": _json(key),
     }
 
 

@@ -18,9 +18,12 @@ def shown(widget):
 
 
 def test_controls_charts_and_reload(lab):
-    tab = lab.open(SAMPLE + "w = Sample(); display(w); w.act('count', 2); w.act('count', 4)", "Sample()")
+    tab = lab.open(
+        SAMPLE + "w = Sample(); w.act('count', 2); w.act('count', 4); w", "v = Sample(); v.act('count', 5); v"
+    )
     first, second = tab.widget(0), tab.widget(1)
     expect(first.locator(BARS)).to_have_count(4)
+    expect(second.locator(BARS)).to_have_count(5)
     expect(tab.page.locator(".ow-static").first).to_be_hidden()
 
     first.get_by_label("First").fill("half-typed")
@@ -56,7 +59,7 @@ def test_controls_charts_and_reload(lab):
     # With its kernel gone, a saved notebook shows the static version.
     tab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     tab.page.reload()
-    expect(tab.page.get_by_text("The count is 3.").first).to_be_visible(timeout=60_000)
+    expect(tab.page.get_by_text("The count is 4.").first).to_be_visible(timeout=60_000)
 
 
 def test_dragging_uploading_and_cancelling(lab):

@@ -2,7 +2,6 @@
 
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue import designs
-from obswidgets.design.recipe import separated
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.widgets import controls as ui
@@ -18,7 +17,7 @@ _OPTIONS = ("restricted", "pooled", "quasi", "formulas", "save")
 
 def recipe_on_show(trial: Trial) -> str:
     """The recipe's name, unless its formulas have been edited."""
-    design = Design(trial.design.treatments, trial.design.units if trial.pooled is None else trial.pooled)
+    design = trial.design if trial.pooled is None else Design(trial.design.treatments, trial.pooled)
     return trial.recipe if trial.recipe and same_formulas(designs[trial.recipe].design, design) else ""
 
 
@@ -60,12 +59,14 @@ def _count(trial: Trial, name: str, count: float, editable: bool) -> Html:
 def _factors(state: State) -> Html:
     trial, controls = state.trial, state.shown.controls
     design, sizes = trial.design, {} if trial.source or "levels" not in controls else dict(trial.levels)
-    counts, cards = trial.result.layout.counts if trial.source and not trial.lost else trial.layout.counts, []
+    layout = trial.result.layout if trial.source and not trial.lost else trial.ground.layout
+    cards = []
     for name in dict.fromkeys([*design.factors, *sizes]):
-        count = _count(trial, name, sizes.get(name) or counts[name], name in sizes)
+        count = _count(trial, name, sizes.get(name) or layout.counts[name], name in sizes)
+        outer = design.nesting.get(name) and tag("span", f"per {design.nesting[name][-1]}", class_="ow-quiet")
         has_role = "random" in controls and name in design.factors
         role = has_role and ui.radio("random", name, _ROLES, design.is_random(name), name, show_label=False)
-        cards.append(tag("span", count, role, class_="ow-factor"))
+        cards.append(tag("span", count, outer or None, role, class_="ow-factor"))
     usual = designs[trial.recipe].replicates if trial.recipe else 0
     if sizes and (usual != 1 or trial.replicates > 1):
         box = ui.number("replicates", "replicates", trial.replicates, min=1, step=1)
@@ -74,7 +75,7 @@ def _factors(state: State) -> Html:
         trial.source
         and trial.source.bundled
         and {"levels", "data"} <= set(controls)
-        and (trial.recipe or trial.layout.complete)
+        and (trial.recipe or layout.complete)
     ):
         cards.append(
             ui.button("data", "other sizes", "simulated", class_="ow-link", title="Change to simulated data")
@@ -104,7 +105,7 @@ def _options(state: State, folded: bool) -> Html:
     if "restricted" in controls:
         models = {False: "unrestricted", True: "restricted"}
         switches.append(ui.radio("restricted", "Mixed model", models, design.restricted))
-    if "pooled" in controls and (trial.pooled is not None or separated(trial.layout)):
+    if "pooled" in controls and (trial.pooled is not None or trial.ground.can_separate):
         ways = {True: "pooled", False: "separate"}
         switches.append(ui.radio("pooled", "Block interactions", ways, trial.pooled is None))
     if "quasi" in controls:

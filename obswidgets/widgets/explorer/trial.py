@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +14,7 @@ from obswidgets.analysis.anova import anova
 from obswidgets.data.bundled import DATASETS, load
 from obswidgets.design.catalogue import designs, resolve_layout
 from obswidgets.design.layout import Layout
+from obswidgets.design.recipe import separated
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
 from obswidgets.design.strata import Stratum, Terms
@@ -68,6 +69,17 @@ class Trial:
     lost: frozenset[int] = frozenset()
     quasi: str = "sum"
     df: str = "satterthwaite"
+
+    @cached_property
+    def ground(self) -> "Trial":
+        """The same plots and formulas with no roles, options or numbers: one object while those change."""
+        formulas = self.design.treatments, self.design.units
+        return _ground(formulas, self.origin, self.recipe, self.levels, self.replicates, self.source)
+
+    @cached_property
+    def can_separate(self) -> bool:
+        """Whether the errors pool block interactions that could be kept apart."""
+        return separated(self.layout) is not None
 
     @cached_property
     def planned(self) -> Layout:
@@ -192,3 +204,8 @@ class Trial:
             table = None if self.fit is None else self.fit.table
             self._readings[symbolic] = Reading(self.skeleton, table, self.words, symbolic)
         return self._readings.get(symbolic)
+
+
+@lru_cache(maxsize=1)
+def _ground(formulas: tuple[str, str], *plots: Any) -> Trial:
+    return Trial(Design(*formulas), *plots)

@@ -9,7 +9,11 @@ class Link {
     this.page = structuredClone(model.get("_page"));
     this.listeners = { "change:_patch": () => this.patched(), "msg:custom": (m, b) => this.received(m, b) };
     for (const [event, listener] of Object.entries(this.listeners)) model.on(event, listener);
-    if (model.get("_patch").version > this.page.version) this.patched();
+  }
+
+  // The kernel may have acted between making the widget and showing it.
+  catchUp() {
+    if (this.model.get("_patch").version > this.page.version) this.patched();
   }
 
   close() {

@@ -66,6 +66,7 @@ class Screen {
     this.size = new ResizeObserver(() => this.drawCharts());
     this.size.observe(this.root);
     this.paint(null);
+    this.link.catchUp();
   }
 
   showBusy(news) {
