@@ -18,6 +18,7 @@ from obswidgets.planning.simulation import simulate
 if TYPE_CHECKING:
     from obswidgets.display import charts
     from obswidgets.display.field_book import randomize
+    from obswidgets.display.report import report
     from obswidgets.exercises import lesson
     from obswidgets.widgets.explorer.start import explore
     from obswidgets.widgets.laboratory.widget import laboratory
@@ -35,6 +36,7 @@ _LAZY: dict[str, str] = {
     "planner": "widgets.planner.widget:planner",
     "quiz": "widgets.quiz:quiz",
     "randomize": "display.field_book:randomize",
+    "report": "display.report:report",
 }
 
 __all__ = [
@@ -54,6 +56,7 @@ __all__ = [
     "quiz",
     "randomize",
     "read_table",
+    "report",
     "simulate",
     "skeleton",
 ]
