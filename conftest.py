@@ -9,6 +9,8 @@ ROOT = Path(__file__).parent
 
 # Kernels and subprocesses must test this checkout, not a copy that was installed before the last edit.
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+# A line of progress on a slow machine would be one more output for nbval.
+os.environ["OBSWIDGETS_PROGRESS"] = "0"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 

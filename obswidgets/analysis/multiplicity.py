@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from obswidgets.design.partition import Floats
+from obswidgets.progress import steps
 
 ADJUSTMENTS = ("none", "tukey", "bonferroni", "holm", "scheffe", "dunnett")
 # The log of P(largest |z| > t), for a family of standard normal statistics.
@@ -71,7 +72,9 @@ def factor_loadings(correlation: Floats) -> tuple[Floats, float]:
 def _studentized(log_tail: LogTail, t: Floats, df: Floats) -> Floats:
     """The tail once the standard error is estimated on df, by quadrature over its logarithm."""
     found = np.empty(len(t))
-    for part in (slice(start, start + 4000) for start in range(0, len(t), 4000)):
+    starts = range(0, len(t), 4000)
+    for start in steps(starts, "Adjusting the p values", len(starts)):
+        part = slice(start, start + starts.step)
         nu, size = df[part, None], t[part, None]
         low = 0.5 * np.log(nu / (nu + size**2)) - np.maximum(7 / np.sqrt(2 * nu) + 4 / np.sqrt(nu), 28 / nu)
         # Laurent and Massart's (2000) bound leaves out less than exp(-36) of the χ² distribution.

@@ -15,6 +15,7 @@ from obswidgets.analysis.variances import coefficients, variance_names
 from obswidgets.design.partition import Floats
 from obswidgets.design.projection import Information
 from obswidgets.errors import ObsError, listing
+from obswidgets.progress import steps
 
 TOLERANCE = 1e-10
 _MOST_STEPS = 100
@@ -192,7 +193,7 @@ def _unbounded(
         raise newton.NoMaximum
     theta[0] = history[0][live].min()
     point = StratumPoint(likelihood, history[0])
-    for _ in range(_MOST_STEPS):
+    for _ in steps(range(_MOST_STEPS), "Nelder's iteration"):
         if point.error_df[live].min() < 1e-7:
             raise newton.NoMaximum
         xi, step = point.xi.copy(), np.zeros(len(free))

@@ -8,6 +8,7 @@ import numpy as np
 
 from obswidgets.analysis.variances import Variances
 from obswidgets.design.partition import Floats
+from obswidgets.progress import steps
 
 _MOST_STEPS = 120
 
@@ -86,7 +87,7 @@ def maximize(
     climb."""
     theta = np.where(identified[0], start, 0.0)
     point, previous = likelihood.at(theta), np.inf
-    for _ in range(_MOST_STEPS):
+    for _ in steps(range(_MOST_STEPS), "Maximizing the likelihood"):
         if point is None:
             break
         score, expected, observed = point.derivatives()

@@ -62,8 +62,10 @@ def combine(
     return np.sum(parts, axis=0), rule(parts, dfs)
 
 
-def f_ratios(lines: Sequence[Line], ms: Floats, quasi: str = "sum", df: str = "satterthwaite") -> Ratios:
-    """The test of every line."""
+def f_statistics(
+    lines: Sequence[Line], ms: Floats, quasi: str = "sum", df: str = "satterthwaite"
+) -> tuple[Floats, Floats, Floats]:
+    """Every line's F and its two df. For many trials the p values cost more than all the rest."""
     top, bottom, df1, df2 = np.full((4, *ms.shape), np.nan)
     for place, line in enumerate(lines):
         if line.against:
@@ -72,5 +74,10 @@ def f_ratios(lines: Sequence[Line], ms: Floats, quasi: str = "sum", df: str = "s
             bottom[place], df2[place] = combine(lines, ms, denominator, df)
     undefined = ~(bottom > 0)
     bottom[undefined] = df1[undefined] = df2[undefined] = np.nan
-    f = top / bottom
+    return top / bottom, df1, df2
+
+
+def f_ratios(lines: Sequence[Line], ms: Floats, quasi: str = "sum", df: str = "satterthwaite") -> Ratios:
+    """The test of every line."""
+    f, df1, df2 = f_statistics(lines, ms, quasi, df)
     return Ratios(f, df1, df2, np.where(f == 0, 1.0, special.fdtrc(df1, df2, f)))

@@ -28,7 +28,7 @@ class Sample:
         transform: Transform | None = None,
     ) -> None:
         require_frame(data)
-        self.response, self.design = str(response), design
+        self.response, self.design, self.given_rows = str(response), design, len(data)
         if self.response in (*design.factors, *design.covariates):
             raise ObsError(f"{response} is both the response and part of the design. Choose another column.")
         y = measured = as_numbers(data, response, "response")

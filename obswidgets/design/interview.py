@@ -99,7 +99,7 @@ class Interview(Dialogue):
         if not treatments:
             return self._stages()
         text = "Was the whole trial repeated at several sites, or in several years?"
-        site = self._take(self.column("site", text, self._spare(), "No", extra=True))
+        site = self._take(self.column("site", text, self._spare(), "No", extra=len(self._spare()) < 2))
         self._holders += site
         blocks = self._blocks()
         self._samples(self._randomization(treatments, blocks))
@@ -120,10 +120,11 @@ class Interview(Dialogue):
 
     def _stages(self) -> Design:
         """With no treatments, the question is where the variation arises."""
-        hint = "No treatment is ticked, so this is a study of where variation arises, as in casks in batches."
+        none = "No treatments: I want to see where variation arises, as with casks within batches."
+        self.story("purpose", "Tick the treatments above, or confirm that there are none.", {"none": none})
         if not self._spare():
-            raise Unanswered("Tick at least one treatment.")
-        names = self.column("stage", "Which column names the largest units?", self._spare(), hint=hint)
+            raise Unanswered("No column groups the rows evenly. Describe the design by formulas.")
+        names = self.column("stage", "Which column names the largest units?", self._spare())
         while names:
             self._nest(self._take(names), "")
             text = f"Which column names smaller units within each {names[0]}?"
@@ -157,7 +158,9 @@ class Interview(Dialogue):
             raise Unanswered(f"{a} and {b} group the plots in the same way. Answer No to the last question.")
         way = self.story("grouping", f"How did {a} and {b} lie?", options)
         if way == "crossed":
-            self._cross(block, other, (f"levels of {a}", f"levels of {b}", "cells"))
+            self._cross(
+                block, other, (f"{a} blocks", f"{b} blocks", "plots" if both == self.survey.rows else "cells")
+            )
         else:
             self._nest(block if way == "outside" else other, "superblocks")
             self._nest(other if way == "outside" else block, "blocks")
@@ -178,9 +181,8 @@ class Interview(Dialogue):
         title = "Randomized blocks" if complete else "Incomplete blocks"
         if len(blocks) == 2 and "*" in self._units:
             title = "Latin square or other row-and-column design"
-        plans = {
-            "plots": f"{title if blocks else 'Completely randomized'}: each {what} went to plots at random."
-        }
+        title, where = (title, " within blocks") if blocks else ("Completely randomized", "")
+        plans = {"plots": f"{title}: each {what} went to a plot drawn at random{where}."}
         larger = len(treatments) > 1 and (blocks or any(self._dividers([name]) for name in treatments))
         fits = {
             "split": larger,
@@ -196,10 +198,14 @@ class Interview(Dialogue):
         hint = "The layout fits each of these. Data cannot show which was used: look at the field plan."
         if len(plans) == 1:
             hint = "This is the only usual design that the layout fits. If yours was another, use formulas."
+            hint += " A split-plot needs a column for its blocks or its whole plots." * (len(treatments) > 1)
         plan = self.story("plan", "How were the treatments given out?", plans, hint)
 
         def pick(key: str, text: str, leave: int) -> list[str]:
-            picked = self.several(key, text, list(rest), "If several went together, tick each.")
+            if len(rest) > leave + 1:
+                picked = self.several(key, text, list(rest), "If several went together, tick each.")
+            else:
+                picked = self.column(key, text, list(rest)) if len(rest) > 1 else list(rest)
             if len(rest) - len(picked) < leave:
                 raise Unanswered(
                     "That leaves no factor for the smaller plots. Tick fewer, or change the design."

@@ -9,8 +9,11 @@ import numpy as np
 from obswidgets import limits
 from obswidgets.design.layout import Layout
 from obswidgets.design.partition import Floats, Partition
+from obswidgets.progress import steps
 
 MEAN, PLOTS = 0, 1
+# Many trials are swept about this many values at a time, which stay in the processor's cache.
+_CACHE = 120_000
 
 
 class NotOrthogonal(Exception):
@@ -107,6 +110,10 @@ class Lattice:
 
     def sums_of_squares(self, y: Floats) -> Floats:
         """A row for each piece."""
+        if y.ndim == 2 and y.shape[1] > (width := max(_CACHE // len(y), 64)):
+            starts = range(0, y.shape[1], width)
+            parts = (y[:, i : i + width] for i in steps(starts, "Analysing the trials", len(starts)))
+            return np.hstack([self.sums_of_squares(part) for part in parts])
         squares = np.zeros((len(self.order), *y.shape[1:]))
         for i, values in self.sweep(y):
             partition = self.partitions[i]

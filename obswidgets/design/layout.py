@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,29 @@ from obswidgets.design.formula import Term
 from obswidgets.design.partition import Codes, Floats, Partition, compact, orthogonal_join
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, nearest
+
+
+class _Cells:
+    """Each plot's levels. Partitions hold this and not the layout, so that no cycle keeps them in memory."""
+
+    def __init__(self, plots: int, counts: dict[str, int], codes: Mapping[str, Codes]) -> None:
+        self.plots, self.counts, self.known = plots, counts, dict(codes)
+
+    def codes(self, factor: str) -> Codes:
+        if factor not in self.known:
+            before = list(self.counts.values())[: list(self.counts).index(factor) + 1]
+            self.known[factor] = np.arange(self.plots) // (self.plots // math.prod(before)) % before[-1]
+        return self.known[factor]
+
+    def radix(self, factors: Term) -> Codes:
+        """Each plot's cell in the full table of these factors."""
+        if not factors:
+            return np.zeros(self.plots, np.intp)
+        key = self.codes(factors[0])
+        for i, factor in enumerate(factors[1:]):
+            key = np.multiply(key, self.counts[factor], out=key if i else None)
+            key += self.codes(factor)
+        return key
 
 
 class Layout:
@@ -35,7 +58,7 @@ class Layout:
         self.design, self.plots = design, plots
         self.levels = {factor: levels[factor] for factor in design.factors}
         self.covariates = dict(covariates or {})
-        self._codes = dict(codes or {})
+        self._cells = _Cells(plots, {f: len(found) for f, found in self.levels.items()}, codes or {})
         self._partitions: dict[frozenset[str], Partition] = {}
         self._keys: dict[frozenset[str], Codes] = {}
         self.each_plot = Partition(plots, plots, lambda: np.arange(plots))
@@ -50,7 +73,7 @@ class Layout:
         cells = math.prod(map(len, self.levels.values()))
         self.complete = plots % cells == 0
         if self.complete and codes and len(self.levels):
-            self.complete = bool(np.bincount(self._radix(design.factors)).max() == plots // cells)
+            self.complete = bool(np.bincount(self._cells.radix(design.factors)).max() == plots // cells)
 
     @classmethod
     def from_counts(cls, design: Design, levels: Mapping[str, int], replicates: int = 1) -> "Layout":
@@ -80,31 +103,17 @@ class Layout:
         """The same plots under another design, whose factors are among these."""
         if missing := [factor for factor in design.factors if factor not in self.levels]:
             raise ObsError(f"The layout has no factor {missing[0]!r}. {nearest(missing[0], self.levels)}")
-        lazy = not self._codes and design.factors == self.design.factors
+        lazy = not self._cells.known and design.factors == self.design.factors
         codes = None if lazy else {factor: self.codes(factor) for factor in design.factors}
         covariates = {name: x for name, x in self.covariates.items() if name in design.covariates}
         return Layout(design, self.plots, self.levels, codes, covariates)
 
     def codes(self, factor: str) -> Codes:
-        if factor not in self._codes:
-            before = self.design.factors[: self.design.factors.index(factor) + 1]
-            run = self.plots // math.prod(len(self.levels[f]) for f in before)
-            self._codes[factor] = np.arange(self.plots) // run % len(self.levels[factor])
-        return self._codes[factor]
+        return self._cells.codes(factor)
 
     def ordered(self, factors: Iterable[str]) -> Term:
         wanted = set(factors)
         return tuple(f for f in self.design.factors if f in wanted)
-
-    def _radix(self, factors: Term) -> Codes:
-        """Each plot's cell in the full table of these factors."""
-        if not factors:
-            return np.zeros(self.plots, np.intp)
-        key = self.codes(factors[0])
-        for i, factor in enumerate(factors[1:]):
-            key = np.multiply(key, len(self.levels[factor]), out=key if i else None)
-            key += self.codes(factor)
-        return key
 
     def partition(self, factors: Iterable[str]) -> Partition:
         """The groups of plots that agree on these factors, in the order of their levels."""
@@ -113,7 +122,7 @@ class Layout:
             names = self.ordered(key)
             if self.complete or len(names) < 2:
                 count = math.prod(len(self.levels[f]) for f in names)
-                made = Partition(self.plots, count, lambda: self._radix(names), key, self.complete)
+                made = Partition(self.plots, count, partial(self._cells.radix, names), key, self.complete)
             else:
                 outer, inner = self.partition(names[:-1]), len(self.levels[names[-1]])
                 codes, self._keys[key] = compact(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 
 import numpy as np
 from scipy import sparse
@@ -140,16 +140,20 @@ def _contrasts(codes: dict[str, Codes], lower: list[set[str]]) -> Matrix:
     crossed."""
 
     def from_first(count: int) -> Matrix:
-        return sparse.hstack([np.full((count - 1, 1), -1.0), sparse.eye_array(count - 1)], format="csr")
+        rows = identity(count)
+        return rows[1:] - rows[np.zeros(count - 1, int)]
 
     cells = len(next(iter(codes.values())))
+    # Making a sparse matrix takes longer than all the arithmetic on a small dense one.
+    small = cells <= 100
+    identity = np.eye if small else partial(sparse.eye_array, format="csr")
     if lower == [set()]:
         return from_first(cells)
     counts = {factor: len(set(values.tolist())) for factor, values in codes.items()}
     if np.prod(list(counts.values())) == cells and all(len(margin) == len(codes) - 1 for margin in lower):
         live = {factor for margin in lower for factor in set(codes) - margin}
-        parts = [from_first(count) if f in live else sparse.eye_array(count) for f, count in counts.items()]
-        return sparse.csr_array(reduce(sparse.kron, parts))
+        parts = [from_first(count) if f in live else identity(count) for f, count in counts.items()]
+        return reduce(np.kron, parts) if small else sparse.csr_array(reduce(sparse.kron, parts))
     grid = Grid(codes, np.ones(cells))
     return null_rows(
         np.hstack([np.eye(count)[group] for group, count in map(grid.groups, map(sorted, lower))])

@@ -63,13 +63,17 @@ class Partition:
         parts = np.ones(self.plots), self.codes, np.arange(self.plots + 1)
         return sparse.csr_array(parts, shape=(self.plots, self.count))
 
+    @cached_property
+    def _averager(self) -> Matrix:
+        return sparse.csr_array(self.indicator.T / self.sizes[:, None])
+
     def means(self, y: Floats) -> Floats:
         """Group means of a vector, or of each column of a matrix."""
         if self.count == 1:
             return y.mean(axis=0, keepdims=True)
         if y.ndim == 1:
             return np.bincount(self.codes, y, self.count) / self.sizes
-        return self.indicator.T @ y / self.sizes[:, None]
+        return self._averager @ y
 
     def average(self, y: Floats) -> Floats:
         """Each value replaced by its group's mean."""

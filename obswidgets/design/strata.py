@@ -1,6 +1,7 @@
 """The strata of a layout, and the variances that act in each (Nelder, 1965)."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -138,7 +139,8 @@ class Structure:
     """An orthogonal block structure. It is `orthogonal` if the fixed treatment terms are in its lattice."""
 
     def __init__(self, terms: Terms, fixed: Iterable[Partition]) -> None:
-        self.terms, layout = terms, terms.layout
+        # A copy, since a cycle would keep a large fit's arrays until the next garbage collection.
+        self.terms, layout = copy(terms), terms.layout
         margins = {name: terms.margins(name) for name in terms.random}
         blocks = [*terms.units.values(), *terms.random.values()]
         blocks += [layout.partition(margin) for found in margins.values() for margin in found]

@@ -8,6 +8,7 @@ python -m obswidgets.exercises.store --draft LESSON.ipynb      print a lesson as
 import argparse
 import base64
 import hashlib
+import os
 import re
 import sys
 import time
@@ -92,7 +93,7 @@ def run(notebook: NotebookNode, folder: Path) -> None:
         coalesce_streams=True,
         store_widget_state=False,
         resources={"metadata": {"path": str(folder)}},
-    ).execute()
+    ).execute(env=os.environ | {"OBSWIDGETS_PROGRESS": "0"})
 
 
 def _add_picture(output: NotebookNode) -> None:

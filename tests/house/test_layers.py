@@ -12,6 +12,7 @@ PACKAGE = Path(ow.__file__).parent
 LAYERS = [
     "errors",
     "limits",
+    "progress",
     "table",
     "data",
     "design",

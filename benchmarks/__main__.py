@@ -1,0 +1,11 @@
+"""Every benchmark, one after another: python -m benchmarks. Each also runs alone, with its own options."""
+
+import subprocess
+import sys
+
+missed = []
+for name in "peers", "targets", "explorer", "laboratory", "classroom":
+    print(f"\n== python -m benchmarks.{name}", flush=True)
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+        missed.append(name)
+sys.exit(f"\nA target was missed in: {', '.join(missed)}" if missed else 0)
