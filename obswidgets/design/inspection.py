@@ -9,6 +9,7 @@ import pandas as pd
 from obswidgets.design import damage
 from obswidgets.design.columns import as_numbers, row_names
 from obswidgets.design.layout import Layout
+from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata import Stratum, Terms
 from obswidgets.errors import ObsError, counted, listing
@@ -48,8 +49,17 @@ def inspect(data: pd.DataFrame, response: str, design: Design) -> Inspection:
     doubled = _doubled(data, layout, rows)
     faults += [x for x in damage.irregular_plots(terms) if not (doubled and x.startswith("More rows"))]
     faults += doubled + damage.empty_cells(terms) + damage.disconnected(terms)
+    faults += _untested(terms)
     used = {*blank, *design.factors}
     return Inspection(terms, faults, [name for name in map(str, data.columns) if name not in used])
+
+
+def _untested(terms: Terms) -> list[str]:
+    if not (terms.structure and terms.structure.orthogonal):
+        return []
+    names = [x.source for x in Skeleton(terms).lines if x.source in terms.fixed_treatments and not x.against]
+    cause = "no replication is left for an error. Is a block column missing, or counted as a treatment?"
+    return [f"No test of {listing(names)} is possible: {cause}"] * bool(names)
 
 
 def _doubled(data: pd.DataFrame, layout: Layout, rows: np.ndarray) -> list[str]:

@@ -80,7 +80,9 @@ class Survey:
         ]
         if len(names) > 6:
             return []
-        return [name for name in names if not any(self._holds(name, other) for other in names)]
+        names = [name for name in names if not any(self._holds(name, other) for other in names)]
+        # If they leave no replication, one of them is a block under a name that we do not know.
+        return names if self.usual_size(names) > 1 else []
 
     def _holds(self, name: str, other: str) -> bool:
         if self.count([name, other]) > self.count([name]):

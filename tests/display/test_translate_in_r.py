@@ -7,6 +7,7 @@ import pytest
 from display import real_r
 
 import obswidgets as ow
+from obswidgets.analysis.transform import TRANSFORMS
 from obswidgets.design.layout import Layout
 from obswidgets.design.strata import Terms
 from obswidgets.display.translate import differences
@@ -31,9 +32,9 @@ def simulated(name, design=None, seed=1):
 
 
 def awkward():
-    names = {"block": 'a"); stop("', "variety": "Sorte ä\\", "nitrogen": "if", "yield": "yield\n(t/ha)"}
+    names = {"block": 'a"); stop("', "variety": "Sorte ä\\", "nitrogen": "if", "yield": "-yield\n(t/ha)"}
     data = ow.load("oats").rename(columns=names)
-    data["if"] = data["if"].map(dict(zip(data["if"].unique(), ["NA", "1.1", "1.10", 'ü"'], strict=True)))
+    data["if"] = data["if"].map(dict(zip(data["if"].unique(), ["NA", "=1+1", "1.10", 'ü"'], strict=True)))
     return data, names["yield"], ow.Design("`Sorte ä\\`*if", '`a"); stop("`/`Sorte ä\\`')
 
 
@@ -133,6 +134,15 @@ def test_emmeans_gives_our_means_and_differences(case):
         found = other[["estimate", "SE", "df", "p.value"]].to_numpy()
         assert found == pytest.approx(np.array(pairs[["estimate", "se", "df", "p"]]), **LMER)
     assert next(grids, None) is None
+
+
+def test_a_transformation_is_made_in_r(tmp_path):
+    if reason := real_r.why_absent():
+        pytest.skip(reason)
+    oats = ow.load("oats").assign(share=lambda data: data["yield"] / 200)
+    fits = [ow.anova(oats, "share", "split-plot", transform=name) for name in TRANSFORMS]
+    for fit, r in zip(fits, real_r.run(fits, tmp_path), strict=True):
+        assert r["aov"]["ss"].tolist() == pytest.approx(fit.table["ss"].tolist(), rel=1e-8)
 
 
 def test_the_difference_form_is_lmertests(results):

@@ -61,10 +61,12 @@ def _questions(intake: Intake) -> Html:
     interview, design = intake.interview, intake.interview.design
     extra = [question for question in interview.questions if question.extra]
     formulas = design and note(
-        "In formulas: ",
         [
             [what, tag("code", formula), ". "]
-            for what, formula in (("treatments ", design.treatments), ("units ", design.units))
+            for what, formula in (
+                ("Treatments formula: ", design.treatments),
+                ("Units formula: ", design.units),
+            )
             if formula
         ],
     )

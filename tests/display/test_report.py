@@ -1,0 +1,158 @@
+"""The report and its exports: the right numbers, and users' text as typed."""
+
+import csv
+import html
+import io
+import json
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import openpyxl
+import pytest
+
+import obswidgets as ow
+from obswidgets.display.exports import DATA_FILE
+from obswidgets.display.report import Report
+
+LABELS = ["<b>x</b>", "a_b & 5%", "=1+1"]
+SPLIT = ow.designs["split-plot"].design
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    oats = ow.load("oats")
+    oats["variety"] = (
+        oats["variety"].map(dict(zip(oats["variety"].unique(), LABELS, strict=True))).astype(str)
+    )
+    data = oats.rename(columns={"variety": "@v</script>", "yield": "=y"})
+    fit = ow.anova(data, "=y", ow.Design("`@v</script>`*nitrogen", "block/`@v</script>`"))
+    return ow.report(fit, title="<i>$1 & $2</i>")
+
+
+def text_of(page):
+    return html.unescape(re.sub(r"<[^>]*>", "", page.partition("<script>")[0]))
+
+
+def test_the_page_has_every_part_and_fetches_nothing(tmp_path):
+    report = ow.report(ow.anova(ow.load("oats"), "yield", SPLIT), tmp_path / "oats.html")
+    page = (tmp_path / "oats.html").read_text(encoding="utf-8")
+    assert report.findings[0] == "variety: F(2, 10) = 1.49, p = .2724"
+    assert "variety against the error of the block:variety units (10 df)" in report.methods
+    for part in report.methods, report.findings[1], report.r, report.sas, report.python, "601.3":
+        assert part in text_of(page)
+    assert page.count('data-chart="') == 5
+    assert {link[:1] for link in re.findall(r'(?:src|href)="([^"]*)', page.partition("<script>")[0])} == {
+        "#",
+        "d",
+    }
+
+
+def test_labels_stay_text_in_the_page_and_its_charts(awkward):
+    page = awkward.content(".html").decode()
+    assert "<b>x" not in page and "<i>" not in page.partition("<script>")[0] and page.count("</script>") == 1
+    assert all(label in text_of(page) for label in [*LABELS, "<i>$1 & $2</i>"])
+    spec = json.loads(html.unescape(re.search(r'data-chart="([^"]*)', page)[1]))
+    assert {row["level"] for rows in spec["datasets"].values() for row in rows} == set(LABELS)
+
+
+def test_excel_has_text_and_numbers_and_no_formula(awkward):
+    book = openpyxl.load_workbook(io.BytesIO(awkward.content(".xlsx")))
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells if cell.value not in (None, "")} == {"s", "n"}
+    assert set(LABELS) <= {cell.value for cell in cells}
+    assert book["Tests"]["F4"].value == pytest.approx(1.48534, abs=1e-5)
+
+
+def test_csv_guards_formulas_but_not_numbers(awkward):
+    cells = [
+        cell for row in csv.reader(io.StringIO(awkward.content(".csv").decode("utf-8-sig"))) for cell in row
+    ]
+    assert {"<b>x</b>", "a_b & 5%", "'=1+1"} <= set(cells)
+    assert not [cell for cell in cells if cell.startswith(("=", "@"))]
+
+
+def test_latex_is_escaped(awkward):
+    source = awkward.content(".tex").decode()
+    assert r"\textless{}b\textgreater{}x\textless{}/b\textgreater{} &" in source
+    assert r"a\_b \& 5\% &" in source
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
+def test_latex_compiles(awkward, tmp_path):
+    awkward.save(tmp_path / "tables.tex")
+    done = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "tables.tex"], cwd=tmp_path, capture_output=True
+    )
+    assert done.returncode == 0, done.stdout[-2000:]
+
+
+def test_means_are_transformed_back():
+    oats = ow.load("oats")
+    report = ow.report(ow.anova(oats, "yield", SPLIT, transform="log"))
+    header, first = list(
+        openpyxl.load_workbook(io.BytesIO(report.content(".xlsx")))["Means by variety"].values
+    )[1:3]
+    geometric = np.exp(np.log(oats["yield"][oats["variety"] == first[0]]).mean())
+    assert first[header.index("back_mean")] == pytest.approx(geometric)
+    assert "natural logarithm" in report.methods
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"method": "reml", "bounded": True},
+        {"quasi": "difference", "transform": "sqrt"},
+        {"df": "ames-webster"},
+    ],
+)
+def test_the_python_code_gives_the_fit_again(options):
+    data = ow.load("beans")
+    fit = ow.anova(
+        data, "weight", ow.Design("water*tillage*nitrogen", "block/(water*tillage)", ["nitrogen"]), **options
+    )
+    exec(ow.report(fit).python, scope := {"data": data})
+    assert scope["fit"].table.equals(fit.table)
+
+
+def test_the_methods_say_what_was_lost_and_what_followed():
+    oats = ow.load("oats")
+    oats["yield"] = oats["yield"].mask(oats.index < 2)
+    words = {"block": "blocks", "block:variety": "whole plots", "Within": "subplots"}
+    methods = Report(ow.anova(oats, "yield", SPLIT), words=words).methods
+    assert "6 blocks, 18 whole plots and 70 subplots. A further 2 rows" in methods
+    assert "the whole plots for variety (3 levels) and the subplots for nitrogen (4 levels)" in methods
+    assert "REML" in methods and "analysis of variance" not in methods
+
+
+def test_an_incomplete_design_is_quoted_from_its_combined_test():
+    data, design = ow.load("potato_split_plot"), ow.designs["incomplete-split-plot"].design
+    f = ow.direct_anova(data, "yield", design).table.set_index("source").loc["nitrogen:variety", "F"]
+    assert f"= {f:.2f}," in ow.report(ow.anova(data, "yield", design)).findings[-1]
+
+
+@pytest.mark.parametrize("lost", [0, 1])
+@pytest.mark.parametrize("name", ow.designs)
+def test_every_design_has_its_tables(name, lost):
+    layout = ow.designs[name].layout().iloc[lost:]
+    fit = ow.anova(layout.assign(y=np.random.default_rng(2).normal(size=len(layout))), "y", name)
+    tables = ow.report(fit).content(".csv").decode("utf-8-sig")
+    assert "Variance components" in tables and "Not given" not in tables
+    assert ("Means of y" in tables) == bool(fit.terms.fixed_treatments)
+
+
+def test_a_script_is_saved_with_its_data_and_bad_names_get_advice(tmp_path):
+    report = ow.report(ow.anova(ow.load("oats"), "yield", SPLIT))
+    report.save(tmp_path / "oats.r")
+    assert ow.read_table(tmp_path / DATA_FILE)["yield"].tolist() == ow.load("oats")["yield"].tolist()
+    for path, words in (
+        (tmp_path / "oats.docx", "must end in"),
+        (tmp_path / "no" / "oats.html", "cannot be written"),
+    ):
+        with pytest.raises(ow.ObsError, match=words):
+            report.save(path)
+    with pytest.raises(ow.ObsError, match="result of ow.anova"):
+        ow.report(ow.load("oats"))

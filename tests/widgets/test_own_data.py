@@ -1,0 +1,176 @@
+"""The Your data, Report and Code tabs, driven as their controls drive them."""
+
+import io
+
+import openpyxl
+import pytest
+from widgets.reading_html import text_of
+
+import obswidgets as ow
+from obswidgets.widgets.actions import Action, File
+
+OATS = ow.load("oats")
+WIDE = (
+    OATS.pivot(index=["variety", "nitrogen"], columns="block", values="yield")
+    .add_prefix("Block ")
+    .reset_index()
+)
+NITROGEN_F = pytest.approx(37.6856, abs=1e-4)
+
+
+def csv(frame, **options):
+    return frame.to_csv(index=False, **options).encode()
+
+
+def uploaded(content, name="trial.csv"):
+    explorer = ow.explore(tab="data")
+    explorer.act("data.upload", File(name, content))
+    return explorer
+
+
+def answer(explorer, block="block", whole="variety"):
+    for key, value in {"block": block, "plan": "split", "whole": whole}.items():
+        explorer.act("data.answer", value, key)
+        assert not explorer.error
+
+
+def nitrogen_f(explorer):
+    explorer.act("data.analyse")
+    assert not explorer.error
+    return explorer.result.table.set_index("source").loc["nitrogen", "F"]
+
+
+def rerun(explorer, **names):
+    exec(explorer.code, names)
+    return names["result"].table["F"].dropna().tolist()
+
+
+def test_the_example_sheet_goes_through_to_a_report(tmp_path, monkeypatch):
+    explorer = ow.explore(tab="data")
+    sheet = explorer.file(explorer.state, Action("data.example"))
+    explorer.act("data.upload", sheet)
+    assert "72 rows" in text_of(explorer.html) and "Analyse" not in explorer.html
+    answer(explorer)
+    assert "No plot is missing or doubled" in explorer.html
+    assert nitrogen_f(explorer) == NITROGEN_F
+    assert "variety against the error of the whole plots (10 df)" in explorer.html
+    report = explorer.file(explorer.state, Action("report.save", ".html"))
+    assert report.name == "oats_yield_report.html" and b"F(3, 45) = 37.69" in report.content
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / sheet.name).write_bytes(sheet.content)
+    assert rerun(explorer) == explorer.result.table["F"].dropna().tolist()
+
+
+@pytest.mark.parametrize("given", ["file", "frame"])
+def test_a_wide_table_is_stacked_on_request(given):
+    explorer = uploaded(csv(WIDE)) if given == "file" else ow.explore(data=WIDE)
+    assert "Then stack them" in explorer.html
+    ticks = {f"column {name}": True for name in WIDE.columns[2:]}
+    explorer.act("data.stack", ticks | {"names_to": "variety", "values_to": "yield"})
+    assert "Two columns would be called 'variety'" in explorer.error and "names_to" not in explorer.error
+    explorer.act("data.stack", ticks | {"names_to": "block", "values_to": "yield"})
+    answer(explorer)
+    assert nitrogen_f(explorer) == NITROGEN_F
+    if given == "frame":
+        assert rerun(explorer, data=WIDE) == pytest.approx(explorer.result.table["F"].dropna().tolist())
+
+
+def test_a_fault_names_its_line_and_a_corrected_file_keeps_the_answers():
+    explorer = uploaded(csv(OATS))
+    answer(explorer)
+    explorer.act("data.upload", File("trial.csv", csv(OATS).replace(b",111", b",1..1")))
+    assert "On line 2, in column 'yield', '1..1' is not a number" in text_of(explorer.html)
+    assert "labels=" not in explorer.html and "Analyse" not in explorer.html
+    explorer.act("data.upload", File("trial.csv", csv(OATS)))
+    assert nitrogen_f(explorer) == NITROGEN_F
+
+
+def test_reading_options_cure_a_file_that_was_refused():
+    explorer = uploaded(csv(OATS).replace(b",111", b",dead"))
+    form = {"header": None, "decimal": "", "encoding": "", "labels": "", "missing": "-99, dead"}
+    explorer.act("data.options", form)
+    answer(explorer)
+    assert "Missing: no yield in line 2" in text_of(explorer.html)
+    explorer.act("data.analyse")
+    assert explorer.result.method == "reml" and "missing=['-99', 'dead']" in explorer.code
+
+
+def test_of_two_sheets_the_user_chooses():
+    book = openpyxl.Workbook()
+    for title, rows in ("2023", OATS.iloc[:36]), ("2024", OATS):
+        sheet = book.create_sheet(title)
+        for row in [list(rows), *rows.to_numpy().tolist()]:
+            sheet.append(row)
+    book.save(file := io.BytesIO())
+    explorer = uploaded(file.getvalue(), "trial.xlsx")
+    assert "Choose one, in the Sheet menu" in explorer.html
+    explorer.act("data.sheet", "2024")
+    answer(explorer)
+    assert nitrogen_f(explorer) == NITROGEN_F
+
+
+def test_formulas_and_a_transformation():
+    data = OATS.assign(slugs=OATS["yield"] - OATS["yield"].min()).rename(columns={"block": "Block, no."})
+    explorer = ow.explore(data=data, response="slugs")
+    explorer.act("data.transform", "log")
+    assert "use “Log of the value plus 1” or “Square root”" in explorer.error
+    explorer.act("data.transform", "sqrt")
+    explorer.act("data.formulas", {"treatments": "variety*nitrogn", "units": ""})
+    assert "Did you mean 'nitrogen'?" in explorer.error
+    form = {"treatments": "variety*nitrogen", "units": "`Block, no.`/variety", "fixed": "`Block, no.`"}
+    explorer.act("data.formulas", form)
+    rooted = OATS.assign(y=data["slugs"] ** 0.5)
+    assert nitrogen_f(explorer) == pytest.approx(ow.anova(rooted, "y", "split-plot").table["F"][3])
+    assert explorer.result.design.fixed == ("Block, no.",)
+
+
+def test_labels_stay_text_at_every_step():
+    names = {"variety": "<b>x</b>", "nitrogen": "a_b & 5%", "block": "=1+1"}
+    explorer = uploaded(csv(OATS.rename(columns=names).replace("Victory", "<i>v</i>")), "<u>.csv")
+    for name in "<b>x</b>", "a_b & 5%":
+        explorer.act("data.tick", True, ["treatments", name])
+    answer(explorer, "=1+1", "<b>x</b>")
+    for action, value in ("data.way", True), ("data.analyse", None), ("tab", "code"), ("code.language", "R"):
+        explorer.act(action, value)
+        assert not explorer.error and not any(mark in explorer.html for mark in ("<b>x", "<i>v", "<u>"))
+        assert all(name in text_of(explorer.html) for name in names.values())
+
+
+def test_a_saved_trial_comes_back_with_its_design():
+    explorer = uploaded(csv(OATS))
+    answer(explorer)
+    nitrogen_f(explorer)
+    other = ow.explore()
+    other.act("load", explorer.file(explorer.state, Action("save")))
+    other.act("tab", "data")
+    assert 'value="block/variety"' in other.html
+    assert nitrogen_f(other) == NITROGEN_F
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "semicolons or tabs"),
+        (b"a,b\nx,y\nz,w\n", "No column holds numbers"),
+        (b"x,y\n0.4,1.5\n0.7,2.5\n0.9,3.1\n", "No column sorts the rows"),
+        (
+            b"\n".join(b",".join(b"%s%d" % (x, i) for i in range(1001)) for x in (b"c", b"1", b"2")),
+            "limit is 1,000",
+        ),
+    ],
+    ids=["empty", "text", "no factor", "too wide"],
+)
+def test_a_useless_file_gets_advice(content, words):
+    assert words in text_of(uploaded(content).html)
+
+
+def test_the_code_tab_gives_r_and_sas_with_their_data():
+    explorer = ow.explore(tab="code")
+    explorer.act("code.language", "SAS")
+    assert "has not been run" in explorer.html and "proc mixed" in explorer.html
+    explorer.act("code.language", "R")
+    script, data = (explorer.file(explorer.state, Action(name)) for name in ("code.script", "code.data"))
+    assert b"Error(block + block:variety)" in script.content and data.name.encode() in script.content
+    assert len(ow.read_table(data.content)) == 72
+    explorer.act("data", "none")
+    assert "R needs a response" in explorer.html
