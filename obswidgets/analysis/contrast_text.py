@@ -23,7 +23,9 @@ MOST_CONTRASTS = 60
 _LONGEST_LINE = 10_000
 _PLAIN = r"[^\s`=():,;*×/]+"
 _NAME = re.compile(rf"`((?:[^`]|``)*)`|({_PLAIN}(?: +{_PLAIN})*)")
-_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+# A contrast's own name may hold any sign, so long as its brackets close before the =.
+_TITLE = re.compile(r"((?:[^`=()]|\([^`=()]*\))+)=")
+_NUMBER = re.compile(r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?(?![\d.])")
 _SIGN = re.compile("[-−–+]")
 _SPACE = re.compile(r"\s*")
 
@@ -58,10 +60,10 @@ class _Line:
         found = self.match(_NAME)
         return "" if not found else found[2] or found[1].replace("``", "`")
 
-    def name_before(self, sign: str) -> str:
-        """A name if this sign follows it. Otherwise nothing is read."""
+    def name_before(self, *signs: str) -> str:
+        """A name if one of these signs follows it. Otherwise nothing is read."""
         start, name = self.at, self.name()
-        if name and self.take(sign):
+        if name and self.take(*signs):
             return name
         self.at = start
         return ""
@@ -94,7 +96,7 @@ class _Line:
         listed: list[float] = []
         named: dict[int, float] = {}
         while not (listed or named) or self.take(",") or self.text[self.ahead() :][:1] not in ";)":
-            at, level = self.ahead(), self.name_before(":")
+            at, level = self.ahead(), self.name_before(":", "=")
             if not level:
                 listed.append(self.number())
             elif level not in names:
@@ -134,7 +136,8 @@ class _Line:
         return np.array(rows)
 
     def contrast(self) -> tuple[str, Spec]:
-        name, spec = self.name_before("="), dict[str, Floats]()
+        title, spec = self.match(_TITLE), dict[str, Floats]()
+        name = title[1].strip() if title else self.name_before("=")
         written = self.text[self.at :].strip()
         while not spec or self.take("*", "×", ":"):
             start, factor = self.ahead(), self.name_before("(")

@@ -26,15 +26,15 @@ def nelder_step(fit: DirectFit, step: int) -> pd.DataFrame:
 
 
 def sharing_strata(fit: DirectFit) -> list[str]:
-    """The strata above the lowest that hold a part, and not all, of some contrast's information."""
+    """The strata that hold a part, and not all, of some contrast's information, from the top down."""
     eigen = [pair for pair, live in zip(fit.information.eigen, fit.likelihood.live, strict=True) if live]
     names = fit.stratum_variances.index
     shared = [name for name, (values, _) in zip(names, eigen, strict=True) if (values < 1 - 1e-8).any()]
-    return list(dict.fromkeys(shared))[:-1]
+    return list(dict.fromkeys(shared))
 
 
 class Recovery:
-    """Estimates as one stratum's weight changes: the lowest stratum's variance over its own.
+    """Estimates as one stratum's weight changes: the variance of the lowest sharing stratum over its own.
 
     The strata of larger units keep their proportion to it, so at weight 0 its units are as good as fixed.
     """
@@ -42,7 +42,7 @@ class Recovery:
     def __init__(self, fit: DirectFit, stratum: str) -> None:
         self.fit, self.stratum = fit, stratum
         self.variances = fit.stratum_variances.groupby(level=0, sort=False).first()
-        self.lowest = self.variances.index[-1]
+        self.lowest = sharing_strata(fit)[-1]
         self.estimated = float(self.variances[self.lowest] / self.variances[stratum])
         units = {s.name: s.partition for s in fit.sample.terms.strata}
         self.moving = [name for name in self.variances.index if units[stratum].refines(units[name])]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from obswidgets.analysis.contrast_text import quoted
 from obswidgets.analysis.direct import DirectFit
-from obswidgets.display.markup import Html, note, tag
+from obswidgets.display.markup import Html, tag
 from obswidgets.errors import ObsError, listing
 from obswidgets.table import format_column, format_df
 from obswidgets.widgets import controls as ui
@@ -17,11 +17,11 @@ from obswidgets.widgets.explorer.direct.common import (
     direct_fit,
     f_cells,
     grid,
+    remarks,
     stratum_label,
     treatment_levels,
 )
-from obswidgets.widgets.explorer.direct.picks import Pick, picks
-from obswidgets.widgets.explorer.direct.tables import remarks
+from obswidgets.widgets.explorer.direct.picks import Pick, main_effects, picks
 from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.page import Regions
 
@@ -65,7 +65,7 @@ def _table(scene: Scene, fit: DirectFit) -> Html:
             [
                 line.source,
                 tag("span", parts, class_="ow-direct-bar"),
-                *(f"{part:.3g}" for part in share),
+                *(f"{part:.4g}" for part in share),
                 *(single.get(line.source, ("", "")) if estimated else ()),
                 format_df(line.df),
                 *f_cells(line),
@@ -78,7 +78,7 @@ def _table(scene: Scene, fit: DirectFit) -> Html:
 
 def _help(scene: Scene) -> tuple[str, Html]:
     """An example in this trial's own names, and the rules."""
-    levels = treatment_levels(scene.trial)
+    levels = main_effects(scene.trial) or treatment_levels(scene.trial)
     factor, (first, second, *rest) = max(levels.items(), key=lambda item: len(item[1]))
     name = quoted(factor)
     example = f"mine = {name}({quoted(first)}: 1, {quoted(second)}: -1)"
@@ -101,10 +101,12 @@ def view(own: Direct, scene: Scene) -> Regions:
     options = {name: option.label for name, option in picks(scene.trial).items()}
     options |= {_TYPED: "As typed"} if own.text else {}
     example, rules = _help(scene)
-    box = ui.text("text", "One to a line", pick.text, lines=4, placeholder=example, class_="ow-direct-text")
+    box = ui.text(
+        "text", "One contrast to a line", pick.text, lines=4, placeholder=example, class_="ow-direct-text"
+    )
     meaning = (
         "The efficiency factors are the shares of a contrast's information in each stratum, and add up to 1. "
-        "For several df, or a mixture of basic contrasts, they are averages."
+        "For a line of several df they are averages."
     )
     return {
         "direct-pick": [
@@ -114,8 +116,7 @@ def view(own: Direct, scene: Scene) -> Regions:
         "direct-contrasts": [
             bool(pick.caution) and tag("p", pick.caution),
             _table(scene, fit),
-            tag("div", note(meaning), class_="ow-notes"),
-            remarks(scene, fit),
+            remarks(scene, fit, fit.table[1:-2], meaning),
         ],
     }
 

@@ -19,7 +19,7 @@ from obswidgets.widgets.page import Plot, Regions
 
 
 def _digits(value: float) -> str:
-    return "" if np.isnan(value) else f"{value:#.6g}"
+    return "" if np.isnan(value) else f"{value:#.6g}".removesuffix(".")
 
 
 def _sentence(fit: DirectFit, step: int, found: pd.DataFrame) -> str:
@@ -30,14 +30,14 @@ def _sentence(fit: DirectFit, step: int, found: pd.DataFrame) -> str:
             f"{found['df'].sum():.0f}, the residual df of the direct table."
         )
     if step == last:
-        return "This is the end. The quotients differ from the variances, as these are pooled or held at a bound."
+        return "This is the end. Some variances are pooled or held at a bound, so what comes out differs."
     following = fit.iterations.iloc[step + 1].to_numpy()
     if not np.allclose(found["quotient"], following, rtol=1e-6, atol=0):
-        return "The quotients cannot serve as they stand, so the next step is found from the likelihood."
+        return "What comes out cannot serve as it stands, so the next step is found from the likelihood."
     if step == 0:
         return (
-            "Start as if all strata were equally noisy, and fit the treatments. What is left in each stratum, "
-            "divided by its share of the error df, is a better guess at its variance."
+            "Start as if all strata were equally noisy, and fit the treatments. What is left in each "
+            "stratum, divided by its share of the error df, is a better guess at its variance."
         )
     change = np.abs(following / found["variance"] - 1).max()
     size = f"{100 * change:.2g}%" if 1e-6 <= change < 0.995 else f"{change:.0%}" if change > 0.5 else ""
@@ -67,10 +67,10 @@ def _plot(scene: Scene, fit: DirectFit, step: int) -> Plot:
             "variance": fit.iterations.to_numpy().ravel(),
         }
     )
-    rows = rows.assign(reached=rows["step"] <= step, now=rows["step"] == step)
     # A variance on its way to zero would flatten all the others.
-    shown = rows[rows["variance"] > 1e-4 * fit.stratum_variances.min()]
-    return Plot(iteration_chart(), f"The variance of each stratum, up to step {step}", {"rows": shown})
+    rows = rows[rows["variance"] > 1e-4 * fit.stratum_variances.min()]
+    chart, data = iteration_chart(rows.assign(reached=rows["step"] <= step, now=rows["step"] == step))
+    return Plot(chart, f"The variance of each stratum, up to step {step}", data)
 
 
 def view(own: Direct, scene: Scene) -> Regions:

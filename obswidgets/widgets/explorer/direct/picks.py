@@ -44,7 +44,7 @@ def _of_factor(factor: str, levels: Sequence[Any]) -> dict[str, Pick]:
         with suppress(ObsError):
             doses = listing([f"{score:g}" for score in scores_of(factor, levels)], 6)
             text = "\n".join(f"{d} = {quoted(factor)}({d})" for d in degree_names(min(len(levels) - 1, 4)))
-            caution = f"This takes {factor} as the amounts {doses}. If those are only labels, a trend means nothing."
+            caution = f"This takes {factor} as the amounts {doses}. A trend in mere labels means nothing."
             picks[f"trend/{factor}"] = Pick(f"{factor}: polynomials", text, caution)
     return picks
 
@@ -66,6 +66,12 @@ def _published(trial: Trial, factors: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
+def main_effects(trial: Trial) -> dict[str, list[Any]]:
+    """The factors whose levels can be compared by themselves, as a nested factor's cannot."""
+    terms = trial.design.treatment_terms.values()
+    return {factor: names for factor, names in treatment_levels(trial).items() if (factor,) in terms}
+
+
 @lru_cache(maxsize=1)
 def picks(trial: Trial) -> dict[str, Pick]:
     """The first is the one to show at the start."""
@@ -73,6 +79,6 @@ def picks(trial: Trial) -> dict[str, Pick]:
     if text := _published(trial, list(levels)):
         found["paper"] = Pick("The paper's contrasts", text)
     found["terms"] = Pick("Factorial terms")
-    for factor, names in levels.items():
+    for factor, names in main_effects(trial).items():
         found |= _of_factor(factor, names)
     return found

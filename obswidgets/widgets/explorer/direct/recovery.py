@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from obswidgets.analysis.recovery import Recovery, sharing_strata
-from obswidgets.display.direct_charts import recovery_chart
+from obswidgets.display.direct_charts import crowded, recovery_chart
 from obswidgets.display.markup import note, tag
 from obswidgets.errors import listing
 from obswidgets.table import format_column
@@ -38,7 +38,7 @@ def _path(trial: Trial, stratum: str) -> tuple[Recovery, pd.DataFrame]:
     cells = fit.estimates.iloc[:, : len(trial.design.treatment_factors)].astype(str)
     rows = pd.DataFrame(
         {
-            "name": [", ".join(levels) for levels in cells.to_numpy()],
+            "name": [":".join(levels) for levels in cells.to_numpy()],
             "within": recovery.within,
             "combined": fit.estimates["estimate"].to_numpy(),
         }
@@ -46,26 +46,33 @@ def _path(trial: Trial, stratum: str) -> tuple[Recovery, pd.DataFrame]:
     ends = [recovery.at(_top(recovery) * part) - recovery.within for part in (0.25, 0.5, 1)]
     rows = rows.assign(reach=np.nanmax(np.abs(ends)), move=(rows["combined"] - rows["within"]).abs())
     rows = rows.loc[rows["move"].dropna().round(9).nlargest(_MOST_DRAWN).index].sort_index()
-    return recovery, rows.assign(upright=len(rows) * (rows["name"].str.len().max() + 0.2) > 118)
+    return recovery, rows
 
 
 def _chosen(own: Direct, scene: Scene) -> tuple[list[str], str]:
-    strata = sharing_strata(direct_fit(scene.trial))
+    strata = sharing_strata(direct_fit(scene.trial))[:-1]
     return strata, own.stratum if own.stratum in strata else next(iter(strata), "")
 
 
+def _short(value: float) -> str:
+    return f"{value:.2f}" if value >= 0.1 or not value else f"{value:.2g}"
+
+
 def _ratio(weight: float) -> str:
-    return f"{1 / weight:.2f}" if weight else "∞"
+    return _short(1 / weight) if weight else "∞"
 
 
 def _sentence(scene: Scene, recovery: Recovery, weight: float) -> str:
     units, lowest = scene.words[recovery.stratum], scene.words[recovery.lowest]
     if not weight:
-        return f"The totals of {units} are not trusted at all: whatever can be compared within {units} is compared only there."
-    worth = f"comparison between {units} counts {weight:.2f} times as much as one between {lowest}"
+        return f"The totals of {units} get no weight: what can be compared within {units} is compared there."
+    worth = (
+        f"the variance of {units} is {_ratio(weight)} times that of {lowest}, so information between {units} "
+        f"gets a weight of {_short(weight)}."
+    )
     if weight == recovery.estimated:
-        return f"At the estimated ratio, a {worth}. These are the combined estimates."
-    return f"At this ratio a {worth}. The data estimate the ratio as {_ratio(recovery.estimated)}."
+        return f"The data say that {worth} These are the combined estimates."
+    return f"Suppose that {worth} The data estimate that ratio as {_ratio(recovery.estimated)}."
 
 
 def view(own: Direct, scene: Scene) -> Regions:
@@ -73,28 +80,30 @@ def view(own: Direct, scene: Scene) -> Regions:
     if not strata:
         return {"direct-recovery": [tag("p", _NOTHING), ui.row(offer(scene, "potato_split_plot"))]}
     recovery, rows = _path(scene.trial, stratum)
-    units, lowest, top = scene.words[stratum], scene.words[recovery.lowest], _top(recovery)
+    units, top = scene.words[stratum], _top(recovery)
     weight = recovery.estimated if own.weight is None else min(max(own.weight, 0), top)
     rows = rows.assign(now=recovery.at(weight)[rows.index], colour=scene.colours[stratum])
     count, above = len(recovery.within), [scene.words[name] for name in recovery.moving if name != stratum]
     key = [
-        f"Across: {listing(scene.design.treatment_factors)}. Ring: the estimate within {units}. Dot: the estimate ",
-        "at this ratio. The lower panel magnifies the move, and its dashes mark the combined estimates.",
+        f"Estimates of {scene.fit.response} for each {':'.join(scene.design.treatment_factors)}. ",
+        f"Ring: the estimate within {units}. Dot: the estimate at this weight. ",
+        "The lower panel magnifies the move, and its dashes mark the combined estimates.",
         bool(above) and f" The variance of {listing(above)} moves in proportion.",
         count > len(rows) and f" These are the {len(rows)} of {count:,} treatments that move most.",
     ]
     anchors = [(f"Within {units} only", 0, weight == 0), ("Combined", None, own.weight is None)]
-    label = f"Variance ratio, {units} ÷ {lowest}"
+    shown = f"{_short(weight)} (variance ratio {_ratio(weight)})"
+    chart = recovery_chart(crowded(rows["name"].tolist()))
     return {
         "direct-ratio": ui.row(
             len(strata) > 1
             and ui.select("direct.stratum", "Recover from", {s: scene.words[s] for s in strata}, stratum),
-            ui.slider("direct.weight", label, round(weight, 2), 0, top, 0.01, shown=_ratio(weight)),
             [ui.button("direct.weight", text, to, aria_pressed=str(on).lower()) for text, to, on in anchors],
+            ui.slider("direct.weight", f"Weight of {units}", round(weight, 2), 0, top, 0.01, shown=shown),
         ),
         "direct-recovery": tag("p", _sentence(scene, recovery, weight)),
         "direct-estimates": Plot(
-            recovery_chart(), f"Treatment estimates at a variance ratio of {_ratio(weight)}", {"rows": rows}
+            chart, f"Treatment estimates at a variance ratio of {_ratio(weight)}", {"rows": rows}
         ),
         "direct-key": note(key),
     }
@@ -113,6 +122,6 @@ def static(own: Direct, scene: Scene) -> object:
     rows = _path(scene.trial, stratum)[1]
     rows = rows.loc[rows["move"].round(6).nlargest(5).index]
     numbers = [format_column(rows[name].tolist()) for name in ("within", "combined")]
-    heads = [", ".join(scene.design.treatment_factors), f"within {scene.words[stratum]}", "combined"]
+    heads = [":".join(scene.design.treatment_factors), f"within {scene.words[stratum]}", "combined"]
     table = grid("The estimates that move most", heads, zip(rows["name"], *numbers, strict=True))
     return [table, map(note, scene.fit.sample.notes)]

@@ -1,6 +1,7 @@
 """The direct table beside the classical one."""
 
 import numpy as np
+import pandas as pd
 
 from obswidgets.analysis.direct import DirectFit
 from obswidgets.design.spec import RESIDUAL
@@ -13,6 +14,7 @@ from obswidgets.widgets.explorer.direct.common import (
     direct_fit,
     f_cells,
     grid,
+    remarks,
     stratum_label,
 )
 from obswidgets.widgets.explorer.tab import Scene
@@ -33,28 +35,35 @@ def _classical(scene: Scene) -> Html:
     return grid("Classical: one stratum at a time", heads, *groups.values(), labels=2)
 
 
-def _direct(fit: DirectFit) -> Html:
+def _lines(fit: DirectFit) -> pd.DataFrame:
+    """A lone term is the Treatments line over again, and is left out."""
+    lone = [s.df for s in fit.sets] == [fit.treatments.df]
+    return fit.table.drop(index=1) if lone else fit.table
+
+
+def _direct(lines: pd.DataFrame) -> Html:
     rows = [
         [line.source, format_df(line.df), ss, *f_cells(line)]
-        for line, ss in zip(fit.table.itertuples(), format_column(fit.table["ss"].tolist()), strict=True)
+        for line, ss in zip(lines.itertuples(), format_column(lines["ss"].tolist()), strict=True)
     ]
-    # A lone term is the Treatments line over again.
-    parts = rows[1:-2] if len(fit.sets) > 1 or fit.sets[0].df < fit.treatments.df else []
-    return grid("Direct: all strata at once", ["source", "df", "SS", *TEST_HEADS], rows[:1], parts, rows[-2:])
+    heads = ["source", "df", "SS", *TEST_HEADS]
+    return grid("Direct: all strata at once", heads, rows[:1], rows[1:-2], rows[-2:])
 
 
 def _verdict(scene: Scene, fit: DirectFit) -> str:
     strata = fit.efficiency.groupby("source", sort=False)["stratum"].nunique()
     if spread := strata.index[strata > 1].tolist():
         return (
-            f"Information on {listing(spread, 4)} lies in several strata. The classical table tests each part "
-            "alone; the direct table weights the parts by their precision, and tests them together."
+            f"Information on {listing(spread, 4)} lies in several strata. The classical table tests each "
+            "part alone; the direct table weights the parts by their precision, and tests them together."
         )
     classical = dict(zip(scene.fit.table["source"], scene.fit.table["F"], strict=True))
     if all(np.isclose(classical.get(line.source, np.nan), line.F) for line in fit.table[1:-2].itertuples()):
         return (
             "Each term lies in one stratum, so there is nothing to combine: its F is the same in both tables."
         )
+    if fit.boundary:
+        return "Each term lies in one stratum, but the direct table has pooled some errors: see the notes."
     return (
         "Each term lies in one stratum. The direct table tests it with equal weights for the other factors."
     )
@@ -67,32 +76,19 @@ def view(own: Direct, scene: Scene) -> Regions:
         for name, value in fit.stratum_variances.items()
     ]
     legend = tag("p", tag("span", "Stratum variances:", class_="ow-quiet"), variances, class_="ow-direct-key")
-    scaled = note(
-        "Each sum of squares is divided by these, so the residual mean square is 1 and F = SS / df."
-    )
+    scaled = note("Each SS is scaled by these, so the residual MS is 1 and F = SS / df.")
     return {
         "direct-tables": [
             tag("p", _verdict(scene, fit)),
             tag(
                 "div",
                 _classical(scene),
-                tag("div", _direct(fit), legend, scaled, class_="ow-direct-side"),
+                tag("div", _direct(_lines(fit)), legend, scaled, class_="ow-direct-side"),
                 class_="ow-row ow-top ow-direct-pair",
             ),
-            remarks(scene, fit),
+            remarks(scene, fit, _lines(fit)),
         ]
     }
-
-
-def remarks(scene: Scene, fit: DirectFit) -> Html:
-    """The fit's notes in this tab's words, without those that already stand under the explorer's table."""
-    above = scene.fit.notes if "notes" in scene.state.shown.parts else []
-    notes = [text for text in fit.notes if text not in above]
-    worded = [
-        t.replace("p_f", "p by F").replace("df2", "error df").replace("p is the", "p by χ² is the")
-        for t in notes
-    ]
-    return tag("div", map(note, worded), class_="ow-notes")
 
 
 def static(own: Direct, scene: Scene) -> object:
