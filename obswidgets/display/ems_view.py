@@ -119,7 +119,7 @@ def ems_table(
             }
             name = tag("button", name, type="button", **focus, **action)
         sign = "▸" if place == chosen else "" if place not in used else "+" if used[place] > 0 else "−"
-        sign = "÷" if sign == "+" and len(used) == 1 else sign
+        sign = "/" if sign == "+" and len(used) == 1 else sign
         cells = [
             tag("th", name, scope="row", data_sign=sign, title=f"Stratum: {reading.units(line.stratum)}"),
             tag("td", marked(line.df, reading.keys[place] in change.dfs), class_="ow-number"),

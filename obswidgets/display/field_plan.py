@@ -154,7 +154,7 @@ class FieldPlan:
         plots: list[Html] = []
         for i, (place, title, label) in self._plots.items():
             row = int(self.rows[i])
-            fill, opacity = (colour, 0.4) if first[i] else (NEUTRAL, 0.13)
+            fill, opacity = (colour, 0.4) if first[i] else (NEUTRAL, 0.17)
             if row in lost:
                 title, label, opacity = tag("title", self._names[i], ": lost"), self._label(i, ["✕"]), 0
             elif row in marks:

@@ -41,6 +41,8 @@ def _story(trial: Trial) -> str:
 
 def _caption(scene: Scene) -> str:
     trial, shown = scene.trial, scene.state.shown
+    if not trial.source and not trial.response and "data" not in shown.controls:
+        return ""
     # A lesson that shows a part has told the story itself.
     story = _story(trial) if "notes" in shown.parts or "design" in shown.controls else ""
     return f"{story} {data_words(trial, not story or 'data' not in shown.controls, story)}".strip()
@@ -123,7 +125,7 @@ def analysis(scene: Scene) -> dict[str, object]:
     diagram = "diagram" in parts and scrolling(
         "Strata", hasse(trial.strata, trial.words, scene.stratum.name, lambda name: ui.acts("stratum", name))
     )
-    legend = _legend(scene)
+    caption, legend = _caption(scene), _legend(scene)
     remarks = ("notes" in parts or "tests" in parts) and list(map(note, _remarks(scene)))
     change: object = None
     if state.change.sentence:
@@ -133,7 +135,7 @@ def analysis(scene: Scene) -> dict[str, object]:
     beside = tag("div", ui.slot("table"), ui.slot("change"), class_="ow-beside")
     return {
         "story": [
-            note(_caption(scene)),
+            bool(caption) and note(caption),
             _lost(scene),
         ],
         "picture": tag("div", ui.slot("diagram"), beside, class_="ow-picture"),

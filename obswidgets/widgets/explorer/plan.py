@@ -42,7 +42,7 @@ def _drawing(
     )
     plots = ground.layout.plots
     part = len(plan.rows) < plots and f" Only {len(plan.rows)} of the {plots:,} plots are drawn."
-    order = "Plots are in standard order, not as randomized. "
+    order = "Plots are in standard order, not as randomized. " * bool(ground.design.treatments)
     return join(scrolling("Field plan", drawing), note(order, plan.key(), part))
 
 
