@@ -109,7 +109,8 @@ def main(arguments: list[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "data.csv"
-        return int(not all([hold(r, file, options.patience) for r in RACES if options.only in r.name]))
+        met = [hold(race, file, options.patience) for race in RACES if options.only in race.name]
+    return int(not all(met))
 
 
 if __name__ == "__main__":

@@ -76,8 +76,8 @@ def printable(text: str) -> str:
 
 
 def settled(value: float) -> float:
-    """The value without its last bits, which would round a tie such as 5.3125 up here and down there."""
-    return float(f"{value:.11g}") if abs(value) < 1e7 else float(value)
+    """The value without its last bits, and nudged so that a tie such as 13.225 always rounds upward."""
+    return float(f"{value:.11g}") * (1 + 1e-15) if abs(value) < 1e7 else float(value)
 
 
 def format_number(value: float, digits: int = 4) -> str:

@@ -54,3 +54,8 @@ def test_a_terminal_without_greek_gets_ascii(monkeypatch):
 )
 def test_numbers_line_up_and_none_is_shown_as_zero(values, texts):
     assert format_column(values) == texts
+
+
+def test_a_tie_rounds_upward_whatever_its_last_bits():
+    ties = [13.225, 1.225 - 1e-15, 7.475, 65.025 + 1e-13, -2.125]
+    assert format_column(ties, digits=3) == ["13.23", "1.23", "7.48", "65.03", "-2.13"]

@@ -173,10 +173,7 @@ class Comparisons:
 
         found = Estimates.stacked([family.found for family in self.families])
         first, estimator = joined("first"), self.cells.estimator
-        columns = level_columns(
-            self.model, {factor: self.cells.codes[factor][first] for factor in self.within}
-        )
-        columns |= {
+        columns = {
             "first": self.labels[first],
             "second": self.labels[joined("second")],
             "estimate": found.estimate,
@@ -188,7 +185,10 @@ class Comparisons:
             f"{100 * self.level:g}% limits"
         )
         notes = self.adjustment_notes() + inference_notes(estimator, found, "comparisons")
-        return noted(columns | formula_columns(estimator, found), title, notes)
+        columns |= formula_columns(estimator, found)
+        beside = [*columns, *(["ratio", "ratio_lower", "ratio_upper"] if estimator.sample.transform else [])]
+        codes = {factor: self.cells.codes[factor][first] for factor in self.within}
+        return noted(columns, title, notes, level_columns(self.model, codes, beside))
 
 
 def sed_table(estimator: Estimator, level: float) -> NotedFrame:

@@ -8,7 +8,6 @@ import pandas as pd
 from obswidgets.analysis.noted import NotedFrame, noted
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variances import Variances
-from obswidgets.design.strata import Terms
 from obswidgets.errors import listing
 
 
@@ -38,8 +37,8 @@ def component_notes(variances: Variances) -> list[str]:
     return notes
 
 
-def components_table(terms: Terms, variances: Variances, bounded: bool) -> NotedFrame:
-    estimates, rows = _estimates(variances), {}
+def components_table(sample: Sample, variances: Variances, bounded: bool) -> NotedFrame:
+    terms, estimates, rows = sample.terms, _estimates(variances), {}
     for name in sorted(terms.random, key=lambda name: name == terms.bottom):
         place = variances.names.index(name)
         rows[name] = [
@@ -55,7 +54,8 @@ def components_table(terms: Terms, variances: Variances, bounded: bool) -> Noted
     )
     if variances.labels is None:
         method = "The 95% limits are modified large-sample limits, on df from the information matrix."
-    return noted(frame.rename_axis("term"), "Variance components", [*component_notes(variances), method])
+    notes = [*sample.origin, *component_notes(variances), method]
+    return noted(frame.rename_axis("term"), "Variance components", notes)
 
 
 def cv_table(sample: Sample, variances: Variances) -> NotedFrame:
@@ -84,5 +84,7 @@ def cv_table(sample: Sample, variances: Variances) -> NotedFrame:
         "unit's mean."
     ]
     notes += ["The mean is not positive, so a coefficient of variation means nothing."] * (not positive)
+    if sample.transform:
+        notes.append(f"These are percentages of the mean of {sample.response}, not of {sample.column}.")
     notes += ["A stratum with no error df is blank."] * bool(np.isnan(variance).any())
     return noted(columns, "Coefficients of variation", notes)

@@ -167,9 +167,8 @@ class DirectFit(Tabular):
             "effect_se": effects.se,
         }
         notes = [note for note in inference_notes(self.estimator, found, "estimates") if "blank" in note]
-        return noted(
-            level_columns(self.model, codes) | columns, f"Combined estimates of {self.response}", notes
-        )
+        title = f"Combined estimates of {self.response}"
+        return noted(columns, title, self.sample.origin + notes, level_columns(self.model, codes, columns))
 
     def estimates_at(self, variances: Mapping[str, float] | pd.Series) -> pd.DataFrame:
         """The estimates if the strata had these variances; those not named keep theirs. A stratum with an
@@ -185,9 +184,8 @@ class DirectFit(Tabular):
         change = StratumPoint(self.likelihood, np.minimum(xi, 1e10 * least)).shift - self._point.shift
         codes, means, shares = self._cells
         values = self.estimates["estimate"].to_numpy() + means.rows @ self.information.lift(change)
-        return pd.DataFrame(
-            level_columns(self.model, codes) | {"estimate": values, "effect": values - shares @ values}
-        )
+        columns = {"estimate": values, "effect": values - shares @ values}
+        return pd.DataFrame(level_columns(self.model, codes, columns) | columns)
 
     @cached_property
     def contrasts(self) -> NotedFrame:

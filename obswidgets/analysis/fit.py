@@ -81,7 +81,7 @@ class Fit(Tabular):
     def components(self) -> NotedFrame:
         """By term: estimate, se, 95% limits, and share of the total (for clusters, the intraclass
         correlation)."""
-        return components_table(self.terms, self.variances, self.bounded)
+        return components_table(self.sample, self.variances, self.bounded)
 
     @cached_property
     def cv(self) -> NotedFrame:

@@ -59,12 +59,12 @@ def letters_table(comparisons: Comparisons) -> NotedFrame:
         untested = np.setdiff1d(family.members, members)
         rows += [*members, *untested]
         letters += letter_groups(alike[np.ix_(members, members)]) + [""] * len(untested)
-    columns = level_columns(comparisons.model, {factor: codes[rows] for factor, codes in cells.codes.items()})
-    columns |= {"mean": found.estimate[rows], "se": found.se[rows], "letters": letters}
+    levels = level_columns(comparisons.model, {factor: codes[rows] for factor, codes in cells.codes.items()})
+    columns = {"mean": found.estimate[rows], "se": found.se[rows], "letters": letters}
     notes = [
         f"Means that share a letter do not differ at {100 * (1 - comparisons.level):g}%. That does not show "
         "them to be equal.",
         *comparisons.adjustment_notes(),
         *inference_notes(estimator, found, "means"),
     ]
-    return noted(columns, f"Means of {estimator.sample.response}, in letter groups", notes)
+    return noted(columns, f"Means of {estimator.sample.response}, in letter groups", notes, levels)

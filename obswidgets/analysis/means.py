@@ -1,6 +1,6 @@
 """Tables of means."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -68,13 +68,14 @@ def require_parents(model: FixedModel, factors: Sequence[str]) -> None:
         )
 
 
-def level_columns(model: FixedModel, codes: dict[str, Codes]) -> dict[str, Any]:
-    return {column_name(factor): model.layout.levels[factor][values] for factor, values in codes.items()}
+def level_columns(model: FixedModel, codes: dict[str, Codes], *beside: Container[str]) -> dict[str, Any]:
+    levels = model.layout.levels
+    return {column_name(factor, *beside): levels[factor][values] for factor, values in codes.items()}
 
 
 def inference_notes(estimator: Estimator, found: Estimates, what: str) -> list[str]:
     """Why some rows are blank, and what the df rest on."""
-    notes, cures = [], dict(_CURES)
+    notes, cures = list(estimator.sample.origin), dict(_CURES)
     if isinstance(estimator, WithinEstimator):
         cures[NOT_ESTIMABLE] = "cannot be estimated within the smallest units alone. Use method='reml'."
     for reason, cure in cures.items():
@@ -112,20 +113,18 @@ def limits_of(found: Estimates, level: float) -> dict[str, Any]:
 
 
 def means_table(estimator: Estimator, factors: Sequence[str], level: float) -> NotedFrame:
+    require_level(level)
     model = estimator.model
     by = fixed_factors(model, factors[0] if len(factors) == 1 else factors)
     require_parents(model, by)
     codes, functions = model.means(by)
     found = estimator.estimate(functions)
-    columns = level_columns(model, codes) | {"mean": found.estimate, "se": found.se, "df": found.df}
-    title = (
-        f"Means of {estimator.sample.response}, with {100 * level:g}% limits"
-        if isinstance(level, float)
-        else ""
-    )
+    columns = {"mean": found.estimate, "se": found.se, "df": found.df}
+    title = f"Means of {estimator.sample.response}, with {100 * level:g}% limits"
     notes = inference_notes(estimator, found, "means")
     if by and len(estimator.variances.names) > 1:
         notes.append(
             "A mean's interval holds variation that cancels in a difference. Judge differences by .compare."
         )
-    return noted(columns | limits_of(found, level) | formula_columns(estimator, found), title, notes)
+    columns |= limits_of(found, level) | formula_columns(estimator, found)
+    return noted(columns, title, notes, level_columns(model, codes))

@@ -1,6 +1,7 @@
 """DataFrames that print their caveats under them."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -17,7 +18,7 @@ _FORMATS = {
     "p_f": format_p,
 }
 # Values on the response's scale share their decimals with the standard error beside them.
-_ON_SCALE = (
+_ON_SCALE = [
     "mean",
     "estimate",
     "effect",
@@ -29,46 +30,44 @@ _ON_SCALE = (
     "sed_min",
     "sed_max",
     "lsd",
-)
-_STATISTICS = {
-    *_FORMATS,
-    *_ON_SCALE,
-    "ss",
-    "ms",
-    "variance",
-    "share",
-    "cv",
-    "unit_cv",
-    "efficiency",
-    "fitted",
-    "residual",
-    *("rss_reduced", "rss_full", "back_mean", "back_lower", "back_upper"),
-    *("ratio", "ratio_lower", "ratio_upper"),
-}
-_TAKEN = {*_STATISTICS, "first", "second", "contrast", "letters", "formula", "error"}
+]
+_BESIDE_LEVELS = [
+    "mean",
+    "se",
+    "df",
+    "lower",
+    "upper",
+    "formula",
+    "error",
+    "letters",
+    "back_mean",
+    "back_lower",
+    "back_upper",
+]
 _MOST_SHOWN = 120
 
 
-def column_name(factor: str) -> str:
-    """A factor's column in a table of results; one called `p` or `se` must not hide a statistic."""
-    return f"{factor}_level" if factor in _TAKEN else factor
+def column_name(factor: str, beside: Container[str] = _BESIDE_LEVELS) -> str:
+    """A factor's column in a table of results, by default one of means. It must not hide a statistic."""
+    return f"{factor}_level" if factor in beside else factor
 
 
 def frame_table(frame: pd.DataFrame, title: str = "", notes: Sequence[str] = ()) -> Table:
     """A table of results in the table model."""
+    labels = [*frame.attrs.get("factors", ()), "first", "second"]
     frame, notes = pd.DataFrame(frame).reset_index(drop=frame.index.name is None), list(notes)
     if "formula" in frame:
         formulas = set(frame["formula"]) - {""}
         notes = [f"se = {formula}." for formula in formulas if len(formulas) == 1] + notes
         frame = frame.drop(columns=["error", *["formula"] * (not 1 < len(formulas) <= 6)], errors="ignore")
-    numeric = {name for name in frame if name in _STATISTICS and frame[name].dtype.kind in "fi"}
+    numeric = {name for name in frame if name not in labels and frame[name].dtype.kind in "fi"}
     guide = next(
         ([*frame[name]] for name in ("se", "sed") if name in numeric and frame[name].gt(0).any()), None
     )
     columns = []
     for name in frame:
         values = frame[name].tolist()
-        if name not in numeric:
+        if name not in numeric or frame[name].dtype.kind == "i":
             columns.append(["" if pd.isna(value) else str(value) for value in values])
         elif name in _FORMATS:
             columns.append([_FORMATS[name](value) for value in values])
@@ -98,9 +97,15 @@ class NotedFrame(pd.DataFrame):
         return self._shown().to_html()
 
 
-def noted(columns: dict | pd.DataFrame, title: str, notes: Sequence[str] = ()) -> NotedFrame:
-    frame = NotedFrame(columns)
-    frame.attrs = {"title": title, "notes": list(dict.fromkeys(notes))}
+def noted(
+    columns: dict | pd.DataFrame,
+    title: str,
+    notes: Sequence[str] = (),
+    levels: Mapping[str, Any] | None = None,
+) -> NotedFrame:
+    """`levels` are the factors' columns, which stand first and are shown as they are."""
+    frame = NotedFrame({**levels, **columns} if levels else columns)
+    frame.attrs = {"title": title, "notes": list(dict.fromkeys(notes)), "factors": list(levels or ())}
     return frame
 
 

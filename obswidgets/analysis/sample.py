@@ -70,6 +70,12 @@ class Sample:
         """The positions of the rows that are used."""
         return np.arange(len(self.y)) if self._kept is None else self._kept
 
+    @property
+    def origin(self) -> list[str]:
+        """That the data are simulated or reconstructed, which every table of them repeats."""
+        said = (note for note in self._given_notes if note.startswith("These data are"))
+        return [f"{note.partition(':')[0].rstrip('.')}." for note in said]
+
     def without_rounding(self, squares: Floats) -> Floats:
         return np.where(squares > self.rounding, squares, 0.0)
 

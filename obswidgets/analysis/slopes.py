@@ -22,4 +22,4 @@ def slopes_table(estimator: Estimator, level: float) -> NotedFrame:
     notes = ["Each slope is per unit of its covariate, with the treatments and other covariates held fixed."]
     notes += [f"A blank is left where {reason}." for reason in dict.fromkeys(found.reasons) if reason]
     title = f"Slopes of {estimator.sample.response}, with {100 * level:g}% limits"
-    return noted(columns | t_columns(found, level), title, notes + model.notes)
+    return noted(columns | t_columns(found, level), title, estimator.sample.origin + notes + model.notes)

@@ -10,8 +10,10 @@ import base64
 import hashlib
 import os
 import re
+import struct
 import sys
 import time
+import zlib
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -96,6 +98,26 @@ def run(notebook: NotebookNode, folder: Path) -> None:
     ).execute(env=os.environ | {"OBSWIDGETS_PROGRESS": "0"})
 
 
+def _recompressed(png: bytes) -> bytes:
+    """vl-convert hardly compresses: the same pixels fit in a quarter of the bytes."""
+    place, before, pixels = 8, png[:8], b""
+    while (kind := png[place + 4 : place + 8]) != b"IEND":
+        end = place + 12 + int.from_bytes(png[place : place + 4], "big")
+        if kind == b"IDAT":
+            pixels += png[place + 8 : end - 4]
+        else:
+            before += png[place:end]
+        place = end
+    chunk = b"IDAT" + zlib.compress(zlib.decompress(pixels), 9)
+    return (
+        before
+        + struct.pack(">I", len(chunk) - 4)
+        + chunk
+        + struct.pack(">I", zlib.crc32(chunk))
+        + png[place:]
+    )
+
+
 def _add_picture(output: NotebookNode) -> None:
     """A PNG beside a chart, for readers who have no Vega: GitHub and the static HTML. nbval skips it."""
     import vl_convert
@@ -103,7 +125,7 @@ def _add_picture(output: NotebookNode) -> None:
     spec = output.data[VEGA_LITE]
     # The nearest to JupyterLab's own version, so that a chart too new for it fails here.
     png = vl_convert.vegalite_to_png(spec, vl_version="5.8", scale=1.5, allowed_base_urls=[])
-    output.data["image/png"] = base64.b64encode(png).decode("ascii")
+    output.data["image/png"] = base64.b64encode(_recompressed(png)).decode("ascii")
     width = round(int.from_bytes(png[16:20], "big") / 1.5)
     output.metadata["image/png"] = {"width": width, "alt": spec.get("description", "A chart")}
 

@@ -175,6 +175,13 @@ def test_a_factor_named_like_a_statistic_hides_nothing():
     assert list(fit.compare("mean", within="p")["p_level"]) == [0, 1] and fit.means("mean")["mean"].min() > 50
 
 
+@pytest.mark.parametrize("name", ["t", "F", "p", "cv", "ratio", "effect"])
+def test_a_factor_keeps_its_name_and_labels_where_no_statistic_has_that_name(name):
+    data = ow.load("npk").assign(**{name: lambda npk: npk["N"] * 0.125})
+    means = ow.anova(data, "yield", Design(name, "block")).means(name)
+    assert list(means[name]) == [0, 0.125] and "\n0.125 " in str(means)
+
+
 @pytest.mark.parametrize(
     ("ask", "words"),
     [
