@@ -176,6 +176,8 @@ def iterate(likelihood: StratumLikelihood, labels: Sequence[str], bounded: bool 
             f"{cause}: the fitted treatments leave no spread there, so the strata cannot be weighted. Check "
             "the response, or read each stratum's own test from ow.anova(...).table."
         ) from None
+    if not np.allclose(history[-1], matrix @ (theta := solution.variances.theta), rtol=1e-9, atol=0):
+        record(theta)
     if not bounded:
         notes.append(
             f"{cause}. At that boundary a stratum would count as free of error, so the components were kept "

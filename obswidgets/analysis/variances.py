@@ -67,7 +67,9 @@ class Variances:
         cls, names: list[str], theta: Floats, information: Floats, free: np.ndarray, unknown: Floats
     ) -> "Variances":
         scale = 1 / np.sqrt(information.diagonal()[free])
-        root = np.linalg.cholesky(np.linalg.inv(information[np.ix_(free, free)] * np.outer(scale, scale)))
+        # The covariance's Cholesky factor, from the information's own: its inverse may round to indefinite.
+        upper = np.linalg.cholesky((information[np.ix_(free, free)] * np.outer(scale, scale))[::-1, ::-1])
+        root = np.linalg.inv(upper[::-1, ::-1]).T
         weights = np.zeros((len(names), len(root)))
         weights[free] = np.where(np.abs(root) > 1e-13, root, 0) * scale[:, None]
         ms = np.linalg.solve(root, theta[free] / scale)
@@ -93,7 +95,7 @@ class Variances:
         value = np.where(self.known(gradient), weights @ self.ms, np.nan)
         with np.errstate(invalid="ignore", divide="ignore"):
             df = 2 / (((weights * self.errors) / value[:, None]) ** 2).sum(axis=1)
-        return value, np.where(np.abs(df - df.round()) < 1e-9 * df, df.round(), df)
+            return value, np.where(np.abs(df - df.round()) < 1e-9 * df, df.round(), df)
 
     def limits(self, place: int) -> tuple[float, float, float]:
         """A component's standard error and its 95% limits."""

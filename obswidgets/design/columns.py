@@ -34,8 +34,13 @@ def column(data: pd.DataFrame, name: object) -> pd.Series:
         return data[found[0]]
     if name in data.index.names and name is not None:
         raise ObsError(f"{name!r} is in the data's index, not a column. Pass data.reset_index().")
-    wide = [note for note in data.attrs.get("notes", ()) if "stackable" in data.attrs and "stack=" in note]
-    raise ObsError(" ".join([f"The data have no column {name!r}.", nearest(name, data.columns), *wide]))
+    causes = [
+        note
+        for note in map(str, data.attrs.get("notes", ()))
+        if ("stackable" in data.attrs and "stack=" in note)
+        or (note.startswith("Empty columns") and repr(str(name)) in note)
+    ]
+    raise ObsError(" ".join([f"The data have no column {name!r}.", nearest(name, data.columns), *causes]))
 
 
 def row_names(data: pd.DataFrame, positions: Codes) -> str:

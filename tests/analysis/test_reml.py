@@ -141,3 +141,11 @@ def test_components_of_very_different_sizes(ratio):
     assert line(ow.anova(data, "y", OATS).table, "variety:nitrogen")["F"] == pytest.approx(
         line(exact, "variety:nitrogen")["F"], rel=2 / ratio
     )
+
+
+def test_a_stratum_whose_mean_square_is_nearly_zero():
+    oats = ow.load("oats")
+    y = oats["yield"] - 0.999 * oats.groupby("block")["yield"].transform("mean")
+    fits = [ow.anova(oats.assign(y=y), "y", OATS, method=method) for method in ("reml", "anova")]
+    np.testing.assert_allclose(*(fit.components["estimate"] for fit in fits), rtol=1e-6)
+    assert line(fits[0].table, "variety")["F"] == pytest.approx(line(fits[1].table, "variety")["F"])
