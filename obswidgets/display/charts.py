@@ -5,7 +5,7 @@ field's name or title as code.
 """
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import altair as alt
@@ -45,7 +45,7 @@ def means(fit: Fit, *factors: str, level: float = 0.95) -> alt.LayerChart:
     notes = ["Overlap is no test: judge a difference by its own standard error."] * (len(rows) > 1)
     notes += _gaps(rows[rows["mean"].notna() & rows["lower"].isna()], "No interval can be given for")
     title = f"Means of {fit.response}, with {100 * level:g}% intervals"
-    return _finish(layers, base, rows, width, title, notes)
+    return _finish(layers, base, rows, width, title, notes + _origin(fit))
 
 
 def interaction(fit: Fit, x: str, trace: str) -> alt.LayerChart:
@@ -70,19 +70,22 @@ def interaction(fit: Fit, x: str, trace: str) -> alt.LayerChart:
     if rows["trace"].nunique() > len(COLOURS):
         notes.append(f"One line for each {':'.join(traces)}; point at a mean to see which.")
     title = f"Means of {fit.response} by {listing([*along, *traces])}"
-    return _finish(layers, base, rows, width, title, notes)
+    return _finish(layers, base, rows, width, title, notes + _origin(fit))
 
 
-def residuals(fit: Fit) -> alt.ConcatChart:
-    """Residuals against fitted values: a panel for each stratum, and in it a point for each unit."""
+def residuals(fit: Fit, *, words: Mapping[str, str] | None = None) -> alt.ConcatChart:
+    """Residuals against fitted values: a panel for each stratum, and in it a point for each unit.
+
+    `words` gives strata plain names, as in {"block:variety": "whole plots"}.
+    """
 
     def guide(rows: pd.DataFrame) -> alt.Chart:
         return alt.Chart(pd.DataFrame({"residual": [0.0]})).mark_rule(color=NEUTRAL).encode(y="residual:Q")
 
-    return _by_stratum(fit, "fitted", "fitted value", guide, f"Residuals of {fit.response} in each stratum")
+    return _by_stratum(fit, "fitted", "fitted value", guide, "Residuals", words or {})
 
 
-def normal(fit: Fit) -> alt.ConcatChart:
+def normal(fit: Fit, *, words: Mapping[str, str] | None = None) -> alt.ConcatChart:
     """Each stratum's ordered residuals against normal scores. Normal errors lie near the line."""
 
     def guide(rows: pd.DataFrame) -> alt.Chart:
@@ -90,14 +93,17 @@ def normal(fit: Fit) -> alt.ConcatChart:
         line = pd.DataFrame({"score": ends, "residual": ends * rows["residual"].std()})
         return alt.Chart(line).mark_line(color=NEUTRAL, strokeWidth=1).encode(x="score:Q", y="residual:Q")
 
-    return _by_stratum(
-        fit, "score", "normal score", guide, f"Normal plots of the residuals of {fit.response}"
-    )
+    return _by_stratum(fit, "score", "normal score", guide, "Normal plots of the residuals", words or {})
 
 
 def _require_fit(fit: object) -> None:
     if not isinstance(fit, Fit):
         raise ObsError(f"A chart needs the result of ow.anova, and this is a {type(fit).__name__}.")
+
+
+def _origin(fit: Fit) -> list[str]:
+    """A chart travels without its table, so it must itself say that its data are not observations."""
+    return [f"{note.split(':')[0].rstrip('.')}." for note in fit.notes if note.startswith("These data are")]
 
 
 def _factors(fit: Fit, factors: Sequence[Any]) -> list[str]:
@@ -127,7 +133,10 @@ def _width(wanted: int) -> int:
 
 
 def _response_axis(fit: Fit) -> dict[str, Any]:
-    return {"scale": alt.Scale(zero=False, padding=12), "axis": alt.Axis(title=fit.response, tickCount=6)}
+    return {
+        "scale": alt.Scale(zero=False, padding=12),
+        "axis": alt.Axis(title=fit.response, tickCount=6, titlePadding=10),
+    }
 
 
 def _legend(rows: pd.DataFrame, trace: list[str], values: Sequence[str]) -> dict[str, Any]:
@@ -183,7 +192,7 @@ def _finish(
         layer=layers,
         width=width,
         height=_HEIGHT,
-        title=alt.TitleParams(title, subtitle=lines, subtitleFontSize=11, anchor="start"),
+        title=alt.TitleParams(title, subtitle=lines, subtitleFontSize=11, anchor="start", offset=8),
         description=" ".join([f"{title}.", *notes]),
     )
 
@@ -198,37 +207,42 @@ def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_stratum(
-    fit: Fit, x: str, x_title: str, guide: Callable[[pd.DataFrame], alt.Chart], title: str
+    fit: Fit,
+    x: str,
+    x_title: str,
+    guide: Callable[[pd.DataFrame], alt.Chart],
+    kind: str,
+    words: Mapping[str, str],
 ) -> Panels:
     _require_fit(fit)
     table = fit.residuals
     if table.empty:
         raise ObsError("The model fits every plot exactly, so there are no residuals. Leave out a term.")
     colours = stratum_colours([*(stratum.name for stratum in fit.strata), *table["stratum"].unique()])
-    panels = []
+    panels, names = [], []
     for name, part in table.groupby("stratum", sort=False):
         rows = part.sort_values("residual", kind="stable").drop(columns="stratum")
         # Blom's (1958) scores.
         rows["score"] = special.ndtri((np.arange(1, len(rows) + 1) - 0.375) / (len(rows) + 0.25))
         # Fitted values that differ by rounding alone must not be spread over the axis.
-        if np.ptp(rows["fitted"].to_numpy()) < 1e-9 * rows["residual"].abs().max():
-            rows["fitted"] = rows["fitted"].mean()
+        axis = alt.Axis(title=x_title, tickCount=4)
+        if np.ptp(rows[x].to_numpy()) < 1e-9 * rows["residual"].abs().max():
+            rows[x], axis.format = rows[x].mean(), ".4~r"
         shown = _thinned(rows)
-        mark = {"size": 45, "opacity": 0.85} if len(shown) < 200 else {"size": 14, "opacity": 0.6}
-        points = alt.Chart(shown).mark_circle(color=colours[str(name)], **mark)
+        size, opacity = (45, 0.85) if len(shown) < 200 else (14, 0.6)
+        points = alt.Chart(shown).mark_circle(color=colours[str(name)], size=size, opacity=opacity)
         points = points.encode(
-            x=alt.X(
-                f"{x}:Q", scale=alt.Scale(zero=False, padding=10), axis=alt.Axis(title=x_title, tickCount=4)
-            ),
+            x=alt.X(f"{x}:Q", scale=alt.Scale(zero=False, padding=10), axis=axis),
             y=alt.Y("residual:Q", scale=alt.Scale(padding=10), axis=alt.Axis(title="residual", tickCount=5)),
             tooltip=["unit:N", alt.Tooltip("residual:Q", format=".4~r")],
         )
+        names.append(words.get(str(name), str(name)))
         count = counted(len(rows), "unit")
         if len(shown) < len(rows):
             count = f"{len(shown):,} of {count}, with all extremes"
-        heading = alt.TitleParams(str(name), subtitle=count, fontSize=12, anchor="start", frame="group")
+        heading = alt.TitleParams(names[-1], subtitle=count, fontSize=12, anchor="start", frame="group")
         panels.append(alt.LayerChart(layer=[guide(rows), points], width=190, height=170, title=heading))
-    description = f"{title}: {listing(table['stratum'].unique())}."
-    return Panels(
-        concat=panels, columns=3, title=alt.TitleParams(title, anchor="start"), description=description
-    )
+    title, notes = f"{kind} of {fit.response} in each stratum", _origin(fit)
+    heading = alt.TitleParams(title, subtitle=notes or alt.Undefined, subtitleFontSize=11, anchor="start")
+    description = " ".join([f"{title}: {listing(names)}.", *notes])
+    return Panels(concat=panels, columns=3, title=heading, description=description)

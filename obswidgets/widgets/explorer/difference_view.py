@@ -1,8 +1,9 @@
 """A difference between two means: its numbers, and where its standard error comes from."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
-from obswidgets.analysis.difference import Difference, Part
+from obswidgets.analysis.difference import Difference, Labels, Part
 from obswidgets.display.markup import Html, classes, note, scrolling, tag
 from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import listing
@@ -11,14 +12,23 @@ from obswidgets.widgets.explorer.pair import Choice
 from obswidgets.widgets.explorer.tab import Scene
 
 
+def _signed(texts: Iterable[str]) -> list[str]:
+    return [f"−{text[1:]}" if text.startswith("-") else text for text in texts]
+
+
 def on_scale(found: Difference, *values: float) -> list[str]:
     """Values with as many decimals as the standard error needs."""
-    texts = format_column(values, like=[found.se] if found.se > 0 else None)
-    return [text.replace("-", "−", 1) if text.startswith("-") else text for text in texts]
+    return _signed(format_column(values, like=[found.se] if found.se > 0 else None))
 
 
 def title(choice: Choice) -> str:
-    return " − ".join(f"({', '.join(cell)})" for cell in (choice.first, choice.second))
+    """A label with no letter in it says little without its factor."""
+
+    def words(cell: Labels) -> str:
+        labels = zip(choice.factors, cell, strict=True)
+        return ", ".join(x if any(map(str.isalpha, x)) else f"{factor} {x}" for factor, x in labels)
+
+    return f"({words(choice.first)}) − ({words(choice.second)})"
 
 
 def _weight(weight: float) -> str:
@@ -56,9 +66,7 @@ def _verdict(scene: Scene, found: Difference) -> list[object]:
     if found.in_mean_squares:
         opening = f"The difference needs the errors of {names}. "
     else:
-        opening = (
-            "The estimate weights the plots by estimated variances, so more than the marked plots count. "
-        )
+        opening = "The plots are weighted by estimated variances, and unmarked ones may count too. "
     return [opening, "So its df are Satterthwaite's, and its interval is ", tag("b", "approximate"), "."]
 
 
@@ -66,15 +74,15 @@ def _parts_table(scene: Scene, found: Difference) -> Html:
     sizes = [part.weight * part.value for part in found.parts]
     columns = {
         "weight": [_weight(p.weight) if p.weight >= 0 else f"−{_weight(-p.weight)}" for p in found.parts],
-        "× mean square" if found.in_mean_squares else "× variance": format_column(
-            [p.value for p in found.parts]
+        "× mean square" if found.in_mean_squares else "× variance": _signed(
+            format_column([p.value for p in found.parts])
         ),
         **({"df": [format_df(part.df) for part in found.parts]} if found.in_mean_squares else {}),
-        "= adds": format_column(sizes, like=[found.se**2]),
+        "= adds": _signed(format_column(sizes, like=[found.se**2])),
     }
     rows = []
     for i, part in enumerate(found.parts):
-        width = 110 * max(sizes[i], 0) / sum(size for size in sizes if size > 0)
+        width = 90 * max(sizes[i], 0) / sum(size for size in sizes if size > 0)
         bar = tag("span", class_="ow-part-bar", style=f"width:{width:.0f}px") if part.weight else "cancels"
         rows.append(
             tag(
@@ -96,13 +104,14 @@ def difference_card(scene: Scene, choice: Choice, found: Difference) -> Html:
         found, *found.means, found.estimate, found.se, found.lower, found.upper
     )
     figures = {
-        "difference": estimate,
+        f"difference in {scene.fit.response}" if scene.trial.transform else "difference": estimate,
         "standard error": se,
         "df": format_df(found.df),
         "95% interval": lower and f"{lower} to {upper}",
         "p, unadjusted": format_p(found.p),
     }
     pairs = [tag("div", tag("dt", name), tag("dd", text)) for name, text in figures.items() if text]
+    second = f"({second})" if second.startswith("−") else second
     heading = tag("p", tag("b", title(choice)), bool(first and second) and f" = {first} − {second}")
     if found.reason:
         lack = "standard error" if estimate else "estimate"

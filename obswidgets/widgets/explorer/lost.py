@@ -24,7 +24,7 @@ from obswidgets.widgets.explorer.tab import Scene, Tab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.page import Regions
 
-_BEFORE, _AFTER, _EXACT = "Before", "After", "After, exact strata alone"
+_BEFORE, _AFTER, _EXACT = "Before", "After", "Exact strata alone"
 _MOST_BUTTONS = 8
 Row = tuple[object, list[object]]
 
@@ -39,7 +39,9 @@ def _fits(trial: Trial) -> dict[str, Fit]:
     if trial.fit.method == "reml":
         # Type III, so that both columns test the same hypotheses.
         with suppress(ObsError):
-            fits[_EXACT] = anova(trial.data, trial.response, trial.design, method="anova", ss_type=3)
+            fits[_EXACT] = anova(
+                trial.data, trial.response, trial.design, "anova", ss_type=3, transform=trial.transform
+            )
     return fits
 
 
@@ -128,41 +130,51 @@ def _comparison(scene: Scene, choice: Choice | None, named: dict[str, Fit]) -> H
 
 
 def _remarks(scene: Scene, fits: dict[str, Fit]) -> list[Html]:
-    if scene.fit.method != "reml":
-        return [note("What is left is still orthogonal, so the classical analysis holds.")] * (_AFTER in fits)
-    remarks = [
-        "Units now differ in size, so REML weights them by estimated variances, and its df are approximate."
-    ]
+    remarks = []
+    if scene.fit.method == "reml":
+        remarks.append(
+            "The block structure is not orthogonal, so REML weights the plots by estimated variances. Its "
+            "tests are of type III, and their df are approximate."
+        )
+    elif _AFTER in fits:
+        remarks.append("What is left is still orthogonal, so the classical analysis holds.")
     if _EXACT in fits and len(fits[_EXACT].table):
         strata = listing(scene.words.get(name, name) for name in fits[_EXACT].table["stratum"].unique())
         remarks.append(
             f"The last column uses only the comparisons among {strata} (Christensen, section 11.3). "
-            "It is exact, and silent on the rest. Both have type III tests."
+            "It is exact, and silent on the rest."
         )
-    before = fits[_BEFORE].layout
     for factor in scene.design.treatment_factors:
-        if gone := [
-            x for x in before.levels[factor].tolist() if x not in scene.fit.layout.levels[factor].tolist()
-        ]:
+        left = scene.fit.layout.levels[factor].tolist()
+        if gone := [x for x in fits[_BEFORE].layout.levels[factor].tolist() if x not in left]:
             remarks.append(
                 f"No plot of {factor} {listing(gone)} is left, so the tests concern the other levels."
             )
-    return [note(" ".join(remarks))]
+    return [note(" ".join(remarks))] * bool(remarks)
 
 
 def _restorers(scene: Scene) -> object:
     lost, layout = sorted(scene.state.lost), scene.layout
     codes = {factor: layout.codes(factor) for factor in layout.design.factors}
     buttons = [
-        ui.button("lose", f"Restore {layout.describe(codes, row) or f'plot {row + 1}'}", row)
+        ui.button("lose", f"Bring back {layout.describe(codes, row) or f'plot {row + 1}'}", row)
         for row in lost[:_MOST_BUTTONS]
     ]
-    return bool(lost) and ui.row(len(lost) > 1 and ui.button("restore", f"Restore all {len(lost)}"), buttons)
+    return bool(lost) and ui.row(buttons)
+
+
+def _watched(scene: Scene) -> tuple[dict[str, Fit], Choice | None, Difference]:
+    """The fits, and the Means tab's pair as it stood before any loss."""
+    scene.require_fit("Lost plots")
+    fits = _fits(scene.trial)
+    # With no fixed treatments there is no pair, but there are variances to watch.
+    if not pair.tables_of(fits[_BEFORE]):
+        return fits, None, Difference()
+    choice = pair.settled(scene.state.tabs.get(MeansTab.name, MeansTab.initial), fits[_BEFORE])
+    return fits, choice, _difference(choice, fits[_BEFORE])
 
 
 class LostTab(Tab[None]):
-    """The pair of means is the Means tab's."""
-
     name, label, initial = "lost", "Lost plots", None
 
     def update(self, own: None, action: Action, scene: Scene) -> State:
@@ -171,18 +183,19 @@ class LostTab(Tab[None]):
         before = _fits(scene.trial)[_BEFORE]
         return scene.state.with_tab(MeansTab.name, pair.chosen(choice, action, scene, before))
 
+    def static(self, own: None, scene: Scene) -> object:
+        fits, choice, _ = _watched(scene)
+        return [_comparison(scene, choice, fits), _remarks(scene, fits)]
+
     def view(self, own: None, scene: Scene) -> Regions:
-        scene.require_fit("Lost plots")
-        fits, choice = _fits(scene.trial), None
+        fits, choice, found = _watched(scene)
         before = fits[_BEFORE]
-        # With no fixed treatments there is no pair, but there are variances to watch.
-        with suppress(ObsError):
-            choice = pair.settled(scene.state.tabs.get(MeansTab.name, MeansTab.initial), before)
-        found = _difference(choice, before) if choice else Difference()
-        hint = "Click a plot to lose it, and again to restore it; or use the arrow keys and Enter."
+        hint = tag(
+            "span", "Click a plot to lose it, and again to bring it back; or use the arrow keys and Enter."
+        )
         return {
             "lost-pair": choice and ui.row(pair.term_chooser(choice, before), pair.chooser(choice, before)),
-            "lost-field": pair.pair_field(choice, scene, found, "lose", hint),
+            "lost-field": pair.pair_field(choice, scene, found, hint, "lose"),
             "lost-table": [
                 scrolling("Before and after", _comparison(scene, choice, fits)),
                 _remarks(scene, fits),

@@ -14,6 +14,7 @@ from obswidgets.widgets.explorer import pair
 from obswidgets.widgets.explorer.difference_view import difference_card, error_breakdown
 from obswidgets.widgets.explorer.pair import Choice
 from obswidgets.widgets.explorer.tab import Scene, Tab
+from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.page import Plot, Regions
 
 _SHOWS = {"difference": "Two means", "table": "All means", "charts": "Charts", "residuals": "Residuals"}
@@ -58,11 +59,12 @@ def _seds(fit: Fit) -> object:
 
 
 @lru_cache(maxsize=4)
-def _plot(fit: Fit, kind: str, factors: tuple[str, ...] = ()) -> object:
+def _plot(trial: Trial, kind: str, factors: tuple[str, ...] = ()) -> object:
+    """A chart of the means of some factors, or else of the residuals."""
     from obswidgets.display import charts
 
     try:
-        chart = getattr(charts, kind)(fit, *factors)
+        chart = getattr(charts, kind)(trial.fit, *factors, **({} if factors else {"words": trial.words}))
     except ObsError as error:
         return note(str(error))
     return Plot(spec_of(chart), chart.description)
@@ -70,10 +72,11 @@ def _plot(fit: Fit, kind: str, factors: tuple[str, ...] = ()) -> object:
 
 def _difference(choice: Choice, scene: Scene) -> Regions:
     found = pair.difference(choice, scene.fit)
-    hint = "The + plots less the − plots. Click a plot to move the − there."
+    moves = {side: f"the {sign} mean" for side, sign in pair.SIGNS.items()}
+    hint = ui.radio("means.moves", "Click a plot to choose", moves, choice.moves)
     return {
         "means-pair": pair.chooser(choice, scene.fit),
-        "means-field": pair.pair_field(choice, scene, found, "means.plot", hint),
+        "means-field": pair.pair_field(choice, scene, found, hint, "means.plot"),
         "means-result": tag(
             "div",
             difference_card(scene, choice, found),
@@ -105,11 +108,11 @@ def _table(choice: Choice, scene: Scene) -> Regions:
 
 
 def _charts(choice: Choice, scene: Scene) -> Regions:
-    plots = {"means-intervals": _plot(scene.fit, "means", choice.factors)}
+    plots = {"means-intervals": _plot(scene.trial, "means", choice.factors)}
     if len(choice.factors) == 2:
         # Many lines tangle, so the factor with fewer levels makes them.
         trace, x = sorted(choice.factors, key=lambda factor: len(scene.fit.layout.levels[factor]))
-        plots["means-interaction"] = _plot(scene.fit, "interaction", (x, trace))
+        plots["means-interaction"] = _plot(scene.trial, "interaction", (x, trace))
     return {"means-charts": ui.row(map(ui.slot, plots)), **plots}
 
 
@@ -120,6 +123,8 @@ class MeansTab(Tab[Choice]):
         fit = scene.require_fit("Means")
         if action.name == "means.show":
             return replace(own, show=action.choice(_SHOWS))
+        if action.name == "means.moves":
+            return replace(own, moves=action.choice(pair.SIGNS))
         if action.name == "means.adjust":
             return replace(own, adjust=action.choice(_ADJUSTMENTS))
         if action.name == "means.within":
@@ -127,11 +132,16 @@ class MeansTab(Tab[Choice]):
             return replace(own, within=action.choice(["", *own.factors]))
         return pair.chosen(own, action, scene, fit)
 
+    def static(self, own: Choice, scene: Scene) -> object:
+        choice = pair.settled(own, scene.require_fit("Means"))
+        found = pair.difference(choice, scene.fit)
+        return [difference_card(scene, choice, found), error_breakdown(scene, found)]
+
     def view(self, own: Choice, scene: Scene) -> Regions:
         fit, show = scene.require_fit("Means"), own.show if own.show in _SHOWS else Choice.show
         switch = ui.radio("means.show", "Show", _SHOWS, show, show_label=False)
         if show == "residuals":
-            plots = {f"means-{kind}": _plot(fit, kind) for kind in ("residuals", "normal")}
+            plots = {f"means-{kind}": _plot(scene.trial, kind) for kind in ("residuals", "normal")}
             advice = "Look for a lone point, a funnel or a bend. A stratum with few units can show little."
             return {"means-show": ui.row(switch), "means-advice": note(advice), **plots}
         try:

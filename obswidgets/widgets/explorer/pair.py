@@ -15,12 +15,15 @@ from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.plan import field
 from obswidgets.widgets.explorer.tab import Scene
 
-PLUS, MINUS = "+", "−"
+SIGNS = {"first": "+", "second": "−"}
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`first` and `second` hold a label for each of the `factors`. `within` is one of those, or empty."""
+    """`first` and `second` hold a label for each of the `factors`. `within` is one of those, or empty.
+
+    `moves` is the mean that a click on the field sets.
+    """
 
     factors: tuple[str, ...] = ()
     first: tuple[str, ...] = ()
@@ -28,6 +31,7 @@ class Choice:
     show: str = "difference"
     adjust: str = "tukey"
     within: str = ""
+    moves: str = "second"
 
 
 @lru_cache(maxsize=3)
@@ -82,7 +86,8 @@ def chosen(choice: Choice, action: Action, scene: Scene, fit: Fit) -> Choice:
         return settled(replace(choice, factors=factors, first=(), second=()), fit)
     pair, cells = [choice.first, choice.second], _pairs(fit, choice.factors).cells
     if action.name == "means.plot":
-        side, row, layout = 1, action.integer("The plot", 0, scene.layout.plots - 1), scene.layout
+        side, layout = int(choice.moves != "first"), scene.layout
+        row = action.integer("The plot", 0, layout.plots - 1)
         cell = tuple(_labels(layout, factor)[layout.codes(factor)[row]] for factor in choice.factors)
         if cell not in cells:
             raise ObsError(f"No plot of {', '.join(cell)} has a response. Choose another plot.")
@@ -115,11 +120,9 @@ def _menu(choice: Choice, fit: Fit, side: str, factor: str, label: object) -> Ht
 def chooser(choice: Choice, fit: Fit) -> Html:
     """A menu for each factor of each of the two means."""
     sides = []
-    for sign, side in (PLUS, "first"), (MINUS, "second"):
-        menus = [
-            _menu(choice, fit, side, factor, tag("span", f"{factor} of the {side} mean", class_="ow-unseen"))
-            for factor in choice.factors
-        ]
+    for side, sign in SIGNS.items():
+        which = tag("span", f" of the {side} mean", class_="ow-unseen")
+        menus = [_menu(choice, fit, side, factor, [factor, which]) for factor in choice.factors]
         badge = tag("span", sign, class_=f"ow-sign ow-sign-{side}", aria_hidden="true")
         sides.append(tag("span", badge, menus, class_="ow-side"))
     return tag("span", sides, class_="ow-row")
@@ -139,16 +142,18 @@ def _framed(scene: Scene, found: Difference) -> str:
 
 
 def pair_field(
-    choice: Choice | None, scene: Scene, found: Difference, action: str, hint: str
+    choice: Choice | None, scene: Scene, found: Difference, hint: object, action: str
 ) -> list[object]:
     """The field, with the plots of the two means signed."""
-    layout, marks, name = scene.layout, {}, _framed(scene, found)
-    for sign, cell in ((PLUS, choice.first), (MINUS, choice.second)) if choice else ():
-        holds = [
-            (_labels(layout, f) == x)[layout.codes(f)] for f, x in zip(choice.factors, cell, strict=True)
-        ]  # type: ignore[union-attr]
-        marks |= dict.fromkeys(np.flatnonzero(np.logical_and.reduce(holds)).tolist(), sign)
+    layout, name = scene.layout, _framed(scene, found)
+    marks: dict[int, str] = {}
+    if choice:
+        for side, sign in SIGNS.items():
+            labels = zip(choice.factors, getattr(choice, side), strict=True)
+            holds = [(_labels(layout, factor) == label)[layout.codes(factor)] for factor, label in labels]
+            marks |= dict.fromkeys(np.flatnonzero(np.logical_and.reduce(holds)).tolist(), sign)
     try:
-        return [tag("p", hint, f" Frames show the {scene.words[name]}."), field(scene, marks, action, name)]
+        frames = tag("span", f"Frames: {scene.words[name]}.")
+        return [ui.row(hint, frames), field(scene, marks, action, name)]
     except ObsError as error:
         return [note("There is no field plan. ", str(error))]
