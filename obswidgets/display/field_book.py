@@ -11,7 +11,14 @@ import pandas as pd
 from obswidgets.design.notation import Notation
 from obswidgets.design.recipe import Recipe
 from obswidgets.design.spec import Design
-from obswidgets.display.field_map import Ground, plot_labels, plot_size, treatment_map
+from obswidgets.display.field_map import (
+    Ground,
+    as_images,
+    plot_labels,
+    plot_size,
+    standalone_svg,
+    treatment_map,
+)
 from obswidgets.display.markup import Html, join, note, tag
 from obswidgets.errors import ObsError
 from obswidgets.planning.plan import Plan, make_plan
@@ -76,7 +83,7 @@ class FieldBook:
 
     def to_svg(self) -> str:
         """The map, as the text of an SVG file."""
-        return self._map().replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"', 1)
+        return standalone_svg(self._map())
 
     def _map(self) -> Html:
         return treatment_map(self._ground, self._layout, self._labels, self._coloured)
@@ -96,7 +103,7 @@ class FieldBook:
         )
 
     def _repr_html_(self) -> str:
-        return str(self.to_html())
+        return str(as_images(self.to_html(), paper=True))
 
     def __repr__(self) -> str:
         steps = [f"{i}. {step}" for i, step in enumerate(self.steps, 1)]

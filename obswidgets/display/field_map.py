@@ -1,14 +1,16 @@
 """A field with a colour on each plot, as SVG that needs no style sheet."""
 
+import base64
+import re
 from collections.abc import Sequence
-from html import escape
+from html import escape, unescape
 
 import numpy as np
 
 from obswidgets.design.layout import Layout
 from obswidgets.design.partition import Codes, Floats, Partition, compact
 from obswidgets.display.field_grid import positions
-from obswidgets.display.markup import Html, tag
+from obswidgets.display.markup import Html, join, tag
 from obswidgets.display.palette import COLOURS, NEUTRAL, colour
 from obswidgets.planning.randomization import Randomizer
 
@@ -106,6 +108,27 @@ def _picture(width: float, height: float, label: str, *children: object) -> Html
         role="img",
         aria_label=label,
     )
+
+
+def standalone_svg(svg: str, attributes: str = "") -> str:
+    return svg.replace("<svg", f'<svg xmlns="http://www.w3.org/2000/svg"{attributes}', 1)
+
+
+def as_images(*content: object, paper: bool = False) -> Html:
+    """HTML with each drawing as an image, since a notebook that is not yet trusted loses its SVG.
+
+    An image cannot follow the theme, so it is in a grey that suits both, or in black on white `paper`.
+    """
+
+    def image(found: re.Match[str]) -> str:
+        svg = standalone_svg(found[0], "" if paper else f' color="{NEUTRAL}"')
+        if paper:
+            svg = svg.replace(">", '><rect width="100%" height="100%" fill="#fff"/>', 1)
+        label = re.search('aria-label="([^"]*)"', svg)
+        source = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode('utf-8')).decode('ascii')}"
+        return tag("img", src=source, alt=unescape(label[1]) if label else "").removesuffix("</img>")
+
+    return Html(re.sub("<svg.*?</svg>", image, join(content)))
 
 
 def plot_labels(layout: Layout, letters: dict[str, str]) -> tuple[list[list[str]], list[str]]:

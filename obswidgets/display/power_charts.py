@@ -9,8 +9,8 @@ from obswidgets.display.palette import colour
 
 
 @lru_cache(maxsize=32)
-def power_chart(x_title: str, terms: int, width: int, whole: bool = False) -> Spec:
-    """The data `curves` and `points` have the columns x, power, term (a colour's number) and second.
+def power_chart(x_title: str, terms: int, whole: bool = False) -> Spec:
+    """The data `curves` and `points` have the columns x, power and term (a colour's number).
 
     `labels` has x, power and text. `levels` has power, and makes dotted lines. `whole` says x is a count.
     """
@@ -23,15 +23,14 @@ def power_chart(x_title: str, terms: int, width: int, whole: bool = False) -> Sp
     by_term = alt.Color(
         "term:N", scale=alt.Scale(domain=numbers, range=list(map(colour, numbers))), legend=None
     )
-    dashes = alt.StrokeDash("second:N", scale=alt.Scale(domain=[0, 1], range=[[1, 0], [5, 3]]), legend=None)
     levels = alt.Chart(alt.NamedData("levels")).mark_rule(strokeDash=[2, 3], opacity=0.7).encode(y=y)
     curves = alt.Chart(alt.NamedData("curves")).mark_line(interpolate="monotone", strokeWidth=2)
     points = alt.Chart(alt.NamedData("points")).mark_circle(size=60, opacity=1)
     labels = alt.Chart(alt.NamedData("labels")).mark_text(align="left", dx=5, dy=7, fontWeight="bold")
     layers = alt.layer(
         levels,
-        curves.encode(x=x, y=y, color=by_term, strokeDash=dashes),
+        curves.encode(x=x, y=y, color=by_term),
         points.encode(x=x, y=y, color=by_term, tooltip=alt.Tooltip("power:Q", format=".1%")),
         labels.encode(x=x, y=y, text="text:N"),
     )
-    return spec_of(layers.properties(width=width, height=180))
+    return spec_of(layers.properties(width=270, height=180))

@@ -1,6 +1,5 @@
 """The direct analysis of many trials at once."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from obswidgets.design.layout import Layout
 from obswidgets.design.partition import Floats
 from obswidgets.errors import ObsError
 from obswidgets.planning.truth import spare_response
+from obswidgets.progress import steps
 
 _MOST_STEPS = 300
 
@@ -66,10 +66,9 @@ class DirectTrials:
         name = spare_response(self.layout.design)
         return direct_anova(self.layout.to_frame().assign(**{name: y}), name, self.layout.design)
 
-    def one_by_one(self, y: Floats, progress: Callable[[float], None] = lambda _: None) -> DirectTests:
+    def one_by_one(self, y: Floats) -> DirectTests:
         found = np.full((3, len(self.sources), y.shape[1]), np.nan)
-        for trial, column in enumerate(y.T):
-            progress(trial / y.shape[1])
+        for trial, column in enumerate(steps(y.T, "Analysing each trial", y.shape[1])):
             try:
                 fit = self._fit(column)
                 if not fit.boundary:

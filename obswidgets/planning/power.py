@@ -194,9 +194,10 @@ def power(
             f"The column needed is the least number of {replication.words} for a power of {wanted:g}."
         )
         if beyond := [lines[place].name for place, key in keys.items() if key not in least]:
+            others = "".join(f", or try vary={c!r}" for c in replication.choices if c != replication.vary)
             notes.append(
                 f"{listing(beyond)} cannot reach it with up to {replication.most:,}. Plan for a larger "
-                f"effect, or set vary to another of {listing(map(repr, replication.choices))}."
+                f"effect{others}."
             )
     table.attrs = {"title": title, "notes": notes}
     return table

@@ -8,6 +8,7 @@ from obswidgets.design.strata import Terms
 from obswidgets.errors import ObsError
 from obswidgets.planning.draws import Draws, Seed
 from obswidgets.planning.truth import Truth, spare_response
+from obswidgets.progress import steps
 
 # Each is fitted by itself.
 REML_TRIALS = 400
@@ -24,7 +25,7 @@ def reml_rejections(
         )
     frame, response = terms.layout.to_frame(), spare_response(terms.design)
     rejected, failures = Counter[str](), []
-    for y in Draws(terms, trials, seed).responses(truth).T:
+    for y in steps(Draws(terms, trials, seed).responses(truth).T, "Analysing each trial", trials):
         try:
             table = anova(frame.assign(**{response: y}), response, terms.design).table
             rejected.update(dict(zip(table["source"], (table["p"] < alpha).astype(int), strict=True)))

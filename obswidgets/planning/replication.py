@@ -12,6 +12,7 @@ from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata import Terms
 from obswidgets.errors import listing, require_choice
+from obswidgets.progress import steps
 
 Key = tuple[str, str]
 
@@ -108,7 +109,7 @@ class Replication:
             return bool(places) and powers(count, places)[0] >= target
 
         found = {}
-        for key in keys:
+        for key in steps(keys, "Finding the least replication", len(keys)):
             low, high = self.fewest - 1, self.fewest
             while not enough(key, high) and high < self.most:
                 low, high = high, min(2 * high, self.most)

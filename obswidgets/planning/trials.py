@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from obswidgets.analysis.intervals import component_limits
-from obswidgets.analysis.ratios import Ratios, f_ratios
+from obswidgets.analysis.ratios import f_ratios, f_statistics
 from obswidgets.analysis.variances import Variances, variance_names
 from obswidgets.design.partition import Floats
 from obswidgets.design.skeleton import Skeleton
@@ -43,20 +43,16 @@ class Trials(Tabular):
         return pd.DataFrame(values.T, columns=line_names(self._skeleton))
 
     @cached_property
-    def _ratios(self) -> Ratios:
-        return f_ratios(self._skeleton.lines, self._ms, self._skeleton.quasi, self._df)
-
-    @cached_property
     def ms(self) -> pd.DataFrame:
         return self._by_line(self._ms)
 
     @cached_property
     def F(self) -> pd.DataFrame:
-        return self._by_line(self._ratios.F)
+        return self._by_line(f_statistics(self._skeleton.lines, self._ms, self._skeleton.quasi, self._df)[0])
 
     @cached_property
     def p(self) -> pd.DataFrame:
-        return self._by_line(self._ratios.p)
+        return self._by_line(f_ratios(self._skeleton.lines, self._ms, self._skeleton.quasi, self._df).p)
 
     @cached_property
     def _variances(self) -> Variances:
@@ -107,7 +103,7 @@ class Trials(Tabular):
         numbers = format_column([*expected, *averages])
         rows = []
         for i, start in enumerate(skeleton.line_cells()):
-            rate, error = share(self._ratios.p[i] < 0.05)
+            rate, error = share(self.p.to_numpy()[:, i] < 0.05)
             rejected = f"{rate:.1%} ± {error:.1%}" if skeleton.lines[i].against else ""
             rows.append([*start, numbers[i], numbers[len(expected) + i], rejected])
         header = ["stratum", "source", "df", "E(MS)", "average MS", "p < .05"]

@@ -23,13 +23,14 @@ def test_a_student_answers_saves_and_loads(lab):
     expect(quiz).to_contain_text("1 of 3 exercises solved")
 
     # What is typed and not yet checked stays with its own exercise.
+    blocks = quiz.get_by_label("blocks", exact=True)
     quiz.get_by_role("button", name="Next exercise").click()
-    expect(quiz.get_by_label("blocks")).to_have_value("")
-    quiz.get_by_label("blocks").fill("5")
+    expect(blocks).to_have_value("")
+    blocks.fill("5")
     quiz.get_by_role("tab", name="3").click()
     expect(quiz.get_by_label("Its value")).to_have_value("")
     quiz.get_by_role("tab", name="2").click()
-    expect(quiz.get_by_label("blocks")).to_have_value("5")
+    expect(blocks).to_have_value("5")
 
     quiz.get_by_role("tab", name="3").click()
     quiz.get_by_label("(b)").check()

@@ -1,5 +1,7 @@
 """Plans keep their design's strata, are equally likely, and leave sites and times alone."""
 
+import base64
+import re
 import xml.etree.ElementTree as xml
 from collections import Counter
 
@@ -124,6 +126,8 @@ def test_levels_may_be_named_and_stay_text_on_the_map():
     assert set(book.table["variety"]) == {"<b>é", "A&B"} and book.table["yield"].isna().all()
     texts = Counter(element.text for element in xml.fromstring(book.to_svg()).iter())
     assert texts["<b>é"] == texts["A&B"] == 12
+    image = base64.b64decode(re.findall('base64,([^"]*)', book._repr_html_())[0])
+    assert [element.text for element in xml.fromstring(image).iter()].count("<b>é") == 12
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from obswidgets.exercises.practice import printing
 from obswidgets.exercises.practice.drawing import Request, draw_exercises, fingerprint, require_whole
 from obswidgets.exercises.practice.sheet import Sheet, blank_sheet, to_file
 from obswidgets.exercises.store import METADATA
+from obswidgets.progress import steps
 
 _REDRAWS = 30
 _OPENING = """\
@@ -27,16 +28,16 @@ def draw_sheets(
 ) -> list[Sheet]:
     """Sheets that all differ. Asking for more later leaves the first ones as they were."""
     sheets, seen = [], set()
-    for place in range(1, require_whole("The number of sheets", number, 1, limits.SHEETS) + 1):
+    number = require_whole("The number of sheets", number, 1, limits.SHEETS)
+    for place in steps(range(1, number + 1), "Drawing sheets", number):
         for redraw in range(_REDRAWS):
             exercises = draw_exercises(request, kinds, count, f"{seed} {place} {redraw}")
             if (mark := frozenset(map(fingerprint, exercises))) not in seen:
                 break
         else:
             raise ObsError(
-                f"Only {place - 1} different sheets were found for this design. Leave some levels "
-                "open, or add "
-                "a kind with figures of its own, such as components."
+                f"Only {place - 1} different sheets were found for this design. Leave some levels open, or "
+                "add a kind with figures of its own, such as components."
             )
         seen.add(mark)
         sheets.append(blank_sheet(f"Sheet {place}", exercises, solutions))

@@ -42,6 +42,9 @@ class SimulateTab(Tab[Bench]):
     def update(self, own: Bench, action: Action, scene: Scene) -> Bench:
         return views.update(own, action, _model(scene.trial))
 
+    def static(self, own: Bench, scene: Scene) -> object:
+        return views.static(own, _rig(_model(scene.trial), own.seed))
+
     def view(self, own: Bench, scene: Scene) -> Regions:
         model = _model(scene.trial)
         origin = "Simulated trials on this layout, with every plot present."

@@ -4,7 +4,7 @@ import numpy as np
 
 from obswidgets.display.field_map import heat_map, matrix_map, scale_key
 from obswidgets.display.markup import Html, classes, note, tag
-from obswidgets.errors import listing
+from obswidgets.errors import counted, listing
 from obswidgets.planning.draws import covariance
 from obswidgets.planning.truth import Truth
 from obswidgets.table import format_column
@@ -47,7 +47,7 @@ def view(bench: Bench, rig: Rig) -> list[object]:
         tag(
             "figure",
             heat_map(ground, values, reach, width, f"The layer of {model.name(name)}"),
-            tag("figcaption", "+ " * bool(i), model.name(name)),
+            tag("figcaption", "+\xa0" * bool(i), model.name(name).replace(":", ":\u200b")),
             class_=classes(ow_unlaid=name not in laid),
         )
         for i, (name, values) in enumerate(layers.items())
@@ -91,7 +91,8 @@ def _kinds_of_pair(model: Model, truth: Truth, rig: Rig) -> Html:
     random = sorted(terms.random, key=lambda name: name == terms.bottom)
     shared = np.array([terms.random[n].codes[order] == terms.random[n].codes[order[0]] for n in random])
     firsts = np.unique(shared, axis=1, return_index=True)[1]
-    firsts = firsts[np.argsort(-shared[:, firsts].sum(axis=0), kind="stable")][:_MOST_KINDS]
+    firsts = firsts[np.argsort(-shared[:, firsts].sum(axis=0), kind="stable")]
+    more, firsts = len(firsts) - _MOST_KINDS, firsts[:_MOST_KINDS]
     values, rows = covariance(terms, truth, order[firsts])[0], []
     for first, value, text in zip(firsts, values, format_column(values.round(12).tolist(), 3), strict=True):
         own = {name: terms.random[name] for name, same in zip(random, shared[:, first], strict=True) if same}
@@ -100,4 +101,5 @@ def _kinds_of_pair(model: Model, truth: Truth, rig: Rig) -> Html:
         ]
         words = "(a plot with itself)" if first == 0 else listing(map(model.name, smallest)) or "nothing"
         rows.append([words, text, f"{round(value / values[0], 2) + 0.0:.2f}" if values[0] else ""])
-    return table("Covariances", ["plots that share", "covariance", "correlation"], "lrr", [rows])
+    kinds = table("Covariances", ["plots that share", "covariance", "correlation"], "lrr", [rows])
+    return tag("div", kinds, more > 0 and note(f"Not listed: {counted(more, 'more kind')} of pair."))

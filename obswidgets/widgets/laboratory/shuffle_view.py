@@ -36,10 +36,10 @@ def view(bench: Bench, rig: Rig) -> list[object]:
             x.source,
             f"{value:.2f}",
             f"{own[plan]:.2f}",
-            mean,
+            averaged(own),
             axis.ridge(own, model.colour(x.stratum), value, 24),
         ]
-        for x, own, value, mean in zip(skeleton.lines, ms, fixed, averaged(ms, fixed)[1], strict=True)
+        for x, own, value in zip(skeleton.lines, ms, fixed, strict=True)
     ]
     header = ["stratum", "source", "bare field", "this plan", "average", axis.labels()]
 

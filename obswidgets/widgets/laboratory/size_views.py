@@ -12,7 +12,6 @@ from obswidgets.planning.sizes import RIGHT, Size, approximations, no_tests, qua
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.laboratory.cells import ALPHA, percent, rate_axis, size_cells, table
 from obswidgets.widgets.laboratory.rig import Bench, Rig
-from obswidgets.widgets.work import progress
 
 _QUASI_TRIALS, _SINGLE_TRIALS = 10_000, 200
 _KEY = "The dashed line is 5%, and ± is the Monte Carlo standard error."
@@ -96,10 +95,7 @@ def quasi(bench: Bench, rig: Rig) -> list[object]:
 
 def direct(bench: Bench, rig: Rig) -> list[object]:
     batch, y = rig.direct, rig.null_responses(rig.model.truth(bench.dials))
-    if batch.balanced:
-        found = batch.together(y)
-    else:
-        found = batch.one_by_one(y[:, :_SINGLE_TRIALS], lambda done: progress(done, "Analysing each trial"))
+    found = batch.together(y) if batch.balanced else batch.one_by_one(y[:, :_SINGLE_TRIALS])
     kept, sizes = ~np.isnan(found.p[0]), []
     if not kept.any():
         raise ObsError("In every trial a stratum's variance heads for zero. Raise the units' variances.")

@@ -1,15 +1,15 @@
 """How mean squares and component estimates spread about their expectations."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
-import numpy as np
-
+from obswidgets.design.partition import Floats
 from obswidgets.display.distributions import log_axis, signed_axis
 from obswidgets.display.markup import note, tag
 from obswidgets.planning.expectations import expectations, share
 from obswidgets.widgets.laboratory.cells import percent, swatch, table
-from obswidgets.widgets.laboratory.model import Model
+from obswidgets.widgets.laboratory.model import Model, short
 from obswidgets.widgets.laboratory.rig import Bench, Rig
 
 
@@ -24,21 +24,14 @@ def by_stratum(model: Model, rows: Sequence[Sequence[object]]) -> list[list[list
     ]
 
 
-def averaged(values: np.ndarray, truths: Sequence[float]) -> tuple[list[str], list[list[object]]]:
-    """True values, and each row's average with its Monte Carlo error, to the error's first digit."""
-    true, means = [], list[list[object]]()
-    for row, truth in zip(values, truths, strict=True):
-        error = float(row.std()) / len(row) ** 0.5
-        if constant := error <= 1e-9 * abs(truth) or not error:
-            error = abs(truth) / 100 or 1
-        decimals = max(0, -int(np.floor(np.log10(error))))
-        first, mean, margin = (
-            f"{x:.3g}" if decimals > 8 else f"{round(x, decimals) + 0.0:.{decimals}f}"
-            for x in (truth, row.mean(), error)
-        )
-        true.append(first)
-        means.append([mean, not constant and tag("span", f" ± {margin}", class_="ow-quiet")])
-    return true, means
+def averaged(values: Floats) -> list[object]:
+    """An average and its Monte Carlo error, to the error's first digit."""
+    mean, error = float(values.mean()), float(values.std()) / len(values) ** 0.5
+    if error <= 1e-9 * abs(mean):
+        return [short(mean, 3)]
+    decimals = -math.floor(math.log10(error))
+    texts = [f"{round(x, decimals) + 0.0:.{max(decimals, 0)}f}" for x in (mean, error)]
+    return [texts[0], tag("span", f" ± {texts[1]}", class_="ow-quiet")]
 
 
 def mean_squares(bench: Bench, rig: Rig) -> list[object]:
@@ -51,13 +44,11 @@ def mean_squares(bench: Bench, rig: Rig) -> list[object]:
         [
             [line.source, tag("div", skeleton.notation.ems(line), class_="ow-quiet")],
             line.df,
-            true,
-            mean,
+            short(value),
+            averaged(own),
             axis.ridge(own, model.colour(line.stratum), value, 40),
         ]
-        for line, own, value, true, mean in zip(
-            skeleton.lines, ms, expected, *averaged(ms, expected.tolist()), strict=True
-        )
+        for line, own, value in zip(skeleton.lines, ms, expected, strict=True)
     ]
     header = ["stratum", "source and what it expects", "df", "E(MS)", "average", axis.labels()]
     return [
@@ -77,15 +68,12 @@ def components(bench: Bench, rig: Rig) -> list[object]:
     known = [name for name in trials.estimates if trials.estimates[name].notna().all()]
     unknown = [name for name in trials.estimates if name not in known]
     rows, axis = [], signed_axis(2 * max(model.start.scale * 2, *truth.variances.values()))
-    values = trials.estimates[known].to_numpy().T
-    texts = averaged(values, [truth.variances[name] for name in known]) if known else ([], [])
-    for name, own, true, mean in zip(known, values, *texts, strict=True):
-        value, colour = truth.variances[name], model.colour(name)
+    for name in known:
+        own, value, colour = trials.estimates[name].to_numpy(), truth.variances[name], model.colour(name)
         covered = (trials.lower[name].to_numpy() <= value) & (value <= trials.upper[name].to_numpy())
         rates = [percent(*share(events)) for events in (own < 0, covered)]
-        rows.append(
-            [swatch(colour, model.name(name)), true, mean, *rates, axis.ridge(own, colour, value, 52)]
-        )
+        ridge = axis.ridge(own, colour, value, 52)
+        rows.append([swatch(colour, model.name(name)), short(value), averaged(own), *rates, ridge])
     rows += [[model.name(name), "", "", "", "", "No error df set this one apart."] for name in unknown]
     header = ["component", "true", "average", "negative", "interval covers", axis.labels()]
     return [

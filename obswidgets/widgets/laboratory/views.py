@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from obswidgets.display.field_map import as_images
 from obswidgets.display.markup import note, tag
 from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui
@@ -70,6 +71,12 @@ def body(bench: Bench, rig: Rig) -> object:
     skeleton = rig.model.skeleton
     plain = skeleton.structure and not skeleton.design.covariates
     return [shown, not plain and [note(text) for text in skeleton.structure_notes]]
+
+
+def static(bench: Bench, rig: Rig) -> list[object]:
+    """A view with its sliders' values in words."""
+    view = VIEWS.get(bench.view, VIEWS["field"])
+    return [rig.model.settings(bench.dials, used_terms(view, rig.model)), as_images(body(bench, rig))]
 
 
 def regions(

@@ -53,12 +53,8 @@ class Laboratory(Widget[State]):
         }
 
     def static(self, state: State) -> object:
-        model, view = state.choice.model, panel.VIEWS[state.bench.view]
-        return [
-            tag("p", tag("b", f"{state.choice.recipe.title}, simulated")),
-            model.settings(state.bench.dials, panel.used_terms(view, model)),
-            panel.body(state.bench, self._rig(state)),
-        ]
+        title = tag("p", tag("b", f"{state.choice.recipe.title}, simulated"))
+        return [title, panel.static(state.bench, self._rig(state))]
 
 
 def laboratory(

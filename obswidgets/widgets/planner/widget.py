@@ -11,6 +11,7 @@ from obswidgets.design.catalogue import resolve_design
 from obswidgets.design.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.display.field_book import FieldBook, randomize
+from obswidgets.display.field_map import as_images
 from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.draws import whole_seed
@@ -161,7 +162,7 @@ class Planner(Widget[State]):
     def static(self, state: State) -> object:
         title, first = tag("p", tag("b", state.choice.recipe.title)), self._shown(state)[0][0]
         values = state.choice.model.settings(state.own.dials, self._sliding(replace(state, sliders=None)))
-        return [title, state.own.view != "plan" and values, first]
+        return [title, state.own.view != "plan" and values, as_images(first, paper=state.own.view == "plan")]
 
     def file(self, state: State, action: Action) -> File:
         book = _book(state)

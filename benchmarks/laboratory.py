@@ -1,0 +1,120 @@
+"""Many trials at once, the repaint after a slider moves, and the wait after a fast drag.
+
+python -m benchmarks.laboratory [--no-browser] [--design NAME]
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import obswidgets as ow
+
+TRIALS_MS, REPAINT_MS = 100, 150
+# When a drag ends, one answer may be under way and one waiting.
+DRAG_MS = 2 * REPAINT_MS
+DRAG_EVENTS = 200
+OATS = {"block": 214.5, "block:variety": 106.1, "Within": 177.1}
+EFFECTS = {"variety": [0.5, 5.8, -6.3], "nitrogen": [-24.6, -5.1, 10.3, 19.4]}
+VIEWS = {
+    "laboratory": ["field", "mean squares", "components", "tests", "quasi", "direct", "randomization"],
+    "planner": ["power", "compare"],
+}
+
+# From a slider's event until the frame after the last answer is drawn; one at a time, and then in a rush.
+TIME_IN_PAGE = """async (root, [times, events]) => {
+    const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const slider = [...root.querySelectorAll("[type=range]")].at(-1);
+    const drawn = () => new Promise((done) => {
+        const watch = new MutationObserver(() => "pending" in root.dataset || done(watch.disconnect()));
+        watch.observe(root, {attributeFilter: ["data-pending"]});
+    });
+    const move = (step) => {
+        slider.value = Number(slider.min) + (2 + step % 15) * slider.step;
+        slider.dispatchEvent(new Event("input", {bubbles: true}));
+    };
+    const timed = async (step) => {
+        const [done, start] = [drawn(), performance.now()];
+        move(step);
+        await done;
+        await frame();
+        if (root.querySelector(".ow-error")) throw new Error(root.querySelector(".ow-error").textContent);
+        return performance.now() - start;
+    };
+    const taken = [];
+    for (let i = 0; i < times; i++) taken.push(await timed(i));
+    for (let i = 0; i < events; i++) {
+        move(i);
+        await new Promise((done) => setTimeout(done, 5));
+    }
+    return [taken, await timed(events)];
+}"""
+
+
+def trial_times(times: int = 20) -> list[float]:
+    """Each time: the draws, every mean square, F and p, and each component with its limits."""
+    layout, taken = ow.load("oats"), []
+    for seed in range(times + 1):
+        start = time.perf_counter()
+        trials = ow.simulate("split-plot", layout, OATS, EFFECTS, seed, trials=10_000)
+        tables = trials.ms, trials.F, trials.p, trials.estimates, trials.lower, trials.upper
+        taken.append(1000 * (time.perf_counter() - start))
+        assert {len(table) for table in tables} == {10_000}
+    return taken[1:]
+
+
+def slider_times(design: str, times: int = 30) -> dict[str, tuple[list[float], float]]:
+    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+    from browser.jupyter_page import running_chromium, running_lab
+
+    # A random factor gives the quasi-F view something to work out.
+    random = ow.designs[design].design.treatment_factors[-1:]
+    cells = {
+        f"{kind}: {view}": f"import obswidgets as ow\now.{kind}({design!r}, views=[{view!r}], "
+        f"random={random if view == 'quasi' else None})"
+        for kind, views in VIEWS.items()
+        for view in views
+    }
+    taken = {}
+    with (
+        running_chromium() as browser,
+        tempfile.TemporaryDirectory() as folder,
+        running_lab(browser, folder) as lab,
+    ):
+        tab = lab.open(*cells.values())
+        for i, name in enumerate(cells):
+            widget = tab.widget(i)
+            widget.evaluate("widget => widget.scrollIntoView()")
+            repaints, drag = widget.evaluate(TIME_IN_PAGE, [times + 2, DRAG_EVENTS])
+            taken[name] = repaints[2:], drag
+        lab.close_tabs()
+    return taken
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--no-browser", action="store_true", help="leave out the sliders")
+    parser.add_argument("--design", default="split-plot", choices=list(ow.designs), metavar="NAME")
+    options = parser.parse_args()
+    slow = np.percentile(trial_times(), 95)
+    met = slow <= TRIALS_MS
+    print(
+        f"10,000 oats trials, 95th percentile: {slow:.1f} ms (target <= {TRIALS_MS}){'  MISSED' * (not met)}"
+    )
+    if not options.no_browser:
+        print(
+            f"{'ms':28}{f'repaint, 95th <= {REPAINT_MS}':>22}{f'after a drag <= {DRAG_MS}':>22}", flush=True
+        )
+        for name, (repaints, drag) in slider_times(options.design).items():
+            repaint = np.percentile(repaints, 95)
+            missed = repaint > REPAINT_MS or drag > DRAG_MS
+            print(f"{name:28}{repaint:22.1f}{drag:22.1f}{'  MISSED' * bool(missed)}")
+            met &= not missed
+    return int(not met)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
