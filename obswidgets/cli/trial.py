@@ -13,7 +13,7 @@ from obswidgets.analysis.transform import TRANSFORMS
 from obswidgets.data.read import read_table, sheet_names
 from obswidgets.design.spec import Design
 from obswidgets.display.advice import as_options, split_names
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, listing
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,29 +63,39 @@ def speaking_of_options() -> Iterator[None]:
         raise ObsError(as_options(str(error))) from None
 
 
-def _read(options: argparse.Namespace, response: str, design: Design) -> tuple[pd.DataFrame, dict[str, Any]]:
+def _read(options: argparse.Namespace, response: str, design: Design) -> tuple[pd.DataFrame, str]:
+    """The table, and Python that reads it."""
     keys = "sheet", "header", "decimal", "encoding", "labels", "missing", "stack", "names_to"
     given = {key: value for key in keys if (value := getattr(options, key)) not in (None, [])}
     sheet = given.get("sheet", "")
     if sheet.isdecimal() and len(sheet) < 4 and sheet not in sheet_names(options.file):
         given["sheet"] = int(sheet)
-    if "stack" not in given:
-        if options.names_to:
-            raise ObsError("--names-to names the factor of stacked columns. Add --stack.")
-        return read_table(options.file, **given), given
-    given["values_to"] = response
+    if "stack" in given:
+        given["values_to"] = response
+    elif options.names_to:
+        raise ObsError("--names-to names the factor of stacked columns. Add --stack.")
     data = read_table(options.file, **given)
-    if (factor := data.columns[-2]) not in design.factors and not options.names_to:
-        # 'Block 1' to 'Block 6' are surely the formula's block. Any other name would be a guess.
-        alike = [name for name in design.factors if name.casefold() == factor.casefold() and name not in data]
-        if not alike:
-            raise ObsError(
-                f"The stacked columns became the factor {factor!r}, which is in neither formula. Say which "
-                "factor they are, as in --names-to block."
-            )
-        given["names_to"] = alike[0]
-        data = read_table(options.file, **given)
-    return data, given
+    code = f"data = ow.read_table({options.file!r}{''.join(f', {k}={v!r}' for k, v in given.items())})"
+    if names := _in_other_case(data, [response, *design.factors, *design.covariates]):
+        data, code = data.rename(columns=names), f"{code}.rename(columns={names!r})"
+        taken = listing(f"{old!r} for {new}" for old, new in names.items())
+        data.attrs["notes"].append(f"Ignoring case, the analysis takes the column {taken}.")
+    if "stack" in given and not options.names_to and data.columns[-2] not in design.factors:
+        raise ObsError(
+            f"The stacked columns became the factor {data.columns[-2]!r}, which is in neither formula. Say "
+            "which factor they are, as in --names-to block."
+        )
+    return data, code
+
+
+def _in_other_case(data: pd.DataFrame, wanted: list[str]) -> dict[str, str]:
+    """New names for columns wanted as yield but headed YIELD, where only one column can be meant."""
+    names = {}
+    for name in wanted:
+        alike = [column for column in data if column.casefold() == name.casefold()]
+        if len(alike) == 1 and alike[0] not in wanted:
+            names[alike[0]] = name
+    return names
 
 
 def analyse(options: argparse.Namespace) -> tuple[Fit, str]:
@@ -100,8 +110,6 @@ def analyse(options: argparse.Namespace) -> tuple[Fit, str]:
     )
     response = options.response
     response = response[1:-1] if len(response) > 2 and response[0] == response[-1] == "`" else response
-    data, given = _read(options, response, design)
+    data, code = _read(options, response, design)
     method = options.method, options.quasi, options.df, options.bounded, options.ss_type
-    fit = anova(data, response, design, *method, transform=options.transform)
-    arguments = "".join(f", {key}={value!r}" for key, value in given.items())
-    return fit, f"data = ow.read_table({options.file!r}{arguments})"
+    return anova(data, response, design, *method, transform=options.transform), code

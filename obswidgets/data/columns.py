@@ -1,6 +1,7 @@
 """Decide whether a column holds numbers or labels, and convert it. In doubt, say so."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -174,9 +175,14 @@ def _holds_codes(column: Column) -> bool:
     return any(map(_CODE.fullmatch, numerals))
 
 
+def _folded(label: str) -> str:
+    """Alike for labels that differ only in case or in the form of a letter, as Ａ does from A."""
+    return unicodedata.normalize("NFKC", label).casefold()
+
+
 def as_labels(column: Column, notes: list[str], merge: bool = True) -> np.ndarray:
     counts, name = column.counts, quote(column.name)
-    groups = spellings(counts, str.casefold) if merge and not column.sparse else []
+    groups = spellings(counts, _folded) if merge and not column.sparse else []
     merged = one_level(groups, counts)
     spelling: dict[str, str | None] = {"": None} | {text: group[0] for group in merged for text in group[1:]}
     if merged:

@@ -9,6 +9,7 @@ import numpy as np
 
 from obswidgets import limits
 from obswidgets.errors import listing
+from obswidgets.progress import steps
 
 UNCOMPUTED = "#NOT-COMPUTED!"  # stands for a formula that was saved without its value
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
@@ -56,7 +57,7 @@ def tidy(text: str) -> str:
 def build_grid(rows: Iterable[tuple[int, list[str]]], notes: list[str], delimiter: str = "") -> Grid:
     """Gather (line, cells) pairs, refusing as soon as they pass the limits."""
     kept, lines, widths, trimmed, widest = [], [], [], [], 0
-    for line, row in rows:
+    for line, row in steps(rows, "Reading the rows"):
         cells = [cell if type(cell) is Stored or cell.isalnum() else tidy(cell) for cell in row]
         if not any(cells):
             continue

@@ -86,10 +86,10 @@ def relations(layout: Layout) -> list[str]:
         if parents[name]
     ]
     if layout.complete and not found and len(factors) > 1:
-        cells = layout.partition(factors).count
-        rows = counted(layout.plots // cells, "row")
-        return [f"{listing(factors)} are crossed: each of their {cells:,} combinations has {rows}."]
-    even, uneven = [], []
+        count = layout.partition(factors).count
+        rows = counted(layout.plots // count, "row")
+        return [f"{listing(factors)} are crossed: each of their {count:,} combinations has {rows}."]
+    even, uneven = list[str](), list[str]()
     for a, b in combinations(factors, 2):
         if a in parents[b] or b in parents[a]:
             continue

@@ -59,6 +59,10 @@ class Interview(Dialogue):
         return [x for x in self.survey.factors if x not in self._used and x not in self.survey.measured]
 
     def _take(self, names: list[str]) -> list[str]:
+        for name in (name for name in names if "`" in name):
+            raise Unanswered(
+                f"A factor's name cannot hold the sign `, and {name!r} does. Change that header."
+            )
         self._used += names
         return names
 
@@ -240,7 +244,7 @@ class Interview(Dialogue):
         dividers = self._dividers(names)
         if not blocked and not dividers:
             raise Unanswered(
-                f"Nothing shows which rows come from the same one of the {words}. Add a column that numbers "
+                f"Nothing shows which rows belong together. Add a column that numbers "
                 f"the {words}. If there was only one for each {listing(names)}, that cannot be tested."
             )
         none = f"None: a block has one for each {listing(names)}" if blocked else ""

@@ -59,7 +59,14 @@ class Survey:
 
         def groups_rows(name: str) -> bool:
             values = self.columns[name]
-            if values.count() < 0.8 * self.rows or not 1 < self.count([name]) < self.rows:
+            try:
+                if (
+                    not name.strip()
+                    or values.count() < 0.8 * self.rows
+                    or self.count([name]) in (1, self.rows)
+                ):
+                    return False
+            except ObsError:  # It holds lists or the like.
                 return False
             return (
                 name not in self.measured or values.dtype.kind in "iu" or 3 * self.count([name]) < self.rows

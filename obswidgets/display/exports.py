@@ -59,7 +59,8 @@ def data_csv(fit: Fit) -> bytes:
 
 
 def _sheet_rows(exhibit: Exhibit) -> list[list[object]]:
-    return [[exhibit.table.title], *exhibit.rows(), *([f"Note: {note}"] for note in exhibit.table.notes)]
+    notes: list[list[object]] = [[f"Note: {note}"] for note in exhibit.table.notes]
+    return [[exhibit.table.title], *exhibit.rows(), *notes]
 
 
 def to_csv(exhibits: Sequence[Exhibit]) -> bytes:

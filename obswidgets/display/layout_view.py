@@ -1,25 +1,47 @@
 """A design on its layout, in plain words: for the layout check and for the report."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
+from obswidgets.design.catalogue import designs
 from obswidgets.design.inspection import relations, units_of
-from obswidgets.design.spec import WITHIN
 from obswidgets.design.strata import Terms
 from obswidgets.display.hasse import hasse
 from obswidgets.display.markup import Html, scrolling, tag
 from obswidgets.errors import listing
 from obswidgets.table import Table
 
+_PLURALS = {
+    name.rpartition(":")[2]: plural
+    for recipe in designs.values()
+    for name, plural in recipe.words.items()
+    if plural.startswith(name.rpartition(":")[2])
+}
+_SPLITS = "whole plots", "subplots", "sub-subplots"
+
 
 def unit_words(terms: Terms, words: Mapping[str, str]) -> dict[str, str]:
-    """A plural for every stratum's units: the one given, or else one made from its name."""
+    """A plural for every stratum's units: the one given, or the usual one, or one made from its name."""
+    strata = sorted(terms.strata, key=lambda stratum: stratum.partition.count)
+    treated = [stratum.name for stratum in strata if stratum in units_of(terms).values()]
+    chain = all(inner.parents == (outer.name,) for outer, inner in pairwise(strata))
+    splits = dict(zip(treated, _SPLITS, strict=False)) if chain and len(treated) > 1 else {}
 
     def plain(name: str) -> str:
-        if name in (WITHIN, terms.bottom):
-            return "plots"
-        return f"{name} units" if len(terms.design.terms.get(name, "..")) > 1 else f"levels of {name}"
+        term = terms.design.terms.get(name, ())
+        if term and term[-1] in terms.design.unit_factors and term[-1].casefold() in _PLURALS:
+            return _PLURALS[term[-1].casefold()]
+        if name in splits:
+            return splits[name]
+        if name == terms.bottom:
+            return "plots" if name in treated else "observations"
+        return f"levels of {name}" if len(term) == 1 else f"{name} units"
 
-    return {stratum.name: words.get(stratum.name) or plain(stratum.name) for stratum in terms.strata}
+    found: dict[str, str] = {}
+    for name in (stratum.name for stratum in terms.strata):
+        text = words.get(name) or plain(name)
+        found[name] = f"{name} units" if text in found.values() else text
+    return found
 
 
 def factor_table(terms: Terms, words: Mapping[str, str]) -> Table:
@@ -46,7 +68,10 @@ def factor_table(terms: Terms, words: Mapping[str, str]) -> Table:
 
 def layout_view(terms: Terms, words: Mapping[str, str]) -> Html:
     """The diagram of the strata, beside the factors and how they meet."""
-    diagram = scrolling("Strata", hasse(terms.strata, words))
-    sentences = [tag("p", sentence) for sentence in relations(terms.layout)]
+    plain = unit_words(terms, words)
+    diagram = scrolling("Strata", hasse(terms.strata, plain))
+    inside = [f"{plain[s.name]} in {listing(plain[p] for p in s.parents)}" for s in terms.strata if s.parents]
+    nested = [f"Nested units: {'; '.join(inside)}."] * bool(inside)
+    sentences = [tag("p", sentence) for sentence in nested + relations(terms.layout)]
     facts = tag("div", scrolling("Factors", factor_table(terms, words)), sentences)
     return tag("div", diagram, facts, class_="ow-layout")

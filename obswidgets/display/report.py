@@ -90,7 +90,7 @@ class Report:
             self._source,
             self._words,
             self.findings,
-            list(report_tables.test_tables(fit, self._combined)),
+            list(report_tables.f_tables(fit, self._combined)),
             report_tables.mean_tables(fit, self._adjust),
             list(report_tables.variance_tables(fit)),
             self.methods,

@@ -14,6 +14,7 @@ from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.display.offline import embedded, page_scripts
 from obswidgets.display.report_tables import MOST_COMPARED
 from obswidgets.errors import ObsError
+from obswidgets.progress import steps
 
 _MOST_EMBEDDED = 20_000
 # Vega compiles its expressions, hence eval. Nothing may be fetched.
@@ -40,8 +41,8 @@ def _bullets(items: Sequence[str], **attributes: object) -> Html:
     return tag("ul", [tag("li", item) for item in items], **attributes)
 
 
-def _table(exhibit: Exhibit, notes: bool = True) -> Html:
-    return scrolling(exhibit.name, exhibit.table if notes else replace(exhibit.table, notes=()))
+def _table(exhibit: Exhibit) -> Html:
+    return scrolling(exhibit.name, exhibit.table)
 
 
 def _chart(kind: str, fit: Fit, *factors: str) -> Html:
@@ -66,15 +67,22 @@ def _design(contents: Contents) -> list[object]:
 
 
 def _tests(contents: Contents) -> list[object]:
-    fit, (first, *others) = contents.fit, contents.tests
-    plain = [f"{name} is the {units}" for name, units in unit_words(fit.terms, contents.words).items()]
-    legend = fit.method == "anova" and contents.words and note(f"Strata: {'; '.join(plain)}.")
-    return [_table(first, notes=False), legend or None, map(_table, others)]
+    """The notes of the first table have a section of their own."""
+    first, *others = contents.tests
+    table = replace(first.table, notes=())
+    if contents.fit.method == "anova":
+        plain = unit_words(contents.fit.terms, contents.words)
+        rows = [[plain.get(str(a), a), *middle, plain.get(str(z), z)] for a, *middle, z in table.rows]
+        table = replace(table, rows=rows)
+    return [scrolling(first.name, table), map(_table, others)]
 
 
 def _means(contents: Contents) -> Iterator[object]:
-    fit = contents.fit
-    for factors, exhibit in contents.means.items():
+    fit, tables = contents.fit, [x.table for factors, x in contents.means.items() if factors]
+    shared = [x for x in tables[0].notes if all(x in table.notes for table in tables)] if tables else []
+    if shared:
+        yield note(" ".join(shared))
+    for factors, exhibit in steps(contents.means.items(), "Drawing the charts", len(contents.means)):
         charts = []
         if 0 < len(exhibit.values) <= MOST_COMPARED and len(factors) == 1:
             charts = [_chart("means", fit, *factors)]
@@ -83,7 +91,8 @@ def _means(contents: Contents) -> Iterator[object]:
             trace, x = sorted(factors, key=lambda factor: len(fit.layout.levels[factor]))
             nested = fit.layout.parents[x] or fit.layout.parents[trace]
             charts = [_chart("means", fit, *factors) if nested else _chart("interaction", fit, x, trace)]
-        yield tag("div", _table(exhibit), charts, class_="pair")
+        table = replace(exhibit.table, notes=[x for x in exhibit.table.notes if x not in shared])
+        yield tag("div", scrolling(exhibit.name, table), charts, class_="pair")
 
 
 def _residuals(fit: Fit) -> list[object]:

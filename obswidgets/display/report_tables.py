@@ -13,6 +13,7 @@ from obswidgets.analysis.transformed import TransformedRemlFit
 from obswidgets.design.formula import Term
 from obswidgets.display.exports import Exhibit
 from obswidgets.errors import ObsError, listing
+from obswidgets.progress import steps
 from obswidgets.table import Table
 
 # All pairs of more means than this take long, and nobody reads their letters.
@@ -43,7 +44,7 @@ def combined_fit(fit: Fit) -> Fit | None:
         return None
 
 
-def test_tables(fit: Fit, combined: Fit | None) -> Iterator[Exhibit]:
+def f_tables(fit: Fit, combined: Fit | None) -> Iterator[Exhibit]:
     yield Exhibit("Tests", fit.table, fit.to_table())
     if combined:
         title = "Tests that combine the strata, by REML with Satterthwaite's df"
@@ -88,14 +89,15 @@ def _means(fit: Fit, factors: Term, adjust: str) -> NotedFrame:
     return noted(values, f"Means of {fit.response} by {listing(factors)}, with 95% limits", notes)
 
 
-def means_table(fit: Fit, factors: Term, adjust: str) -> Exhibit:
+def _means_table(fit: Fit, factors: Term, adjust: str) -> Exhibit:
     return _exhibit(f"Means by {', '.join(factors)}", lambda: _means(fit, factors, adjust))
 
 
 def mean_tables(fit: Fit, adjust: str) -> dict[Term, Exhibit]:
     """By their factors. The standard errors of differences come last, under no factors."""
     terms = tabled_terms(fit)
-    tables = {factors: means_table(fit, factors, adjust) for factors in terms[:_MOST_TABLES]}
+    shown = steps(terms[:_MOST_TABLES], "Working out the means", min(len(terms), _MOST_TABLES))
+    tables = {factors: _means_table(fit, factors, adjust) for factors in shown}
 
     def seds() -> NotedFrame:
         if len(terms) > _MOST_TABLES:

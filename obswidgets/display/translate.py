@@ -148,6 +148,12 @@ def _degrees_of_freedom(model: Model) -> Iterator[str]:
             f"method. {effect}. PROC MIXED defaults to containment df, which differ wherever a standard "
             "error draws on more than one stratum."
         )
+    lone = len(model.fixed) == 1 and not model.slopes and model.terms.fixed[model.fixed[0]].count > 2
+    if lone and model.random and not (model.terms.structure and model.terms.structure.orthogonal):
+        yield (
+            "Satterthwaite's df for several contrasts at once depend a little on the choice of contrasts. "
+            "For a lone factor lmerTest makes another choice than ours, so F agrees and its df may not."
+        )
     if any(len(model.layout.levels[factors[-1]]) > 2 for factors in model.tables()):
         yield (
             "emmeans adjusts pairs by Tukey's method unless told not to. Our .compare and SAS's LSMEANS do "

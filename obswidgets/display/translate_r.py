@@ -68,7 +68,7 @@ def _strata(model: Model) -> list[str]:
     if model.strata:
         right.append(f"Error({' + '.join(':'.join(model.factors(name)) for name in model.strata)})")
         lines.append('# A warning that the "Error() model is singular" is harmless here.')
-        margins = {frozenset(model.factors(name)) for name in model.strata} | {frozenset()}
+        margins = {frozenset(model.factors(name)) for name in model.strata} | {frozenset[str]()}
         nested = all(any(term - {f} in margins for f in term) for term in margins if term)
         if nested and model.layout.complete:
             lines.pop()

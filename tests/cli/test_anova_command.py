@@ -65,6 +65,13 @@ def test_every_option_reaches_the_analysis(run):
     assert table(out)["F"].tolist() == pytest.approx(fit.table["F"].tolist(), nan_ok=True)
 
 
+def test_headers_may_differ_in_case_where_that_leaves_no_doubt(run):
+    shouting = OATS.rename(columns=str.upper)
+    out = run("anova", data=shouting)[1]
+    assert " 37.69 " in out and "'YIELD' for yield" in out
+    assert "no column 'yield'" in run("anova", data=shouting.assign(Yield=OATS["yield"] / 4))[2]
+
+
 def test_a_wide_sheet_is_stacked_only_on_request(run):
     wide = OATS.pivot(index=["variety", "nitrogen"], columns="block", values="yield")
     status, _, err = run("anova", data=wide.add_prefix("Block ").reset_index())

@@ -400,3 +400,10 @@ def test_block_written_once_for_each_whole_plot():
 
 def test_a_stray_spelling_is_merged_in_a_level_that_lost_plots():
     assert column(["Ada"] * 12 + ["Bea"] * 12 + ["Cy"] * 7 + ["cy"])["x"].nunique() == 3
+
+
+def test_a_label_in_wide_letters_is_merged_where_the_counts_show_it():
+    lines = ow.load("oats").to_csv(index=False).splitlines()
+    lines[1] = lines[1].replace("Victory", "Ｖｉｃｔｏｒｙ")
+    frame = read(lines)
+    assert frame["variety"].nunique() == 3 and "(line 2)" in notes(frame)

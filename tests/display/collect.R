@@ -27,6 +27,11 @@ collect <- function(script) {
       found$tests <- data.frame(source = rownames(value), F = value$`F value`,
                                 df1 = if (mixed) value$NumDF else value$Df,
                                 df2 = if (mixed) value$DenDF else df.residual(place$model))
+      # For a lone factor lmerTest uses type I contrasts. Ask also for those that it uses beside other terms.
+      if (mixed && nrow(value) == 1 && value$NumDF > 1) {
+        coding <- contr.sum(value$NumDF + 1)
+        found$from_first <- lmerTest::contest(place$model, cbind(0, sweep(coding[-1, ], 2, coding[1, ])))$DenDF
+      }
     } else if (inherits(value, "VarCorr.merMod")) {
       found$components <- as.data.frame(value)[c("grp", "vcov")]
     } else if (inherits(value, "emmGrid")) {

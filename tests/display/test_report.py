@@ -14,7 +14,6 @@ import pytest
 
 import obswidgets as ow
 from obswidgets.display.exports import DATA_FILE
-from obswidgets.display.report import Report
 
 LABELS = ["<b>x</b>", "a_b & 5%", "=1+1"]
 SPLIT = ow.designs["split-plot"].design
@@ -39,7 +38,7 @@ def test_the_page_has_every_part_and_fetches_nothing(tmp_path):
     report = ow.report(ow.anova(ow.load("oats"), "yield", SPLIT), tmp_path / "oats.html")
     page = (tmp_path / "oats.html").read_text(encoding="utf-8")
     assert report.findings[0] == "variety: F(2, 10) = 1.49, p = .2724"
-    assert "variety against the error of the block:variety units (10 df)" in report.methods
+    assert "variety against the error of the whole plots (10 df)" in report.methods
     for part in report.methods, report.findings[1], report.r, report.sas, report.python, "601.3":
         assert part in text_of(page)
     assert page.count('data-chart="') == 5
@@ -121,8 +120,7 @@ def test_the_python_code_gives_the_fit_again(options):
 def test_the_methods_say_what_was_lost_and_what_followed():
     oats = ow.load("oats")
     oats["yield"] = oats["yield"].mask(oats.index < 2)
-    words = {"block": "blocks", "block:variety": "whole plots", "Within": "subplots"}
-    methods = Report(ow.anova(oats, "yield", SPLIT), words=words).methods
+    methods = ow.report(ow.anova(oats, "yield", SPLIT)).methods
     assert "6 blocks, 18 whole plots and 70 subplots. A further 2 rows" in methods
     assert "the whole plots for variety (3 levels) and the subplots for nitrogen (4 levels)" in methods
     assert "REML" in methods and "analysis of variance" not in methods

@@ -112,7 +112,10 @@ def test_lmer_gives_our_reml_tests_and_components(case):
         other = tests[
             theirs(f"{row.source}_{row.stratum.replace(':', '_')}") if slope else ours(model, row.source)
         ]
-        assert (other.F, other.df1, other.df2) == pytest.approx((row.F, row.df1, row.df2), **LMER)
+        df2 = r.get("from_first", other.df2)
+        assert (other.F, other.df1, df2) == pytest.approx((row.F, row.df1, row.df2), **LMER)
+        if other.df2 != pytest.approx(df2, **LMER):
+            assert any("choice of contrasts" in text for text in differences(fit))
     if model.random:
         components = {theirs(row.grp): row.vcov for row in r["components"].itertuples()}
         expected = {

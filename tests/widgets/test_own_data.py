@@ -124,6 +124,12 @@ def test_formulas_and_a_transformation():
     assert explorer.result.design.fixed == ("Block, no.",)
 
 
+def test_a_frame_may_have_factors_in_its_index_and_junk_in_its_columns():
+    explorer = ow.explore(data=OATS.assign(junk=[[1]] * 72).set_index(["block", "variety"]))
+    answer(explorer)
+    assert nitrogen_f(explorer) == NITROGEN_F
+
+
 def test_labels_stay_text_at_every_step():
     names = {"variety": "<b>x</b>", "nitrogen": "a_b & 5%", "block": "=1+1"}
     explorer = uploaded(csv(OATS.rename(columns=names).replace("Victory", "<i>v</i>")), "<u>.csv")

@@ -45,7 +45,7 @@ def _question(question: Question) -> Html:
     key, answer, options = question.key, question.answer, question.options
     asked = tag("span", question.text, class_="ow-label")
     if question.kind == "column":
-        menu = {None: "Choose…", **options} if answer is None else options
+        menu = {None: "Choose…"} | dict(options) if answer is None else options
         control: object = ui.select("data.answer", question.text, menu, answer and answer[0], key)
     elif question.kind == "several":
         boxes = [ui.checkbox("data.tick", name, name in (answer or ()), [key, name]) for name in options]
@@ -121,7 +121,7 @@ def check_view(intake: Intake, design: Design, earlier: bool) -> Html:
         [note(remark) for remark in intake.remarks],
         bool(found.unused) and note(f"Not used: {listing(found.unused)}."),
         ui.row(
-            ui.button("data.analyse", "Analyse", primary=True),
+            ui.button("data.analyse", "Analyse", primary=True, data_rewind=True),
             note(
                 "The table above changes only when you press this."
                 if earlier

@@ -67,6 +67,11 @@ def started(intake: Intake, state: State) -> Intake:
     if own := state.own:
         opened = Opened(own.name, own.frame, origin=own.code)
         return Intake(opened, own.response, own.transform or "none", by_formulas=True, written=own.design)
-    if state.offered is not None:
-        return Intake(Opened("your data", state.offered), state.offered_response)
-    return intake
+    if (frame := state.offered) is None:
+        return intake
+    opened = Opened("your data", frame)
+    if all(name is not None and name not in frame for name in frame.index.names):
+        opened = Opened(
+            "your data", frame.reset_index(), origin="data = data.reset_index()  # your DataFrame"
+        )
+    return Intake(opened, state.offered_response)
