@@ -43,6 +43,8 @@ def scores_of(factor: str, levels: Sequence[Any]) -> Floats:
 
 def orthogonal_polynomials(scores: Floats) -> Floats:
     """A row of unit length for each degree from 1 up. The scores need not be equally spaced."""
+    if len(scores) < 2:
+        raise ObsError("One level shows no trend. Choose a factor with two levels or more.")
     if len(set(scores.tolist())) < len(scores):
         raise ObsError(
             f"Polynomials need a different score for each level, not {listing(scores)}. Correct them."
