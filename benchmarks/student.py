@@ -10,8 +10,6 @@ from html.parser import HTMLParser
 from itertools import cycle, islice
 from pathlib import Path
 
-from obswidgets.widgets.base import Widget
-
 
 class Controls(HTMLParser):
     """For each name of an action on a page, the values and keys that a click or a drag could send."""
@@ -66,6 +64,9 @@ def peak_mb() -> float:
 
 def play(actions: int, seed: int) -> None:
     """Print one line of JSON. A widget may refuse an action with advice; any other error is raised."""
+    # Imported here, since other benchmarks take `peak_mb` and must not pay for ipywidgets.
+    from obswidgets.widgets.base import Widget
+
     draw = random.Random(seed)
     widgets = [thing for thing in gc.get_objects() if issubclass(type(thing), Widget) and thing.comm]
     done = refused = 0

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from obswidgets.analysis.ratios import ames_webster_candidates, combine, is_sum_of_two
 from obswidgets.design.ftests import Side
 from obswidgets.design.lines import Weight
@@ -84,14 +86,14 @@ def _ratio(reading: Reading, place: int) -> list[object]:
 
 def _df_arithmetic(reading: Reading, side: Side, label: str, rule: str) -> Html | None:
     lines, ms = reading.lines, reading.numbers["ms"]
-    total, usual = combine(lines, ms, side)
+    total, usual = np.array(combine(lines, ms, side)).tolist()
     if len(side) == 1 or not total > 0:
         return None
     parts = {
         i: reading.mean_squares[i] if abs(w) == 1 else format_number(abs(w) * ms[i]) for i, w in side.items()
     }
     squares = " + ".join(f"{part}²/{lines[i].df}" for i, part in parts.items())
-    text = f"Satterthwaite's df for the {label}: {format_number(float(total))}² / ({squares}) = {usual:.2f}."
+    text = f"Satterthwaite's df for the {label}: {format_number(total)}² / ({squares}) = {usual:.2f}."
     if rule == "ames-webster" and is_sum_of_two(side):
         found = ames_webster_candidates(
             [float(w) * ms[i] for i, w in side.items()], [lines[i].df for i in side]
@@ -99,7 +101,7 @@ def _df_arithmetic(reading: Reading, side: Side, label: str, rule: str) -> Html 
         both = listing("undefined" if math.isnan(df) else f"{df:.2f}" for df in found)
         text += (
             f" Ames and Webster's, in the two orders: {both}. The largest below Satterthwaite's is used, "
-            f"or else his: {combine(lines, ms, side, rule)[1]:.2f}."
+            f"or else his: {np.array(combine(lines, ms, side, rule))[1]:.2f}."
         )
     elif rule == "ames-webster":
         text += " Ames and Webster's rule is only for a sum of two."

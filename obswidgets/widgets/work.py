@@ -2,33 +2,21 @@
 
 import ctypes
 import threading
-import time
 from collections.abc import Callable
 from typing import Any
 
-_current = threading.local()
+from obswidgets.progress import Reporter, reporting
 
 
 class Cancelled(BaseException):
     """Raised inside work that the user stopped. Like KeyboardInterrupt, `except Exception` lets it by."""
 
 
-def progress(fraction: float, text: str = "") -> None:
-    """Say how far the present action has got. Without it, slow work shows a bar with no measure."""
-    work = getattr(_current, "work", None)
-    if work is not None and time.monotonic() - work.reported > 0.2:
-        work.reported = time.monotonic()
-        work.report(fraction, text)
-
-
 class Work:
     """Runs `compute`, then gives `finish` its result, or the exception that ended it."""
 
-    def __init__(
-        self, compute: Callable[[], Any], finish: Callable[[Any], None], report: Callable[[float, str], None]
-    ) -> None:
+    def __init__(self, compute: Callable[[], Any], finish: Callable[[Any], None], report: Reporter) -> None:
         self.compute, self.finish, self.report = compute, finish, report
-        self.reported = time.monotonic()
         self._open = True
         self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -55,9 +43,9 @@ class Work:
 
     def _run(self) -> None:
         try:
-            _current.work = self
             try:
-                outcome = self.compute()
+                with reporting(self.report):
+                    outcome = self.compute()
             except Exception as error:
                 outcome = error
             with self._lock:
@@ -66,5 +54,3 @@ class Work:
                 self.finish(outcome)
         except Cancelled:
             pass
-        finally:
-            _current.work = None

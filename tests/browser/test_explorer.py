@@ -1,7 +1,8 @@
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from browser.jupyter_page import Tab, free_port, serving
+from browser.jupyter_page import ROOT, Tab, free_port, serving
 
 IMPORT = "import obswidgets as ow\n"
 
@@ -111,6 +112,20 @@ def test_formulas_files_and_awkward_labels(lab):
     )
     expect(widget.locator(".ow-lines tbody")).to_have_count(3)
     expect(units).to_have_value("block/`<b>x</b>`")
+
+
+def test_the_first_lesson_reads_without_a_kernel_and_then_runs(lab):
+    lesson = nbformat.read(ROOT / "notebooks" / "00_start_here.ipynb", as_version=4)
+    tab = lab.open(notebook=lesson, run=False)
+    expect(tab.page.get_by_role("row", name="whole plots variety 2")).to_contain_text("893.2")
+
+    tab.page.locator(".jp-CodeCell .cm-content").first.click()
+    tab.page.keyboard.press("Control+Enter")
+    widget = tab.widget()
+    expect(widget.locator("select[data-act=design]")).to_be_in_viewport()
+    switch_nitrogen(widget)
+    expect(widget.locator('tr[data-line="water"]')).to_contain_text("4.46")
+    expect(tab.page.locator(".ow-static")).to_be_hidden()
 
 
 def test_notebook_7(lab):

@@ -10,11 +10,11 @@ import pandas as pd
 
 from obswidgets.display.markup import tag
 from obswidgets.display.offline import spec_of
+from obswidgets.progress import steps
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import File
 from obswidgets.widgets.base import Widget
 from obswidgets.widgets.page import Plot
-from obswidgets.widgets.work import progress
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,7 @@ class Sample(Widget[State]):
             case "file":
                 return replace(state, word=f"{action.value.name} {zlib.crc32(action.value.content)}")
             case "slow":
-                for step in range(3000):
-                    progress(step / 3000, "Counting")
+                for _ in steps(range(3000), "Counting", 3000):
                     time.sleep(0.01)
                 return replace(state, word="finished")
         raise KeyError(action.name)

@@ -114,6 +114,35 @@ def test_pooling_goes_there_and_back():
     assert explorer.result.design == ow.designs["split-plot"].design
 
 
+def test_a_covariate_stays_when_block_interactions_are_separated():
+    frame = ow.load("oats").assign(x=[i**2 % 11 for i in range(72)])
+    explorer = ow.explore(ow.Design("variety*nitrogen", "block/variety", covariates=["x"]), frame, "yield")
+    do(explorer, "pooled", False)
+    assert explorer.result.design == ow.Design(
+        "variety*nitrogen", "block/(variety*nitrogen)", covariates=["x"]
+    )
+
+
+@pytest.mark.parametrize("blank", [["x"], ["yield", "variety"]])
+def test_rows_that_anova_leaves_out_do_not_stop_the_explorer(blank):
+    frame = ow.load("oats").astype({"yield": float}).assign(x=[float(i**2 % 11) for i in range(72)])
+    frame.loc[0, blank] = None
+    design = ow.Design("variety*nitrogen", "block/variety", covariates=["x"])
+    explorer, fit = ow.explore(design, frame, "yield"), ow.anova(frame, "yield", design)
+    pd.testing.assert_frame_equal(explorer.result.table, fit.table)
+    assert fit.notes[0] in region(explorer, "notes")
+    do(explorer, "options")
+    for tab in explorer.state.shown.tabs:
+        do(explorer, "tab", tab)
+
+
+def test_a_huge_design_with_no_data_has_its_table_but_no_plan():
+    explorer = ow.explore("split-plot", "none")
+    do(explorer, "levels", 100_000, "block")
+    assert cells(explorer.html, "block:variety")[1] == "199998"
+    assert "Too many plots for a field plan" in text_of(explorer.html)
+
+
 def test_the_restricted_model_moves_a_test():
     explorer = ow.explore("two-factor-factorial", "none", random=["B"])
     assert cells(explorer.html, "B")[-1] == "A:B"
@@ -133,7 +162,9 @@ def test_levels_and_symbols():
     ("design", "action", "message"),
     [
         ("split-plot", ("levels", 10**9, "block"), "at most 1,000,000"),
-        ("split-plot", ("levels", 500_000, "block"), "Too many plots"),
+        ("split-plot", ("levels", 50_000, "block"), "Too many plots"),
+        ("split-plot", ("levels", 2.5, "block"), "whole number"),
+        ("split-plot", ("levels", None, "block"), "must be a number"),
         ("split-plot", ("levels", 1, "variety"), "only one level"),
         ("square-lattice", ("levels", 24, "variety"), "square"),
         ("split-plot", ("formulas", {"treatments": "variety*(", "units": ""}), "^"),

@@ -105,7 +105,7 @@ def _options(state: State, folded: bool) -> Html:
     if "restricted" in controls:
         models = {False: "unrestricted", True: "restricted"}
         switches.append(ui.radio("restricted", "Mixed model", models, design.restricted))
-    if "pooled" in controls and (trial.pooled is not None or trial.ground.can_separate):
+    if "pooled" in controls and (trial.pooled is not None or trial.ground.apart):
         ways = {True: "pooled", False: "separate"}
         switches.append(ui.radio("pooled", "Block interactions", ways, trial.pooled is None))
     if "quasi" in controls:

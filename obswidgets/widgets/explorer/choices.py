@@ -6,7 +6,6 @@ from functools import cache
 
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue import designs
-from obswidgets.design.recipe import separated
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, listing
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
@@ -169,7 +168,7 @@ def with_pooling(trial: Trial, pooled: bool) -> Trial:
         return trial
     if trial.pooled is not None:
         return replace(trial, design=rewritten(design, design.treatments, trial.pooled), pooled=None)
-    apart = separated(trial.layout)
+    apart = trial.ground.apart
     if apart is None:
         raise ObsError("This design pools no block interactions, so there are none to keep apart.")
-    return replace(trial, design=apart, pooled=design.units)
+    return replace(trial, design=replace(design, units=apart), pooled=design.units)

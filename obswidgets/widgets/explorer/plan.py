@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
+from obswidgets import limits
 from obswidgets.design.notation import Notation
 from obswidgets.design.partition import Partition
 from obswidgets.design.strata import Terms
@@ -11,13 +12,17 @@ from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.display.palette import colour
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.tab import Scene, Tab
-from obswidgets.widgets.explorer.trial import Trial
+from obswidgets.widgets.explorer.trial import MOST_MADE_UP, Trial
 from obswidgets.widgets.page import Regions
 
 
 @lru_cache(maxsize=1)
 def _plan(ground: Trial) -> tuple[FieldPlan, dict[str, Partition]]:
     """The plan and each stratum's units. A fit's own strata would lack the lost plots."""
+    if not ground.source:
+        limits.require_within(
+            ground.layout.plots, MOST_MADE_UP, "plots for a field plan", "Use fewer levels."
+        )
     terms = Terms(ground.layout)
     return FieldPlan(terms, Notation(terms).letters), {s.name: s.partition for s in terms.strata}
 

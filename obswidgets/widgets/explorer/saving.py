@@ -8,7 +8,6 @@ import pandas as pd
 from obswidgets.data import saved
 from obswidgets.design.catalogue import designs
 from obswidgets.design.columns import as_numbers
-from obswidgets.design.layout import Layout
 from obswidgets.design.spec import Design
 from obswidgets.display.changes import Change
 from obswidgets.errors import ObsError
@@ -81,11 +80,11 @@ def _pack(source: Source, design: Design) -> _Own:
     about = source.name, source.response, source.code, dict(source.words), source.transform, len(source.frame)
     if len(source.frame) > _MOST_ROWS:
         return _Own(*about, None, {})
-    layout, factors, numbers = Layout.from_frame(design, source.frame), {}, {}
+    layout, factors, numbers = source.layout(design), {}, {}
     for name, levels in layout.levels.items():
         labels = [x if type(x) in (str, int, float, bool) else str(x) for x in pd.Index(levels).tolist()]
         factors[name] = tuple(labels), tuple(layout.codes(name).tolist())
-    for name in filter(None, [source.response, *layout.covariates]):
+    for name in filter(None, [source.response, *design.covariates]):
         numbers[name] = tuple(
             None if pd.isna(x) else x for x in as_numbers(source.frame, name, "response").tolist()
         )

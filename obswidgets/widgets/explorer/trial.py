@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal
 
@@ -13,20 +13,22 @@ from obswidgets import limits
 from obswidgets.analysis.anova import anova
 from obswidgets.data.bundled import DATASETS, load
 from obswidgets.design.catalogue import designs, resolve_layout
+from obswidgets.design.columns import column
 from obswidgets.design.layout import Layout
 from obswidgets.design.recipe import separated
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
 from obswidgets.design.strata import Stratum, Terms
 from obswidgets.display.reading import Reading
+from obswidgets.errors import ObsError
 from obswidgets.planning.defaults import default_variances
 from obswidgets.planning.simulation import simulate
 
 Numbers = Literal["none", "simulated", "real"]
 
 SIMULATED_MEAN = 20
-# A slip in a level box must not fill a student's 1 GB.
-_MOST_SIMULATED = 1_000_000
+# A slip in a level box must not fill a student's share of a class server.
+MOST_MADE_UP = 250_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,13 @@ class Source:
         frame, facts = load(name), DATASETS[name]
         design = Design(facts.treatments, facts.units)
         return cls(name, frame, facts.response, design, f"data = ow.load({name!r})", facts.words, True)
+
+    def layout(self, design: Design) -> Layout:
+        """Every row's place. A covariate with blanks costs the analysis those rows, but moves no plot."""
+        whole = [name for name in design.covariates if not column(self.frame, name).isna().any()]
+        return Layout.from_frame(
+            replace(design, covariates=whole) if design.covariates else design, self.frame
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,22 +86,26 @@ class Trial:
         return _ground(formulas, self.origin, self.recipe, self.levels, self.replicates, self.source)
 
     @cached_property
-    def can_separate(self) -> bool:
-        """Whether the errors pool block interactions that could be kept apart."""
-        return separated(self.layout) is not None
+    def apart(self) -> str | None:
+        """The units formula that keeps the block interactions apart, if the errors pool any."""
+        try:
+            design = separated(self.layout)
+        except ObsError:  # A row with no response may lack its labels too.
+            return None
+        return design.units if design else None
 
     @cached_property
     def planned(self) -> Layout:
         """Every plot, under the design that made them."""
         if self.source:
-            return Layout.from_frame(self.origin, self.source.frame)
+            return self.source.layout(self.origin)
         return resolve_layout(self.recipe or self.origin, dict(self.levels), self.replicates)
 
     @cached_property
     def layout(self) -> Layout:
         """Every plot, lost ones too, under the design on show."""
         if self.source and self.numbers != "simulated":
-            return Layout.from_frame(self.design, self.source.frame)
+            return self.source.layout(self.design)
         return self.planned.under(self.design)
 
     @cached_property
@@ -115,7 +128,7 @@ class Trial:
         if self.numbers != "simulated":
             return self.source.frame if self.source else self.planned.to_frame()
         cure = "Use fewer levels, or choose no data."
-        limits.require_within(self.planned.plots, _MOST_SIMULATED, "plots to simulate here", cure)
+        limits.require_within(self.planned.plots, MOST_MADE_UP, "plots to simulate here", cure)
         variances, counts = self.truth
         return simulate(
             self.origin if self.source else self.recipe or self.origin,
@@ -133,8 +146,8 @@ class Trial:
         if not self.lost:
             return self.whole
         data = self.whole.copy()
-        column = next(name for name in data.columns if str(name) == self.response)
-        data[column] = data[column].mask(np.isin(np.arange(len(data)), list(self.lost)), math.nan)
+        name = next(name for name in data.columns if str(name) == self.response)
+        data[name] = data[name].mask(np.isin(np.arange(len(data)), list(self.lost)), math.nan)
         return data
 
     @property

@@ -84,6 +84,8 @@ class Screen {
 
   paint(answered) {
     const { parts, error } = this.link.page;
+    // A control marked data-rewind puts its result at the top of the widget.
+    const rewind = answered?.control?.hasAttribute("data-rewind") && !error;
     const steady = holdInPlace(answered?.control);
     this.alert?.remove();
     if (answered && !error) {
@@ -94,6 +96,7 @@ class Screen {
     keepingFocus(this.root, () => this.arrange(parts));
     settleControls(this.root, (control) => this.link.waiting(control));
     steady();
+    if (rewind) this.root.scrollIntoView({ block: "start" });
     if (error) this.showError(error, answered?.control);
     this.drawCharts();
   }
