@@ -221,7 +221,11 @@ def _by_stratum(
     colours = stratum_colours([*(stratum.name for stratum in fit.strata), *table["stratum"].unique()])
     panels, names = [], []
     for name, part in table.groupby("stratum", sort=False):
-        rows = part.sort_values("residual", kind="stable").drop(columns="stratum")
+        # Equal residuals keep the order of their units, whatever their last bits.
+        order = np.argsort(
+            (part["residual"] / part["residual"].abs().max()).round(9).to_numpy(), kind="stable"
+        )
+        rows = part.iloc[order].drop(columns="stratum")
         # Blom's (1958) scores.
         rows["score"] = special.ndtri((np.arange(1, len(rows) + 1) - 0.375) / (len(rows) + 0.25))
         # Fitted values that differ by rounding alone must not be spread over the axis.

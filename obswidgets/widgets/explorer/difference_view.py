@@ -108,7 +108,7 @@ def difference_card(scene: Scene, choice: Choice, found: Difference) -> Html:
         "standard error": se,
         "df": format_df(found.df),
         "95% interval": lower and f"{lower} to {upper}",
-        "p, unadjusted": format_p(found.p),
+        "p": format_p(found.p),
     }
     pairs = [tag("div", tag("dt", name), tag("dd", text)) for name, text in figures.items() if text]
     second = f"({second})" if second.startswith("−") else second
@@ -117,7 +117,7 @@ def difference_card(scene: Scene, choice: Choice, found: Difference) -> Html:
         lack = "standard error" if estimate else "estimate"
         body: object = tag("p", f"This difference has no {lack}: {found.reason}. Choose another pair.")
     else:
-        body = tag("p", _verdict(scene, found))
+        body = tag("p", _verdict(scene, found), " No allowance is made for other comparisons.")
     figures_list = bool(pairs) and tag("dl", pairs, class_="ow-figures")
     return tag("div", heading, figures_list, body, class_="ow-card", role="status")
 

@@ -142,7 +142,7 @@ def _remarks(scene: Scene, fits: dict[str, Fit]) -> list[Html]:
         strata = listing(scene.words.get(name, name) for name in fits[_EXACT].table["stratum"].unique())
         remarks.append(
             f"The last column uses only the comparisons among {strata} (Christensen, section 11.3). "
-            "It is exact, and silent on the rest."
+            "Its type III tests are exact, and it is silent on the rest."
         )
     for factor in scene.design.treatment_factors:
         left = scene.fit.layout.levels[factor].tolist()
