@@ -115,12 +115,20 @@ def _pages(table: Table) -> Iterator[Table]:
 
 
 def to_latex(exhibits: Sequence[Exhibit], methods: str) -> bytes:
-    """A whole document. Each table in it can be pasted into another, and needs no package there."""
-    tables = [page.to_latex() for exhibit in exhibits for page in _pages(exhibit.table)]
+    """A whole document. A table too wide for the page is shrunk. Its tabular alone needs no package."""
+    tables = [
+        page.to_latex()
+        .replace(r"\begin{tabular}", "\\narrowed{%\n\\begin{tabular}")
+        .replace(r"\end{tabular}", "\\end{tabular}%\n}")
+        for exhibit in exhibits
+        for page in _pages(exhibit.table)
+    ]
     opening = [
         r"\documentclass{article}",
         r"\usepackage[T1]{fontenc}",
         r"\usepackage[landscape,margin=2cm]{geometry}",
+        r"\usepackage{graphicx}",
+        r"\newcommand{\narrowed}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}",
         r"\begin{document}",
     ]
     body = "\n\n\\bigskip\n".join([rf"\noindent {as_latex(methods)}", *tables])

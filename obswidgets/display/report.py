@@ -60,7 +60,10 @@ class Report:
     @cached_property
     def methods(self) -> str:
         """A draft of the methods paragraph."""
-        adjust = self._adjust if self._fit.terms.fixed_treatments else ""
+        few = any(
+            cells.count <= report_tables.MOST_COMPARED for cells in self._fit.terms.fixed_treatments.values()
+        )
+        adjust = self._adjust if few else ""
         return methods(self._fit, self._words, adjust, self._combined is not None)
 
     @property
@@ -135,14 +138,19 @@ class Report:
             ) from None
         return file
 
+    @property
+    def _notes(self) -> list[str]:
+        return [f"Note: {text}" for text in self._fit.notes]
+
     def __repr__(self) -> str:
-        return "\n".join([self.title, "", *self.findings, "", self.methods])
+        return "\n".join([self.title, "", *self.findings, "", self.methods, *self._notes])
 
     def _repr_html_(self) -> str:
         parts = (
             tag("p", tag("b", self.title)),
             tag("ul", [tag("li", x) for x in self.findings]),
-            note(self.methods),
+            tag("p", self.methods),
+            map(note, self._notes),
         )
         return str(tag("div", join(parts), class_="tex2jax_ignore mathjax_ignore"))
 

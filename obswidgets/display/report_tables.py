@@ -26,7 +26,7 @@ def _exhibit(name: str, make: Callable[[], NotedFrame]) -> Exhibit:
     try:
         frame = make()
     except ObsError as error:
-        return Exhibit(name, pd.DataFrame(), Table([], [], "", name, [f"Not given. {error}"]))
+        return Exhibit(name, pd.DataFrame(), Table([""], [], "l", name, [f"Not given. {error}"]))
     return Exhibit(name, pd.DataFrame(frame), frame.to_table())
 
 
