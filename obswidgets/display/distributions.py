@@ -52,7 +52,9 @@ class Axis:
             tag("text", f"{t:.0%}" if self.percent else f"{t:g}".replace("-", "−"), x=self.x(t), y=10)
             for t in self.ticks
         ]
-        return self._picture(13, texts, fill="currentColor", font_size=10, text_anchor="middle")
+        return self._picture(
+            13, texts, fill="currentColor", font_size=10, font_family="sans-serif", text_anchor="middle"
+        )
 
     def _picture(self, height: int, *children: object, **more: object) -> Html:
         # The numbers stand in the same row, so a screen reader can pass the picture by.

@@ -103,7 +103,7 @@ class FieldBook:
         )
 
     def _repr_html_(self) -> str:
-        return str(as_images(self.to_html(), paper=True))
+        return str(as_images(self.to_html()))
 
     def __repr__(self) -> str:
         steps = [f"{i}. {step}" for i, step in enumerate(self.steps, 1)]

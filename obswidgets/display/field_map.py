@@ -114,17 +114,17 @@ def standalone_svg(svg: str, attributes: str = "") -> str:
     return svg.replace("<svg", f'<svg xmlns="http://www.w3.org/2000/svg"{attributes}', 1)
 
 
-def as_images(*content: object, paper: bool = False) -> Html:
+def as_images(*content: object) -> Html:
     """HTML with each drawing as an image, since a notebook that is not yet trusted loses its SVG.
 
-    An image cannot follow the theme, so it is in a grey that suits both, or in black on white `paper`.
+    An image cannot follow the theme, so a map is black on white, and a picture in a table's cell is grey.
     """
 
     def image(found: re.Match[str]) -> str:
-        svg = standalone_svg(found[0], "" if paper else f' color="{NEUTRAL}"')
-        if paper:
+        label = re.search('aria-label="([^"]*)"', found[0])
+        svg = standalone_svg(found[0], "" if label else f' color="{NEUTRAL}"')
+        if label:
             svg = svg.replace(">", '><rect width="100%" height="100%" fill="#fff"/>', 1)
-        label = re.search('aria-label="([^"]*)"', svg)
         source = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode('utf-8')).decode('ascii')}"
         return tag("img", src=source, alt=unescape(label[1]) if label else "").removesuffix("</img>")
 

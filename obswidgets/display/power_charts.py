@@ -26,11 +26,13 @@ def power_chart(x_title: str, terms: int, whole: bool = False) -> Spec:
     levels = alt.Chart(alt.NamedData("levels")).mark_rule(strokeDash=[2, 3], opacity=0.7).encode(y=y)
     curves = alt.Chart(alt.NamedData("curves")).mark_line(interpolate="monotone", strokeWidth=2)
     points = alt.Chart(alt.NamedData("points")).mark_circle(size=60, opacity=1)
-    labels = alt.Chart(alt.NamedData("labels")).mark_text(align="left", dx=5, dy=7, fontWeight="bold")
+    labels = alt.Chart(alt.NamedData("labels")).encode(x=x, y=y, text="text:N")
     layers = alt.layer(
         levels,
         curves.encode(x=x, y=y, color=by_term),
         points.encode(x=x, y=y, color=by_term, tooltip=alt.Tooltip("power:Q", format=".1%")),
-        labels.encode(x=x, y=y, text="text:N"),
+        # A rim in the page's colour breaks each curve where its letters stand.
+        labels.mark_text(fontWeight="bold", stroke="var(--ow-page)", strokeWidth=6, strokeJoin="round"),
+        labels.mark_text(fontWeight="bold"),
     )
     return spec_of(layers.properties(width=270, height=180))

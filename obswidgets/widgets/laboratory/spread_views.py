@@ -38,7 +38,7 @@ def mean_squares(bench: Bench, rig: Rig) -> list[object]:
     model, skeleton, truth = rig.model, rig.model.skeleton, rig.model.truth(bench.dials)
     ms, expected = rig.trials(truth).ms.to_numpy().T, expectations(skeleton, truth).total
     axis = log_axis(
-        min(model.start.scale / 10, expected.min() / 3), max(100 * model.start.scale, 2 * expected.max()), 240
+        min(model.start.scale / 5, expected.min() / 3), max(100 * model.start.scale, 2 * expected.max()), 240
     )
     rows = [
         [

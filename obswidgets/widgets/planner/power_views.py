@@ -1,5 +1,6 @@
 """The power of one design, and of two side by side."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -57,7 +58,10 @@ def power(own: Settings, desk: Desk) -> Shown:
             larger[count] = desk.expected(replication.skeleton(count), values)
         return [row.power for row in _powers(replication.skeleton(count), larger[count], places, own.alpha)]
 
-    last = min(replication.most, max(12, 2 * replication.count))
+    least = replication.least([key for name, key in keys.items() if values[name]], own.target, powers)
+    # The axis grows in round steps to take in the answers, short of squashing this design into its corner.
+    wanted = max((count for count, _ in least.values() if count <= 8 * replication.count), default=1)
+    last = min(replication.most, max(12, 2 * replication.count, 10 * math.ceil(wanted / 10)))
     counts = {replication.count, *np.geomspace(replication.fewest, last, 8).round().astype(int).tolist()}
     curves = [
         (count, power, term)
@@ -65,7 +69,6 @@ def power(own: Settings, desk: Desk) -> Shown:
         for term, (name, key) in enumerate(keys.items())
         for power in powers(count, replication.places(count, [key]))
     ]
-    least = replication.least([key for name, key in keys.items() if values[name]], own.target, powers)
     found, rows = _powers(skeleton, expected, desk.places.values(), own.alpha), []
     for term, ((name, key), row) in enumerate(zip(keys.items(), found, strict=True)):
         needed = f"over {replication.most}" if values[name] else "no effect to find"

@@ -162,7 +162,7 @@ class Planner(Widget[State]):
     def static(self, state: State) -> object:
         title, first = tag("p", tag("b", state.choice.recipe.title)), self._shown(state)[0][0]
         values = state.choice.model.settings(state.own.dials, self._sliding(replace(state, sliders=None)))
-        return [title, state.own.view != "plan" and values, as_images(first, paper=state.own.view == "plan")]
+        return [title, state.own.view != "plan" and values, as_images(first)]
 
     def file(self, state: State, action: Action) -> File:
         book = _book(state)
