@@ -22,9 +22,13 @@ from obswidgets.errors import ObsError, counted, listing
 
 __all__ = ["interaction", "means", "normal", "residuals"]
 
-_SHAPES = ["circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "triangle-right"]
+# One for each colour. The last is an hourglass.
+_SHAPES = [
+    *["circle", "square", "triangle-up", "diamond", "triangle-down", "cross"],
+    *["triangle-right", "triangle-left", "M-1,-1H1L-1,1H1Z"],
+]
 _MOST_POINTS, _TAIL = 1000, 100
-_WIDEST, _HEIGHT = 720, 230
+_WIDEST, _HEIGHT, _LONGEST_LABEL = 720, 230, 400
 
 
 def means(fit: Fit, *factors: str, level: float = 0.95) -> alt.LayerChart:
@@ -141,8 +145,8 @@ def _response_axis(fit: Fit) -> dict[str, Any]:
 
 def _legend(rows: pd.DataFrame, trace: list[str], values: Sequence[str]) -> dict[str, Any]:
     domain = rows["trace"].unique().tolist()
-    scale = alt.Scale(domain=domain, range=[values[i % len(values)] for i in range(len(domain))])
-    return {"scale": scale, "legend": alt.Legend(title=":".join(trace))}
+    scale = alt.Scale(domain=domain, range=list(values[: len(domain)]))
+    return {"scale": scale, "legend": alt.Legend(title=":".join(trace), labelLimit=_LONGEST_LABEL)}
 
 
 def _has_legend(rows: pd.DataFrame, trace: list[str]) -> bool:
@@ -153,7 +157,13 @@ def _base(rows: pd.DataFrame, along: list[str], trace: list[str], width: int, do
     levels = rows["level"].unique().tolist()
     room = width / len(levels)
     angle = 0 if 6.5 * max(map(len, levels)) < room else -45 if room > 18 else -90
-    axis = alt.Axis(title=", ".join(along), labelAngle=angle, labelOverlap=room < 12, ticks=room >= 4)
+    axis = alt.Axis(
+        title=", ".join(along),
+        labelAngle=angle,
+        labelOverlap=room < 12,
+        ticks=room >= 4,
+        labelLimit=_LONGEST_LABEL,
+    )
     channels: dict[str, Any] = {
         "x": alt.X("level:N", scale=alt.Scale(domain=levels), axis=axis),
         "color": alt.value(colour(0)),

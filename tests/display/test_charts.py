@@ -126,3 +126,9 @@ def test_charts_alone_or_joined_carry_their_data_and_need_no_script():
 def test_bad_input_gets_advice(draw, advice):
     with pytest.raises(ow.ObsError, match=advice):
         draw()
+
+
+def test_no_two_lines_differ_by_colour_alone():
+    fit = ow.anova(ow.load("potato_split_plot"), "yield", ow.Design("nitrogen*variety", "block/nitrogen"))
+    points = spec_of(ow.charts.interaction(fit, "nitrogen", "variety"))["layer"][1]["encoding"]
+    assert len(set(points["shape"]["scale"]["range"])) == 9
