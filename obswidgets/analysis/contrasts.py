@@ -103,9 +103,15 @@ def _rows_for(factor: str, given: Any, levels: list[Any]) -> tuple[Floats, list[
     rows = as_weights(factor, given, len(levels))
     if not rows.any(axis=1).all():
         raise ObsError(f"A row of weights for {factor} is all zero. Give some levels a weight.")
-    return rows, [
-        f"{factor} ({listing([f'{w:.3g}' for w in row], 10).replace(' and ', ', ')})" for row in rows
-    ]
+    return rows, [f"{factor} ({_written(row, levels)})" for row in rows]
+
+
+def _written(row: Floats, levels: list[Any]) -> str:
+    """The weights in order or, where they are many, the levels that have one."""
+    words = [f"{w:.3g}" for w in row]
+    if len(row) > 10:
+        words = [f"{level} = {words[i]}" for i, level in enumerate(levels) if row[i]]
+    return ", ".join(words[:6] + ["..."] if len(row) > 10 and len(words) > 6 else words)
 
 
 def contrast_functions(model: FixedModel, spec: Spec) -> tuple[Functions, Floats, list[str]]:
