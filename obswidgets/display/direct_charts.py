@@ -33,7 +33,7 @@ def _iteration_spec(log: bool) -> Spec:
             "variance:Q",
             title="variance (log scale)" if log else "variance",
             scale=alt.Scale(type="log" if log else "linear", zero=False, nice=False, padding=14),
-            axis=alt.Axis(format=".3~g", tickCount=5, labelOverlap=True),
+            axis=alt.Axis(format=".3~g", tickCount=5, labelOverlap=True, grid=not log),
         ),
         color=alt.Color("colour:N", scale=None),
         detail="stratum:N",

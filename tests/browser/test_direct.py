@@ -25,7 +25,7 @@ def test_the_four_panes_by_mouse_and_keyboard(lab, dark):
 
     panel.get_by_role("radio", name="Recovery of information").check()
     expect(panel).to_contain_text("These are the combined estimates")
-    rings, dots = (panel.locator(f".concat_1_layer_{i}_marks path").first for i in (0, 2))
+    rings, dots = (panel.locator(".mark-symbol.role-mark").nth(i).locator("path").first for i in (2, 3))
     place = rings.get_attribute("transform")
     expect(dots).not_to_have_attribute("transform", place)
     panel.get_by_role("button", name="Within blocks only").click()

@@ -24,7 +24,7 @@ _TWO_TESTS = (
     "The papers' p by χ² takes the variances as known, so it is too small when the error df are few. "
     "The p by F allows for that, with Satterthwaite's error df."
 )
-_COMBINED = " In a small trial it too can be a little small, as the weights are estimated."
+_COMBINED = " In a small trial even that can be too small, as the weights are estimated."
 
 
 @dataclass(frozen=True)

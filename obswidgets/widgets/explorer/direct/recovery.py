@@ -54,6 +54,11 @@ def _chosen(own: Direct, scene: Scene) -> tuple[list[str], str]:
     return strata, own.stratum if own.stratum in strata else next(iter(strata), "")
 
 
+def _units(scene: Scene, stratum: str) -> str:
+    """A plural for a sentence, also where the stratum has no plain name."""
+    return scene.trial.words.get(stratum, f"{stratum} units")
+
+
 def _short(value: float) -> str:
     return f"{value:.2f}" if value >= 0.1 or not value else f"{value:.2g}"
 
@@ -63,7 +68,7 @@ def _ratio(weight: float) -> str:
 
 
 def _sentence(scene: Scene, recovery: Recovery, weight: float) -> str:
-    units, lowest = scene.words[recovery.stratum], scene.words[recovery.lowest]
+    units, lowest = _units(scene, recovery.stratum), _units(scene, recovery.lowest)
     if not weight:
         return f"The totals of {units} get no weight: what can be compared within {units} is compared there."
     worth = (
@@ -80,10 +85,10 @@ def view(own: Direct, scene: Scene) -> Regions:
     if not strata:
         return {"direct-recovery": [tag("p", _NOTHING), ui.row(offer(scene, "potato_split_plot"))]}
     recovery, rows = _path(scene.trial, stratum)
-    units, top = scene.words[stratum], _top(recovery)
+    units, top = _units(scene, stratum), _top(recovery)
     weight = recovery.estimated if own.weight is None else min(max(own.weight, 0), top)
     rows = rows.assign(now=recovery.at(weight)[rows.index], colour=scene.colours[stratum])
-    count, above = len(recovery.within), [scene.words[name] for name in recovery.moving if name != stratum]
+    count, above = len(recovery.within), [_units(scene, name) for name in recovery.moving if name != stratum]
     key = [
         f"Estimates of {scene.fit.response} for each {':'.join(scene.design.treatment_factors)}. ",
         f"Ring: the estimate within {units}. Dot: the estimate at this weight. ",
@@ -97,7 +102,7 @@ def view(own: Direct, scene: Scene) -> Regions:
     return {
         "direct-ratio": ui.row(
             len(strata) > 1
-            and ui.select("direct.stratum", "Recover from", {s: scene.words[s] for s in strata}, stratum),
+            and ui.select("direct.stratum", "Recover from", {s: _units(scene, s) for s in strata}, stratum),
             [ui.button("direct.weight", text, to, aria_pressed=str(on).lower()) for text, to, on in anchors],
             ui.slider("direct.weight", f"Weight of {units}", round(weight, 2), 0, top, 0.01, shown=shown),
         ),
@@ -122,6 +127,6 @@ def static(own: Direct, scene: Scene) -> object:
     rows = _path(scene.trial, stratum)[1]
     rows = rows.loc[rows["move"].round(6).nlargest(5).index]
     numbers = [format_column(rows[name].tolist()) for name in ("within", "combined")]
-    heads = [":".join(scene.design.treatment_factors), f"within {scene.words[stratum]}", "combined"]
+    heads = [":".join(scene.design.treatment_factors), f"within {_units(scene, stratum)}", "combined"]
     table = grid("The estimates that move most", heads, zip(rows["name"], *numbers, strict=True))
     return [table, map(note, scene.fit.sample.notes)]
