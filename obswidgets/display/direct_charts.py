@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -66,7 +67,7 @@ def recovery_chart(slanted: bool) -> Spec:
     )
     tips = ["name:N", *(alt.Tooltip(f"{name}:Q", format=".5~g") for name in ("within", "now", "combined"))]
 
-    def panel(start: str, now: str, label: str, axis: alt.Axis | None) -> alt.LayerChart:
+    def panel(start: str, now: str, label: str, axis: alt.Axis | None) -> Any:
         base = rows.transform_calculate(zero="0").encode(x=alt.X("name:N", sort=None, axis=axis))
         y = alt.Y(f"{start}:Q", title=label, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=5))
         coloured = base.encode(color=alt.Color("colour:N", scale=None))
