@@ -4,13 +4,12 @@ The layout rules some designs out, but it cannot show which was used. So no ques
 randomization has an answer filled in.
 """
 
-from collections.abc import Sequence
 from itertools import combinations
 
-from obswidgets.design.formula import quote
 from obswidgets.design.questions import Answers, Dialogue, Unanswered
 from obswidgets.design.spec import WITHIN, Design
 from obswidgets.design.survey import Survey
+from obswidgets.design.units import Units, joined
 from obswidgets.errors import ObsError, listing
 
 _PLANS = {
@@ -23,10 +22,6 @@ _REPEATS = {
     "plots": "Separate plots: each was given its treatment by a draw of its own.",
     "samples": "Samples: several rows come from one plot, pot or animal that was treated as a whole.",
 }
-
-
-def _joined(names: Sequence[str], sign: str = ":") -> str:
-    return sign.join(map(quote, names))
 
 
 class Interview(Dialogue):
@@ -42,17 +37,13 @@ class Interview(Dialogue):
         self.words: dict[str, str] = {}
         self.remarks: list[str] = []
         self.advice = ""
-        # The units so far: their formula, the columns that name the smallest, and the words for each kind.
-        self._units, self._holders, self._bottom = "", list[str](), "plots"
-        self._named: dict[frozenset[str], str] = {}
+        self._units, self._bottom = Units(survey), "plots"
         try:
             self.design = self._describe(response)
         except (Unanswered, ObsError) as stop:
             self.advice = str(stop)
         else:
-            terms = {name: frozenset(term) for name, term in self.design.unit_terms.items()}
-            self.words = {name: self._named[term] for name, term in terms.items() if term in self._named}
-            self.words[WITHIN] = self._bottom
+            self.words = self._units.words(self.design) | {WITHIN: self._bottom}
 
     def _spare(self) -> list[str]:
         """The unused columns that could name units."""
@@ -65,25 +56,6 @@ class Interview(Dialogue):
             )
         self._used += names
         return names
-
-    def _nest(self, names: list[str], words: str) -> None:
-        """Add units that lie within those so far. If they are those very units, only the words change."""
-        if not self._units:
-            self._units = _joined(self._holders + names)
-        elif self.survey.count(self._holders + names) > self.survey.count(self._holders):
-            self._units += f"/{_joined(names)}"
-        else:
-            names = []
-        self._holders += names
-        self._named[frozenset(self._holders)] = words
-
-    def _cross(self, across: list[str], down: list[str], words: tuple[str, str, str]) -> None:
-        crossing = f"{_joined(across)}*{_joined(down)}"
-        outer = f"{self._units}/" if self._units else f"{_joined(self._holders)}:" * bool(self._holders)
-        self._units = f"{outer}({crossing})" if outer else crossing
-        for names, text in zip((across, down, across + down), words, strict=True):
-            self._named[frozenset(self._holders + names)] = text
-        self._holders += across + down
 
     def _describe(self, response: str) -> Design:
         survey = self.survey
@@ -104,7 +76,7 @@ class Interview(Dialogue):
             return self._stages()
         text = "Was the whole trial repeated at several sites, or in several years?"
         site = self._take(self.column("site", text, self._spare(), "No", extra=len(self._spare()) < 2))
-        self._holders += site
+        self._units.columns += site
         blocks = self._blocks()
         self._samples(self._randomization(treatments, blocks))
 
@@ -120,7 +92,9 @@ class Interview(Dialogue):
         )
         spare = [name for name in survey.measured if name not in self._used]
         covariates = self.several("covariates", text, spare, hint, (), extra=True)
-        return Design(_joined(site + treatments, "*"), self._units, random, fixed, covariates=covariates)
+        return Design(
+            joined(site + treatments, "*"), self._units.formula, random, fixed, covariates=covariates
+        )
 
     def _stages(self) -> Design:
         """With no treatments, the question is where the variation arises."""
@@ -130,11 +104,11 @@ class Interview(Dialogue):
             raise Unanswered("No column groups the rows evenly. Describe the design by formulas.")
         names = self.column("stage", "Which column names the largest units?", self._spare())
         while names:
-            self._nest(self._take(names), "")
+            self._units.nest(self._take(names), "")
             text = f"Which column names smaller units within each {names[0]}?"
             names = self.column(f"stage in {names[0]}", text, self._spare(), "None")
-        self._named, self._bottom = {}, "observations"
-        return Design("", self._units)
+        self._bottom = "observations"
+        return Design("", self._units.formula)
 
     def _blocks(self) -> list[str]:
         hint = (
@@ -148,11 +122,11 @@ class Interview(Dialogue):
         text = "Does another column also name blocks, larger, smaller or crossing them?"
         other = self._take(self.column("other", text, self._spare(), "No", "As replicates or columns do."))
         if not other:
-            self._nest(block, "blocks")
+            self._units.nest(block, "blocks")
             return block
         (a,), (b,) = block, other
         count = self.survey.count
-        both, first, second = (count(self._holders + names) for names in (block + other, block, other))
+        both, first, second = (count(self._units.columns + names) for names in (block + other, block, other))
         ways = {
             "inside": both > second and f"Each {b} holds several of {a}.",
             "outside": both > first and f"Each {a} holds several of {b}.",
@@ -162,28 +136,28 @@ class Interview(Dialogue):
             raise Unanswered(f"{a} and {b} group the plots in the same way. Answer No to the last question.")
         way = self.story("grouping", f"How did {a} and {b} lie?", options)
         if way == "crossed":
-            self._cross(
+            self._units.cross(
                 block, other, (f"{a} blocks", f"{b} blocks", "plots" if both == self.survey.rows else "cells")
             )
         else:
-            self._nest(block if way == "outside" else other, "superblocks")
-            self._nest(other if way == "outside" else block, "blocks")
+            self._units.nest(block if way == "outside" else other, "superblocks")
+            self._units.nest(other if way == "outside" else block, "blocks")
         return block + other
 
     def _dividers(self, names: list[str]) -> list[str]:
         """The spare columns that divide these units further, but not into single rows."""
-        survey, holders = self.survey, self._holders + names
+        survey, holders = self.survey, self._units.columns + names
         return [x for x in self._spare() if survey.count(holders) < survey.count([*holders, x]) < survey.rows]
 
     def _plans(self, treatments: list[str], blocks: list[str]) -> dict[str, str]:
         """The ways of randomizing that this layout could have come from."""
-        survey, holders = self.survey, self._holders
+        survey, holders = self.survey, self._units.columns
         what = "treatment" if len(treatments) == 1 else f"combination of {listing(treatments)}"
         complete = survey.count(holders + treatments) >= 0.85 * survey.count(holders) * survey.count(
             treatments
         )
         title = "Randomized blocks" if complete else "Incomplete blocks"
-        if len(blocks) == 2 and "*" in self._units:
+        if len(blocks) == 2 and "*" in self._units.formula:
             title = "Latin square or other row-and-column design"
         title, where = (title, " within blocks") if blocks else ("Completely randomized", "")
         plans = {"plots": f"{title}: each {what} went to a plot drawn at random{where}."}
@@ -220,7 +194,9 @@ class Interview(Dialogue):
         if plan == "strips":
             across = pick("across", "Which factor ran in strips across each block?", 1)
             down = pick("down", "Which factor ran in strips down it?", 0)
-            self._cross(across, down, (f"{listing(across)} strips", f"{listing(down)} strips", "crossings"))
+            self._units.cross(
+                across, down, (f"{listing(across)} strips", f"{listing(down)} strips", "crossings")
+            )
             self._bottom = "subplots"
         elif plan == "repeated":
             times = self.column("time", "Which column gives the time of measurement?", treatments)
@@ -235,7 +211,9 @@ class Interview(Dialogue):
             whole = pick("whole", "Which factor was applied to whole plots?", 1 + twice)
             self._whole(whole, "whole plots", bool(blocks))
             if twice:
-                self._nest(pick("sub", "Which factor was applied to the subplots of those?", 1), "subplots")
+                self._units.nest(
+                    pick("sub", "Which factor was applied to the subplots of those?", 1), "subplots"
+                )
             self._bottom = "sub-subplots" if twice else "subplots"
         return rest
 
@@ -249,18 +227,18 @@ class Interview(Dialogue):
             )
         none = f"None: a block has one for each {listing(names)}" if blocked else ""
         unit = self.column(words, f"Which column numbers the {words}?", dividers, none)
-        self._nest(names + self._take(unit), words)
+        self._units.nest(names + self._take(unit), words)
 
     def _samples(self, smallest: list[str]) -> None:
         """Several rows for one combination are either true replicates or false ones."""
-        if (size := self.survey.usual_size(self._holders + smallest)) == 1:
+        if (size := self.survey.usual_size(self._units.columns + smallest)) == 1:
             return
         if smallest:
-            text = f"There are {size} rows for each {listing(self._holders + smallest)}. What are they?"
+            text = f"There are {size} rows for each {listing(self._units.columns + smallest)}. What are they?"
             if (
                 self.story("repeats", text, _REPEATS, "Counting samples as plots makes p too small.")
                 == "plots"
             ):
                 return
-            self._whole(smallest, self._bottom, bool(self._units))
+            self._whole(smallest, self._bottom, bool(self._units.formula))
         self._bottom = "samples"

@@ -8,6 +8,7 @@ from itertools import combinations
 from obswidgets.analysis.fit import Fit
 from obswidgets.design.covariates import slopes
 from obswidgets.design.formula import Term
+from obswidgets.display.report_tables import tabled_terms
 
 # Words that R's parser, emmeans' tables or a SAS statement would take for their own.
 _RESERVED = {
@@ -72,10 +73,7 @@ class Model:
 
     def tables(self) -> list[Term]:
         """The factors of each table of means: the main effects and the two-factor terms."""
-        found = [
-            (*(f for f in self.layout.with_parents(term) if f not in term), *term)
-            for term in map(self.design.terms.__getitem__, self.terms.fixed_treatments)
-        ]
+        found = tabled_terms(self.fit)
         most = max(2, min(map(len, found), default=0))
         return [factors for factors in found if len(factors) <= most]
 

@@ -1,6 +1,7 @@
 """The Your data, Report and Code tabs, driven as their controls drive them."""
 
 import io
+import random
 
 import openpyxl
 import pytest
@@ -168,6 +169,28 @@ def test_a_saved_trial_comes_back_with_its_design():
 )
 def test_a_useless_file_gets_advice(content, words):
     assert words in text_of(uploaded(content).html)
+
+
+def test_a_damaged_upload_ends_in_an_analysis_or_in_advice():
+    draw, explorer, analysed = random.Random(1), ow.explore(tab="data"), 0
+    for i in range(40):
+        content = bytearray(csv(OATS))
+        for _ in range(draw.randrange(1, 4)):
+            content[draw.randrange(len(content))] = draw.choice(b',;"\n .0Ix\xe9')
+        explorer.act("tab", "data")
+        explorer.act("data.upload", File(f"{i}.csv", bytes(content)))
+        for key, value in {"block": "block", "plan": "split", "whole": "variety"}.items():
+            explorer.act("data.answer", value, key)
+        explorer.act("data.analyse")
+        analysed += explorer.state.tab == "report"
+        assert explorer.state.tab == "report" or explorer.error
+    assert 0 < analysed < 40
+
+
+def test_the_report_tab_says_when_it_is_not_yet_the_users_trial():
+    explorer = uploaded(csv(OATS))
+    explorer.act("tab", "report")
+    assert "Not your data" in explorer.html
 
 
 def test_the_code_tab_gives_r_and_sas_with_their_data():

@@ -11,6 +11,7 @@ from obswidgets.display.report import Report
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.explorer.code import python_code
+from obswidgets.widgets.explorer.state import DATA_TAB, State
 from obswidgets.widgets.explorer.tab import Scene, Tab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.page import Regions
@@ -36,6 +37,12 @@ def _origin(trial: Trial) -> str:
     return f"From {trial.source.name}."
 
 
+def _is_another(state: State) -> bool:
+    """Whether the user has begun on a table of their own, and this trial could be taken for it."""
+    begun = state.offered is not None or DATA_TAB in state.tabs
+    return begun and state.own is None
+
+
 def _report(wishes: Wishes, scene: Scene) -> Report:
     trial, fit = scene.trial, scene.require_fit("Reports")
     adjust = wishes.adjust if wishes.adjust in ADJUSTMENTS else Wishes.adjust
@@ -55,6 +62,8 @@ class ReportTab(Tab[Wishes]):
         whole = ui.button("report.save", "Download the report", ".html", primary=True, data_download=True)
         tables = [ui.download("report.save", label, suffix) for suffix, label in _TABLES.items()]
         return {
+            "report-whose": _is_another(scene.state)
+            and tag("p", tag("mark", "Not your data"), " To report on yours, press Analyse under Your data."),
             "report-files": [
                 ui.row(
                     whole,
