@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from obswidgets.design.spec import RESIDUAL, WITHIN
 from obswidgets.display.reading import Key, Reading
 from obswidgets.errors import listing
 
@@ -16,8 +17,28 @@ class Change:
     dfs: frozenset[Key] = frozenset()
 
 
+def _same(reading: Reading, term: str) -> str:
+    """The plots' own term goes by another name when block interactions are kept apart."""
+    return WITHIN if term == reading.skeleton.terms.bottom else term
+
+
+def _identity(reading: Reading, place: int) -> Key:
+    """What a line is known by from one table to the next. A treatment may move to another stratum."""
+    stratum, source = reading.keys[place]
+    moves = source != RESIDUAL and sum(line.source == source for line in reading.lines) == 1
+    return "" if moves else _same(reading, stratum), source
+
+
 def _against(reading: Reading, place: int) -> dict[Key, object]:
-    return {reading.keys[i]: weight for i, weight in reading.lines[place].against.items()}
+    return {_identity(reading, i): weight for i, weight in reading.lines[place].against.items()}
+
+
+def _ems(reading: Reading, place: int) -> dict[str, object]:
+    """Each term of a line's expectation, as it is written."""
+    return {
+        _same(reading, t): (value, reading.notation.symbol(t))
+        for t, value in reading.lines[place].ems.items()
+    }
 
 
 def _symbols(reading: Reading, terms: list[str]) -> list[str]:
@@ -29,9 +50,9 @@ def _symbols(reading: Reading, terms: list[str]) -> list[str]:
 
 def _consequence(old: Reading, before: int, new: Reading, place: int) -> list[str]:
     """', so σ²_VN enters the line of variety, and no single mean square matches it'."""
-    was, line = old.lines[before], new.lines[place]
-    entered = [t for t in new.notation.order if t in line.ems and t not in was.ems]
-    left = [t for t in old.notation.order if t in was.ems and t not in line.ems]
+    line, was, now = new.lines[place], _ems(old, before), _ems(new, place)
+    entered = [t for t in new.notation.order if _same(new, t) in now.keys() - was.keys()]
+    left = [t for t in old.notation.order if _same(old, t) in was.keys() - now.keys()]
     subject = "it" if entered or left else new.brief(place)
     if _against(old, before) == _against(new, place):
         outcome = "but no test changes"
@@ -50,20 +71,18 @@ def _consequence(old: Reading, before: int, new: Reading, place: int) -> list[st
 
 def compare(old: Reading, new: Reading, cause: str, chosen: Key | None = None) -> Change:
     """`cause` opens the sentence, which then follows the chosen line if that changed, or else the first."""
-    pairs = {place: old.keys.index(key) for place, key in enumerate(new.keys) if key in old.keys}
-    terms, tests, dfs, altered = set(), [], [], []
+    known = {_identity(old, place): place for place in range(len(old.lines))}
+    pairs = {
+        place: known[name] for place in range(len(new.lines)) if (name := _identity(new, place)) in known
+    }
+    terms: set[tuple[Key, str]] = set()
+    tests, dfs, altered = [], [], []
     for place, line in enumerate(new.lines):
-        key, was = new.keys[place], old.lines[pairs[place]] if place in pairs else None
-        for term, value in line.ems.items():
-            if (
-                not was
-                or was.ems.get(term) != value
-                or old.notation.symbol(term) != new.notation.symbol(term)
-            ):
-                terms.add((key, term))
-        if not was or was.df != line.df:
+        was, now = _ems(old, pairs[place]) if place in pairs else {}, _ems(new, place)
+        terms |= {(new.keys[place], t) for t in line.ems if was.get(_same(new, t)) != now[_same(new, t)]}
+        if not was or old.lines[pairs[place]].df != line.df:
             dfs.append(place)
-        if was and was.ems.keys() != line.ems.keys():
+        if was and was.keys() != now.keys():
             altered.append(place)
         if _against(new, place) != (_against(old, pairs[place]) if was else {}):
             tests.append(place)

@@ -108,6 +108,10 @@ def test_pooling_goes_there_and_back():
     explorer = ow.explore()
     do(explorer, "pooled", False)
     assert cells(explorer.html, "block:nitrogen")[1] == "15"
+    assert "σ²_BN enters the line of nitrogen, and it is now tested against block:nitrogen" in region(
+        explorer, "change"
+    )
+    assert "<mark>" not in re.search('data-line="variety".*?</tr>', explorer.html)[0]
     assert cells(explorer.html, "nitrogen")[-1] == "block:nitrogen"
     do(explorer, "random", False, "block:nitrogen")
     do(explorer, "pooled", True)
@@ -181,6 +185,8 @@ def test_bad_input_keeps_the_table(design, action, message):
 
 def test_typed_formulas():
     explorer = ow.explore()
+    do(explorer, "design", "typed")
+    assert "Treatments" in region(explorer, "options")
     do(explorer, "formulas", {"treatments": "variety*nitrogen", "units": "block"})
     assert cells(explorer.html, "variety")[-2] == POOLED_P
     do(explorer, "formulas", {"treatments": "oven*recipe", "units": "day/oven"})

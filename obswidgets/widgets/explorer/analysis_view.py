@@ -27,7 +27,8 @@ def data_words(trial: Trial, titled: bool = True, story: str = "") -> str:
         facts = DATASETS[source.name]
         measure = f" Response: {trial.response}{f' ({facts.measure})' if facts.measure else ''}."
         named = not trial.response or (trial.response == facts.response and "response is" in story)
-        return (f"{facts.title}." * (titled or facts.reconstructed) + measure * (not named)).strip()
+        titled |= facts.reconstructed and "reconstructed" not in story
+        return (f"{facts.title}." * titled + measure * (not named)).strip()
     return f"Response: {trial.fit.response}, from {source.name}." if source and trial.response else "No data."
 
 
@@ -107,7 +108,7 @@ def _why(scene: Scene) -> object:
         return why(scene.reading, scene.place, scene.state.df)
     return tag(
         "p",
-        tag("b", "The strata are no longer orthogonal"),
+        tag("b", "The strata are not orthogonal"),
         ", so no mean square has an exact expectation to test against. REML estimates the variances from all "
         "the plots at once, and each test takes Satterthwaite's df.",
     )

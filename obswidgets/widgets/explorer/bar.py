@@ -6,7 +6,7 @@ from obswidgets.design.spec import Design
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.choices import same_formulas
-from obswidgets.widgets.explorer.state import DATA_TAB, State
+from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
 from obswidgets.widgets.explorer.trial import Trial
 
 _ROLES = {False: "fixed", True: "random"}
@@ -21,11 +21,15 @@ def recipe_on_show(trial: Trial) -> str:
     return trial.recipe if trial.recipe and same_formulas(designs[trial.recipe].design, design) else ""
 
 
-def _design(trial: Trial) -> Html:
+def _design(state: State) -> Html:
+    trial = state.trial
     recipe = recipe_on_show(trial)
     as_given = trial.source and same_formulas(trial.source.design, trial.design)
     other = {} if recipe else {"": "The data's own" if as_given else "Your formulas"}
-    return ui.select("design", "Design", other | {name: r.title for name, r in designs.items()}, recipe)
+    typed = {TYPED: "Type formulas…"} if "formulas" in state.shown.controls else {}
+    return ui.select(
+        "design", "Design", other | {name: r.title for name, r in designs.items()} | typed, recipe
+    )
 
 
 def _data(state: State) -> list[object]:
@@ -132,7 +136,7 @@ def bar(state: State) -> dict[str, object]:
     folds = sum(name in controls for name in _OPTIONS) > _FEW
     forms = {False: "numbers", True: "symbols"}
     top = join(
-        "design" in controls and _design(state.trial),
+        "design" in controls and _design(state),
         "data" in controls and _data(state),
         "symbols" in controls
         and ui.radio("symbols", "Coefficients", forms, state.symbolic, show_label=not folds),

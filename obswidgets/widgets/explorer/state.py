@@ -14,6 +14,8 @@ from obswidgets.widgets.explorer.choices import with_source
 from obswidgets.widgets.explorer.trial import Source, Trial
 
 DATA_TAB = "data"
+# The entry among the designs that opens the boxes for formulas.
+TYPED = "typed"
 PARTS = ("diagram", "ems", "tests", "why", "notes")
 CONTROLS = (
     *("design", "data", "levels", "random", "restricted", "pooled"),

@@ -10,7 +10,7 @@ from obswidgets.display.changes import Change, compare
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer import choices
-from obswidgets.widgets.explorer.state import DATA_TAB, State
+from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
 from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
 
@@ -30,6 +30,8 @@ def _switched(state: State, trial: Trial, cause: str) -> State:
 
 
 def _design(state: State, action: Action) -> State:
+    if action.value == TYPED:
+        return replace(state, options_open=True)
     name, trial = action.choice(["", *designs]), state.trial
     if (
         name
