@@ -85,6 +85,7 @@ def slider_times(design: str, times: int = 30) -> dict[str, tuple[list[float], f
         running_lab(browser, folder) as lab,
     ):
         tab = lab.open(*cells.values())
+        tab.widget(len(cells) - 1).locator(".ow-chart svg").last.wait_for()
         for i, name in enumerate(cells):
             widget = tab.widget(i)
             widget.evaluate("widget => widget.scrollIntoView()")

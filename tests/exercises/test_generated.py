@@ -36,7 +36,7 @@ OWN = [
 def wrong_answers(part, glossary):
     """Wrong by construction, and not from the generator's own list."""
     if part.form in ("count", "number"):
-        return [f"{float(part.key) * 1.1 + 1:.6f}"]
+        return [f"{float(part.key) + abs(float(part.key)) / 10 + 1:.6f}"]
     if part.form == "choice":
         return [letter for letter in LETTERS[: len(part.choices)] if letter != part.key]
     if part.form == "unit":

@@ -76,7 +76,8 @@ class Choice:
             )
         if "levels" in shown and self.frame is None:
             parts += [ui.number("levels", name, count, name, min=1) for name, count in recipe.levels.items()]
-            parts.append(ui.number("replicates", "replicates", recipe.replicates, min=1))
+            if not recipe.build or recipe.replicates > 1:  # A construction has its own replication.
+                parts.append(ui.number("replicates", "replicates", recipe.replicates, min=1))
         ticks = []
         if "random" in shown:
             ticks = [

@@ -141,5 +141,5 @@ class Model:
         return tag("p", " ".join(parts))
 
 
-def short(value: float, digits: int = 4) -> str:
-    return f"{float(f'{value:.{digits}g}'):.10g}"
+def short(value: float) -> str:
+    return f"{float(f'{value:.4g}'):.10g}"

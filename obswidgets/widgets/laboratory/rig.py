@@ -37,7 +37,7 @@ class Rig:
     def __init__(self, model: Model, seed: int, trials: int | None = None) -> None:
         self.model, self.seed = model, seed
         # As many as keep a slider lively. Fitting costs more than sweeping.
-        cost = model.layout.plots * (1 if model.skeleton.orthogonal else 3)
+        cost = model.layout.plots * (1 if model.skeleton.orthogonal else 2)
         affordable = [n for n in (4000, 2000, 1000, 500) if n * cost <= 220_000]
         self.count = trials or (affordable[0] if affordable else 200)
 

@@ -28,7 +28,7 @@ def averaged(values: Floats) -> list[object]:
     """An average and its Monte Carlo error, to the error's first digit."""
     mean, error = float(values.mean()), float(values.std()) / len(values) ** 0.5
     if error <= 1e-9 * abs(mean):
-        return [short(mean, 3)]
+        return [f"{mean:.2f}" if 0.1 <= abs(mean) < 100 else short(mean)]
     decimals = -math.floor(math.log10(error))
     texts = [f"{round(x, decimals) + 0.0:.{max(decimals, 0)}f}" for x in (mean, error)]
     return [texts[0], tag("span", f" ± {texts[1]}", class_="ow-quiet")]

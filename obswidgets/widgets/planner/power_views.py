@@ -74,7 +74,7 @@ def power(own: Settings, desk: Desk) -> Shown:
         needed = f"over {replication.most}" if values[name] else "no effect to find"
         if key in least:
             needed = "{} ({:,} plots)".format(*least[key])
-        method = row.method if np.isnan(row.df1) else f"{row.method}, {row.df1:g} and {row.df2:g} df"
+        method = row.method if np.isnan(row.df1) else f"{row.method}({row.df1:g},\xa0{row.df2:g})"
         bar = _BARS.bar(row.power, row.mc_error, colour(term), own.target)
         rows.append([named(desk, name), method, percent(row.power, row.mc_error), bar, needed])
     header = ["term", "method", "power", _BARS.labels(), f"{replication.words} for {own.target:.0%}"]
@@ -84,6 +84,12 @@ def power(own: Settings, desk: Desk) -> Shown:
         ui.row(ui.slot("plan-effect"), ui.slot("plan-count")),
         note(
             f"The dots are this design, on {model.layout.plots:,} plots. The dotted line is the wanted power."
+        ),
+        len(least) < sum(bool(values[name]) for name in keys)
+        and note(
+            f"Where more {replication.words} cannot reach the wanted power, ",
+            "choose something else under Add more, or " * (len(replication.choices) > 1),
+            "plan for a larger effect.",
         ),
         _notes(desk, found),
     ], {
