@@ -16,12 +16,16 @@ _ENDLESS = 1e8
 def nelder_step(fit: DirectFit, step: int) -> pd.DataFrame:
     """By stratum: a step's variance, and the residual SS and error df that the fit with it leaves.
 
-    Their quotient solves Nelder's equations for the next step (part IV, equations 23 to 25).
+    Their quotient solves Nelder's equations for the next step (part IV, equations 23 to 25). A variance
+    of zero allows no fit, and leaves them NaN.
     """
-    point, live = StratumPoint(fit.likelihood, fit.iteration.history[step]), fit.likelihood.live
-    ss, df = point.ss[live], point.error_df[live]
+    variances, live = fit.iteration.history[step], fit.likelihood.live
+    ss = df = np.full(live.sum(), np.nan)
+    if variances[live].min() > 1e-20 * variances[live].max():
+        point = StratumPoint(fit.likelihood, variances)
+        ss, df = point.ss[live], point.error_df[live]
     quotient = np.divide(ss, df, out=np.full(len(df), np.nan), where=df > 1e-9)
-    columns = {"variance": point.xi[live], "ss": ss, "df": df, "quotient": quotient}
+    columns = {"variance": variances[live], "ss": ss, "df": df, "quotient": quotient}
     return pd.DataFrame(columns, index=fit.iterations.columns)
 
 

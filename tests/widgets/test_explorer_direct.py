@@ -2,6 +2,7 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from widgets.reading_html import region, text_of
 
@@ -88,7 +89,17 @@ def test_every_step_to_a_boundary_is_shown_and_the_end_says_so():
         assert not re.search(r"\b(nan|inf)\b", text_of(explorer.html))
     assert "heads for zero" in region(explorer, "direct-iteration")
     assert "held at a bound" in region(explorer, "direct-iteration")
+    assert len(drawn(explorer, "direct-variances", "variance")) == 2 * (step + 1)
     assert len(set(drawn(explorer, "direct-variances", "variance", "names"))) == 2
+
+
+def test_a_step_that_lands_on_zero_says_so():
+    # Every block total and every treatment total is zero, so the first fit leaves the blocks nothing.
+    data = pd.DataFrame({"block": np.repeat(range(3), 2), "A": [1, 2, 2, 3, 3, 1], "y": [1.0, -1] * 3})
+    explorer = opened("iteration", Design("A", "block"), data, "y")
+    do(explorer, "direct.step", 1)
+    assert "has reached zero" in region(explorer, "direct-iteration")
+    assert [len(cells) for cells in rows(explorer, "Step 1").values()] == [1, 1]
 
 
 def test_estimates_move_from_fixed_blocks_through_the_papers_to_plain_means():

@@ -18,8 +18,8 @@ from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.page import Plot, Regions
 
 
-def _digits(value: float) -> str:
-    return "" if np.isnan(value) else f"{value:#.6g}".removesuffix(".")
+def _digits(value: float, form: str = "#.6g") -> str:
+    return "" if np.isnan(value) else f"{value:{form}}".removesuffix(".")
 
 
 def _sentence(fit: DirectFit, step: int, found: pd.DataFrame) -> str:
@@ -31,6 +31,8 @@ def _sentence(fit: DirectFit, step: int, found: pd.DataFrame) -> str:
         )
     if step == last:
         return "This is the end. Some variances are pooled or held at a bound, so what comes out differs."
+    if found["ss"].isna().all():
+        return "A variance has reached zero, so no fit can use it. The next step starts afresh, with bounds."
     following = fit.iterations.iloc[step + 1].to_numpy()
     if not np.allclose(found["quotient"], following, rtol=1e-6, atol=0):
         return "What comes out cannot serve as it stands, so the next step is found from the likelihood."
@@ -49,7 +51,13 @@ def _sentence(fit: DirectFit, step: int, found: pd.DataFrame) -> str:
 
 def _table(scene: Scene, step: int, found: pd.DataFrame) -> Html:
     rows = [
-        [stratum_label(scene, str(name)), _digits(variance), _digits(ss), f"{df:.3f}", _digits(quotient)]
+        [
+            stratum_label(scene, str(name)),
+            _digits(variance),
+            _digits(ss),
+            _digits(df, ".3f"),
+            _digits(quotient),
+        ]
         for name, variance, ss, df, quotient in found.itertuples()
     ]
     return grid(
@@ -67,8 +75,7 @@ def _plot(scene: Scene, fit: DirectFit, step: int) -> Plot:
             "variance": fit.iterations.to_numpy().ravel(),
         }
     )
-    # A variance on its way to zero would flatten all the others.
-    rows = rows[rows["variance"] > 1e-4 * fit.stratum_variances.min()]
+    rows = rows[rows["variance"] > 0]  # Zero has no place on a log scale.
     chart, data = iteration_chart(rows.assign(reached=rows["step"] <= step, now=rows["step"] == step))
     return Plot(chart, f"The variance of each stratum, up to step {step}", data)
 
