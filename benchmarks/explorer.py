@@ -35,12 +35,14 @@ SWITCHES = {
     "levels": ("simulated", "levels", "block", [3, 2]),
 }
 
-# From the user's event until the frame after the answer is drawn.
+# From the user's event until the frame after the answer is drawn. Switches come 0.2 s apart, as a quick
+# person's do. With no pause, TCP's delayed acknowledgement adds about 40 ms inside Jupyter's server.
 TIME_IN_PAGE = """async (root, [name, key, values, times]) => {
     const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     const same = (text, value) => JSON.stringify(JSON.parse(text ?? "null")) === JSON.stringify(value);
     const taken = [];
     for (let i = 0; i < times; i++) {
+        await new Promise((done) => setTimeout(done, 200));
         const value = values[i % 2];
         const named = [...root.querySelectorAll(`[data-act="${name}"]`)];
         const all = named.filter((control) => same(control.dataset.key, key));
