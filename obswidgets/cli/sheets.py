@@ -9,11 +9,8 @@ import sys
 from pathlib import Path
 
 from obswidgets.cli.copies import make_folder
+from obswidgets.display.advice import split_names
 from obswidgets.errors import ObsError, counted
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,14 +19,19 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("-n", "--number", type=int, default=10, metavar="N", help="how many sheets (10)")
     add("--seed", type=int, default=1, help="the same seed gives the same sheets (1)")
     add("--count", type=int, help="exercises on a sheet (one of each kind)")
-    add("--kinds", type=_names, help="some of unit,df,ems,denominator,quasi-f,components,standard-error")
-    add("--design", type=_names, metavar="NAMES", help="catalogue names, such as split-plot,strip-plot (all)")
+    add("--kinds", type=split_names, help="some of unit,df,ems,denominator,quasi-f,components,standard-error")
+    add(
+        "--design",
+        type=split_names,
+        metavar="NAMES",
+        help="catalogue names, such as split-plot,strip-plot (all)",
+    )
     add("--treatments", metavar="FORMULA", help="a design of your own, such as 'variety*nitrogen'")
     add("--units", metavar="FORMULA", help="its units, such as 'block/variety'")
-    add("--random", type=_names, default=[], metavar="A,B", help="its random treatment factors")
-    add("--fixed", type=_names, default=[], metavar="A,B", help="its fixed unit terms")
+    add("--random", type=split_names, default=[], metavar="A,B", help="its random treatment factors")
+    add("--fixed", type=split_names, default=[], metavar="A,B", help="its fixed unit terms")
     add("--restricted", action="store_true", help="give it the restricted mixed model")
-    add("--levels", type=_names, metavar="A=3,B=4", help="numbers of levels (drawn for each exercise)")
+    add("--levels", type=split_names, metavar="A=3,B=4", help="numbers of levels (drawn for each exercise)")
     add("--replicates", type=int, help="observations of each combination")
     add(
         "--setting",

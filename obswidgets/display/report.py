@@ -10,6 +10,7 @@ from obswidgets.analysis.fit import Fit
 from obswidgets.display import exports, report_tables, translate
 from obswidgets.display.exports import DATA_FILE, Exhibit
 from obswidgets.display.markup import join, note, tag
+from obswidgets.display.means import MOST_COMPARED
 from obswidgets.display.methods import ADJUSTMENTS, findings, methods
 from obswidgets.display.report_page import Contents, page
 from obswidgets.errors import ObsError, listing, require_choice
@@ -60,9 +61,7 @@ class Report:
     @cached_property
     def methods(self) -> str:
         """A draft of the methods paragraph."""
-        few = any(
-            cells.count <= report_tables.MOST_COMPARED for cells in self._fit.terms.fixed_treatments.values()
-        )
+        few = any(cells.count <= MOST_COMPARED for cells in self._fit.terms.fixed_treatments.values())
         adjust = self._adjust if few else ""
         return methods(self._fit, self._words, adjust, self._combined is not None)
 

@@ -11,8 +11,8 @@ from obswidgets.display import translate
 from obswidgets.display.exports import DATA_FILE, Exhibit, data_csv
 from obswidgets.display.layout_view import layout_view, unit_words
 from obswidgets.display.markup import Html, join, note, scrolling, tag
+from obswidgets.display.means import MOST_COMPARED, across_and_trace
 from obswidgets.display.offline import embedded, page_scripts
-from obswidgets.display.report_tables import MOST_COMPARED
 from obswidgets.errors import ObsError
 from obswidgets.progress import steps
 
@@ -87,8 +87,7 @@ def _means(contents: Contents) -> Iterator[object]:
         if 0 < len(exhibit.values) <= MOST_COMPARED and len(factors) == 1:
             charts = [_chart("means", fit, *factors)]
         elif 0 < len(exhibit.values) <= MOST_COMPARED and len(factors) == 2:
-            # Many lines tangle, so the factor with fewer levels makes them.
-            trace, x = sorted(factors, key=lambda factor: len(fit.layout.levels[factor]))
+            x, trace = across_and_trace(fit, factors)
             nested = fit.layout.parents[x] or fit.layout.parents[trace]
             charts = [_chart("means", fit, *factors) if nested else _chart("interaction", fit, x, trace)]
         table = replace(exhibit.table, notes=[x for x in exhibit.table.notes if x not in shared])

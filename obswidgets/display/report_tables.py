@@ -12,12 +12,11 @@ from obswidgets.analysis.reml import RemlFit
 from obswidgets.analysis.transformed import TransformedRemlFit
 from obswidgets.design.formula import Term
 from obswidgets.display.exports import Exhibit
+from obswidgets.display.means import MOST_COMPARED, seds_table, tabled_terms
 from obswidgets.errors import ObsError, listing
 from obswidgets.progress import steps
 from obswidgets.table import Table
 
-# All pairs of more means than this take long, and nobody reads their letters.
-MOST_COMPARED = 300
 _MOST_TABLES = 31
 
 
@@ -65,13 +64,6 @@ def variance_tables(fit: Fit) -> Iterator[Exhibit]:
         yield _exhibit("Coefficients of variation", lambda: fit.cv)
 
 
-def tabled_terms(fit: Fit) -> list[Term]:
-    """The factors of each fixed treatment term, lowest terms first."""
-    terms = [fit.design.terms[name] for name in fit.terms.fixed_treatments]
-    tables = [(*(f for f in fit.layout.with_parents(term) if f not in term), *term) for term in terms]
-    return list({frozenset(factors): factors for factors in tables}.values())
-
-
 def _means(fit: Fit, factors: Term, adjust: str) -> NotedFrame:
     means = fit.means(*factors)
     notes, names = list(means.attrs["notes"]), list(map(column_name, factors))
@@ -104,10 +96,6 @@ def mean_tables(fit: Fit, adjust: str) -> dict[Term, Exhibit]:
             raise ObsError(f"Of {len(terms)} tables of means, only the first {_MOST_TABLES} are here.")
         if max(fit.layout.partition(factors).count for factors in terms) > MOST_COMPARED:
             raise ObsError(f"A table has over {MOST_COMPARED} means. In Python, call .seds() on the fit.")
-        found = fit.seds()
-        # Without mean squares a formula is a long row of decimals.
-        if fit.variances.labels is None:
-            del found["formula"]
-        return found
+        return seds_table(fit)
 
     return tables | ({(): _exhibit("Standard errors of differences", seds)} if terms else {})

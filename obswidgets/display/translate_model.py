@@ -8,7 +8,7 @@ from itertools import combinations
 from obswidgets.analysis.fit import Fit
 from obswidgets.design.covariates import slopes
 from obswidgets.design.formula import Term
-from obswidgets.display.report_tables import tabled_terms
+from obswidgets.display.means import tabled_terms
 
 # Words that R's parser, emmeans' tables or a SAS statement would take for their own.
 _RESERVED = {

@@ -184,7 +184,13 @@ def power(
             there = expectations(larger, read_truth(larger.terms, components, kept))
             return [row.power for row in line_powers(larger, there, at, alpha, df, trials, start).values()]
 
-        real = [p for p in places if expected.signal[p] or truth.variances.get(lines[p].own or "")]
+        # The effects of fixed units are unknown at any other size.
+        real = [
+            place
+            for place in places
+            if truth.variances.get(own := lines[place].own or "")
+            or (expected.signal[place] and not replication.renews(own))
+        ]
         keys = {place: (lines[place].stratum, lines[place].source) for place in real}
         least = replication.least(list(keys.values()), wanted, powers)
         answers = [least.get(keys.get(place, ("", "")), (None, None)) for place in places]

@@ -11,6 +11,7 @@ from obswidgets.design.partition import Codes, Partition, cross
 from obswidgets.design.spec import Design
 from obswidgets.design.strata import Terms
 from obswidgets.errors import ObsError, nearest
+from obswidgets.planning.truth import ranks_within
 
 _SOUND_OBSERVED = {"site", "location", "environment", "year", "season", "time", "month", "week", "day"}
 _SOUND_OBSERVED |= {"date", "visit", "occasion", "period", "sex"}
@@ -138,11 +139,8 @@ class Randomizer:
 
 def _places(units: Partition, outer: Partition) -> Partition:
     """Each unit's place within its outer group, smallest first so that groups of one shape match."""
-    owner = outer.codes[units.member]
-    order = np.lexsort((units.sizes, owner))
-    place = np.empty(units.count, np.intp)
-    place[order] = np.arange(units.count) - np.searchsorted(owner[order], owner[order])
-    return Partition.of(place[units.codes], int(place.max()) + 1)
+    place = ranks_within(units, outer, units.sizes)
+    return Partition.of(place, int(place.max()) + 1)
 
 
 def _kinds(units: Partition, outer: Partition, seats: Partition) -> Codes:

@@ -87,14 +87,19 @@ def mistaken_analyses(skeleton: Skeleton) -> dict[str, Skeleton]:
     found = {}
     for name, other in designs.items():
         try:
-            found[name] = Skeleton(Terms(skeleton.layout.under(other)))
+            found[name] = Skeleton(Terms(skeleton.layout.under(other)), skeleton.quasi)
         except ObsError:  # Nobody can make a mistake that leaves no analysis.
             continue
     return found
 
 
 def rejections(
-    skeleton: Skeleton, mistakes: Mapping[str, Skeleton], y: Floats, names: Iterable[str], alpha: float = 0.05
+    skeleton: Skeleton,
+    mistakes: Mapping[str, Skeleton],
+    y: Floats,
+    names: Iterable[str],
+    alpha: float = 0.05,
+    df: str = "satterthwaite",
 ) -> list[Size]:
     """How often each analysis of y rejects these terms. A mistake that changes nothing is left out."""
     names, found = list(names), []
@@ -105,25 +110,30 @@ def rejections(
             continue
         ms, labels = mean_squares(other, y), line_names(other)
         for place in places:
-            line, first = other.lines[place], one_test(other.lines, place, ms[:, :20])
-            if analysis == RIGHT or not any(np.allclose(first, known) for known in seen):
+            line, first = other.lines[place], one_test(other.lines, place, ms[:, :20], other.quasi, df)
+            if analysis == RIGHT or not any(np.allclose(first, known, equal_nan=True) for known in seen):
                 seen.append(first)
                 where = "" if labels[place] == line.name else f", in {line.stratum}"
                 exact = analysis == RIGHT and len(line.against) == 1
-                rejected = one_test(other.lines, place, ms) < alpha
+                rejected = one_test(other.lines, place, ms, other.quasi, df) < alpha
                 found.append(Size(str(line.own), analysis + where, *share(rejected), exact))
     return sorted(found, key=lambda size: names.index(size.term))
 
 
 def true_sizes(
-    skeleton: Skeleton, mistakes: Mapping[str, Skeleton], draws: Draws, truth: Truth, alpha: float = 0.05
+    skeleton: Skeleton,
+    mistakes: Mapping[str, Skeleton],
+    draws: Draws,
+    truth: Truth,
+    alpha: float = 0.05,
+    df: str = "satterthwaite",
 ) -> list[Size]:
     """Each term is tested where its null holds: no fixed effects, and a random term with no variance."""
     names = list(dict.fromkeys(str(skeleton.lines[place].own) for place in tested_places(skeleton)))
     fixed, found = [name for name in names if name not in truth.variances], []
     for null in filter(None, [fixed, *([name] for name in names if name not in fixed)]):
         variances = {name: 0.0 if name in null else value for name, value in truth.variances.items()}
-        found += rejections(skeleton, mistakes, draws.responses(Truth(variances)), null, alpha)
+        found += rejections(skeleton, mistakes, draws.responses(Truth(variances)), null, alpha, df)
     return sorted(found, key=lambda size: names.index(size.term))
 
 

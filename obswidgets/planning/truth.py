@@ -11,7 +11,7 @@ import pandas as pd
 
 from obswidgets.design.formula import Term, parse
 from obswidgets.design.layout import Layout
-from obswidgets.design.partition import Codes, Floats
+from obswidgets.design.partition import Codes, Floats, Partition
 from obswidgets.design.spec import RESIDUAL, WITHIN, Design
 from obswidgets.design.strata import Terms
 from obswidgets.errors import FormulaError, ObsError, listing, nearest
@@ -161,11 +161,16 @@ def _by_label(layout: Layout, factors: Term, values: Any) -> Any:
 def places_within(layout: Layout, factor: str, parents: Iterable[str]) -> Codes:
     """Each plot's level of a factor, counted from zero within its parents."""
     outer, cells = layout.partition(parents), layout.partition([*parents, factor])
-    owner = outer.codes[cells.member]
-    order = np.lexsort((layout.codes(factor)[cells.member], owner))
-    places = np.empty(cells.count, np.intp)
-    places[order] = np.arange(cells.count) - np.searchsorted(owner[order], owner[order])
-    return places[cells.codes]
+    return ranks_within(cells, outer, layout.codes(factor)[cells.member])
+
+
+def ranks_within(groups: Partition, outer: Partition, keys: Codes) -> Codes:
+    """For each plot, the rank of its group's key among the groups that share its outer group."""
+    owner = outer.codes[groups.member]
+    order = np.lexsort((keys, owner))
+    ranks = np.empty(groups.count, np.intp)
+    ranks[order] = np.arange(groups.count) - np.searchsorted(owner[order], owner[order])
+    return ranks[groups.codes]
 
 
 def _on_plots(layout: Layout, name: str, factors: Term, values: Any) -> Floats:

@@ -182,3 +182,9 @@ def test_sheets_differ_match_their_keys_and_are_marked(tmp_path, capsys):
 def test_the_command_explains_bad_options(tmp_path, capsys, options, words):
     assert main(["sheets", str(tmp_path), *options.split()]) == 1
     assert words in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_a_design_with_a_covariate_gets_the_kinds_that_suit_it():
+    quiz = ow.quiz(ow.Design("A", "R", covariates=["x"]), seed=1)
+    kinds = {exercise.kind for exercise in quiz.state.exercises}
+    assert "df" in kinds and "standard-error" not in kinds

@@ -96,3 +96,10 @@ def test_a_term_with_no_error_has_no_power_and_a_reason():
 def test_bad_input_gets_its_cause_and_cure(arguments, words):
     with pytest.raises(ow.ObsError, match=words):
         ow.power("split-plot", None, **{"components": OATS} | arguments)
+
+
+def test_no_replication_is_sought_for_the_effects_of_fixed_blocks():
+    design, effects = ow.Design("A", "R", fixed=["R"]), {"A": [0, 1, 2], "R": [0, 1, 2, 3]}
+    table = ow.power(design, {"A": 3, "R": 4}, {"Within": 1}, effects, target=0.8)
+    assert table["needed"].isna().tolist() == [True, False]
+    assert not any("cannot reach" in note for note in table.attrs["notes"])

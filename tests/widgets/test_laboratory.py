@@ -134,3 +134,15 @@ def test_the_explorer_simulates_from_its_trial_s_own_components():
     explorer.act("lab.view", "quasi")
     explorer.act("random", True, "nitrogen")
     assert not explorer.error and "Ames–Webster" in explorer.html
+
+
+def test_the_explorer_simulates_the_quasi_f_that_it_shows():
+    design, levels = ow.Design("A*B", "R/A", random=["B"]), {"R": 2, "A": 2, "B": 2}
+    explorer = ow.explore(design, levels=levels, quasi="difference", tab="simulate")
+    explorer.act("lab.view", "tests")
+    components = {"R": 1.5, "R:A": 0.8, "B": 1, "A:B": 0.5, "Within": 1}
+    sizes = {
+        quasi: (ow.simulate(design, levels, components, seed=2, trials=100_000, quasi=quasi).p["A"] < 0.05)
+        for quasi in ("sum", "difference")
+    }
+    assert sizes["sum"].mean() != rate(explorer, "the right test") == sizes["difference"].mean()

@@ -203,3 +203,18 @@ def test_the_code_tab_gives_r_and_sas_with_their_data():
     assert len(ow.read_table(data.content)) == 72
     explorer.act("data", "none")
     assert "R needs a response" in explorer.html
+
+
+def test_the_code_loses_plots_from_a_column_with_a_number_for_its_name():
+    frame = OATS.rename(columns={"yield": 2024})
+    explorer = ow.explore("split-plot", frame, "2024")
+    explorer.act("lose", 3)
+    assert rerun(explorer, data=frame) == explorer.result.table["F"].tolist()
+    assert frame[2024].notna().all()
+
+
+def test_a_loaded_example_is_not_taken_for_an_unfinished_upload():
+    explorer, other = uploaded(csv(OATS)), ow.explore()
+    explorer.act("tab", "report")
+    other.act("load", explorer.file(explorer.state, Action("save")))
+    assert other.state.tab == "report" and "Not your data" not in other.html

@@ -2,6 +2,7 @@ import io
 import json
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -76,3 +77,23 @@ def test_the_field_book_is_the_plan_on_show():
     saved = pd.read_csv(io.BytesIO(planner.file(planner.state, Action("book")).content))
     pd.testing.assert_frame_equal(saved, book.table, check_dtype=False)
     assert book.to_html() in planner.html and saved["nitrogen"].is_monotonic_increasing
+
+
+@pytest.mark.parametrize("main", [[-5, 0, 5], [7.5, 0, -7.5]], ids=["adding", "cancelling"])
+def test_an_interaction_s_margins_count_as_main_effects(main):
+    cells = np.outer([0, 1, 2], [0, 5, 10, 15])
+    planner = ow.planner(components=OATS, effects={"variety": main, "variety:nitrogen": cells})
+    variety, nitrogen = np.var(main + cells.mean(axis=1)), np.var(cells.mean(axis=0))
+    assert rows(planner)[0][2] == noncentral(2, 10, 72 * variety / 601 + 1e-9)
+    assert (rows(planner)[0][-1] == "no effect to find") == (variety == 0)
+    assert rows(planner)[1][2:] == [noncentral(3, 45, 72 * nitrogen / 177), "6 (72 plots)"]
+
+
+def test_a_second_design_has_the_first_one_s_mixed_model():
+    design = ow.Design("A*B", "R/A", random=["B"], restricted=True)
+    planner = ow.planner(design, {"A": 3, "B": 3, "R": 4}, versus=ow.Design("A*B", "R"), views=["compare"])
+    assert rows(planner)[3][:2] == ["units R", "24"]  # B against the error, not against A:B
+
+
+def test_a_covariate_with_no_values_is_said_to_be_left_out():
+    assert "The layout has no x" in ow.planner(*OWN["covariate"]).html

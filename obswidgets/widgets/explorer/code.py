@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from obswidgets.design.catalogue import designs
+from obswidgets.design.columns import column
 from obswidgets.display import translate
 from obswidgets.display.exports import DATA_FILE, data_csv
 from obswidgets.display.markup import note, tag
@@ -47,9 +48,9 @@ def data_code(trial: Trial) -> list[str]:
     elif not trial.source and trial.recipe and designs[trial.recipe].build:
         lines.append(f"data = ow.designs[{trial.recipe!r}].layout({', '.join(_sizes(trial))})")
     if trial.lost:
-        column = repr(trial.response)
+        label = repr(column(trial.whole, trial.response).name)
         lines.append(f"lost = np.isin(np.arange(len(data)), {sorted(trial.lost)})")
-        lines.append(f"data = data.assign(**{{{column}: data[{column}].mask(lost)}})")
+        lines += ["data = data.copy()", f"data[{label}] = data[{label}].mask(lost)"]
     return lines
 
 

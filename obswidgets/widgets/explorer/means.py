@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from obswidgets.analysis.fit import Fit
 from obswidgets.display.markup import note, scrolling, tag
+from obswidgets.display.means import MOST_COMPARED, across_and_trace, seds_table
 from obswidgets.display.offline import spec_of
 from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui
@@ -26,8 +27,6 @@ _ADJUSTMENTS = {
     "scheffe": "Scheffé",
     "dunnett": "Dunnett, against a control",
 }
-# All pairs of more means than this would hold up every click.
-_MOST_MEANS = 300
 
 
 def _or_advice(label: str, make: Callable[[], object]) -> object:
@@ -40,7 +39,7 @@ def _or_advice(label: str, make: Callable[[], object]) -> object:
 
 
 def _require_few(fit: Fit, factors: tuple[str, ...], call: str) -> None:
-    if (count := fit.layout.partition(factors).count) > _MOST_MEANS:
+    if (count := fit.layout.partition(factors).count) > MOST_COMPARED:
         raise ObsError(f"{count:,} means are too many to compare here. In Python, call {call} on the fit.")
 
 
@@ -49,11 +48,7 @@ def _seds(fit: Fit) -> object:
     def table() -> object:
         for factors in pair.tables_of(fit):
             _require_few(fit, factors, ".seds()")
-        found = fit.seds()
-        # Without mean squares a formula is a long row of decimals.
-        if fit.variances.labels is None:
-            del found["formula"]
-        return found
+        return seds_table(fit)
 
     return _or_advice("Standard errors of differences", table)
 
@@ -110,9 +105,8 @@ def _table(choice: Choice, scene: Scene) -> Regions:
 def _charts(choice: Choice, scene: Scene) -> Regions:
     plots = {"means-intervals": _plot(scene.trial, "means", choice.factors)}
     if len(choice.factors) == 2:
-        # Many lines tangle, so the factor with fewer levels makes them.
-        trace, x = sorted(choice.factors, key=lambda factor: len(scene.fit.layout.levels[factor]))
-        plots["means-interaction"] = _plot(scene.trial, "interaction", (x, trace))
+        pairing = across_and_trace(scene.fit, choice.factors)
+        plots["means-interaction"] = _plot(scene.trial, "interaction", pairing)
     return {"means-charts": ui.row(map(ui.slot, plots)), **plots}
 
 

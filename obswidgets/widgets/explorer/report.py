@@ -11,6 +11,7 @@ from obswidgets.display.report import Report
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.explorer.code import python_code
+from obswidgets.widgets.explorer.own.intake import Intake
 from obswidgets.widgets.explorer.state import DATA_TAB, State
 from obswidgets.widgets.explorer.tab import Scene, Tab
 from obswidgets.widgets.explorer.trial import Trial
@@ -39,7 +40,7 @@ def _origin(trial: Trial) -> str:
 
 def _is_another(state: State) -> bool:
     """Whether the user has begun on a table of their own, and this trial could be taken for it."""
-    begun = state.offered is not None or DATA_TAB in state.tabs
+    begun = state.offered is not None or state.tabs.get(DATA_TAB, Intake()).opened is not None
     return begun and state.own is None
 
 

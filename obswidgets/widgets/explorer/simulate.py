@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from obswidgets.design.catalogue import designs
 from obswidgets.display.markup import note
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, listing
 from obswidgets.planning.randomization import likely_observed
 from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.tab import Scene, Tab
@@ -30,7 +30,8 @@ def _model(trial: Trial) -> Model:
     design = trial.design
     observed = designs[trial.recipe].observed if trial.recipe else likely_observed(design)
     start = _estimates(trial) if trial.numbers == "real" else Start()
-    return Model(trial.layout, trial.words, tuple(f for f in observed if f in design.factors), start)
+    observed = tuple(factor for factor in observed if factor in design.factors)
+    return Model(trial.layout, trial.words, observed, start, trial.quasi, trial.df)
 
 
 _rig = lru_cache(maxsize=1)(Rig)
@@ -50,4 +51,7 @@ class SimulateTab(Tab[Bench]):
         origin = "Simulated trials on this layout, with every plot present."
         if model.start.variances:
             origin += " The variances start at this trial's estimates, or at 0 where those are negative."
+            origin += f" They are those of {scene.fit.response}." * bool(scene.trial.transform)
+        if gone := [x for x in scene.design.covariates if x not in model.layout.design.covariates]:
+            origin += f" These trials leave out {listing(gone)}, which some plots lack."
         return {"lab-origin": note(origin), **views.regions(own, _rig(model, own.seed))}

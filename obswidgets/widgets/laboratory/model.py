@@ -44,6 +44,8 @@ class Model:
     words: Mapping[str, str] = field(default_factory=dict)
     observed: tuple[str, ...] = ()
     start: Start = field(default_factory=Start)
+    quasi: str = "sum"
+    df: str = "satterthwaite"
 
     @cached_property
     def terms(self) -> Terms:
@@ -53,7 +55,7 @@ class Model:
 
     @cached_property
     def skeleton(self) -> Skeleton:
-        return Skeleton(self.terms)
+        return Skeleton(self.terms, self.quasi)
 
     def pattern_on(self, terms: Terms, name: str) -> Floats:
         """A term's effects at size 1. A given array serves for as long as it fits the levels."""

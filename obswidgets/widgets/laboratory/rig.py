@@ -50,7 +50,7 @@ class Rig:
         return Draws(self.model.terms, 1, self.seed)
 
     def trials(self, truth: Truth) -> Trials:
-        return Trials(self.model.skeleton, truth, self.draws.responses(truth))
+        return Trials(self.model.skeleton, truth, self.draws.responses(truth), self.model.df)
 
     @cached_property
     def mistakes(self) -> dict[str, Skeleton]:

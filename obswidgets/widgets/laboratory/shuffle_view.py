@@ -53,7 +53,8 @@ def view(bench: Bench, rig: Rig) -> list[object]:
     moving = [
         t for t in terms if t in model.terms.treatments and set(layout.design.terms[t]) - set(model.observed)
     ]
-    sizes = [size._replace(exact=False) for size in rejections(skeleton, rig.mistakes, y, moving)]
+    found = rejections(skeleton, rig.mistakes, y, moving, df=model.df)
+    sizes = [size._replace(exact=False) for size in found]
     return [
         tag(
             "div",

@@ -32,9 +32,10 @@ def size_table(sizes: Sequence[Size], trials: int) -> Html:
 
 
 def tests(bench: Bench, rig: Rig) -> list[object]:
-    sizes = true_sizes(rig.model.skeleton, rig.mistakes, rig.draws, rig.model.truth(bench.dials))
+    model = rig.model
+    sizes = true_sizes(model.skeleton, rig.mistakes, rig.draws, model.truth(bench.dials), ALPHA, model.df)
     if not sizes:
-        raise no_tests(rig.model.skeleton)
+        raise no_tests(model.skeleton)
     alone = all(size.analysis.startswith(RIGHT) for size in sizes)
     return [
         size_table(sizes, rig.count),

@@ -61,7 +61,7 @@ def by_effect(own: Settings, desk: Desk, skeleton: Skeleton, expected: Expectati
         if line.random:
             added = float(line.ems[name]) * sizes
         else:
-            added = desk.signals(skeleton)[name][place] * sizes**2
+            added = np.array([desk.signals(skeleton).at({**values, name: size})[place] for size in sizes])
         found = power_curve(skeleton, expected, place, added - added[-1], own.alpha, CURVE_TRIALS)
         rows = [(size, power, term) for size, power in zip(sizes, found, strict=True)]
         curves += dict.fromkeys(rows)

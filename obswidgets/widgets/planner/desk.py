@@ -7,7 +7,7 @@ from obswidgets.design.partition import Floats
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata import Terms
-from obswidgets.planning.curves import best_places
+from obswidgets.planning.curves import Signals, best_places
 from obswidgets.planning.expectations import Expectations, expectations
 from obswidgets.planning.replication import Replication
 from obswidgets.planning.rivals import Rival, rivals
@@ -36,7 +36,7 @@ class Desk:
     def __init__(self, choice: Choice, versus: Design | None = None) -> None:
         self.choice, self.model, self.versus = choice, choice.model, versus
         self._replications: dict[str, Replication] = {}
-        self._signals: dict[Skeleton, dict[str, Floats]] = {}
+        self._signals: dict[Skeleton, Signals] = {}
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -58,32 +58,26 @@ class Desk:
     def rivals(self) -> dict[str, Rival]:
         model, found = self.model, {}
         if self.versus and self.choice.own and self.choice.name == self.choice.own.name:
-            random = [name for name in model.layout.design.random if name not in model.terms.units]
-            other = Skeleton(Terms(model.layout.under(replace(self.versus, random=random))))
+            design = model.layout.design
+            random = [name for name in design.random if name not in design.unit_terms]
+            versus = replace(self.versus, random=random, restricted=design.restricted)
+            other = Skeleton(Terms(model.layout.under(versus)))
             found[f"units {self.versus.units}" if self.versus.units else "no units"] = Rival(
                 model.terms, other
             )
         return found | rivals(model.skeleton, self.replication(), model.observed, model.words)
 
-    def signals(self, skeleton: Skeleton) -> dict[str, Floats]:
-        """What each fixed treatment term adds to the expected mean squares, at size 1."""
+    def signals(self, skeleton: Skeleton) -> Signals:
         if skeleton not in self._signals:
             terms = skeleton.terms
-            self._signals[skeleton] = {
-                name: expectations(skeleton, Truth({}, {name: self.model.pattern_on(terms, name)})).signal
-                for name in terms.fixed_treatments
-            }
+            shapes = {name: self.model.pattern_on(terms, name) for name in terms.fixed_treatments}
+            self._signals[skeleton] = Signals(skeleton, shapes)
         return self._signals[skeleton]
 
     def expected(
         self, skeleton: Skeleton, values: dict[str, float], noise: Floats | None = None
     ) -> Expectations:
-        """Each term's effects count in its own lines alone, so one slider leaves the other curves still."""
         if noise is None:
             variances = {name: values[name] for name in self.model.terms.random}
             noise = expectations(skeleton, Truth(read_components(skeleton.terms, variances)[0])).noise
-        signals, signal = self.signals(skeleton), 0 * noise
-        for place, line in enumerate(skeleton.lines):
-            if line.own in signals:
-                signal[place] = values.get(line.own, 0.0) ** 2 * signals[line.own][place]
-        return Expectations(noise, signal)
+        return Expectations(noise, self.signals(skeleton).at(values))

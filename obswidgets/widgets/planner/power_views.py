@@ -10,7 +10,7 @@ from obswidgets.display.distributions import Axis
 from obswidgets.display.markup import note, tag
 from obswidgets.display.palette import colour
 from obswidgets.errors import ObsError
-from obswidgets.planning.curves import best_places
+from obswidgets.planning.curves import best_places, comparison_variance
 from obswidgets.planning.expectations import Expectations
 from obswidgets.planning.power import Power, line_powers
 from obswidgets.widgets import controls as ui
@@ -44,6 +44,7 @@ def _notes(desk: Desk, powers: Iterable[Power]) -> list[object]:
             "The block structure is not orthogonal, so only the tests that are still exact are shown. "
             "ow.power simulates REML's tests of every fixed term."
         ),
+        bool(skeleton.structure and skeleton.design.covariates) and list(map(note, skeleton.structure_notes)),
     ]
 
 
@@ -58,7 +59,12 @@ def power(own: Settings, desk: Desk) -> Shown:
             larger[count] = desk.expected(replication.skeleton(count), values)
         return [row.power for row in _powers(replication.skeleton(count), larger[count], places, own.alpha)]
 
-    least = replication.least([key for name, key in keys.items() if values[name]], own.target, powers)
+    real = [
+        name
+        for name, place in desk.places.items()
+        if expected.signal[place] or (name in model.terms.random and values[name])
+    ]
+    least = replication.least([keys[name] for name in real], own.target, powers)
     # The axis grows in round steps to take in the answers, short of squashing this design into its corner.
     wanted = max((count for count, _ in least.values() if count <= 8 * replication.count), default=1)
     last = min(replication.most, max(12, 2 * replication.count, 10 * math.ceil(wanted / 10)))
@@ -71,7 +77,7 @@ def power(own: Settings, desk: Desk) -> Shown:
     ]
     found, rows = _powers(skeleton, expected, desk.places.values(), own.alpha), []
     for term, ((name, key), row) in enumerate(zip(keys.items(), found, strict=True)):
-        needed = f"over {replication.most}" if values[name] else "no effect to find"
+        needed = f"over {replication.most}" if name in real else "no effect to find"
         if key in least:
             needed = "{} ({:,} plots)".format(*least[key])
         method = row.method if np.isnan(row.df1) else f"{row.method}({row.df1:g},\xa0{row.df2:g})"
@@ -85,7 +91,7 @@ def power(own: Settings, desk: Desk) -> Shown:
         note(
             f"The dots are this design, on {model.layout.plots:,} plots. The dotted line is the wanted power."
         ),
-        len(least) < sum(bool(values[name]) for name in keys)
+        len(least) < len(real)
         and note(
             f"Where more {replication.words} cannot reach the wanted power, ",
             "choose something else under Add more, or " * (len(replication.choices) > 1),
@@ -96,13 +102,6 @@ def power(own: Settings, desk: Desk) -> Shown:
         "plan-effect": by_effect(own, desk, skeleton, expected),
         "plan-count": plot(own, desk, replication.words, curves, now, whole=True),
     }
-
-
-def _error(skeleton: Skeleton, expected: Expectations, place: int) -> float:
-    """What the test's denominator expects, for each unit of the term's own coefficient."""
-    line = skeleton.lines[place]
-    total = sum(float(weight) * expected.noise[i] for i, weight in line.against.items())
-    return total / float(line.ems[str(line.own)] * line.df)
 
 
 def compare(own: Settings, desk: Desk) -> Shown:
@@ -123,7 +122,7 @@ def compare(own: Settings, desk: Desk) -> Shown:
             cells: list[object] = ["no test", "", "", ""]
             if (place := best_places(one).get(name)) is not None:
                 every += (row := _powers(one, expected, [place], own.alpha))
-                errors.append(_error(one, expected, place))
+                errors.append(comparison_variance(one, expected, place))
                 bar = _BARS.bar(row[0].power, row[0].mc_error, colour(term), own.target)
                 df = "quasi-F" if np.isnan(row[0].df2) else f"{row[0].df2:g}"
                 cells = [df, f"{errors[0] / errors[-1]:.2f}", percent(row[0].power, row[0].mc_error), bar]

@@ -19,6 +19,7 @@ from obswidgets.exercises.practice.exercise import Exercise, Part
 from obswidgets.exercises.practice.kinds.components import in_numbers, value_of
 from obswidgets.exercises.practice.marking import LETTERS
 from obswidgets.exercises.practice.story import tell
+from obswidgets.planning.truth import spare_response
 from obswidgets.table import format_number
 
 _MOST_CELLS, _CHOICES = 300, 4
@@ -41,12 +42,13 @@ def _differences(case: Case) -> list[Difference]:
     factors = [f for f in design.treatment_factors if frozenset([f]) in fixed and not layout.parents[f]]
     if (
         not factors
+        or design.covariates
         or not case.skeleton.orthogonal
         or math.prod(len(layout.levels[f]) for f in design.treatment_factors) > _MOST_CELLS
     ):
         return []
     # Any response will do: a variance's make-up depends on the layout alone.
-    response = "y" * (1 + max(map(len, design.factors)))
+    response = spare_response(design)
     data = layout.to_frame().assign(**{response: np.random.default_rng(0).normal(size=layout.plots)})
     estimator, errors, found = anova(data, response, design).estimator, ErrorLines(case.lines), []
     for of, within in [*((f, None) for f in factors), *permutations(factors, 2)]:

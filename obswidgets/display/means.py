@@ -1,0 +1,29 @@
+"""Which tables of means a fit has, for the report, the scripts and the explorer."""
+
+from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.noted import NotedFrame
+from obswidgets.design.formula import Term
+
+# All pairs of more means than this take long, and nobody reads their letters.
+MOST_COMPARED = 300
+
+
+def tabled_terms(fit: Fit) -> list[Term]:
+    """The factors of each fixed treatment term, lowest terms first."""
+    terms = [fit.design.terms[name] for name in fit.terms.fixed_treatments]
+    tables = [(*(f for f in fit.layout.with_parents(term) if f not in term), *term) for term in terms]
+    return list({frozenset(factors): factors for factors in tables}.values())
+
+
+def seds_table(fit: Fit) -> NotedFrame:
+    found = fit.seds()
+    # Without mean squares a formula is a long row of decimals.
+    if fit.variances.labels is None:
+        del found["formula"]
+    return found
+
+
+def across_and_trace(fit: Fit, factors: Term) -> tuple[str, str]:
+    """Two factors for an interaction plot. Many lines tangle, so the one with fewer levels makes them."""
+    trace, across = sorted(factors, key=lambda factor: len(fit.layout.levels[factor]))
+    return across, trace
