@@ -61,7 +61,7 @@ def _consequence(old: Reading, before: int, new: Reading, place: int) -> list[st
     elif new.is_exact(place):
         outcome = f"and {subject} is now tested against {new.brief(next(iter(line.against)))}"
     else:
-        outcome = f"and no single mean square matches {subject}: it needs a quasi-F"
+        outcome = f"and no single line matches {subject}: it needs a quasi-F"
     if not entered and not left:
         return [", so", outcome.removeprefix("and")]
     verb = ("enter" if entered else "leave") + "s" * (len(entered or left) == 1)

@@ -1,5 +1,6 @@
 """The table of expected mean squares and tests, with each term in a column of its own."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.changes import Change
 from obswidgets.display.markup import Html, classes, tag
-from obswidgets.display.reading import Reading, signed
+from obswidgets.display.reading import Reading
 from obswidgets.table import format_df, format_f, format_p
 
 _NO_CHANGE = Change()
@@ -46,19 +47,19 @@ def marked(content: object, is_new: bool) -> object:
 
 
 def against(reading: Reading, place: int, dense: bool = False) -> object:
-    """The line that a test divides by, or the signed combination of lines that a quasi-F rests on."""
+    """The line that a test divides by, or the lines that a quasi-F combines."""
     line = reading.lines[place]
     if not line.against:
         return tag("span", reading.against(place), class_="ow-quiet")
     if reading.is_exact(place):
         return breakable(reading.brief(next(iter(line.against))))
-    side = reading.denominator(place)
-    letters = signed(side, {i: reading.letters(i) for i in side})
+    parts = reading.ratio(place, reading.letters)
     if dense:
-        letters = [
-            [run.strip(), Html("<wbr>")] if run in (" + ", " − ") else run for run in map(str, letters)
-        ]
-    return tag("span", "≈\N{NO-BREAK SPACE}", letters, title=reading.against(place))
+        parts = [re.sub(r" ([+−/]) ?", r"\1", part) for part in parts]
+    # A ratio may wrap after its slash, and a long denominator before a minus.
+    first, *rest = parts if len(parts) == 2 else re.split("(?=−)", parts[0]) if dense else parts
+    runs = [first, [[Html("<wbr>") if dense else " ", part] for part in rest]]
+    return tag("span", "≈\N{NO-BREAK SPACE}", runs, title=reading.against(place))
 
 
 def _ems_cells(
@@ -104,7 +105,9 @@ def ems_table(
     if tests:
         header += [tag("th", x, scope="col", class_="ow-number") for x in ("MS", "F", "p") if reading.numbers]
         header.append(tag("th", "against", scope="col", class_="ow-against"))
-    used = reading.lines[chosen].against if chosen is not None and tests else {}
+    top, bottom = reading.sides(chosen) if chosen is not None and tests else ({}, {})
+    signs = dict.fromkeys(top, "+") | {i: "/" if weight > 0 else "−" for i, weight in bottom.items()}
+    signs |= {} if chosen is None else {chosen: "▸"}
     bodies: dict[str, list[Html]] = {}
     for place, line in enumerate(reading.lines):
         name: object = breakable(reading.name(place))
@@ -118,15 +121,14 @@ def ems_table(
                 "aria_pressed": str(place == chosen).lower(),
             }
             name = tag("button", name, type="button", **focus, **action)
-        sign = "▸" if place == chosen else "" if place not in used else "+" if used[place] > 0 else "−"
-        sign = "/" if sign == "+" and len(used) == 1 else sign
+        sign = signs.get(place, "")
         cells = [
             tag("th", name, scope="row", data_sign=sign, title=f"Stratum: {reading.units(line.stratum)}"),
             tag("td", marked(line.df, reading.keys[place] in change.dfs), class_="ow-number"),
             _ems_cells(reading, place, columns, change, line.own if place == chosen else None),
             tests and _test_cells(reading, place, change, dense),
         ]
-        style = classes(ow_chosen=place == chosen, ow_used=place in used)
+        style = classes(ow_chosen=place == chosen, ow_used=bool(sign) and place != chosen)
         bodies.setdefault(line.stratum, []).append(
             tag("tr", cells, class_=style, data_line=line.name, **action)
         )

@@ -1,7 +1,7 @@
 """A skeleton or a classical fit in plain words and symbols, for the views that share them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
@@ -77,16 +77,17 @@ class Reading:
             return self.brief(place)
         return str("".join(self.notation.symbol(line.own)[1:])) or "error"
 
-    def denominator(self, place: int) -> Side:
-        """The lines that a line is tested against, those that are added first."""
-        return dict(sorted(self.lines[place].against.items(), key=lambda item: item[1] < 0))
+    def ratio(self, place: int, name: Callable[[int], str]) -> list[str]:
+        """A quasi-F as it is computed: its two sides, or the denominator alone if nothing is added on top."""
+        ordered = (dict(sorted(side.items(), key=lambda item: item[1] < 0)) for side in self.sides(place))
+        top, bottom = ("".join(map(str, signed(side, {i: name(i) for i in side}))) for side in ordered)
+        return [bottom] if top == name(place) else [f"({top}) /", f"({bottom})"]
 
     def against(self, place: int) -> str:
-        """The same in words."""
-        side = self.denominator(place)
-        if not side:
+        """What a line is tested against, in words."""
+        if not self.lines[place].against:
             return "" if len(self.lines[place].ems) == 1 else "no test"
-        words = "".join(map(str, signed(side, {i: self.brief(i) for i in side})))
+        words = " ".join(self.ratio(place, self.brief))
         return words if self.is_exact(place) else f"≈ {words}"
 
     def term(self, term: str, value: Weight) -> tuple[str, ...]:

@@ -19,8 +19,8 @@ def switch_nitrogen(widget):
     widget.locator("select[data-act=design]").select_option(label="Strip-split-plot")
     expect(against(widget, "water")).to_have_text("horizontal strips")
     role(widget, "nitrogen").check()
-    expect(against(widget, "water")).to_have_text("≈ BW+WN−error")
-    expect(against(widget, "nitrogen")).to_have_text("≈ WN+TN−WTN")
+    expect(against(widget, "water")).to_have_text("≈ (W+error)/(BW+WN)")
+    expect(against(widget, "nitrogen")).to_have_text("≈ (N+WTN)/(WN+TN)")
     expect(widget.locator(".ow-change")).to_contain_text("nitrogen is random")
 
 

@@ -49,11 +49,21 @@ def test_random_nitrogen_makes_a_quasi_f_and_says_so():
     do(explorer, "random", True, "nitrogen")
     assert "nitrogen is random, so σ²_WTN and σ²_WN enter the line of water" in region(explorer, "change")
     assert "F = (10.990 + 1.492) / (0.422 + 2.376) = 4.46 on 3.86 and 7.83 df" in region(explorer, "why")
+    assert cells(explorer.html, "water")[-1] == "≈ (W+error)/(BW+WN)"
     assert "BW is error (horizontal strips)" in region(explorer, "notes")
     assert (
         explorer.result.table.set_index("source").loc["water", "denominator"]
         == "block:water + water:nitrogen"
     )
+
+
+@pytest.mark.parametrize("quasi", ["sum", "difference"])
+def test_the_ratio_beside_a_quasi_f_gives_that_f(quasi):
+    explorer = ow.explore(data="beans", random=["nitrogen"], quasi=quasi)
+    *_, f, _, ratio = cells(explorer.html, "water")
+    squares = {"W": 10.9903, "BW": 0.4220, "WN": 2.3759, "error": 1.4921}  # Díaz-Pachón et al., Table 9
+    ratio = ratio.removeprefix("≈ ").replace("−", "-")
+    assert f == f"{eval(ratio if '/' in ratio else f'W / ({ratio})', squares):.2f}"
 
 
 @pytest.mark.parametrize("data", [None, "simulated", "none"])
