@@ -1,6 +1,6 @@
 """Altair charts that JupyterLab draws by itself. Altair's own way fetches its scripts from the internet."""
 
-from typing import Any
+from typing import Any, Final
 
 import altair as alt
 
@@ -8,6 +8,7 @@ from obswidgets.display.offline import spec_of
 
 _SCHEMA = "https://vega.github.io/schema/vega-lite/v5.json"
 _MIME = "application/vnd.vegalite.v5+json"
+_OWN: Final = "independent"
 
 
 class Standalone:
@@ -18,9 +19,8 @@ class Standalone:
         return {_MIME: spec, "text/plain": f"[Chart: {spec.get('description', 'several panels')}]"}
 
     def __or__(self, other: Any) -> "Panels":
-        return Panels(concat=[self, other]).resolve_scale(
-            **dict.fromkeys(["color", "shape", "xOffset"], "independent")
-        )
+        charts: list[Any] = [self, other]
+        return Panels(concat=charts).resolve_scale(color=_OWN, shape=_OWN, xOffset=_OWN)
 
     def __and__(self, other: Any) -> "Panels":
         return (self | other).properties(columns=1)

@@ -66,7 +66,9 @@ def exact_power(df1: float, df2: float, noncentrality: float, scale: float, alph
         return float(special.fdtrc(df1, df2, critical))
     if noncentrality > 1e8:  # The series stalls, but by now the numerator is as good as constant.
         return float(special.chdtr(df2, df2 * (noncentrality / df1 + 1) / critical))
-    return float(ncf.sf(critical, df1, df2, noncentrality))
+    # SciPy 1.13 raises floating-point flags here, though its values are right.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return float(ncf.sf(critical, df1, df2, noncentrality))
 
 
 @lru_cache(maxsize=64)

@@ -11,6 +11,7 @@ OATS = {"block": 214, "block:variety": 106, "Within": 177}
 EFFECTS = {"variety": [-10, 0, 10]}
 
 
+@np.errstate(invalid="ignore", divide="ignore")  # SciPy 1.13 raises these flags needlessly.
 def noncentral(df1, df2, noncentrality, alpha=0.05):
     return stats.ncf.sf(stats.f.isf(alpha, df1, df2), df1, df2, noncentrality)
 

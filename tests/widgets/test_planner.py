@@ -14,6 +14,7 @@ from obswidgets.widgets.actions import Action
 EFFECTS = {"variety": [-10, 0, 10], "nitrogen": [-6, -2, 2, 6]}
 
 
+@np.errstate(invalid="ignore", divide="ignore")  # SciPy 1.13 raises these flags needlessly.
 def noncentral(df1, df2, noncentrality, alpha=0.05):
     return f"{stats.ncf.sf(stats.f.isf(alpha, df1, df2), df1, df2, noncentrality):.1%}"
 
