@@ -231,9 +231,12 @@ class Interview(Dialogue):
 
     def _samples(self, smallest: list[str]) -> None:
         """Several rows for one combination are either true replicates or false ones."""
-        if (size := self.survey.usual_size(self._units.columns + smallest)) == 1:
+        sizes = self.survey.groups(self._units.columns + smallest).sizes
+        # A few are doubled rows, which the layout check names.
+        if 4 * (sizes > 1).sum() <= len(sizes):
             return
         if smallest:
+            size = f"{'up to ' * bool(sizes.min() < sizes.max())}{sizes.max()}"
             text = f"There are {size} rows for each {listing(self._units.columns + smallest)}. What are they?"
             if (
                 self.story("repeats", text, _REPEATS, "Counting samples as plots makes p too small.")

@@ -140,3 +140,13 @@ def test_the_check_tells_nested_from_crossed():
     assert "are crossed" in said(data, ow.Design("variety*nitrogen", "plot"))
     name = "balanced-incomplete-blocks"
     assert "partly crossed: 36 of 108" in said(trial(name), ow.designs[name].design)
+
+
+def test_uneven_samples_are_asked_about_though_one_is_their_commonest_number():
+    sizes = [1, 2, 3, 1, 1, 3, 2, 1, 4, 1, 2, 3]
+    rows = [(i // 3, "abc"[i % 3]) for i, size in enumerate(sizes) for _ in range(size)]
+    data = pd.DataFrame(rows, columns=["block", "diet"]).assign(y=np.linspace(0, 1, len(rows)))
+    answers = {"treatments": "diet", "block": "block", "plan": "plots"}
+    asked = interview(data, **answers)
+    assert asked.design is None and "up to 4 rows for each block and diet" in asked.questions[-1].text
+    assert interview(data, **answers, repeats="samples").design == ow.Design("diet", "block/diet")
