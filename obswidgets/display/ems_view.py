@@ -8,7 +8,7 @@ import pandas as pd
 
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.changes import Change
-from obswidgets.display.markup import Html, classes, tag
+from obswidgets.display.markup import Html, classes, swatch, tag
 from obswidgets.display.reading import Reading
 from obswidgets.table import format_df, format_f, format_p
 
@@ -197,15 +197,7 @@ def efficiency_table(reading: Reading) -> Html:
         texts = [_factors(cells.get(name, [])) for name in strata]
         bar_cell = tag("td", tag("span", bar, class_="ow-shares"))
         rows.append(tag("tr", tag("th", source, scope="row"), [tag("td", text) for text in texts], bar_cell))
-    header = [
-        tag(
-            "th",
-            tag("span", class_="ow-swatch", style=f"--ow-stratum:{reading.colour(s)}"),
-            reading.units(s),
-            scope="col",
-        )
-        for s in strata
-    ]
+    header = [tag("th", swatch(reading.colour(s), reading.units(s)), scope="col") for s in strata]
     head = tag(
         "tr", tag("th", "efficiency", scope="col"), header, tag("th", "share of information", scope="col")
     )

@@ -69,6 +69,11 @@ def note(*children: object) -> Html:
     return tag("p", *children, class_="ow-note")
 
 
+def swatch(colour: str, *text: object) -> list[object]:
+    """A name after a patch of its colour."""
+    return [tag("span", class_="ow-swatch", style=f"--ow-stratum:{colour}"), *text]
+
+
 def scrolling(label: str, *children: object) -> Html:
     """A box that scrolls, by keyboard too, when its content is too wide."""
     return tag("div", *children, class_="ow-scroll", role="group", aria_label=label, tabindex=0)

@@ -30,7 +30,7 @@ def test_a_version_1_file_loads():
     assert explorer.result.design == ow.Design(
         "water*tillage*nitrogen", "block/(water*tillage)", ["nitrogen"]
     )
-    assert explorer.state.quasi == "difference"
+    assert explorer.result.quasi == "difference"
     # Table 9's mean squares, in the difference form.
     assert cells(explorer.html, "water")[-3] == f"{10.9903 / (0.4220 + 2.3759 - 1.4921):.2f}"
     assert "Split-split-plot" in region(explorer, "versus")
@@ -46,6 +46,18 @@ def test_the_users_own_data_travel_in_the_file():
     second = loaded(content)
     pd.testing.assert_frame_equal(second.result.table, first.result.table)
     assert second.result.means("variety")["variety"].tolist() == ["Victory", "Marvellous", "Golden.rain"]
+
+
+@pytest.mark.parametrize("read", [False, True])
+def test_notes_and_the_names_of_rows_travel_too(read):
+    frame = ow.simulate("split-plot", None, {"block": 1, "Within": 1}, seed=1)
+    frame.loc[3, "y"] = None
+    frame = ow.read_table(b"A title\n" + frame.to_csv(index=False).encode()) if read else frame[::-1]
+    first = ow.explore("split-plot", frame, "y")
+    notes = loaded(first.file(first.state, Action("save")).content).result.notes
+    assert notes == ow.anova(frame, "y", "split-plot").notes
+    wanted = ("A title", "in line 6:") if read else ("These data are simulated", "in row 3:")
+    assert all(words in " ".join(notes) for words in wanted)
 
 
 def test_a_large_table_stays_out_of_the_file():

@@ -218,3 +218,42 @@ def test_a_loaded_example_is_not_taken_for_an_unfinished_upload():
     explorer.act("tab", "report")
     other.act("load", explorer.file(explorer.state, Action("save")))
     assert other.state.tab == "report" and "Not your data" not in other.html
+
+
+def test_a_row_with_no_response_and_no_label_costs_no_tab():
+    frame = OATS.astype({"yield": float})
+    frame.loc[20, ["yield", "nitrogen"]] = None
+    explorer = ow.explore("split-plot", frame, "yield")
+    explorer.act("lose", 30)
+    frame.loc[31, "yield"] = None
+    wanted = pytest.approx(ow.anova(frame, "yield", "split-plot").table["F"].tolist())
+    frame.loc[31, "yield"] = OATS.loc[31, "yield"]
+    explorer.act("load", explorer.file(explorer.state, Action("save")))
+    assert explorer.result.table["F"].tolist() == wanted and rerun(explorer, data=frame) == wanted
+    for tab in "plan", "means", "lost", "simulate":
+        explorer.act("tab", tab)
+        assert "has no label" not in explorer.html and "a blank label: row 20." in explorer.html
+
+
+def test_a_design_of_the_catalogue_keeps_the_user_s_covariate():
+    frame = OATS.assign(x=[i % 7 for i in range(72)])
+    explorer = ow.explore(ow.Design("variety*nitrogen", "block", covariates=["x"]), frame, "yield")
+    explorer.act("design", "split-plot")
+    assert explorer.result.design == ow.Design("variety*nitrogen", "block/variety", covariates=["x"])
+    assert "x" in set(ow.explore(explorer.result.design).result.table["source"])
+
+
+def test_a_covariate_with_blanks_is_never_left_out_in_silence():
+    frame = OATS.assign(x=[None, *(i % 7 for i in range(71))])
+    design = ow.Design("variety*nitrogen", "block/variety", covariates=["x"])
+    explorer = ow.explore(design, frame, "yield", tab="simulate")
+    assert "These trials leave out x" in explorer.html
+    explorer.act("data", "none")
+    assert "Covariate 'x' is blank in row 0" in explorer.error
+
+
+def test_the_roles_of_a_second_design_are_not_ignored():
+    other = ow.Design("variety*nitrogen", "block", random=["nitrogen"])
+    with pytest.raises(ow.ObsError, match="Set random in the first design"):
+        ow.explore(versus=other)
+    assert "One error, in blocks" in ow.explore(versus=other, random=["nitrogen"]).html

@@ -105,7 +105,7 @@ def _table(scene: Scene) -> Html | None:
 
 def _why(scene: Scene) -> object:
     if scene.reading:
-        return why(scene.reading, scene.place, scene.state.df)
+        return why(scene.reading, scene.place, scene.trial.df)
     return tag(
         "p",
         tag("b", "The strata are not orthogonal"),

@@ -127,7 +127,7 @@ def with_design(trial: Trial, design: Design) -> Trial:
         return replace(changed, origin=design)
     if trial.recipe and designs[trial.recipe].build and set(design.factors) <= set(trial.origin.factors):
         return changed
-    name = recipe_like(design, True)
+    name = "" if design.covariates else recipe_like(design, True)  # A recipe would simulate no covariate.
     known = {**(designs[name].levels if name else {}), **dict(trial.levels)}
     levels = tuple((factor, known.get(factor, _USUAL_LEVELS)) for factor in design.factors)
     replicates = trial.replicates

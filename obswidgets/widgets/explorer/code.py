@@ -11,7 +11,7 @@ from obswidgets.display.markup import note, tag
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.explorer.tab import Scene, Tab
-from obswidgets.widgets.explorer.trial import SIMULATED_MEAN, Trial
+from obswidgets.widgets.explorer.trial import GIVEN_DATA, SIMULATED_MEAN, Trial
 from obswidgets.widgets.page import Regions
 
 _LANGUAGES: tuple[Literal["Python", "R", "SAS"], ...] = ("Python", "R", "SAS")
@@ -42,7 +42,7 @@ def _simulation(trial: Trial) -> list[str]:
 
 def data_code(trial: Trial) -> list[str]:
     """Lines that make `data`; none if the plots are only counts."""
-    lines = [trial.source.code or "# `data` is your DataFrame."] if trial.source else []
+    lines = [trial.source.code or GIVEN_DATA] if trial.source else []
     if trial.numbers == "simulated":
         lines += _simulation(trial)
     elif not trial.source and trial.recipe and designs[trial.recipe].build:

@@ -10,7 +10,6 @@ from obswidgets.analysis.anova import anova
 from obswidgets.analysis.difference import Difference
 from obswidgets.analysis.fit import Fit
 from obswidgets.display.markup import Html, note, scrolling, tag
-from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import ObsError, counted, listing
 from obswidgets.table import format_df, format_f, format_number, format_p
 from obswidgets.widgets import controls as ui
@@ -98,10 +97,6 @@ def _difference_rows(choice: Choice, fits: list[Fit]) -> list[Row]:
 def _comparison(scene: Scene, choice: Choice | None, named: dict[str, Fit]) -> Html:
     fits, before = list(named.values()), named[_BEFORE]
 
-    def swatch(term: str) -> object:
-        colour = f"--ow-stratum:{scene.colours.get(term, NEUTRAL)}"
-        return [tag("span", class_="ow-swatch", style=colour), scene.words.get(term, term)]
-
     methods = [
         f"{'REML' if fit.method == 'reml' else 'ANOVA'} of {counted(fit.layout.plots, 'plot')}"
         for fit in fits
@@ -111,7 +106,7 @@ def _comparison(scene: Scene, choice: Choice | None, named: dict[str, Fit]) -> H
         "": [("method", [*methods])],
         "Tests": [(term, [_test_cell(scene, fit, before, term) for fit in fits]) for term in tested],
         "Variances": [
-            (swatch(term), [_variance_cell(fit, term) for fit in fits]) for term in before.terms.random
+            (scene.label(term), [_variance_cell(fit, term) for fit in fits]) for term in before.terms.random
         ],
     }
     if choice:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from obswidgets.data import saved
+from obswidgets.data.grid import Lines
 from obswidgets.design.catalogue import designs
 from obswidgets.design.columns import as_numbers
 from obswidgets.design.spec import Design
@@ -32,6 +33,10 @@ class _Own:
     rows: int
     factors: dict[str, tuple[tuple[str | int | float | bool, ...], tuple[int, ...]]] | None
     numbers: dict[str, tuple[float | None, ...]]
+    notes: tuple[str, ...] = ()
+    # What notes call the rows: their labels in the DataFrame, and their lines in the file.
+    index: tuple[str | int | float | bool, ...] = ()
+    lines: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -76,19 +81,34 @@ def _pick(record: object, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: getattr(record, name) for name in names}
 
 
+def _labels(values: Any) -> tuple[Any, ...]:
+    return tuple(
+        x if type(x) in (str, int, float, bool) and x == x else str(x) for x in pd.Index(values).tolist()
+    )
+
+
 def _pack(source: Source, design: Design) -> _Own:
     about = source.name, source.response, source.code, dict(source.words), source.transform, len(source.frame)
     if len(source.frame) > _MOST_ROWS:
         return _Own(*about, None, {})
     layout, factors, numbers = source.layout(design), {}, {}
     for name, levels in layout.levels.items():
-        labels = [x if type(x) in (str, int, float, bool) else str(x) for x in pd.Index(levels).tolist()]
-        factors[name] = tuple(labels), tuple(layout.codes(name).tolist())
+        factors[name] = _labels(levels), tuple(layout.codes(name).tolist())
     for name in filter(None, [source.response, *design.covariates]):
         numbers[name] = tuple(
             None if pd.isna(x) else x for x in as_numbers(source.frame, name, "response").tolist()
         )
-    return _Own(*about, factors, numbers)
+    frame = source.frame
+    notes = tuple(note for note in frame.attrs.get("notes", ()) if isinstance(note, str))
+    index = (
+        ()
+        if frame.index.equals(pd.RangeIndex(len(frame))) and isinstance(frame.index, pd.RangeIndex)
+        else frame.index
+    )
+    lines = frame.attrs.get("lines", ())
+    return _Own(
+        *about, factors, numbers, notes, _labels(index), tuple(lines) if isinstance(lines, Lines) else ()
+    )
 
 
 def _unpack(own: _Own, design: Design, present: Source | None) -> Source:
@@ -98,15 +118,23 @@ def _unpack(own: _Own, design: Design, present: Source | None) -> Source:
                 f"This file is for {own.name}, with {own.rows:,} rows. Open those data first, then load it."
             )
         return Source(
-            own.name, present.frame, own.response, design, present.code, own.words, transform=own.transform
+            present.name,
+            present.frame,
+            own.response,
+            design,
+            present.code,
+            own.words,
+            transform=own.transform,
         )
     try:
         factors = {
             name: pd.Categorical.from_codes(codes, levels) for name, (levels, codes) in own.factors.items()
         }
         frame = pd.DataFrame(factors | {name: pd.array(x, dtype=float) for name, x in own.numbers.items()})
+        frame = frame.set_axis(list(own.index)) if own.index else frame
     except (ValueError, TypeError, OverflowError):
         raise saved.damaged("the columns of its data do not fit together") from None
+    frame.attrs = {"notes": list(own.notes), "lines": Lines(own.lines)}
     return Source(own.name, frame, own.response, design, own.code, own.words, transform=own.transform)
 
 

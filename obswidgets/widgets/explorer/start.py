@@ -13,6 +13,7 @@ from obswidgets.design.layout import require_counts
 from obswidgets.design.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, nearest, require_choice
+from obswidgets.widgets.arguments import chosen
 from obswidgets.widgets.explorer import choices
 from obswidgets.widgets.explorer.state import CONTROLS, DATA_TAB, PARTS, Shown, State
 from obswidgets.widgets.explorer.tabs import TABS
@@ -22,15 +23,6 @@ from obswidgets.widgets.explorer.widget import Explorer
 
 Names = Iterable[str] | None
 _FIRST_DESIGN = "split-plot"
-
-
-def _names(argument: str, given: Names, known: Iterable[str]) -> tuple[str, ...]:
-    if given is None:
-        return tuple(known)
-    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-    for name in names:
-        require_choice(argument, name, known)
-    return names
 
 
 def _counted(design: Design | str, numbers: Numbers) -> Trial:
@@ -119,7 +111,13 @@ def _against(state: State, versus: Design | str) -> State:
     own = Versus(
         other.units, None if other.treatments == state.design.treatments else other.treatments or None
     )
-    other_trial(own, state.trial)
+    made = other_trial(own, state.trial).design
+    for role in ("random", "fixed", "restricted", "covariates") if isinstance(versus, Design) else ():
+        given, kept = getattr(other, role), getattr(made, role)
+        if given and (given != kept if role == "restricted" else set(given) != set(kept)):
+            raise ObsError(
+                f"versus changes only the formulas. Set {role} in the first design, and both will have it."
+            )
     return state.with_tab("versus", own)
 
 
@@ -156,11 +154,11 @@ def explore(
     on offer, and `tab` is the open one.
     """
     names = [t.name for t in TABS]
-    offered = _names("tabs", [t.name for t in TABS if t.listed] if tabs is None else tabs, names)
-    wanted = _names("tab", [name for name in (tab, versus is not None and "versus") if name], names)
+    offered = chosen("tabs", [t.name for t in TABS if t.listed] if tabs is None else tabs, names)
+    wanted = chosen("tab", [name for name in (tab, versus is not None and "versus") if name], names)
     shown = Shown(
-        _names("parts", parts, PARTS),
-        _names("controls", controls, CONTROLS),
+        chosen("parts", parts, PARTS),
+        chosen("controls", controls, CONTROLS),
         tuple(dict.fromkeys(offered + wanted)),
     )
     if isinstance(design, Recipe):

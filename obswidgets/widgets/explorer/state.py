@@ -62,22 +62,6 @@ class State:
         return self.trial.lost
 
     @property
-    def quasi(self) -> str:
-        return self.trial.quasi
-
-    @property
-    def df(self) -> str:
-        return self.trial.df
-
-    @property
-    def seed(self) -> int:
-        return self.trial.seed
-
-    @property
-    def transform(self) -> str | None:
-        return self.trial.transform
-
-    @property
     def awaits_data(self) -> bool:
         """Whether the user is describing a trial while another is loaded, which could be taken for theirs."""
         return self.tab == DATA_TAB and (self.own is None or self.trial.source is not self.own)
@@ -99,7 +83,7 @@ class State:
         require_frame(frame)
         source = Source(
             name, frame.copy(), str(response), design, code, dict(words or {}), transform=transform
-        )
+        ).placed()
         return replace(
             self, trial=with_source(self.trial, source), own=source, line=None, stratum="", change=Change()
         )

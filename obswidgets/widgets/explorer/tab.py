@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-import pandas as pd
-
 from obswidgets.design.layout import Layout
 from obswidgets.design.spec import Design
 from obswidgets.design.strata import Stratum
-from obswidgets.display.palette import stratum_colours
+from obswidgets.display.markup import swatch
+from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.display.reading import Reading
 from obswidgets.errors import ObsError
 from obswidgets.widgets.actions import Action, File
@@ -33,15 +32,6 @@ class Scene:
     @property
     def design(self) -> Design:
         return self.trial.design
-
-    @property
-    def data(self) -> pd.DataFrame:
-        """Every plot, with no response for a lost one. Do not change it."""
-        return self.trial.data
-
-    @property
-    def response(self) -> str:
-        return self.trial.response
 
     @property
     def fit(self) -> Any:
@@ -79,6 +69,10 @@ class Scene:
         strata = {stratum.name: stratum for stratum in self.trial.strata}
         of_line = self.reading.lines[self.place].stratum if self.reading else ""
         return strata.get(self.state.stratum) or strata.get(of_line) or self.trial.strata[0]
+
+    def label(self, term: str) -> list[object]:
+        """A stratum's plain name, after its colour."""
+        return swatch(self.colours.get(term, NEUTRAL), self.words.get(term, term))
 
     def require_fit(self, purpose: str) -> Any:
         """The fit, or advice on getting one."""

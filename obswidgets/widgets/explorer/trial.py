@@ -13,7 +13,7 @@ from obswidgets import limits
 from obswidgets.analysis.anova import anova
 from obswidgets.data.bundled import DATASETS, load
 from obswidgets.design.catalogue import designs, resolve_layout
-from obswidgets.design.columns import column
+from obswidgets.design.columns import column, encode, row_names
 from obswidgets.design.layout import Layout
 from obswidgets.design.recipe import separated
 from obswidgets.design.skeleton import Skeleton
@@ -23,10 +23,12 @@ from obswidgets.display.reading import Reading
 from obswidgets.errors import ObsError
 from obswidgets.planning.defaults import default_variances
 from obswidgets.planning.simulation import simulate
+from obswidgets.planning.truth import spare_response
 
 Numbers = Literal["none", "simulated", "real"]
 
 SIMULATED_MEAN = 20
+GIVEN_DATA = "# `data` is your DataFrame."
 # A slip in a level box must not fill a student's share of a class server.
 MOST_MADE_UP = 250_000
 
@@ -49,6 +51,24 @@ class Source:
         frame, facts = load(name), DATASETS[name]
         design = Design(facts.treatments, facts.units)
         return cls(name, frame, facts.response, design, f"data = ow.load({name!r})", facts.words, True)
+
+    def placed(self) -> "Source":
+        """Less any row with no response and a blank label: `anova` skips it, and no plan can place it."""
+        if not self.response:
+            return self
+        frame, unlabelled = self.frame, np.zeros(len(self.frame), bool)
+        for factor in self.design.factors:
+            unlabelled |= encode(column(frame, factor))[0] < 0
+        stray = unlabelled & column(frame, self.response).isna().to_numpy()
+        if not stray.any() or stray.all():
+            return self
+        rows = np.flatnonzero(stray)
+        note = f"Left out, with no {self.response} and a blank label: {row_names(frame, rows)}."
+        # Under a RangeIndex of another length, notes would stop naming the file's lines.
+        kept = frame[~stray].set_axis(pd.Index(frame.index.to_numpy()[~stray]))
+        kept.attrs = {**frame.attrs, "notes": [*frame.attrs.get("notes", ()), note]}
+        dropping = f"data = data[~np.isin(np.arange(len(data)), {rows.tolist()})]"
+        return replace(self, frame=kept, code=f"{self.code or GIVEN_DATA}\n{dropping}")
 
     def layout(self, design: Design) -> Layout:
         """Every row's place. A covariate with blanks costs the analysis those rows, but moves no plot."""
@@ -111,8 +131,7 @@ class Trial:
     @cached_property
     def response(self) -> str:
         if self.numbers == "simulated":
-            taken = {*self.origin.factors, *self.origin.covariates}
-            return next(name for i in range(len(taken) + 1) if (name := "y" + "_" * i) not in taken)
+            return spare_response(self.origin)
         return self.source.response if self.source and self.numbers == "real" else ""
 
     @cached_property
@@ -167,7 +186,9 @@ class Trial:
     def skeleton(self) -> Skeleton | None:
         """None when the fit is by REML."""
         if self.fit is None:
-            return Skeleton(Terms(self.layout), self.quasi)
+            # Unlike `layout`, this refuses a covariate with blanks, as `ow.skeleton` does.
+            layout = Layout.from_frame(self.design, self.source.frame) if self.source else self.layout
+            return Skeleton(Terms(layout), self.quasi)
         return None if self.fit.method == "reml" else self.fit.skeleton
 
     @property

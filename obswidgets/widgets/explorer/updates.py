@@ -39,7 +39,11 @@ def _design(state: State, action: Action) -> State:
         and trial.source is state.own
         and set(designs[name].design.factors) <= set(map(str, state.own.frame))
     ):
-        return _fresh(state, replace(choices.with_design(trial, designs[name].design), recipe=name))
+        # The catalogue says nothing of these two, so the user's choices stand.
+        design = designs[name].design
+        covariates = [x for x in trial.design.covariates if x not in design.factors]
+        design = replace(design, covariates=covariates, restricted=trial.design.restricted)
+        return _fresh(state, replace(choices.with_design(trial, design), recipe=name))
     numbers: Numbers = "real" if state.prefers_real else "simulated" if trial.response else "none"
     return _fresh(state, choices.with_recipe(trial, name, numbers)) if name else state
 
@@ -166,7 +170,9 @@ UPDATES: dict[str, Callable[[State, Action], State]] = {
     "restore": _lose,
     "line": _line,
     "stratum": _stratum,
-    "seed": lambda state, _: replace(state, trial=replace(state.trial, seed=state.seed + 1), change=Change()),
+    "seed": lambda state, _: replace(
+        state, trial=replace(state.trial, seed=state.trial.seed + 1), change=Change()
+    ),
     "symbols": lambda state, action: replace(state, symbolic=action.choice([False, True])),
     "options": lambda state, _: replace(state, options_open=not state.options_open),
     "tab": lambda state, action: replace(state, tab=action.choice(state.shown.tabs)),

@@ -34,10 +34,6 @@ def table(
     return scrolling(label, tag("table", tag("thead", row(header, "th")), bodies, class_="ow-results"))
 
 
-def swatch(colour: str, *text: object) -> list[object]:
-    return [tag("span", class_="ow-swatch", style=f"--ow-stratum:{colour}"), *text]
-
-
 def percent(rate: float, error: float = 0.0) -> list[object]:
     """Only a rate that is 1 shows as 100%, and an error never shows as 0."""
     text = ">99.9%" if 0.9995 <= rate < 1 else f"{rate:.1%}"

@@ -19,6 +19,7 @@ from obswidgets.planning.randomization import likely_observed, read_observed
 from obswidgets.planning.truth import read_components, read_effects, real_number, resolve_term
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action
+from obswidgets.widgets.arguments import listed
 from obswidgets.widgets.laboratory.model import Model, Start
 
 CONTROLS = ("design", "levels", "random")
@@ -140,22 +141,10 @@ def read_start(terms: Terms, components: Any, effects: Any) -> Start:
     return Start(variances, sizes, shapes, scale)
 
 
-def _names(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def chosen(argument: str, given: Iterable[str] | None, choices: Iterable[str]) -> tuple[str, ...]:
-    """Some of the choices; all of them for None."""
-    names = list(choices) if given is None else _names(given)
-    for name in names:
-        require_choice(argument, name, choices)
-    return tuple(dict.fromkeys(names))
-
-
 def chosen_sliders(choice: Choice, given: Iterable[str] | None) -> tuple[str, ...] | None:
     terms = choice.model.terms
     return (
         None
         if given is None
-        else tuple(resolve_term(terms, "sliders", n, terms.all)[0] for n in _names(given))
+        else tuple(resolve_term(terms, "sliders", n, terms.all)[0] for n in listed(given))
     )

@@ -6,9 +6,9 @@ from itertools import groupby
 
 from obswidgets.design.partition import Floats
 from obswidgets.display.distributions import log_axis, signed_axis
-from obswidgets.display.markup import note, tag
+from obswidgets.display.markup import note, swatch, tag
 from obswidgets.planning.expectations import expectations, share
-from obswidgets.widgets.laboratory.cells import percent, swatch, table
+from obswidgets.widgets.laboratory.cells import percent, table
 from obswidgets.widgets.laboratory.model import Model, short
 from obswidgets.widgets.laboratory.rig import Bench, Rig
 

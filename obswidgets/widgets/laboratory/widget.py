@@ -12,9 +12,10 @@ from obswidgets.design.spec import Design
 from obswidgets.display.markup import tag
 from obswidgets.planning.draws import require_trials, whole_seed
 from obswidgets.widgets.actions import Action
+from obswidgets.widgets.arguments import chosen
 from obswidgets.widgets.base import Widget
 from obswidgets.widgets.laboratory import views as panel
-from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen, chosen_sliders, first_choice
+from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen_sliders, first_choice
 from obswidgets.widgets.laboratory.rig import Bench, Rig
 from obswidgets.widgets.page import Regions
 

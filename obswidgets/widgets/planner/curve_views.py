@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from obswidgets.design.skeleton import Skeleton
+from obswidgets.display.markup import swatch
 from obswidgets.display.palette import colour
 from obswidgets.display.power_charts import power_chart
 from obswidgets.planning.curves import best_places, power_curve
 from obswidgets.planning.expectations import Expectations
-from obswidgets.widgets.laboratory.cells import swatch
 from obswidgets.widgets.page import Plot
 from obswidgets.widgets.planner.desk import CURVE_TRIALS, Desk, Settings
 

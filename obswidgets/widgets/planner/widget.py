@@ -19,8 +19,9 @@ from obswidgets.planning.power import probability
 from obswidgets.planning.truth import spare_response
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
+from obswidgets.widgets.arguments import chosen
 from obswidgets.widgets.base import Widget
-from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen, chosen_sliders, first_choice
+from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen_sliders, first_choice
 from obswidgets.widgets.page import Regions
 from obswidgets.widgets.planner import power_views
 from obswidgets.widgets.planner.desk import Desk, Settings

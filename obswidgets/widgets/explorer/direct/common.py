@@ -12,7 +12,6 @@ from obswidgets.analysis.direct import DirectFit
 from obswidgets.analysis.recovery import sharing_strata
 from obswidgets.data.bundled import DATASETS
 from obswidgets.display.markup import Html, note, scrolling, tag
-from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import listing
 from obswidgets.table import format_df, format_f, format_p
 from obswidgets.widgets import controls as ui
@@ -49,11 +48,6 @@ def direct_fit(trial: Trial, text: str = "") -> DirectFit:
     fit = DirectFit(trial.fit.sample, parse_contrasts(text, treatment_levels(trial)) or None)
     _ = fit.table
     return fit
-
-
-def stratum_label(scene: Scene, name: str) -> list[object]:
-    colour = scene.colours.get(name, NEUTRAL)
-    return [tag("span", class_="ow-swatch", style=f"--ow-stratum:{colour}"), scene.words.get(name, name)]
 
 
 def _disagree(line: Any) -> bool:

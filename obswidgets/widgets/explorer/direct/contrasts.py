@@ -18,7 +18,6 @@ from obswidgets.widgets.explorer.direct.common import (
     f_cells,
     grid,
     remarks,
-    stratum_label,
     treatment_levels,
 )
 from obswidgets.widgets.explorer.direct.picks import Pick, main_effects, picks
@@ -71,7 +70,7 @@ def _table(scene: Scene, fit: DirectFit) -> Html:
                 *f_cells(line),
             ]
         )
-    strata = [stratum_label(scene, name) for name in shares.columns]
+    strata = [scene.label(name) for name in shares.columns]
     heads = ["contrast", "efficiency", *strata, *["estimate", "se"] * estimated, "df", *TEST_HEADS]
     return grid("Where each contrast's information lies, and its combined test", heads, rows, labels=2)
 

@@ -13,7 +13,7 @@ from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import counted
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action
-from obswidgets.widgets.explorer.direct.common import Direct, direct_fit, grid, stratum_label
+from obswidgets.widgets.explorer.direct.common import Direct, direct_fit, grid
 from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.page import Plot, Regions
 
@@ -52,7 +52,7 @@ def _sentence(fit: DirectFit, step: int, found: pd.DataFrame) -> str:
 def _table(scene: Scene, step: int, found: pd.DataFrame) -> Html:
     rows = [
         [
-            stratum_label(scene, str(name)),
+            scene.label(str(name)),
             _digits(variance),
             _digits(ss),
             _digits(df, ".3f"),

@@ -15,7 +15,6 @@ from obswidgets.widgets.explorer.direct.common import (
     f_cells,
     grid,
     remarks,
-    stratum_label,
 )
 from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.page import Regions
@@ -29,7 +28,7 @@ def _classical(scene: Scene) -> Html:
     for line, ms in zip(table.itertuples(), format_column(table["ms"].tolist()), strict=True):
         rows, error = groups.setdefault(line.stratum, []), line.source == RESIDUAL
         test = ["", ""] if error else [format_f(line.F), format_p(line.p) or "no test"]
-        label = "" if rows else stratum_label(scene, line.stratum)
+        label = "" if rows else scene.label(line.stratum)
         rows.append([label, "error" if error else line.source, format_df(line.df), ms, *test])
     heads = "stratum", "source", "df", "MS", "F", "p"
     return grid("Classical: one stratum at a time", heads, *groups.values(), labels=2)
@@ -72,8 +71,7 @@ def _verdict(scene: Scene, fit: DirectFit) -> str:
 def view(own: Direct, scene: Scene) -> Regions:
     fit = direct_fit(scene.trial)
     variances = [
-        tag("span", stratum_label(scene, str(name)), f" {value:.4g}")
-        for name, value in fit.stratum_variances.items()
+        tag("span", scene.label(str(name)), f" {value:.4g}") for name, value in fit.stratum_variances.items()
     ]
     legend = tag("p", tag("span", "Stratum variances:", class_="ow-quiet"), variances, class_="ow-direct-key")
     scaled = note("Each SS is scaled by these, so the residual MS is 1 and F = SS / df.")

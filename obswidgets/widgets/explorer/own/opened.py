@@ -14,6 +14,7 @@ from obswidgets.data.read import read_table, sheet_names
 from obswidgets.design.survey import Survey
 from obswidgets.display.advice import reworded
 from obswidgets.errors import ObsError
+from obswidgets.widgets.explorer.trial import GIVEN_DATA
 
 BOXES = {
     "header": "Header line",
@@ -118,4 +119,4 @@ class Opened:
         how = self.stacking
         kept = list(self.survey.columns)[:-2]
         melt = f"melt({kept!r}, {how['stack']!r}, {how['names_to']!r}, {how['values_to']!r})"
-        return f"{self.origin or '# `data` is your DataFrame.'}\ndata = data.rename(columns=str).{melt}"
+        return f"{self.origin or GIVEN_DATA}\ndata = data.rename(columns=str).{melt}"
