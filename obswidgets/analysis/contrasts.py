@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from obswidgets import limits
-from obswidgets.analysis.estimator import Estimates, Estimator, Joint
+from obswidgets.analysis.estimator import Estimates, Estimator, Joint, floor_note
 from obswidgets.analysis.means import (
     fixed_factors,
     formula_columns,
@@ -188,6 +188,8 @@ class Contrasts(Tabular):
                 else f"Joint test: {test.replace('p .', 'p = .')}"
             )
             self.notes.insert(0, f"{outcome}.")
+        if joint.floored:
+            self.notes.append(floor_note("the joint test"))
 
     def to_table(self) -> Table:
         return self.table.to_table()

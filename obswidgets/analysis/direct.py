@@ -14,7 +14,7 @@ from obswidgets.analysis import newton
 from obswidgets.analysis.classical import weighted_estimator
 from obswidgets.analysis.contrast_sets import ContrastSet, named_sets, term_sets, treatment_set
 from obswidgets.analysis.contrasts import Spec, contrast_rows
-from obswidgets.analysis.estimator import Joint
+from obswidgets.analysis.estimator import Joint, floor_note
 from obswidgets.analysis.means import inference_notes, level_columns
 from obswidgets.analysis.nelder import StratumLikelihood, StratumPoint, iterate
 from obswidgets.analysis.noted import NotedFrame, frame_table, noted
@@ -125,13 +125,18 @@ class DirectFit(Tabular):
         return joint
 
     @cached_property
+    def _tests(self) -> list[tuple[ContrastSet, Joint]]:
+        whole = self._test(self.treatments)
+        return [
+            (s, whole if s.df == self.treatments.df else self._test(s)) for s in (self.treatments, *self.sets)
+        ]
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         """Each sum of squares is scaled by the variances, so F is its mean square (part IV, equations 28 and
         29)."""
-        whole = self._test(self.treatments)
         rows: list[tuple[Any, ...]] = []
-        for contrasts in self.treatments, *self.sets:
-            f, df, df2, p, _ = whole if contrasts.df == self.treatments.df else self._test(contrasts)
+        for contrasts, (f, df, df2, p, *_) in self._tests:
             rows.append(
                 (contrasts.name, contrasts.df, f * df, f, f, float(special.chdtrc(df, f * df)), df2, p)
             )
@@ -254,6 +259,8 @@ class DirectFit(Tabular):
         )
         if split := table["source"][(table["p"] < 0.05) != (table["p_f"] < 0.05)].tolist():
             notes.append(f"The two disagree at 5% for {listing(split)}. Prefer p_f.")
+        if floored := [contrasts.name for contrasts, joint in self._tests if joint.floored]:
+            notes.append(floor_note(listing(floored)))
         return notes
 
     def to_table(self) -> Table:

@@ -24,13 +24,21 @@ NOT_POSITIVE = "its estimated variance is not positive"
 
 
 class Joint(NamedTuple):
-    """A Wald test. Where F is NaN, `reason` says why."""
+    """A Wald test. Where F is NaN, `reason` says why. If `floored`, df2 is only a floor."""
 
     F: float = np.nan
     df1: float = np.nan
     df2: float = np.nan
     p: float = np.nan
     reason: str = ""
+    floored: bool = False
+
+
+def floor_note(what: str) -> str:
+    return (
+        f"Part of {what} rests on an error with 2 df or fewer, and Satterthwaite's rule then gives the whole "
+        "test 2 df. That F test is very conservative: test the parts by themselves."
+    )
 
 
 @dataclass(frozen=True)
@@ -118,7 +126,8 @@ class Estimator:
         if reasons := set(found.reasons) - {""}:
             return Joint(df1=count, reason=NO_ERROR if NO_ERROR in reasons else NOT_POSITIVE)
         f, df2 = float(((values / found.se) ** 2).sum() / count), float(joint_df(found.df, times))
-        return Joint(f, count, df2, float(special.fdtrc(count, df2, f)))
+        floored = bool(found.df.min() <= 2 and found.df.max() > 3)
+        return Joint(f, count, df2, float(special.fdtrc(count, df2, f)), floored=floored)
 
 
 def joint_df(df: Floats, times: Floats) -> Floats:

@@ -7,7 +7,14 @@ import pandas as pd
 
 from obswidgets.analysis import newton
 from obswidgets.analysis.components import component_notes
-from obswidgets.analysis.estimator import NO_ERROR, NOT_ESTIMABLE, NOT_POSITIVE, Joint, WeightedEstimator
+from obswidgets.analysis.estimator import (
+    NO_ERROR,
+    NOT_ESTIMABLE,
+    NOT_POSITIVE,
+    Joint,
+    WeightedEstimator,
+    floor_note,
+)
 from obswidgets.analysis.fit import Fit
 from obswidgets.analysis.mixed import MixedLikelihood
 from obswidgets.analysis.noted import frame_table
@@ -91,7 +98,8 @@ class RemlFit(Fit):
         """A term's test, and a note on it. Only a term that nothing contains may be tested in part."""
         hypothesis, groups = self.model.hypothesis(name), self.terms.fixed[name]
         if hypothesis.estimable.all():
-            return self.estimator.joint(hypothesis), ""
+            joint = self.estimator.joint(hypothesis)
+            return joint, floor_note(name) if joint.floored else ""
         inner = set(self.design.terms[name])
         if any(
             inner < set(self.design.terms[t]) and p.count > groups.count for t, p in self.terms.fixed.items()

@@ -134,10 +134,6 @@ def parse(formula: str) -> tuple[Term, ...]:
     return tuple(tuple(f for f in factors if f in term) for term in sorted(terms, key=len))
 
 
-def factors_of(terms: Iterable[Term]) -> Term:
-    return tuple(dict.fromkeys(factor for term in terms for factor in term))
-
-
 def written_factors(formula: str) -> Term:
     """The factors of a formula, in the order in which it names them."""
     return tuple(dict.fromkeys(token.text for token in _tokens(formula) if token.kind == "name"))

@@ -159,3 +159,9 @@ def test_a_stratum_with_no_treatments_and_no_spread_changes_no_test():
     np.testing.assert_allclose(fit.table[["F", "df2"]][:4], want.table[["F", "df2"]][:4], rtol=1e-8)
     assert line(fit.table, "Residual")["ms"] == pytest.approx(1)
     assert any("block has no treatments and no spread" in note for note in fit.notes)
+
+
+def test_a_joint_test_whose_df_fall_to_two_is_said_to_be_conservative():
+    fit = ow.direct_anova(ow.load("beans"), "weight", "strip-split-plot")
+    assert line(fit.table, "Treatments")["df2"] == line(fit.table, "tillage")["df2"] == 2
+    assert [note[:24] for note in fit.notes if "conservative" in note] == ["Part of Treatments rests"]
