@@ -16,9 +16,9 @@ from obswidgets.planning.power import power
 from obswidgets.planning.simulation import simulate
 
 if TYPE_CHECKING:
-    from obswidgets.display import charts
-    from obswidgets.display.field_book import randomize
-    from obswidgets.display.report import report
+    from obswidgets.display.field.book import randomize
+    from obswidgets.display.plots import charts
+    from obswidgets.display.report.document import report
     from obswidgets.exercises import lesson
     from obswidgets.widgets.explorer.start import explore
     from obswidgets.widgets.laboratory.widget import laboratory
@@ -29,14 +29,14 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
 _LAZY: dict[str, str] = {
-    "charts": "display.charts",
+    "charts": "display.plots.charts",
     "explore": "widgets.explorer.start:explore",
     "laboratory": "widgets.laboratory.widget:laboratory",
     "lesson": "exercises.lesson",
     "planner": "widgets.planner.widget:planner",
     "quiz": "widgets.quiz:quiz",
-    "randomize": "display.field_book:randomize",
-    "report": "display.report:report",
+    "randomize": "display.field.book:randomize",
+    "report": "display.report.document:report",
 }
 
 __all__ = [

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from obswidgets.cli import trial
 from obswidgets.display.advice import as_options
-from obswidgets.display.methods import ADJUSTMENTS
+from obswidgets.display.report.methods import ADJUSTMENTS
 from obswidgets.errors import ObsError
 
 
@@ -23,7 +23,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from obswidgets.display.report import Report, anova_code
+    from obswidgets.display.report.document import Report, anova_code
 
     source = Path(options.file).expanduser()
     output = (options.output or Path(f"{source.stem}_report.html")).expanduser()

@@ -10,12 +10,12 @@ import pytest
 from widgets.reading_html import text_of
 
 import obswidgets as ow
-from obswidgets.display.ems_view import term_columns
-from obswidgets.display.explain import why
-from obswidgets.display.field_plan import FieldPlan
-from obswidgets.display.hasse import hasse
+from obswidgets.display.field.plan import FieldPlan
 from obswidgets.display.markup import Html, tag
-from obswidgets.display.reading import Reading
+from obswidgets.display.structure.ems_view import term_columns
+from obswidgets.display.structure.explain import why
+from obswidgets.display.structure.hasse import hasse
+from obswidgets.display.structure.reading import Reading
 from obswidgets.table import Sub
 
 ALL_RANDOM = replace(ow.designs["strip-split-plot"].design, random=["water", "tillage", "nitrogen"])

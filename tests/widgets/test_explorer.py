@@ -8,7 +8,7 @@ from widgets.reading_html import cells, region, text_of
 import obswidgets as ow
 from benchmarks.student import Controls
 from obswidgets.data.bundled import DATASETS
-from obswidgets.widgets.explorer.plan import PlanTab
+from obswidgets.widgets.explorer.tabs.plan import PlanTab
 
 OWN_TABS = ["plan", "components", "versus", "code"]
 # The oats' two errors pooled by hand. On 2 df, the tail of F has a closed form.

@@ -10,10 +10,10 @@ from obswidgets.data.grid import Lines
 from obswidgets.design.catalogue import designs
 from obswidgets.design.columns import as_numbers
 from obswidgets.design.spec import Design
-from obswidgets.display.changes import Change
+from obswidgets.display.structure.changes import Change
 from obswidgets.errors import ObsError
 from obswidgets.widgets.explorer.state import State
-from obswidgets.widgets.explorer.tabs import TABS
+from obswidgets.widgets.explorer.tabs.registry import TABS
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
 
 KIND, VERSION = "explorer", 1

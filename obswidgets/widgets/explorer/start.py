@@ -16,9 +16,9 @@ from obswidgets.errors import ObsError, nearest, require_choice
 from obswidgets.widgets.arguments import chosen
 from obswidgets.widgets.explorer import choices
 from obswidgets.widgets.explorer.state import CONTROLS, DATA_TAB, PARTS, Shown, State
-from obswidgets.widgets.explorer.tabs import TABS
+from obswidgets.widgets.explorer.tabs.registry import TABS
+from obswidgets.widgets.explorer.tabs.versus import Versus, one_error, other_trial
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
-from obswidgets.widgets.explorer.versus import Versus, one_error, other_trial
 from obswidgets.widgets.explorer.widget import Explorer
 
 Names = Iterable[str] | None

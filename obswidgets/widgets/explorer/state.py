@@ -8,8 +8,8 @@ import pandas as pd
 
 from obswidgets.design.columns import require_frame
 from obswidgets.design.spec import Design
-from obswidgets.display.changes import Change
-from obswidgets.display.reading import Key
+from obswidgets.display.structure.changes import Change
+from obswidgets.display.structure.reading import Key
 from obswidgets.widgets.explorer.choices import with_source
 from obswidgets.widgets.explorer.trial import Source, Trial
 

@@ -19,7 +19,7 @@ from obswidgets.design.recipe import separated
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
 from obswidgets.design.strata import Stratum, Terms
-from obswidgets.display.reading import Reading
+from obswidgets.display.structure.reading import Reading
 from obswidgets.errors import ObsError
 from obswidgets.planning.defaults import default_variances
 from obswidgets.planning.simulation import simulate

@@ -6,12 +6,12 @@ from dataclasses import replace
 from obswidgets import limits
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue import designs
-from obswidgets.display.changes import Change, compare
+from obswidgets.display.structure.changes import Change, compare
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer import choices
+from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
-from obswidgets.widgets.explorer.tab import Scene
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
 
 

@@ -8,14 +8,16 @@ from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.base import Widget
-from obswidgets.widgets.explorer import saving, still
-from obswidgets.widgets.explorer.analysis_view import analysis
-from obswidgets.widgets.explorer.bar import bar
-from obswidgets.widgets.explorer.code import python_code
+from obswidgets.widgets.explorer import saving
+from obswidgets.widgets.explorer.scene import Scene
+from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.state import State
-from obswidgets.widgets.explorer.tab import Scene, Tab
-from obswidgets.widgets.explorer.tabs import TABS
+from obswidgets.widgets.explorer.tabs.base import Tab
+from obswidgets.widgets.explorer.tabs.registry import TABS
 from obswidgets.widgets.explorer.updates import UPDATES
+from obswidgets.widgets.explorer.views import still
+from obswidgets.widgets.explorer.views.analysis import analysis
+from obswidgets.widgets.explorer.views.bar import bar
 from obswidgets.widgets.page import Plot, Regions
 
 

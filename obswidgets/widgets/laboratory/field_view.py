@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from obswidgets.display.field_map import heat_map, matrix_map, scale_key
+from obswidgets.display.field.map import heat_map, matrix_map, scale_key
 from obswidgets.display.markup import Html, classes, note, tag
 from obswidgets.errors import counted, listing
 from obswidgets.planning.draws import covariance

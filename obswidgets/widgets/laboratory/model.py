@@ -13,9 +13,9 @@ from obswidgets.design.layout import Layout
 from obswidgets.design.partition import Floats
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.strata import Terms
-from obswidgets.display.distributions import round_up
 from obswidgets.display.markup import Html, tag
 from obswidgets.display.palette import NEUTRAL, stratum_colours
+from obswidgets.display.plots.distributions import round_up
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.defaults import default_sizes, default_variances, pattern
 from obswidgets.planning.truth import Truth, read_effects

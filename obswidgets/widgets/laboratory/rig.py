@@ -5,7 +5,7 @@ from functools import cached_property
 
 from obswidgets.design.partition import Codes, Floats
 from obswidgets.design.skeleton import Skeleton
-from obswidgets.display.field_map import Ground
+from obswidgets.display.field.map import Ground
 from obswidgets.planning.direct_trials import DirectTrials
 from obswidgets.planning.draws import Draws, generator
 from obswidgets.planning.randomization import Randomizer

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from obswidgets.display.distributions import log_axis
-from obswidgets.display.field_map import heat_map
+from obswidgets.display.field.map import heat_map
 from obswidgets.display.markup import Html, note, tag
+from obswidgets.display.plots.distributions import log_axis
 from obswidgets.errors import listing
 from obswidgets.planning.expectations import mean_squares
 from obswidgets.planning.sizes import rejections, tested_places

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from obswidgets.design.partition import Floats
-from obswidgets.display.distributions import log_axis, signed_axis
 from obswidgets.display.markup import note, swatch, tag
+from obswidgets.display.plots.distributions import log_axis, signed_axis
 from obswidgets.planning.expectations import expectations, share
 from obswidgets.widgets.laboratory.cells import percent, table
 from obswidgets.widgets.laboratory.model import Model, short

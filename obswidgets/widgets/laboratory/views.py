@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from obswidgets.display.field_map import as_images
+from obswidgets.display.field.map import as_images
 from obswidgets.display.markup import note, tag
 from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui

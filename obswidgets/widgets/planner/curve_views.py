@@ -6,7 +6,7 @@ import pandas as pd
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.display.markup import swatch
 from obswidgets.display.palette import colour
-from obswidgets.display.power_charts import power_chart
+from obswidgets.display.plots.power import power_chart
 from obswidgets.planning.curves import best_places, power_curve
 from obswidgets.planning.expectations import Expectations
 from obswidgets.widgets.page import Plot

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from obswidgets.design.skeleton import Skeleton
-from obswidgets.display.distributions import Axis
 from obswidgets.display.markup import note, tag
 from obswidgets.display.palette import colour
+from obswidgets.display.plots.distributions import Axis
 from obswidgets.errors import ObsError
 from obswidgets.planning.curves import best_places, comparison_variance
 from obswidgets.planning.expectations import Expectations

@@ -10,8 +10,8 @@ import pandas as pd
 from obswidgets.design.catalogue import resolve_design
 from obswidgets.design.recipe import Recipe
 from obswidgets.design.spec import Design
-from obswidgets.display.field_book import FieldBook, randomize
-from obswidgets.display.field_map import as_images
+from obswidgets.display.field.book import FieldBook, randomize
+from obswidgets.display.field.map import as_images
 from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.draws import whole_seed

@@ -1,0 +1,1 @@
+"""Altair charts, and the small SVG distributions that stand in tables."""

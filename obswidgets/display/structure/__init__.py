@@ -1,0 +1,1 @@
+"""Strata, expected mean squares and tests: in words, as tables and as a diagram."""

@@ -1,0 +1,1 @@
+"""The Means and Lost plots tabs, which watch the same two means."""

@@ -1,0 +1,58 @@
+"""The Simulate tab: the laboratory, on the explorer's design."""
+
+from functools import lru_cache
+
+from obswidgets.design.catalogue import designs
+from obswidgets.display.markup import note
+from obswidgets.errors import ObsError, listing
+from obswidgets.planning.randomization import likely_observed
+from obswidgets.widgets.actions import Action
+from obswidgets.widgets.explorer.scene import Scene
+from obswidgets.widgets.explorer.tabs.base import Tab
+from obswidgets.widgets.explorer.trial import Trial
+from obswidgets.widgets.laboratory import views
+from obswidgets.widgets.laboratory.model import Model, Start
+from obswidgets.widgets.laboratory.rig import Bench, Rig
+from obswidgets.widgets.page import Regions
+
+
+def _estimates(trial: Trial) -> Start:
+    """A real trial's own components, with 0 for one that is negative or unknown."""
+    try:
+        found = trial.fit.components["estimate"].fillna(0).clip(lower=0)
+    except ObsError:
+        return Start()
+    variances = {name: float(f"{value:.3g}") for name, value in found.items()}
+    return Start(variances, scale=scale) if (scale := list(variances.values())[-1]) else Start()
+
+
+@lru_cache(maxsize=1)
+def _model(trial: Trial) -> Model:
+    design = trial.design
+    observed = designs[trial.recipe].observed if trial.recipe else likely_observed(design)
+    start = _estimates(trial) if trial.numbers == "real" else Start()
+    observed = tuple(factor for factor in observed if factor in design.factors)
+    return Model(trial.layout, trial.words, observed, start, trial.quasi, trial.df)
+
+
+_rig = lru_cache(maxsize=1)(Rig)
+
+
+class SimulateTab(Tab[Bench]):
+    name, label, initial = "simulate", "Simulate", Bench()
+
+    def update(self, own: Bench, action: Action, scene: Scene) -> Bench:
+        return views.update(own, action, _model(scene.trial))
+
+    def static(self, own: Bench, scene: Scene) -> object:
+        return views.static(own, _rig(_model(scene.trial), own.seed))
+
+    def view(self, own: Bench, scene: Scene) -> Regions:
+        model = _model(scene.trial)
+        origin = "Simulated trials on this layout, with every plot present."
+        if model.start.variances:
+            origin += " The variances start at this trial's estimates, or at 0 where those are negative."
+            origin += f" They are those of {scene.fit.response}." * bool(scene.trial.transform)
+        if gone := [x for x in scene.design.covariates if x not in model.layout.design.covariates]:
+            origin += f" These trials leave out {listing(gone)}, which some plots lack."
+        return {"lab-origin": note(origin), **views.regions(own, _rig(model, own.seed))}

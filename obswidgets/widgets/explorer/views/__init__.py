@@ -1,0 +1,1 @@
+"""What stands above the tabs, live and for a reader with no kernel."""
