@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from obswidgets.display.exports import DATA_FILE, data_csv
-from obswidgets.display.translate.differences import r_code
+from obswidgets.display.translate import r_code
 
 RSCRIPT = os.environ.get("RSCRIPT") or shutil.which("Rscript")
 PACKAGES = "lmerTest", "emmeans", "jsonlite"

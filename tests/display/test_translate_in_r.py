@@ -10,7 +10,7 @@ import obswidgets as ow
 from obswidgets.analysis.transform import TRANSFORMS
 from obswidgets.design.layout import Layout
 from obswidgets.design.strata import Terms
-from obswidgets.display.translate.differences import differences
+from obswidgets.display.translate import differences
 from obswidgets.display.translate.model import Model
 
 pytestmark = pytest.mark.slow

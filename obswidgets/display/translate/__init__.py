@@ -1,6 +1,6 @@
 """A fit in R and in SAS."""
 
-from obswidgets.display.translate.differences import differences
+from obswidgets.display.translate.caveats import differences
 from obswidgets.display.translate.r import r_code
 from obswidgets.display.translate.sas import sas_code
 
