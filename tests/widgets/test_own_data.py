@@ -226,13 +226,17 @@ def test_a_row_with_no_response_and_no_label_costs_no_tab():
     explorer = ow.explore("split-plot", frame, "yield")
     explorer.act("lose", 30)
     frame.loc[31, "yield"] = None
-    wanted = pytest.approx(ow.anova(frame, "yield", "split-plot").table["F"].tolist())
+    fit = ow.anova(frame, "yield", "split-plot")
+    wanted = pytest.approx(fit.table["F"].tolist())
     frame.loc[31, "yield"] = OATS.loc[31, "yield"]
     explorer.act("load", explorer.file(explorer.state, Action("save")))
     assert explorer.result.table["F"].tolist() == wanted and rerun(explorer, data=frame) == wanted
     for tab in "plan", "means", "lost", "simulate":
         explorer.act("tab", tab)
-        assert "has no label" not in explorer.html and "a blank label: row 20." in explorer.html
+        assert "has no label" not in explorer.html and explorer.result.notes == fit.notes
+    explorer.act("tab", "lost")
+    block, variety, nitrogen, _ = OATS.loc[31]
+    assert f"Bring back block {block}, variety {variety}, nitrogen {nitrogen}" in explorer.html
 
 
 def test_a_design_of_the_catalogue_keeps_the_user_s_covariate():

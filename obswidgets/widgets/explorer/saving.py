@@ -8,7 +8,7 @@ import pandas as pd
 from obswidgets.data import saved
 from obswidgets.data.grid import Lines
 from obswidgets.design.catalogue import designs
-from obswidgets.design.columns import as_numbers
+from obswidgets.design.columns import as_numbers, column, encode
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.errors import ObsError
@@ -91,14 +91,12 @@ def _pack(source: Source, design: Design) -> _Own:
     about = source.name, source.response, source.code, dict(source.words), source.transform, len(source.frame)
     if len(source.frame) > _MOST_ROWS:
         return _Own(*about, None, {})
-    layout, factors, numbers = source.layout(design), {}, {}
-    for name, levels in layout.levels.items():
-        factors[name] = _labels(levels), tuple(layout.codes(name).tolist())
+    frame, factors, numbers = source.frame, {}, {}
+    for name in design.factors:
+        codes, levels = encode(column(frame, name))
+        factors[name] = _labels(levels), tuple(codes.tolist())
     for name in filter(None, [source.response, *design.covariates]):
-        numbers[name] = tuple(
-            None if pd.isna(x) else x for x in as_numbers(source.frame, name, "response").tolist()
-        )
-    frame = source.frame
+        numbers[name] = tuple(None if pd.isna(x) else x for x in as_numbers(frame, name, "response").tolist())
     notes = tuple(note for note in frame.attrs.get("notes", ()) if isinstance(note, str))
     index = (
         ()

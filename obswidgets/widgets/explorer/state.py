@@ -83,7 +83,7 @@ class State:
         require_frame(frame)
         source = Source(
             name, frame.copy(), str(response), design, code, dict(words or {}), transform=transform
-        ).placed()
+        )
         return replace(
             self, trial=with_source(self.trial, source), own=source, line=None, stratum="", change=Change()
         )

@@ -13,8 +13,9 @@ from obswidgets import limits
 from obswidgets.analysis.anova import anova
 from obswidgets.data.bundled import DATASETS, load
 from obswidgets.design.catalogue import designs, resolve_layout
-from obswidgets.design.columns import column, encode, row_names
+from obswidgets.design.columns import column, encode
 from obswidgets.design.layout import Layout
+from obswidgets.design.partition import Codes
 from obswidgets.design.recipe import separated
 from obswidgets.design.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
@@ -52,30 +53,20 @@ class Source:
         design = Design(facts.treatments, facts.units)
         return cls(name, frame, facts.response, design, f"data = ow.load({name!r})", facts.words, True)
 
-    def placed(self) -> "Source":
-        """Less any row with no response and a blank label: `anova` skips it, and no plan can place it."""
-        if not self.response:
-            return self
-        frame, unlabelled = self.frame, np.zeros(len(self.frame), bool)
-        for factor in self.design.factors:
-            unlabelled |= encode(column(frame, factor))[0] < 0
-        stray = unlabelled & column(frame, self.response).isna().to_numpy()
-        if not stray.any() or stray.all():
-            return self
-        rows = np.flatnonzero(stray)
-        note = f"Left out, with no {self.response} and a blank label: {row_names(frame, rows)}."
-        # Under a RangeIndex of another length, notes would stop naming the file's lines.
-        kept = frame[~stray].set_axis(pd.Index(frame.index.to_numpy()[~stray]))
-        kept.attrs = {**frame.attrs, "notes": [*frame.attrs.get("notes", ()), note]}
-        dropping = f"data = data[~np.isin(np.arange(len(data)), {rows.tolist()})]"
-        return replace(self, frame=kept, code=f"{self.code or GIVEN_DATA}\n{dropping}")
+    def rows(self, design: Design) -> Codes:
+        """The rows that have a place in the field. One with no response may lack a label, as in `anova`."""
+        stray = np.zeros(len(self.frame), bool)
+        if self.response and (blank := column(self.frame, self.response).isna().to_numpy()).any():
+            for factor in design.factors:
+                stray |= blank & (encode(column(self.frame, factor))[0] < 0)
+        return np.flatnonzero(~stray)
 
     def layout(self, design: Design) -> Layout:
-        """Every row's place. A covariate with blanks costs the analysis those rows, but moves no plot."""
-        whole = [name for name in design.covariates if not column(self.frame, name).isna().any()]
-        return Layout.from_frame(
-            replace(design, covariates=whole) if design.covariates else design, self.frame
-        )
+        """The places of `rows`. A covariate with blanks costs the analysis those rows, but moves no plot."""
+        rows = self.rows(design)
+        whole = [x for x in design.covariates if not column(self.frame, x).iloc[rows].isna().any()]
+        design = replace(design, covariates=whole) if design.covariates else design
+        return Layout.from_frame(design, self.frame, rows if len(rows) < len(self.frame) else None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +101,7 @@ class Trial:
         """The units formula that keeps the block interactions apart, if the errors pool any."""
         try:
             design = separated(self.layout)
-        except ObsError:  # A row with no response may lack its labels too.
+        except ObsError:
             return None
         return design.units if design else None
 
@@ -127,6 +118,16 @@ class Trial:
         if self.source and self.numbers != "simulated":
             return self.source.layout(self.design)
         return self.planned.under(self.design)
+
+    @cached_property
+    def rows(self) -> Codes:
+        """Each plot of `layout` as a row of the data."""
+        return self.source.rows(self.design) if self.source else np.arange(self.layout.plots)
+
+    @cached_property
+    def lost_plots(self) -> frozenset[int]:
+        """`lost`, as plots of `layout`."""
+        return frozenset(np.flatnonzero(np.isin(self.rows, list(self.lost))).tolist() if self.lost else ())
 
     @cached_property
     def response(self) -> str:
@@ -186,7 +187,7 @@ class Trial:
     def skeleton(self) -> Skeleton | None:
         """None when the fit is by REML."""
         if self.fit is None:
-            # Unlike `layout`, this refuses a covariate with blanks, as `ow.skeleton` does.
+            # Unlike `layout`, this refuses blanks, as `ow.skeleton` does.
             layout = Layout.from_frame(self.design, self.source.frame) if self.source else self.layout
             return Skeleton(Terms(layout), self.quasi)
         return None if self.fit.method == "reml" else self.fit.skeleton

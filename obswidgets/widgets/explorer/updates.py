@@ -141,7 +141,9 @@ def _lose(state: State, action: Action) -> State:
         raise ObsError(
             "Only a plot with a response can be lost. Under Data, choose a data set or simulated data."
         )
-    rows = trial.lost if action.name == "restore" else {action.integer("The plot", 0, len(trial.whole) - 1)}
+    rows = trial.lost
+    if action.name == "lose":
+        rows = frozenset([int(trial.rows[action.integer("The plot", 0, len(trial.rows) - 1)])])
     changed = replace(trial, lost=trial.lost ^ rows)
     return replace(state, trial=changed, stratum=Scene(state).stratum.name, change=Change())
 

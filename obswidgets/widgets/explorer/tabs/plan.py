@@ -66,7 +66,7 @@ def field(
     name = scene.stratum.name if stratum is None else stratum
     marked = tuple((marks or {}).items())
     return _drawing(
-        scene.trial.ground, name, scene.colours.get(name, colour(0)), marked, scene.state.lost, action
+        scene.trial.ground, name, scene.colours.get(name, colour(0)), marked, scene.trial.lost_plots, action
     )
 
 

@@ -150,7 +150,7 @@ def _remarks(scene: Scene, fits: dict[str, Fit]) -> list[Html]:
 
 
 def _restorers(scene: Scene) -> object:
-    lost, layout = sorted(scene.state.lost), scene.layout
+    lost, layout = sorted(scene.trial.lost_plots), scene.layout
     codes = {factor: layout.codes(factor) for factor in layout.design.factors}
     buttons = [
         ui.button("lose", f"Bring back {layout.describe(codes, row) or f'plot {row + 1}'}", row)
