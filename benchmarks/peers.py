@@ -67,7 +67,7 @@ def run(contestant: str, file: Path, patience: float) -> dict | str:
         return f"stopped after {patience:g} s"
     if done.returncode:
         said = done.stderr.decode(errors="replace")
-        return "needs over 8 GB" if "memory" in said else f"not run: {said.strip().splitlines()[-1]}"
+        return "needs over 8 GB" if "memory" in said.lower() else f"not run: {said.strip().splitlines()[-1]}"
     return json.loads(done.stdout.splitlines()[-1])
 
 

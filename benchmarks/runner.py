@@ -87,6 +87,10 @@ def sweeps(data: pd.DataFrame) -> Callable[[], object]:
 
 
 if __name__ == "__main__":
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (8 << 30, 8 << 30))  # As R_MAX_VSIZE does for R.
     contestant = {"obswidgets": ours, "MixedLM": mixedlm, "five sweeps": sweeps}[sys.argv[1]]
     seconds, f = median_time(contestant(pd.read_csv(sys.argv[2])))
     print(json.dumps({"seconds": seconds, "megabytes": peak_mb(), "F": np.array(f).tolist()}))
