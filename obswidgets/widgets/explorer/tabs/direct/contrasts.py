@@ -104,7 +104,7 @@ def view(own: Direct, scene: Scene) -> Regions:
         "text", "One contrast to a line", pick.text, lines=4, placeholder=example, class_="ow-direct-text"
     )
     meaning = (
-        "The efficiency factors are the shares of a contrast's information in each stratum, and add up to 1. "
+        "The efficiency factors are the shares of a contrast that lie in each stratum, and add up to 1. "
         "For a line of several df they are averages."
     )
     return {
