@@ -3,6 +3,7 @@
 python -m benchmarks.targets
 """
 
+import os
 import subprocess
 import sys
 import time
@@ -46,9 +47,12 @@ def megabytes(work: Callable[[], object]) -> float:
 
 
 def import_seconds(modules: str) -> float:
+    """With compiled modules, as pip leaves them."""
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+
     def once() -> float:
         start = time.perf_counter()
-        subprocess.run([sys.executable, "-c", f"import {modules}"], check=True)
+        subprocess.run([sys.executable, "-c", f"import {modules}"], check=True, env=env)
         return time.perf_counter() - start
 
     return min(once() for _ in range(7))

@@ -26,7 +26,7 @@ def component_notes(variances: Variances) -> list[str]:
         notes.append(
             f"{_subject(negative)} estimated below zero. That often happens by chance when a component is "
             "small, or when plots in a unit compete. A negative estimate is kept, because setting it to zero "
-            "would bias the others; bounded=True does so, as lme4 does."
+            "would bias the others. To hold it at zero, as lme4 does, use bounded=True."
         )
     if variances.held:
         notes.append(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from obswidgets import limits
@@ -123,6 +124,12 @@ def parse(formula: str) -> tuple[Term, ...]:
     if not isinstance(formula, str):
         raise ObsError(f"A formula is text, such as 'variety*nitrogen', not a {type(formula).__name__}.")
     limits.require_within(len(formula), limits.FORMULA_LENGTH, "characters in a formula", "Shorten it.")
+    return _parse(formula)
+
+
+# Every switch in the explorer makes several designs from the same formulas.
+@lru_cache(maxsize=64)
+def _parse(formula: str) -> tuple[Term, ...]:
     parser = _Parser(formula)
     if parser.take("end"):
         return ()
