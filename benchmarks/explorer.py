@@ -68,7 +68,7 @@ TIME_IN_PAGE = """async (root, [name, key, values, times]) => {
 }"""
 
 
-def kernel_times(data: str, name: str, key: object, values: list, times: int = 100) -> list[float]:
+def kernel_times(data: str, name: str, key: object, values: list, times: int = 300) -> list[float]:
     explorer, taken = ow.explore(data=data, **START), []
     explorer.act("options")
     for value in islice(cycle(values), times + 2):

@@ -72,9 +72,12 @@ class Draws:
     def responses(self, truth: Truth) -> Floats:
         """Plots by trials."""
         y = np.repeat(truth.expected(self.terms.layout.plots)[:, None], self.trials, axis=1)
-        for name, groups in self.terms.random.items():
-            if variance := truth.variances[name]:
-                y += (variance**0.5 * self.standard[name]).take(groups.codes, axis=0)
+        # A few plots at a time, so that no second array is as large as y.
+        step = max(1, 100_000 // self.trials)
+        for rows in (slice(start, start + step) for start in range(0, len(y), step)):
+            for name, groups in self.terms.random.items():
+                if variance := truth.variances[name]:
+                    y[rows] += variance**0.5 * self.standard[name].take(groups.codes[rows], axis=0)
         return y
 
 
