@@ -97,9 +97,12 @@ class Sample:
         return Terms(Layout.from_frame(self.design, self._labels, np.flatnonzero(labelled)))
 
     def _blank_notes(self, planned: Layout) -> list[str]:
+        def label(factor: str, row: int) -> str:
+            level = self._labels[factor].iloc[row]
+            return f"{factor} {'blank' if pd.isna(level) else level}"
+
         names = [
-            "(" + ", ".join(f"{f} {self._labels[f].iloc[row]}" for f in self.design.factors) + ")"
-            for row in self._lost[: damage.NAMED]
+            f"({', '.join(label(f, row) for f in self.design.factors)})" for row in self._lost[: damage.NAMED]
         ]
         names += [f"and {len(self._lost) - len(names):,} more"] if len(self._lost) > len(names) else []
         where = f": {', '.join(names)}" if self.design.factors else ""
