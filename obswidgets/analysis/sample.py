@@ -72,7 +72,7 @@ class Sample:
 
     @property
     def origin(self) -> list[str]:
-        """That the data are simulated or reconstructed, which every table of them repeats."""
+        """That the data are simulated or reconstructed, which every table and chart of them repeats."""
         said = (note for note in self._given_notes if note.startswith("These data are"))
         return [f"{note.partition(':')[0].rstrip('.')}." for note in said]
 

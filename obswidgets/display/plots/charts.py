@@ -49,7 +49,7 @@ def means(fit: Fit, *factors: str, level: float = 0.95) -> alt.LayerChart:
     notes = ["Overlap is no test: judge a difference by its own standard error."] * (len(rows) > 1)
     notes += _gaps(rows[rows["mean"].notna() & rows["lower"].isna()], "No interval can be given for")
     title = f"Means of {fit.response}, with {100 * level:g}% intervals"
-    return _finish(layers, base, rows, width, title, notes + _origin(fit))
+    return _finish(layers, base, rows, width, title, notes + fit.sample.origin)
 
 
 def interaction(fit: Fit, x: str, trace: str) -> alt.LayerChart:
@@ -74,7 +74,7 @@ def interaction(fit: Fit, x: str, trace: str) -> alt.LayerChart:
     if rows["trace"].nunique() > len(COLOURS):
         notes.append(f"One line for each {':'.join(traces)}; point at a mean to see which.")
     title = f"Means of {fit.response} by {listing([*along, *traces])}"
-    return _finish(layers, base, rows, width, title, notes + _origin(fit))
+    return _finish(layers, base, rows, width, title, notes + fit.sample.origin)
 
 
 def residuals(fit: Fit, *, words: Mapping[str, str] | None = None) -> alt.ConcatChart:
@@ -103,11 +103,6 @@ def normal(fit: Fit, *, words: Mapping[str, str] | None = None) -> alt.ConcatCha
 def _require_fit(fit: object) -> None:
     if not isinstance(fit, Fit):
         raise ObsError(f"A chart needs the result of ow.anova, and this is a {type(fit).__name__}.")
-
-
-def _origin(fit: Fit) -> list[str]:
-    """A chart travels without its table, so it must itself say that its data are not observations."""
-    return [f"{note.split(':')[0].rstrip('.')}." for note in fit.notes if note.startswith("These data are")]
 
 
 def _factors(fit: Fit, factors: Sequence[Any]) -> list[str]:
@@ -256,7 +251,7 @@ def _by_stratum(
             count = f"{len(shown):,} of {count}, with all extremes"
         heading = alt.TitleParams(names[-1], subtitle=count, fontSize=12, anchor="start", frame="group")
         panels.append(alt.LayerChart(layer=[guide(rows), points], width=190, height=170, title=heading))
-    title, notes = f"{kind} of {fit.response} in each stratum", _origin(fit)
+    title, notes = f"{kind} of {fit.response} in each stratum", fit.sample.origin
     heading = alt.TitleParams(title, subtitle=notes or alt.Undefined, subtitleFontSize=11, anchor="start")
     description = " ".join([f"{title}: {listing(names)}.", *notes])
     return Panels(concat=panels, columns=3, title=heading, description=description)
