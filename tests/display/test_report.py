@@ -154,3 +154,9 @@ def test_a_script_is_saved_with_its_data_and_bad_names_get_advice(tmp_path):
             report.save(path)
     with pytest.raises(ow.ObsError, match="result of ow.anova"):
         ow.report(ow.load("oats"))
+
+
+def test_numeric_levels_are_shown_as_typed():
+    oats = ow.load("oats")
+    rates = oats.assign(nitrogen=oats["nitrogen"].astype(str).str[:3].astype(float))
+    assert b"\n0.2 & 98.889 &" in ow.report(ow.anova(rates, "yield", "split-plot")).content(".tex")

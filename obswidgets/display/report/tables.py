@@ -78,7 +78,8 @@ def _means(fit: Fit, factors: Term, adjust: str) -> NotedFrame:
         notes = [*letters.attrs["notes"], *notes]
     except ObsError as error:
         notes.append(f"No letters. {error}")
-    return noted(values, f"Means of {fit.response} by {listing(factors)}, with 95% limits", notes)
+    levels = {name: values.pop(name) for name in names}
+    return noted(values, f"Means of {fit.response} by {listing(factors)}, with 95% limits", notes, levels)
 
 
 def _means_table(fit: Fit, factors: Term, adjust: str) -> Exhibit:
