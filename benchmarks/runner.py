@@ -16,8 +16,8 @@ import pandas as pd
 import obswidgets as ow
 from benchmarks import cases
 from benchmarks.student import peak_mb
-from obswidgets.planning.trials import Trials
-from obswidgets.planning.truth import read_truth
+from obswidgets.planning.simulation.trials import Trials
+from obswidgets.planning.simulation.truth import read_truth
 
 TERMS = ["variety", "nitrogen", "variety:nitrogen"]
 

@@ -4,20 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from obswidgets.analysis.anova import anova
-from obswidgets.analysis.direct import direct_anova
-from obswidgets.analysis.models import compare_models
+from obswidgets.analysis.fits.direct import direct_anova
+from obswidgets.analysis.fits.model_comparison import compare_models
 from obswidgets.data.bundled import load
 from obswidgets.data.read import read_table
-from obswidgets.design.catalogue import designs
-from obswidgets.design.skeleton import skeleton
+from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.skeleton.skeleton import skeleton
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError
-from obswidgets.planning.power import power
-from obswidgets.planning.simulation import simulate
+from obswidgets.planning.power.power import power
+from obswidgets.planning.simulation.simulate import simulate
 
 if TYPE_CHECKING:
+    from obswidgets.display.charts import charts
     from obswidgets.display.field.book import randomize
-    from obswidgets.display.plots import charts
     from obswidgets.display.report.document import report
     from obswidgets.exercises import lesson
     from obswidgets.widgets.explorer.start import explore
@@ -29,7 +29,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
 _LAZY: dict[str, str] = {
-    "charts": "display.plots.charts",
+    "charts": "display.charts.charts",
     "explore": "widgets.explorer.start:explore",
     "laboratory": "widgets.laboratory.widget:laboratory",
     "lesson": "exercises.lesson",

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from obswidgets.analysis.classical import ClassicalFit
-from obswidgets.analysis.fit import Fit
-from obswidgets.analysis.reml import RemlFit
+from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.fits.reml import RemlFit
+from obswidgets.analysis.fits.transformed import TransformedClassicalFit, TransformedRemlFit
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.transform import find_transform
-from obswidgets.analysis.transformed import TransformedClassicalFit, TransformedRemlFit
-from obswidgets.design.catalogue import resolve_design
-from obswidgets.design.recipe import Recipe
+from obswidgets.design.catalogue.entries import resolve_design
+from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.errors import require_choice
 

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from obswidgets._typing import Codes, Floats
 from obswidgets.analysis.transform import Transform
-from obswidgets.design import damage
-from obswidgets.design.columns import as_numbers, column, encode, require_frame, row_names
-from obswidgets.design.layout import Layout
-from obswidgets.design.partition import Codes, Floats
+from obswidgets.design.layout import damage
+from obswidgets.design.layout.columns import as_numbers, column, encode, require_frame, row_names
+from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
-from obswidgets.design.strata import Terms
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, counted, listing
 
 
@@ -55,7 +55,7 @@ class Sample:
         self.measured = measured
         self._given_notes += transform.notes(measured, self.column) if transform else []
         self.layout = Layout.from_frame(design, data, self._kept)
-        self.terms = Terms(self.layout)
+        self.terms = TermPartitions(self.layout)
         self.centre = float(y.mean())
         self.y = y - self.centre
 
@@ -90,11 +90,11 @@ class Sample:
         regular = structure and structure.orthogonal and all(p.uniform for p in planned.treatments.values())
         return notes if regular else notes + damage.irregular_plots(planned)
 
-    def _planned(self) -> Terms:
+    def _planned(self) -> TermPartitions:
         labelled = np.ones(len(self._labels), bool)
         for factor in self.design.factors:
             labelled &= encode(self._labels[factor])[0] >= 0
-        return Terms(Layout.from_frame(self.design, self._labels, np.flatnonzero(labelled)))
+        return TermPartitions(Layout.from_frame(self.design, self._labels, np.flatnonzero(labelled)))
 
     def _blank_notes(self, planned: Layout) -> list[str]:
         def label(factor: str, row: int) -> str:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.columns import row_names
-from obswidgets.design.partition import Floats
+from obswidgets._typing import Floats
+from obswidgets.design.layout.columns import row_names
 from obswidgets.errors import ObsError, require_choice
 
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.cli import trial
 from obswidgets.display.advice import as_options
 

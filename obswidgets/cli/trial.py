@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from obswidgets.analysis.anova import anova
-from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.transform import TRANSFORMS
 from obswidgets.data.read import read_table, sheet_names
 from obswidgets.design.spec import Design

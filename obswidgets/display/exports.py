@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.table import Table, as_latex
 
 # No user's file is likely to have this name, so saving it overwrites nothing.

@@ -1,7 +1,7 @@
 """Which tables of means a fit has, for the report, the scripts and the explorer."""
 
-from obswidgets.analysis.fit import Fit
-from obswidgets.analysis.noted import NotedFrame
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.noted_frame import NotedFrame
 from obswidgets.design.formula import Term
 
 # All pairs of more means than this take long, and nobody reads their letters.

@@ -11,8 +11,8 @@ from scipy import stats
 
 import obswidgets as ow
 from obswidgets import Design, lesson
-from obswidgets.analysis.intervals import component_limits
-from obswidgets.analysis.ratios import ames_webster_candidates
+from obswidgets.analysis.inference.f_ratios import ames_webster_candidates
+from obswidgets.analysis.variance.intervals import component_limits
 
 OATS = Design("variety*nitrogen", "block/variety")
 

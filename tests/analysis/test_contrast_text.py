@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import obswidgets as ow
-from obswidgets.analysis.contrast_text import MOST_CONTRASTS, parse_contrasts, quoted
+from obswidgets.analysis.inference.contrast_text import MOST_CONTRASTS, parse_contrasts, quoted
 
 LEVELS = {"variety": ["Golden rain", "Marvellous", "Victory"], "nitrogen": [0, 20, 40, 100]}
 

@@ -5,7 +5,7 @@ import random_designs
 
 import obswidgets as ow
 from obswidgets import Design
-from obswidgets.analysis.recovery import Recovery, nelder_step, sharing_strata
+from obswidgets.analysis.fits.recovery import Recovery, nelder_step, sharing_strata
 
 POTATO = Design("nitrogen*variety", "block/nitrogen")
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import obswidgets as ow
-from obswidgets.design.inspection import inspect, relations
-from obswidgets.design.interview import Interview
-from obswidgets.design.survey import Survey
+from obswidgets.intake.interview import Interview
+from obswidgets.intake.layout_check import inspect, relations
+from obswidgets.intake.survey import Survey
 
 BLOCKS = {"block": "block"}
 NESTED = {"site": "", "block": "block", "grouping": "inside", "plan": "plots"}

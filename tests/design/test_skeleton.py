@@ -8,8 +8,8 @@ from oracle import line
 
 import obswidgets as ow
 from obswidgets import Design
-from obswidgets.design.ftests import sides
-from obswidgets.design.recipe import separated
+from obswidgets.design.catalogue.recipe import separated
+from obswidgets.design.skeleton.denominators import sides
 from obswidgets.table import as_text
 
 

@@ -8,8 +8,8 @@ from display import real_r
 
 import obswidgets as ow
 from obswidgets.analysis.transform import TRANSFORMS
-from obswidgets.design.layout import Layout
-from obswidgets.design.strata import Terms
+from obswidgets.design.layout.layout import Layout
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.translate import differences
 from obswidgets.display.translate.model import Model
 
@@ -22,7 +22,7 @@ LMER = {"rel": 1e-4, "abs": 1e-6}
 def simulated(name, design=None, seed=1):
     """The first seeded trial with no component below zero, where lmer's bound plays no part."""
     design, layout = design or ow.designs[name].design, ow.designs[name].layout()
-    terms = Terms(Layout.from_frame(design, layout))
+    terms = TermPartitions(Layout.from_frame(design, layout))
     components = {term: 1.0 if term == terms.bottom else 2.0 for term in terms.random}
     for offset in range(100):
         data = ow.simulate(design, layout, components, seed=seed + offset, mean=20)

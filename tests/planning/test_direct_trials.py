@@ -5,7 +5,7 @@ import pytest
 import random_designs
 
 import obswidgets as ow
-from obswidgets.planning.direct_trials import DirectTrials
+from obswidgets.planning.simulation.direct_trials import DirectTrials
 
 
 def trials(design, layout):

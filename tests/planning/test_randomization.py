@@ -12,8 +12,8 @@ import random_designs
 from scipy import stats
 
 import obswidgets as ow
-from obswidgets.planning.plan import make_plan
-from obswidgets.planning.uniformity import as_allotted, stratum_mean_squares
+from obswidgets.planning.randomization.plan import make_plan
+from obswidgets.planning.randomization.uniformity import as_allotted, stratum_mean_squares
 
 OWN = {f"orthogonal#{seed}": random_designs.orthogonal(seed)[:3] for seed in range(25)}
 OWN |= {f"incomplete#{seed}": (*random_designs.incomplete(seed), None) for seed in range(5)}

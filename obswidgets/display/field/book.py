@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.notation import Notation
-from obswidgets.design.recipe import Recipe
+from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.skeleton.notation import Notation
 from obswidgets.design.spec import Design
 from obswidgets.display.field.map import (
     Ground,
@@ -21,7 +21,7 @@ from obswidgets.display.field.map import (
 )
 from obswidgets.display.markup import Html, join, note, tag
 from obswidgets.errors import ObsError
-from obswidgets.planning.plan import Plan, make_plan
+from obswidgets.planning.randomization.plan import Plan, make_plan
 
 _MOST_DRAWN = 2_000
 

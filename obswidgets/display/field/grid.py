@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from obswidgets.design.partition import Codes, Floats, Partition, cross
+from obswidgets._typing import Codes, Floats
+from obswidgets.design.layout.partition import Partition, cross
 
 
 @dataclass(frozen=True)

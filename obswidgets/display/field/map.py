@@ -7,12 +7,13 @@ from html import escape, unescape
 
 import numpy as np
 
-from obswidgets.design.layout import Layout
-from obswidgets.design.partition import Codes, Floats, Partition, compact
+from obswidgets._typing import Codes, Floats
+from obswidgets.design.layout.layout import Layout
+from obswidgets.design.layout.partition import Partition, compact
 from obswidgets.display.field.grid import positions
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.display.palette import COLOURS, NEUTRAL, colour
-from obswidgets.planning.randomization import Randomizer
+from obswidgets.planning.randomization.randomizer import Randomizer
 
 LOW, HIGH = COLOURS[0], COLOURS[5]
 

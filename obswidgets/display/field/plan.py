@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from obswidgets.design.partition import Codes, Partition, compact
-from obswidgets.design.strata import Terms
+from obswidgets._typing import Codes
+from obswidgets.design.layout.partition import Partition, compact
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.field.grid import positions
 from obswidgets.display.markup import Html, tag
 from obswidgets.display.palette import NEUTRAL
@@ -18,7 +19,7 @@ MOST_PLOTS = 600
 _WIDTH, _HEIGHT = 860, 230
 
 
-def _in_written_order(terms: Terms, name: str, rows: Codes) -> Partition:
+def _in_written_order(terms: TermPartitions, name: str, rows: Codes) -> Partition:
     """A unit term on some rows, numbered as its formula reads: site:block keeps a site's blocks together."""
     codes, count = np.zeros(len(rows), np.intp), 1
     for factor in terms.design.terms.get(name, ()):
@@ -31,7 +32,7 @@ def _in_written_order(terms: Terms, name: str, rows: Codes) -> Partition:
 class FieldPlan:
     """The plots of a layout in standard order. Of a large trial, `rows` holds only the first units."""
 
-    def __init__(self, terms: Terms, letters: Mapping[str, str]) -> None:
+    def __init__(self, terms: TermPartitions, letters: Mapping[str, str]) -> None:
         layout, units = terms.layout, list(terms.units.values())
         self.layout, self.letters = layout, letters
         self.rows = self._first_units(units)

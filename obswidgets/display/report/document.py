@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
-from obswidgets.analysis.classical import ClassicalFit
-from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display import exports, translate
 from obswidgets.display.exports import DATA_FILE, Exhibit
 from obswidgets.display.markup import join, note, tag

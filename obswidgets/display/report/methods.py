@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Mapping
 
 from obswidgets import __version__
-from obswidgets.analysis.classical import ClassicalFit
-from obswidgets.analysis.fit import Fit
-from obswidgets.design.inspection import units_of
+from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.structure.layout_view import unit_words
 from obswidgets.errors import counted, listing
+from obswidgets.intake.layout_check import units_of
 from obswidgets.table import format_df, format_f, format_p
 
 ADJUSTMENTS = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.formula import Term
 from obswidgets.display import translate
 from obswidgets.display.exports import DATA_FILE, Exhibit, data_csv
@@ -46,7 +46,7 @@ def _table(exhibit: Exhibit) -> Html:
 
 
 def _chart(kind: str, fit: Fit, *factors: str) -> Html:
-    from obswidgets.display.plots import charts
+    from obswidgets.display.charts import charts
 
     try:
         chart = getattr(charts, kind)(fit, *factors)

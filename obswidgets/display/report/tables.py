@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from obswidgets.analysis.classical import ClassicalFit
-from obswidgets.analysis.fit import Fit
-from obswidgets.analysis.noted import NotedFrame, column_name, frame_table, noted
-from obswidgets.analysis.reml import RemlFit
-from obswidgets.analysis.transformed import TransformedRemlFit
+from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.fits.reml import RemlFit
+from obswidgets.analysis.fits.transformed import TransformedRemlFit
+from obswidgets.analysis.noted_frame import NotedFrame, column_name, frame_table, noted
 from obswidgets.design.formula import Term
 from obswidgets.display.exports import Exhibit
 from obswidgets.display.means import MOST_COMPARED, seds_table, tabled_terms

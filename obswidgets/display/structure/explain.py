@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from obswidgets.analysis.ratios import ames_webster_candidates, combine, is_sum_of_two
-from obswidgets.design.ftests import Side
-from obswidgets.design.lines import Weight
+from obswidgets.analysis.inference.f_ratios import ames_webster_candidates, combine, is_sum_of_two
+from obswidgets.design.skeleton.denominators import Side
+from obswidgets.design.skeleton.lines import Weight
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.display.structure.reading import Reading, signed
 from obswidgets.errors import listing

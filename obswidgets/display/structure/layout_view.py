@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from obswidgets.design.catalogue import designs
-from obswidgets.design.inspection import relations, units_of
-from obswidgets.design.strata import Terms
+from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.markup import Html, scrolling, tag
 from obswidgets.display.structure.hasse import hasse
 from obswidgets.errors import listing
+from obswidgets.intake.layout_check import relations, units_of
 from obswidgets.table import Table
 
 _PLURALS = {
@@ -20,7 +20,7 @@ _PLURALS = {
 _SPLITS = "whole plots", "subplots", "sub-subplots"
 
 
-def unit_words(terms: Terms, words: Mapping[str, str]) -> dict[str, str]:
+def unit_words(terms: TermPartitions, words: Mapping[str, str]) -> dict[str, str]:
     """A plural for every stratum's units: the one given, or the usual one, or one made from its name."""
     strata = sorted(terms.strata, key=lambda stratum: stratum.partition.count)
     treated = [stratum.name for stratum in strata if stratum in units_of(terms).values()]
@@ -44,7 +44,7 @@ def unit_words(terms: Terms, words: Mapping[str, str]) -> dict[str, str]:
     return found
 
 
-def factor_table(terms: Terms, words: Mapping[str, str]) -> Table:
+def factor_table(terms: TermPartitions, words: Mapping[str, str]) -> Table:
     layout, design, plain = terms.layout, terms.design, unit_words(terms, words)
     units, rows = units_of(terms), []
     for name in design.factors:
@@ -66,7 +66,7 @@ def factor_table(terms: Terms, words: Mapping[str, str]) -> Table:
     return Table(["factor", "role", "effects", "levels", "rows in each", "labels"], rows, "lllrrl")
 
 
-def layout_view(terms: Terms, words: Mapping[str, str]) -> Html:
+def layout_view(terms: TermPartitions, words: Mapping[str, str]) -> Html:
     """The diagram of the strata, beside the factors and how they meet."""
     plain = unit_words(terms, words)
     diagram = scrolling("Strata", hasse(terms.strata, plain))

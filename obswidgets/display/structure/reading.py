@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.ftests import Side, sides
-from obswidgets.design.lines import Weight
-from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.skeleton.denominators import Side, sides
+from obswidgets.design.skeleton.lines import Weight
+from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.table import format_column

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from obswidgets.analysis.classical import ClassicalFit
-from obswidgets.analysis.fit import Fit
-from obswidgets.design import damage
+from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.design.layout import damage
 from obswidgets.display.translate.model import Model
 from obswidgets.display.translate.r import tests_elsewhere
 from obswidgets.display.translate.sas import by_moments

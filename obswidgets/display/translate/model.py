@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
-from obswidgets.analysis.fit import Fit
-from obswidgets.design.covariates import slopes
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.formula import Term
+from obswidgets.design.linear.covariates import slopes
 from obswidgets.display.means import tabled_terms
 
 # Words that R's parser, emmeans' tables or a SAS statement would take for their own.

@@ -1,7 +1,7 @@
 """The same analysis in SAS's PROC MIXED."""
 
-from obswidgets.analysis.classical import ClassicalFit
-from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 

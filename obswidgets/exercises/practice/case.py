@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import cached_property
 from random import Random
 
-from obswidgets.design.ftests import Side
-from obswidgets.design.lines import Line, Weight
-from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.skeleton.denominators import Side
+from obswidgets.design.skeleton.lines import Line, Weight
+from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, WITHIN
-from obswidgets.design.strata import Terms
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.exercises.practice.cast import Cast, Unit
 from obswidgets.exercises.practice.exercise import Glossary, Name, subscript
 
@@ -77,7 +77,7 @@ class Case:
     def variant(self, **changes: object) -> list[Line]:
         """The lines under another model of the same plots, if they are the same lines."""
         design = replace(self.design, **changes)  # type: ignore[arg-type]
-        lines = Skeleton(Terms(self.layout.under(design))).lines if self.skeleton.orthogonal else []
+        lines = Skeleton(TermPartitions(self.layout.under(design))).lines if self.skeleton.orthogonal else []
         same = [(x.stratum, x.source) for x in lines] == [(x.stratum, x.source) for x in self.lines]
         return lines if same else []
 

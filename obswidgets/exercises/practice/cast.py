@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from random import Random
 
-from obswidgets.design.partition import Partition
-from obswidgets.design.strata import Terms
+from obswidgets.design.layout.partition import Partition
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.exercises.practice.settings import Factor, Noun, Setting, plain_factor
 
 
@@ -31,7 +31,7 @@ class Cast:
     time: str = ""
 
 
-def read_units(terms: Terms) -> dict[str, Unit]:
+def read_units(terms: TermPartitions) -> dict[str, Unit]:
     """The units from the largest down."""
     layout = terms.layout
     partitions = {stratum.name: stratum.partition for stratum in terms.strata} | terms.units
@@ -90,7 +90,7 @@ def _nouns(setting: Setting, units: dict[str, Unit], site: str, time: str) -> li
 
 
 def cast_in(
-    setting: Setting, terms: Terms, units: dict[str, Unit], observed: Collection[str], draw: Random
+    setting: Setting, terms: TermPartitions, units: dict[str, Unit], observed: Collection[str], draw: Random
 ) -> Cast | None:
     """The design in a setting's words, or None if no such experiment would make sense there."""
     design, layout, order = terms.design, terms.layout, list(units.values())
@@ -122,7 +122,7 @@ def cast_in(
     return cast
 
 
-def plain_cast(terms: Terms, units: dict[str, Unit]) -> Cast:
+def plain_cast(terms: TermPartitions, units: dict[str, Unit]) -> Cast:
     """The design in its own names, which suits any structure."""
     design = terms.design
     taken = {name.casefold() for name in (*design.factors, *design.covariates)}

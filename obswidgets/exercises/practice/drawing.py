@@ -9,13 +9,13 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from obswidgets import limits
-from obswidgets.design import damage
-from obswidgets.design.catalogue import designs, resolve_design, resolve_layout
-from obswidgets.design.layout import Layout
-from obswidgets.design.recipe import Recipe
-from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.catalogue.entries import designs, resolve_design, resolve_layout
+from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.layout import damage
+from obswidgets.design.layout.layout import Layout
+from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
-from obswidgets.design.strata import Terms
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, listing, require_choice
 from obswidgets.exercises.practice.case import Case
 from obswidgets.exercises.practice.cast import cast_in, plain_cast, read_units
@@ -119,7 +119,7 @@ def draw_case(request: Request, kind: str, draw: Random, insist: bool = False) -
         kind == "quasi-f" or (kind in ("ems", "denominator") and draw.random() < 0.35)
     ):
         layout = _with_random(layout, source, draw)
-    terms = Terms(layout)
+    terms = TermPartitions(layout)
     if not terms.structure:
         raise ObsError(
             f"An exercise needs an orthogonal block structure, but {damage.why_not_orthogonal(terms)}. "

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from obswidgets.design.partition import Partition, cross
+from obswidgets.design.layout.partition import Partition, cross
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.errors import listing
 from obswidgets.exercises.practice.case import Case

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue import designs
+from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, listing
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial

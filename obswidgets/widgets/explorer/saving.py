@@ -7,8 +7,8 @@ import pandas as pd
 
 from obswidgets.data import saved
 from obswidgets.data.grid import Lines
-from obswidgets.design.catalogue import designs
-from obswidgets.design.columns import as_numbers, column, encode
+from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.layout.columns import as_numbers, column, encode
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.errors import ObsError

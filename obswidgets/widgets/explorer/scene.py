@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from obswidgets.design.layout import Layout
+from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
-from obswidgets.design.strata import Stratum
+from obswidgets.design.strata.strata import Stratum
 from obswidgets.display.markup import swatch
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.display.structure.reading import Reading

@@ -1,7 +1,7 @@
 """Python that reproduces the trial on show."""
 
-from obswidgets.design.catalogue import designs
-from obswidgets.design.columns import column
+from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.layout.columns import column
 from obswidgets.widgets.explorer.trial import GIVEN_DATA, SIMULATED_MEAN, Trial
 
 

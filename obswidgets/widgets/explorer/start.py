@@ -7,10 +7,10 @@ from dataclasses import replace
 import pandas as pd
 
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue import designs, resolve_design
-from obswidgets.design.columns import require_frame
-from obswidgets.design.layout import require_counts
-from obswidgets.design.recipe import Recipe
+from obswidgets.design.catalogue.entries import designs, resolve_design
+from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.layout.columns import require_frame
+from obswidgets.design.layout.layout import require_counts
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, nearest, require_choice
 from obswidgets.widgets.arguments import chosen

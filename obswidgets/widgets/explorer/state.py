@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from obswidgets.design.columns import require_frame
+from obswidgets.design.layout.columns import require_frame
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.reading import Key

@@ -10,21 +10,21 @@ import numpy as np
 import pandas as pd
 
 from obswidgets import limits
+from obswidgets._typing import Codes
 from obswidgets.analysis.anova import anova
 from obswidgets.data.bundled import DATASETS, load
-from obswidgets.design.catalogue import designs, resolve_layout
-from obswidgets.design.columns import column, encode
-from obswidgets.design.layout import Layout
-from obswidgets.design.partition import Codes
-from obswidgets.design.recipe import separated
-from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.catalogue.entries import designs, resolve_layout
+from obswidgets.design.catalogue.recipe import separated
+from obswidgets.design.layout.columns import column, encode
+from obswidgets.design.layout.layout import Layout
+from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
-from obswidgets.design.strata import Stratum, Terms
+from obswidgets.design.strata.strata import Stratum, TermPartitions
 from obswidgets.display.structure.reading import Reading
 from obswidgets.errors import ObsError
-from obswidgets.planning.defaults import default_variances
-from obswidgets.planning.simulation import simulate
-from obswidgets.planning.truth import spare_response
+from obswidgets.planning.simulation.defaults import default_variances
+from obswidgets.planning.simulation.simulate import simulate
+from obswidgets.planning.simulation.truth import spare_response
 
 Numbers = Literal["none", "simulated", "real"]
 
@@ -138,7 +138,7 @@ class Trial:
     @cached_property
     def truth(self) -> tuple[dict[str, float], dict[str, int]]:
         """What is simulated: the variances, and the number of levels of each factor with a real effect."""
-        terms = Terms(self.planned)
+        terms = TermPartitions(self.planned)
         single = [name for name in terms.fixed_treatments if name in self.origin.factors]
         return default_variances(terms), {name: len(self.planned.levels[name]) for name in single}
 
@@ -189,7 +189,7 @@ class Trial:
         if self.fit is None:
             # Unlike `layout`, this refuses blanks, as `ow.skeleton` does.
             layout = Layout.from_frame(self.design, self.source.frame) if self.source else self.layout
-            return Skeleton(Terms(layout), self.quasi)
+            return Skeleton(TermPartitions(layout), self.quasi)
         return None if self.fit.method == "reml" else self.fit.skeleton
 
     @property

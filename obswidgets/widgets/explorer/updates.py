@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from obswidgets import limits
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue import designs
+from obswidgets.design.catalogue.entries import designs
 from obswidgets.display.structure.changes import Change, compare
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.widgets.actions import Action

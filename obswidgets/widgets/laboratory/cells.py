@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from obswidgets.display.charts.distributions import WARNING, Axis
 from obswidgets.display.markup import Html, classes, scrolling, tag
 from obswidgets.display.palette import COLOURS, NEUTRAL
-from obswidgets.display.plots.distributions import WARNING, Axis
 
 ALPHA = 0.05
 

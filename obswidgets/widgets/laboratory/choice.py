@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.catalogue import designs, resolve_design, resolve_layout
-from obswidgets.design.recipe import Recipe
+from obswidgets.design.catalogue.entries import designs, resolve_design, resolve_layout
+from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
-from obswidgets.design.strata import Terms
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.markup import Html, note
 from obswidgets.errors import ObsError, require_choice
-from obswidgets.planning.randomization import likely_observed, read_observed
-from obswidgets.planning.truth import read_components, read_effects, real_number, resolve_term
+from obswidgets.planning.randomization.randomizer import likely_observed, read_observed
+from obswidgets.planning.simulation.truth import read_components, read_effects, real_number, resolve_term
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action
 from obswidgets.widgets.arguments import listed
@@ -119,7 +119,7 @@ def first_choice(
     return replace(choice, own=choice)
 
 
-def read_start(terms: Terms, components: Any, effects: Any) -> Start:
+def read_start(terms: TermPartitions, components: Any, effects: Any) -> Start:
     """An effect may be an array, or one number: its size, in even steps."""
     variances = {} if components is None else read_components(terms, components)[0]
     if not (scale := variances.get(terms.bottom, 1.0)) > 0:

@@ -5,13 +5,13 @@ import numpy as np
 from obswidgets.display.field.map import heat_map, matrix_map, scale_key
 from obswidgets.display.markup import Html, classes, note, tag
 from obswidgets.errors import counted, listing
-from obswidgets.planning.draws import covariance
-from obswidgets.planning.truth import Truth
+from obswidgets.planning.simulation.draws import covariance
+from obswidgets.planning.simulation.truth import Truth
 from obswidgets.table import format_column
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.laboratory.cells import table
+from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.model import Model
-from obswidgets.widgets.laboratory.rig import Bench, Rig
 
 _MOST_IN_MATRIX, _MOST_KINDS = 72, 10
 _TREATMENTS = "fixed treatments"
@@ -25,16 +25,16 @@ def layer_terms(model: Model) -> dict[str, list[str]]:
     return layers | ({_TREATMENTS: list(terms.fixed_treatments)} if terms.fixed_treatments else {})
 
 
-def _laid(bench: Bench, model: Model) -> list[str]:
+def _laid(bench: LaboratorySettings, model: Model) -> list[str]:
     return list(layer_terms(model))[: None if bench.layers is None else max(1, bench.layers)]
 
 
-def controls(bench: Bench, rig: Rig) -> Html:
+def controls(bench: LaboratorySettings, rig: Experiment) -> Html:
     count, laid = len(layer_terms(rig.model)), len(_laid(bench, rig.model))
     return ui.slider("lab.layers", "Layers laid", laid, 1, count, 1, shown=f"{laid} of {count}")
 
 
-def view(bench: Bench, rig: Rig) -> list[object]:
+def view(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     model, ground, truth = rig.model, rig.ground, rig.model.truth(bench.dials)
     drawn, laid = rig.one.layers(truth), _laid(bench, model)
     layers = {
@@ -85,7 +85,7 @@ def view(bench: Bench, rig: Rig) -> list[object]:
     ]
 
 
-def _kinds_of_pair(model: Model, truth: Truth, rig: Rig) -> Html:
+def _kinds_of_pair(model: Model, truth: Truth, rig: Experiment) -> Html:
     """The first plot's covariance with one plot of each kind, by the smallest units that they share."""
     terms, order = model.terms, rig.randomizer.order
     random = sorted(terms.random, key=lambda name: name == terms.bottom)

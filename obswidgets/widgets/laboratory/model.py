@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from obswidgets import limits
-from obswidgets.design.layout import Layout
-from obswidgets.design.partition import Floats
-from obswidgets.design.skeleton import Skeleton
-from obswidgets.design.strata import Terms
+from obswidgets._typing import Floats
+from obswidgets.design.layout.layout import Layout
+from obswidgets.design.skeleton.skeleton import Skeleton
+from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.display.charts.distributions import round_up
 from obswidgets.display.markup import Html, tag
 from obswidgets.display.palette import NEUTRAL, stratum_colours
-from obswidgets.display.plots.distributions import round_up
 from obswidgets.errors import ObsError, require_choice
-from obswidgets.planning.defaults import default_sizes, default_variances, pattern
-from obswidgets.planning.truth import Truth, read_effects
+from obswidgets.planning.simulation.defaults import default_sizes, default_variances, pattern
+from obswidgets.planning.simulation.truth import Truth, read_effects
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action
 
@@ -48,16 +48,16 @@ class Model:
     df: str = "satterthwaite"
 
     @cached_property
-    def terms(self) -> Terms:
+    def terms(self) -> TermPartitions:
         cure = "Use fewer levels here, or call ow.simulate and ow.power."
         limits.require_within(self.layout.plots, _MOST_PLOTS, "plots for live sliders", cure)
-        return Terms(self.layout)
+        return TermPartitions(self.layout)
 
     @cached_property
     def skeleton(self) -> Skeleton:
         return Skeleton(self.terms, self.quasi)
 
-    def pattern_on(self, terms: Terms, name: str) -> Floats:
+    def pattern_on(self, terms: TermPartitions, name: str) -> Floats:
         """A term's effects at size 1. A given array serves for as long as it fits the levels."""
         if name in self.start.shapes:
             with suppress(ObsError):

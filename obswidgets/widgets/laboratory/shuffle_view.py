@@ -2,28 +2,28 @@
 
 import numpy as np
 
+from obswidgets.display.charts.distributions import log_axis
 from obswidgets.display.field.map import heat_map
 from obswidgets.display.markup import Html, note, tag
-from obswidgets.display.plots.distributions import log_axis
 from obswidgets.errors import listing
-from obswidgets.planning.expectations import mean_squares
-from obswidgets.planning.sizes import rejections, tested_places
-from obswidgets.planning.uniformity import as_allotted, fertility, stratum_mean_squares
+from obswidgets.planning.randomization.uniformity import as_allotted, fertility, stratum_mean_squares
+from obswidgets.planning.simulation.error_rates import rejections, tested_places
+from obswidgets.planning.simulation.expectations import mean_squares
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.laboratory.cells import table
-from obswidgets.widgets.laboratory.rig import Bench, Rig
+from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.size_views import size_table
 from obswidgets.widgets.laboratory.spread_views import averaged, by_stratum
 
 
-def controls(bench: Bench, rig: Rig) -> Html:
+def controls(bench: LaboratorySettings, rig: Experiment) -> Html:
     patchiness = ui.slider(
         "lab.patchiness", "Patchy soil", bench.patchiness, 0, 0.95, 0.05, None, f"{bench.patchiness:.0%}"
     )
     return ui.row(ui.button("lab.plan", "Randomize again"), patchiness)
 
 
-def view(bench: Bench, rig: Rig) -> list[object]:
+def view(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     model, skeleton, layout, ground = rig.model, rig.model.skeleton, rig.model.layout, rig.whole_ground
     field = np.empty(layout.plots)
     field[ground.rows] = fertility(ground.x, ground.y, float(np.clip(bench.patchiness, 0, 0.95)), rig.seed)

@@ -7,11 +7,18 @@ import numpy as np
 
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
-from obswidgets.planning.expectations import line_names, share
-from obswidgets.planning.sizes import RIGHT, Size, approximations, no_tests, quasi_places, true_sizes
+from obswidgets.planning.simulation.error_rates import (
+    RIGHT,
+    Size,
+    approximations,
+    no_tests,
+    quasi_places,
+    true_sizes,
+)
+from obswidgets.planning.simulation.expectations import line_names, share
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.laboratory.cells import ALPHA, percent, rate_axis, size_cells, table
-from obswidgets.widgets.laboratory.rig import Bench, Rig
+from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 
 _QUASI_TRIALS, _SINGLE_TRIALS = 10_000, 200
 _KEY = "The dashed line is 5%, and ± is the Monte Carlo standard error."
@@ -31,7 +38,7 @@ def size_table(sizes: Sequence[Size], trials: int) -> Html:
     )
 
 
-def tests(bench: Bench, rig: Rig) -> list[object]:
+def tests(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     model = rig.model
     sizes = true_sizes(model.skeleton, rig.mistakes, rig.draws, model.truth(bench.dials), ALPHA, model.df)
     if not sizes:
@@ -47,17 +54,17 @@ def tests(bench: Bench, rig: Rig) -> list[object]:
     ]
 
 
-def _quasi_lines(rig: Rig) -> dict[str, int]:
+def _quasi_lines(rig: Experiment) -> dict[str, int]:
     names = line_names(rig.model.skeleton)
     return {names[place]: place for place in quasi_places(rig.model.skeleton)}
 
 
-def quasi_controls(bench: Bench, rig: Rig) -> object:
+def quasi_controls(bench: LaboratorySettings, rig: Experiment) -> object:
     lines = _quasi_lines(rig)
     return len(lines) > 1 and ui.select("lab.line", "Test of", list(lines), bench.line)
 
 
-def quasi(bench: Bench, rig: Rig) -> list[object]:
+def quasi(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     if not (lines := _quasi_lines(rig)):
         raise ObsError(
             "Every test of this design is exact, so it has no quasi-F. To meet one, make the subplot factor "
@@ -94,7 +101,7 @@ def quasi(bench: Bench, rig: Rig) -> list[object]:
     ]
 
 
-def direct(bench: Bench, rig: Rig) -> list[object]:
+def direct(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     batch, y = rig.direct, rig.null_responses(rig.model.truth(bench.dials))
     found = batch.together(y) if batch.balanced else batch.one_by_one(y[:, :_SINGLE_TRIALS])
     kept, sizes = ~np.isnan(found.p[0]), []

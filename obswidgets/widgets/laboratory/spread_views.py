@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from obswidgets.design.partition import Floats
+from obswidgets._typing import Floats
+from obswidgets.display.charts.distributions import log_axis, signed_axis
 from obswidgets.display.markup import note, swatch, tag
-from obswidgets.display.plots.distributions import log_axis, signed_axis
-from obswidgets.planning.expectations import expectations, share
+from obswidgets.planning.simulation.expectations import expectations, share
 from obswidgets.widgets.laboratory.cells import percent, table
+from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.model import Model, short
-from obswidgets.widgets.laboratory.rig import Bench, Rig
 
 
 def by_stratum(model: Model, rows: Sequence[Sequence[object]]) -> list[list[list[object]]]:
@@ -34,7 +34,7 @@ def averaged(values: Floats) -> list[object]:
     return [texts[0], tag("span", f" ± {texts[1]}", class_="ow-quiet")]
 
 
-def mean_squares(bench: Bench, rig: Rig) -> list[object]:
+def mean_squares(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     model, skeleton, truth = rig.model, rig.model.skeleton, rig.model.truth(bench.dials)
     ms, expected = rig.trials(truth).ms.to_numpy().T, expectations(skeleton, truth).total
     axis = log_axis(
@@ -62,7 +62,7 @@ def mean_squares(bench: Bench, rig: Rig) -> list[object]:
     ]
 
 
-def components(bench: Bench, rig: Rig) -> list[object]:
+def components(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     model, truth = rig.model, rig.model.truth(bench.dials)
     trials = rig.trials(truth)
     known = [name for name in trials.estimates if trials.estimates[name].notna().all()]

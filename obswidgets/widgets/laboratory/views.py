@@ -10,8 +10,8 @@ from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action
 from obswidgets.widgets.laboratory import field_view, shuffle_view, size_views, spread_views
+from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.model import Model
-from obswidgets.widgets.laboratory.rig import Bench, Rig
 from obswidgets.widgets.page import Regions
 
 
@@ -19,9 +19,9 @@ class View(NamedTuple):
     """`uses` says which sliders change the view: those of random terms, fixed terms, both or neither."""
 
     label: str
-    body: Callable[[Bench, Rig], object]
+    body: Callable[[LaboratorySettings, Experiment], object]
     uses: tuple[str, ...]
-    controls: Callable[[Bench, Rig], object] = lambda bench, rig: None
+    controls: Callable[[LaboratorySettings, Experiment], object] = lambda bench, rig: None
 
 
 VIEWS = {
@@ -35,7 +35,7 @@ VIEWS = {
 }
 
 
-def update(bench: Bench, action: Action, model: Model) -> Bench:
+def update(bench: LaboratorySettings, action: Action, model: Model) -> LaboratorySettings:
     match action.name:
         case "lab.view":
             return replace(bench, view=action.choice(VIEWS))
@@ -44,7 +44,7 @@ def update(bench: Bench, action: Action, model: Model) -> Bench:
         case "lab.draw":
             return replace(bench, seed=bench.seed + 1)
         case "lab.reset":
-            return replace(bench, dials=(), layers=None, patchiness=Bench.patchiness)
+            return replace(bench, dials=(), layers=None, patchiness=LaboratorySettings.patchiness)
         case "lab.layers":
             count = len(field_view.layer_terms(model))
             layers = action.integer("The number of layers", 1, count)
@@ -62,7 +62,7 @@ def used_terms(view: View, model: Model) -> list[str]:
     return [name for kind in view.uses for name in getattr(model.terms, kind)]
 
 
-def body(bench: Bench, rig: Rig) -> object:
+def body(bench: LaboratorySettings, rig: Experiment) -> object:
     """A view that does not suit the design says so in its place."""
     try:
         shown = VIEWS.get(bench.view, VIEWS["field"]).body(bench, rig)
@@ -73,14 +73,17 @@ def body(bench: Bench, rig: Rig) -> object:
     return [shown, not plain and [note(text) for text in skeleton.structure_notes]]
 
 
-def static(bench: Bench, rig: Rig) -> list[object]:
+def static(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     """A view with its sliders' values in words."""
     view = VIEWS.get(bench.view, VIEWS["field"])
     return [rig.model.settings(bench.dials, used_terms(view, rig.model)), as_images(body(bench, rig))]
 
 
 def regions(
-    bench: Bench, rig: Rig, views: Sequence[str] = tuple(VIEWS), sliders: Collection[str] | None = None
+    bench: LaboratorySettings,
+    rig: Experiment,
+    views: Sequence[str] = tuple(VIEWS),
+    sliders: Collection[str] | None = None,
 ) -> Regions:
     view, model = VIEWS.get(bench.view, VIEWS["field"]), rig.model
     names = [name for name in used_terms(view, model) if sliders is None or name in sliders]

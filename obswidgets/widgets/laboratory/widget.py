@@ -7,23 +7,23 @@ from typing import Any
 
 import pandas as pd
 
-from obswidgets.design.recipe import Recipe
+from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import tag
-from obswidgets.planning.draws import require_trials, whole_seed
+from obswidgets.planning.simulation.draws import require_trials, whole_seed
 from obswidgets.widgets.actions import Action
 from obswidgets.widgets.arguments import chosen
 from obswidgets.widgets.base import Widget
 from obswidgets.widgets.laboratory import views as panel
 from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen_sliders, first_choice
-from obswidgets.widgets.laboratory.rig import Bench, Rig
+from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.page import Regions
 
 
 @dataclass(frozen=True)
 class State:
     choice: Choice
-    bench: Bench
+    bench: LaboratorySettings
     views: tuple[str, ...]
     controls: tuple[str, ...]
     sliders: tuple[str, ...] | None
@@ -34,10 +34,10 @@ class Laboratory(Widget[State]):
     title = "laboratory"
 
     def __init__(self, state: State) -> None:
-        self._rigs = lru_cache(maxsize=1)(Rig)
+        self._rigs = lru_cache(maxsize=1)(Experiment)
         super().__init__(state)
 
-    def _rig(self, state: State) -> Rig:
+    def _rig(self, state: State) -> Experiment:
         return self._rigs(state.choice.model, state.bench.seed, state.trials)
 
     def update(self, state: State, action: Action) -> State:
@@ -84,5 +84,5 @@ def laboratory(
     if trials is not None:
         require_trials(trials, choice.model.layout.plots)
     shown = chosen("views", views, panel.VIEWS) or tuple(panel.VIEWS)
-    bench, dials = Bench(shown[0], seed=whole_seed(seed)), chosen_sliders(choice, sliders)
+    bench, dials = LaboratorySettings(shown[0], seed=whole_seed(seed)), chosen_sliders(choice, sliders)
     return Laboratory(State(choice, bench, shown, chosen("controls", controls, CONTROLS), dials, trials))

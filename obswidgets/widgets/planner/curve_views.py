@@ -3,31 +3,31 @@
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.skeleton.skeleton import Skeleton
+from obswidgets.display.charts.power import power_chart
 from obswidgets.display.markup import swatch
 from obswidgets.display.palette import colour
-from obswidgets.display.plots.power import power_chart
-from obswidgets.planning.curves import best_places, power_curve
-from obswidgets.planning.expectations import Expectations
+from obswidgets.planning.power.curves import best_places, power_curve
+from obswidgets.planning.simulation.expectations import Expectations
 from obswidgets.widgets.page import Plot
-from obswidgets.widgets.planner.desk import CURVE_TRIALS, Desk, Settings
+from obswidgets.widgets.planner.study import CURVE_TRIALS, Settings, Study
 
 # x, power and the term's number.
 Rows = list[tuple[float, float, int]]
 
 
-def _letters(desk: Desk, name: str) -> str:
+def _letters(desk: Study, name: str) -> str:
     letters = desk.model.skeleton.notation.letters
     return "".join(letters[factor] for factor in desk.model.layout.design.terms.get(name, ()))
 
 
-def named(desk: Desk, name: str) -> list[object]:
+def named(desk: Study, name: str) -> list[object]:
     """A term with the colour and the letters of its curves."""
     letters, term = _letters(desk, name), list(desk.places).index(name)
     return swatch(colour(term), name, letters != name.replace(":", "") and f" ({letters})")
 
 
-def _labels(desk: Desk, curves: Rows) -> pd.DataFrame:
+def _labels(desk: Study, curves: Rows) -> pd.DataFrame:
     """Each curve's letters, at heights that keep them apart."""
     names, rows = list(desk.places), []
     for term in dict.fromkeys(row[2] for row in curves):
@@ -39,7 +39,7 @@ def _labels(desk: Desk, curves: Rows) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["x", "power", "text"])
 
 
-def plot(own: Settings, desk: Desk, x_title: str, curves: Rows, points: Rows, whole: bool = False) -> Plot:
+def plot(own: Settings, desk: Study, x_title: str, curves: Rows, points: Rows, whole: bool = False) -> Plot:
     frames = {
         "curves": pd.DataFrame(curves, columns=["x", "power", "term"]),
         "points": pd.DataFrame(points, columns=["x", "power", "term"]),
@@ -49,7 +49,7 @@ def plot(own: Settings, desk: Desk, x_title: str, curves: Rows, points: Rows, wh
     return Plot(power_chart(x_title, len(desk.places), whole), f"Each term's power, by {x_title}", frames)
 
 
-def by_effect(own: Settings, desk: Desk, skeleton: Skeleton, expected: Expectations) -> Plot:
+def by_effect(own: Settings, desk: Study, skeleton: Skeleton, expected: Expectations) -> Plot:
     model, values, places = desk.model, desk.model.values(own.dials), best_places(skeleton)
     curves: Rows = []
     points: Rows = []

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from obswidgets.design.skeleton import Skeleton
+from obswidgets.design.skeleton.skeleton import Skeleton
+from obswidgets.display.charts.distributions import Axis
 from obswidgets.display.markup import note, tag
 from obswidgets.display.palette import colour
-from obswidgets.display.plots.distributions import Axis
 from obswidgets.errors import ObsError
-from obswidgets.planning.curves import best_places, comparison_variance
-from obswidgets.planning.expectations import Expectations
-from obswidgets.planning.power import Power, line_powers
+from obswidgets.planning.power.curves import best_places, comparison_variance
+from obswidgets.planning.power.power import Power, line_powers
+from obswidgets.planning.simulation.expectations import Expectations
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.laboratory.cells import percent, table
 from obswidgets.widgets.page import Plot
 from obswidgets.widgets.planner.curve_views import by_effect, named, plot
-from obswidgets.widgets.planner.desk import CURVE_TRIALS, Desk, Settings
+from obswidgets.widgets.planner.study import CURVE_TRIALS, Settings, Study
 
 Shown = tuple[list[object], dict[str, Plot]]
 
@@ -28,7 +28,7 @@ def _powers(skeleton: Skeleton, expected: Expectations, places: Iterable[int], a
     return list(line_powers(skeleton, expected, list(places), alpha, trials=CURVE_TRIALS).values())
 
 
-def _notes(desk: Desk, powers: Iterable[Power]) -> list[object]:
+def _notes(desk: Study, powers: Iterable[Power]) -> list[object]:
     skeleton = desk.model.skeleton
     spread = any(sum(line.own == name for line in skeleton.lines) > 1 for name in desk.places)
     return [
@@ -48,7 +48,7 @@ def _notes(desk: Desk, powers: Iterable[Power]) -> list[object]:
     ]
 
 
-def power(own: Settings, desk: Desk) -> Shown:
+def power(own: Settings, desk: Study) -> Shown:
     model, skeleton, values = desk.model, desk.model.skeleton, desk.model.values(own.dials)
     replication, expected = desk.replication(own.vary), desk.expected(skeleton, values)
     keys = {name: (skeleton.lines[p].stratum, skeleton.lines[p].source) for name, p in desk.places.items()}
@@ -104,7 +104,7 @@ def power(own: Settings, desk: Desk) -> Shown:
     }
 
 
-def compare(own: Settings, desk: Desk) -> Shown:
+def compare(own: Settings, desk: Study) -> Shown:
     model, skeleton, values = desk.model, desk.model.skeleton, desk.model.values(own.dials)
     if not desk.rivals or not model.terms.treatments:
         raise ObsError(

@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from obswidgets.design.catalogue import resolve_design
-from obswidgets.design.recipe import Recipe
+from obswidgets.design.catalogue.entries import resolve_design
+from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.display.field.book import FieldBook, randomize
 from obswidgets.display.field.map import as_images
 from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.errors import ObsError, require_choice
-from obswidgets.planning.draws import whole_seed
-from obswidgets.planning.power import probability
-from obswidgets.planning.truth import spare_response
+from obswidgets.planning.power.power import probability
+from obswidgets.planning.simulation.draws import whole_seed
+from obswidgets.planning.simulation.truth import spare_response
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.arguments import chosen
@@ -24,7 +24,7 @@ from obswidgets.widgets.base import Widget
 from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen_sliders, first_choice
 from obswidgets.widgets.page import Regions
 from obswidgets.widgets.planner import power_views
-from obswidgets.widgets.planner.desk import Desk, Settings
+from obswidgets.widgets.planner.study import Settings, Study
 
 VIEWS = {"power": "Power and size", "compare": "Two designs", "plan": "Field plan"}
 
@@ -64,7 +64,7 @@ class Planner(Widget[State]):
     title = "planner"
 
     def __init__(self, state: State) -> None:
-        self._desks = lru_cache(maxsize=1)(Desk)
+        self._desks = lru_cache(maxsize=1)(Study)
         super().__init__(state)
 
     def update(self, state: State, action: Action) -> State:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from random import Random
 
-from obswidgets.design.ftests import ErrorLines, Side
+from obswidgets.design.skeleton.denominators import ErrorLines, Side
 from obswidgets.exercises.practice.case import Case
 from obswidgets.exercises.practice.exercise import Exercise, Part
 from obswidgets.exercises.practice.story import tell

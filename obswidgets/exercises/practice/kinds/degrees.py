@@ -3,7 +3,7 @@
 import math
 from random import Random
 
-from obswidgets.design.lines import Line
+from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.exercises.practice.case import Case
 from obswidgets.exercises.practice.exercise import Exercise, Part

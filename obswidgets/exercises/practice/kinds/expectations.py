@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from random import Random
 
-from obswidgets.design.lines import Line
+from obswidgets.design.skeleton.lines import Line
 from obswidgets.errors import listing
 from obswidgets.exercises.practice.case import Case
 from obswidgets.exercises.practice.exercise import Exercise, Part, subscript

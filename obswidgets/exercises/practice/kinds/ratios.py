@@ -2,7 +2,7 @@
 
 from random import Random
 
-from obswidgets.design.ftests import sides
+from obswidgets.design.skeleton.denominators import sides
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.exercises.practice.case import Case
 from obswidgets.exercises.practice.exercise import Exercise, Part

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from obswidgets.analysis.anova import anova
-from obswidgets.analysis.comparisons import Cells
-from obswidgets.design.ftests import ErrorLines, Side
-from obswidgets.design.lines import Weight
+from obswidgets.analysis.inference.comparisons import Cells
+from obswidgets.design.skeleton.denominators import ErrorLines, Side
+from obswidgets.design.skeleton.lines import Weight
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.errors import listing
 from obswidgets.exercises.practice.case import Case
@@ -19,7 +19,7 @@ from obswidgets.exercises.practice.exercise import Exercise, Part
 from obswidgets.exercises.practice.kinds.components import in_numbers, value_of
 from obswidgets.exercises.practice.marking import LETTERS
 from obswidgets.exercises.practice.story import tell
-from obswidgets.planning.truth import spare_response
+from obswidgets.planning.simulation.truth import spare_response
 from obswidgets.table import format_number
 
 _MOST_CELLS, _CHOICES = 300, 4

@@ -6,7 +6,7 @@ from functools import cache
 
 import pandas as pd
 
-from obswidgets.design.ftests import ErrorLines, Side
+from obswidgets.design.skeleton.denominators import ErrorLines, Side
 from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.display.offline import Spec, spec_of
 from obswidgets.display.palette import NEUTRAL

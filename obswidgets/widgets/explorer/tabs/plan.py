@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from obswidgets import limits
-from obswidgets.design.notation import Notation
-from obswidgets.design.partition import Partition
-from obswidgets.design.strata import Terms
+from obswidgets.design.layout.partition import Partition
+from obswidgets.design.skeleton.notation import Notation
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.field.plan import FieldPlan
 from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.display.palette import colour
@@ -24,7 +24,7 @@ def _plan(ground: Trial) -> tuple[FieldPlan, dict[str, Partition]]:
         limits.require_within(
             ground.layout.plots, MOST_MADE_UP, "plots for a field plan", "Use fewer levels."
         )
-    terms = Terms(ground.layout)
+    terms = TermPartitions(ground.layout)
     return FieldPlan(terms, Notation(terms).letters), {s.name: s.partition for s in terms.strata}
 
 

@@ -8,11 +8,11 @@ from obswidgets.widgets.explorer.tabs.components import ComponentsTab
 from obswidgets.widgets.explorer.tabs.direct.tab import DIRECT_TABS
 from obswidgets.widgets.explorer.tabs.means.lost import LostTab
 from obswidgets.widgets.explorer.tabs.means.tab import MeansTab
-from obswidgets.widgets.explorer.tabs.own.tab import DataTab
 from obswidgets.widgets.explorer.tabs.plan import PlanTab
 from obswidgets.widgets.explorer.tabs.report import ReportTab
 from obswidgets.widgets.explorer.tabs.simulate import SimulateTab
 from obswidgets.widgets.explorer.tabs.versus import VersusTab
+from obswidgets.widgets.explorer.tabs.your_data.tab import DataTab
 
 TABS: list[Tab[Any]] = [
     PlanTab(),

@@ -14,7 +14,7 @@ from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.state import DATA_TAB, State
 from obswidgets.widgets.explorer.tabs.base import Tab
-from obswidgets.widgets.explorer.tabs.own.intake import Intake
+from obswidgets.widgets.explorer.tabs.your_data.intake import Intake
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.page import Regions
 

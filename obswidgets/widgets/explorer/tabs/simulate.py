@@ -2,17 +2,17 @@
 
 from functools import lru_cache
 
-from obswidgets.design.catalogue import designs
+from obswidgets.design.catalogue.entries import designs
 from obswidgets.display.markup import note
 from obswidgets.errors import ObsError, listing
-from obswidgets.planning.randomization import likely_observed
+from obswidgets.planning.randomization.randomizer import likely_observed
 from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.laboratory import views
+from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.model import Model, Start
-from obswidgets.widgets.laboratory.rig import Bench, Rig
 from obswidgets.widgets.page import Regions
 
 
@@ -35,19 +35,19 @@ def _model(trial: Trial) -> Model:
     return Model(trial.layout, trial.words, observed, start, trial.quasi, trial.df)
 
 
-_rig = lru_cache(maxsize=1)(Rig)
+_rig = lru_cache(maxsize=1)(Experiment)
 
 
-class SimulateTab(Tab[Bench]):
-    name, label, initial = "simulate", "Simulate", Bench()
+class SimulateTab(Tab[LaboratorySettings]):
+    name, label, initial = "simulate", "Simulate", LaboratorySettings()
 
-    def update(self, own: Bench, action: Action, scene: Scene) -> Bench:
+    def update(self, own: LaboratorySettings, action: Action, scene: Scene) -> LaboratorySettings:
         return views.update(own, action, _model(scene.trial))
 
-    def static(self, own: Bench, scene: Scene) -> object:
+    def static(self, own: LaboratorySettings, scene: Scene) -> object:
         return views.static(own, _rig(_model(scene.trial), own.seed))
 
-    def view(self, own: Bench, scene: Scene) -> Regions:
+    def view(self, own: LaboratorySettings, scene: Scene) -> Regions:
         model = _model(scene.trial)
         origin = "Simulated trials on this layout, with every plot present."
         if model.start.variances:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from obswidgets.design.catalogue import designs
+from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.formula import write
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import note, scrolling, tag

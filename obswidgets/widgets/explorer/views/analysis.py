@@ -3,9 +3,9 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from obswidgets.analysis.components import component_notes
+from obswidgets.analysis.variance.components import component_notes
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue import designs
+from obswidgets.design.catalogue.entries import designs
 from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.display.structure.ems_view import efficiency_table, ems_table, reml_table
 from obswidgets.display.structure.explain import why

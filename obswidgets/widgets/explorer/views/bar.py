@@ -1,7 +1,7 @@
 """The explorer's controls."""
 
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue import designs
+from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.widgets import controls as ui

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from obswidgets.analysis.contrast_text import parse_contrasts
-from obswidgets.analysis.direct import DirectFit
-from obswidgets.analysis.recovery import sharing_strata
+from obswidgets.analysis.fits.direct import DirectFit
+from obswidgets.analysis.fits.recovery import sharing_strata
+from obswidgets.analysis.inference.contrast_text import parse_contrasts
 from obswidgets.data.bundled import DATASETS
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.errors import listing

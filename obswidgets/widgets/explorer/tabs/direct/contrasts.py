@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from obswidgets.analysis.contrast_text import quoted
-from obswidgets.analysis.direct import DirectFit
+from obswidgets.analysis.fits.direct import DirectFit
+from obswidgets.analysis.inference.contrast_text import quoted
 from obswidgets.display.markup import Html, tag
 from obswidgets.errors import ObsError, listing
 from obswidgets.table import format_column, format_df

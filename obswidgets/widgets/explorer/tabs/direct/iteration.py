@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from obswidgets.analysis.direct import DirectFit
-from obswidgets.analysis.recovery import nelder_step
+from obswidgets.analysis.fits.direct import DirectFit
+from obswidgets.analysis.fits.recovery import nelder_step
+from obswidgets.display.charts.direct import iteration_chart
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.palette import NEUTRAL
-from obswidgets.display.plots.direct import iteration_chart
 from obswidgets.errors import counted
 from obswidgets.widgets import controls as ui
 from obswidgets.widgets.actions import Action

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from obswidgets.analysis.recovery import Recovery, sharing_strata
+from obswidgets.analysis.fits.recovery import Recovery, sharing_strata
+from obswidgets.display.charts.direct import crowded, recovery_chart
 from obswidgets.display.markup import note, tag
-from obswidgets.display.plots.direct import crowded, recovery_chart
 from obswidgets.errors import listing
 from obswidgets.table import format_column
 from obswidgets.widgets import controls as ui

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from obswidgets.analysis.direct import DirectFit
+from obswidgets.analysis.fits.direct import DirectFit
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import listing

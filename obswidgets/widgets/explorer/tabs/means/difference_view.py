@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from obswidgets.analysis.difference import Difference, Labels, Part
+from obswidgets.analysis.inference.difference import Difference, Labels, Part
 from obswidgets.display.markup import Html, classes, note, scrolling, tag
 from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import listing

@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from obswidgets.analysis.anova import anova
-from obswidgets.analysis.difference import Difference
-from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.inference.difference import Difference
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.errors import ObsError, counted, listing
 from obswidgets.table import format_df, format_f, format_number, format_p

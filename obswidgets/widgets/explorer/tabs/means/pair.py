@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from obswidgets.analysis.difference import Difference, Labels, MeanPairs
-from obswidgets.analysis.fit import Fit
-from obswidgets.design.layout import Layout
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.inference.difference import Difference, Labels, MeanPairs
+from obswidgets.design.layout.layout import Layout
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
 from obswidgets.widgets import controls as ui

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
-from obswidgets.analysis.fit import Fit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.display.means import MOST_COMPARED, across_and_trace, seds_table
 from obswidgets.display.offline import spec_of
@@ -57,7 +57,7 @@ def _seds(fit: Fit) -> object:
 @lru_cache(maxsize=4)
 def _plot(trial: Trial, kind: str, factors: tuple[str, ...] = ()) -> object:
     """A chart of the means of some factors, or else of the residuals."""
-    from obswidgets.display.plots import charts
+    from obswidgets.display.charts import charts
 
     try:
         chart = getattr(charts, kind)(trial.fit, *factors, **({} if factors else {"words": trial.words}))

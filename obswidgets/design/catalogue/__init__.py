@@ -1,0 +1,1 @@
+"""The named designs: their formulas, stories and layouts."""

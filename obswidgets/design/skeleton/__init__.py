@@ -1,0 +1,1 @@
+"""The table before any response: its lines, their expected mean squares and each line's denominator."""

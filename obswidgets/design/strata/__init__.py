@@ -1,0 +1,1 @@
+"""The strata of a layout, and the variances that act in each."""

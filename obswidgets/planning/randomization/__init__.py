@@ -1,0 +1,1 @@
+"""Random plans that keep every unit whole."""

@@ -1,0 +1,1 @@
+"""Trials drawn from a known truth, and how often their tests reject."""
