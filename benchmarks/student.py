@@ -65,7 +65,7 @@ def peak_mb() -> float:
 def play(actions: int, seed: int) -> None:
     """Print one line of JSON. A widget may refuse an action with advice; any other error is raised."""
     # Imported here, since other benchmarks take `peak_mb` and must not pay for ipywidgets.
-    from obswidgets.widgets.base import Widget
+    from obswidgets.widgets.shared.base import Widget
 
     draw = random.Random(seed)
     widgets = [thing for thing in gc.get_objects() if issubclass(type(thing), Widget) and thing.comm]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from obswidgets.widgets.explorer.start import explore
     from obswidgets.widgets.laboratory.widget import laboratory
     from obswidgets.widgets.planner.widget import planner
-    from obswidgets.widgets.quiz import quiz
+    from obswidgets.widgets.quiz.widget import quiz
 
 __version__ = "0.1.0"
 
@@ -34,7 +34,7 @@ _LAZY: dict[str, str] = {
     "laboratory": "widgets.laboratory.widget:laboratory",
     "lesson": "exercises.lesson",
     "planner": "widgets.planner.widget:planner",
-    "quiz": "widgets.quiz:quiz",
+    "quiz": "widgets.quiz.widget:quiz",
     "randomize": "display.field.book:randomize",
     "report": "display.report.document:report",
 }

@@ -10,7 +10,7 @@ import pytest
 import obswidgets as ow
 from obswidgets.cli import main
 from obswidgets.exercises.practice.sheet import Attempt, from_file, to_file
-from obswidgets.widgets.actions import Action, File
+from obswidgets.widgets.shared.actions import Action, File
 
 VERSION_1 = Path(__file__).with_name("quiz_version_1.json")
 

@@ -11,10 +11,10 @@ import pandas as pd
 from obswidgets.display.markup import tag
 from obswidgets.display.offline import spec_of
 from obswidgets.progress import steps
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import File
-from obswidgets.widgets.base import Widget
-from obswidgets.widgets.page import Plot
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import File
+from obswidgets.widgets.shared.base import Widget
+from obswidgets.widgets.shared.page import Plot
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,7 @@ def test_any_clicks_leave_a_state_that_code_and_a_file_reproduce(seed):
         if step % 8 == 0:
             assert_code_reproduces(explorer)
             other = ow.explore(tabs=OWN_TABS)
-            do(other, "load", explorer.file(explorer.state, ow.widgets.actions.Action("save")))
+            do(other, "load", explorer.file(explorer.state, ow.widgets.shared.actions.Action("save")))
             assert region(other, "table") == region(explorer, "table")
 
 

@@ -8,9 +8,9 @@ from widgets.reading_html import region, text_of
 
 import obswidgets as ow
 from obswidgets import Design, lesson
-from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.explorer.tabs.direct.picks import picks
 from obswidgets.widgets.explorer.tabs.direct.tab import PANES
+from obswidgets.widgets.shared.actions import Action, File
 
 
 def opened(pane, *design, **options):

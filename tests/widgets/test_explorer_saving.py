@@ -7,7 +7,7 @@ import pytest
 from widgets.reading_html import cells, region
 
 import obswidgets as ow
-from obswidgets.widgets.actions import Action, File
+from obswidgets.widgets.shared.actions import Action, File
 
 VERSION_1 = Path(__file__).with_name("explorer_version_1.json").read_bytes()
 

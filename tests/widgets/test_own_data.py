@@ -8,7 +8,7 @@ import pytest
 from widgets.reading_html import text_of
 
 import obswidgets as ow
-from obswidgets.widgets.actions import Action, File
+from obswidgets.widgets.shared.actions import Action, File
 
 OATS = ow.load("oats")
 WIDE = (

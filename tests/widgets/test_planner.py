@@ -9,7 +9,7 @@ from scipy import stats
 from widgets.test_laboratory import OATS, OWN, rows
 
 import obswidgets as ow
-from obswidgets.widgets.actions import Action
+from obswidgets.widgets.shared.actions import Action
 
 EFFECTS = {"variety": [-10, 0, 10], "nitrogen": [-6, -2, 2, 6]}
 

@@ -13,13 +13,13 @@ from obswidgets.design.layout.columns import require_frame
 from obswidgets.design.layout.layout import require_counts
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, nearest, require_choice
-from obswidgets.widgets.arguments import chosen
 from obswidgets.widgets.explorer import choices
 from obswidgets.widgets.explorer.state import CONTROLS, DATA_TAB, PARTS, Shown, State
 from obswidgets.widgets.explorer.tabs.registry import TABS
 from obswidgets.widgets.explorer.tabs.versus import Versus, one_error, other_trial
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
 from obswidgets.widgets.explorer.widget import Explorer
+from obswidgets.widgets.shared.arguments import chosen
 
 Names = Iterable[str] | None
 _FIRST_DESIGN = "split-plot"

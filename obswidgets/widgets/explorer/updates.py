@@ -8,11 +8,11 @@ from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.display.structure.changes import Change, compare
 from obswidgets.errors import ObsError, require_choice
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer import choices
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
 from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
+from obswidgets.widgets.shared.actions import Action
 
 
 def _fresh(state: State, trial: Trial) -> State:

@@ -5,9 +5,6 @@ from typing import Any
 
 from obswidgets.display.markup import join, note, tag
 from obswidgets.errors import ObsError
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action, File
-from obswidgets.widgets.base import Widget
 from obswidgets.widgets.explorer import saving
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
@@ -18,7 +15,10 @@ from obswidgets.widgets.explorer.updates import UPDATES
 from obswidgets.widgets.explorer.views import still
 from obswidgets.widgets.explorer.views.analysis import analysis
 from obswidgets.widgets.explorer.views.bar import bar
-from obswidgets.widgets.page import Plot, Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.base import Widget
+from obswidgets.widgets.shared.page import Plot, Regions
 
 
 def _open_tab(state: State) -> tuple[Tab[Any], Any]:

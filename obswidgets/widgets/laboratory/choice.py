@@ -17,10 +17,10 @@ from obswidgets.display.markup import Html, note
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.randomization.randomizer import likely_observed, read_observed
 from obswidgets.planning.simulation.truth import read_components, read_effects, real_number, resolve_term
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
-from obswidgets.widgets.arguments import listed
 from obswidgets.widgets.laboratory.model import Model, Start
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.arguments import listed
 
 CONTROLS = ("design", "levels", "random")
 

@@ -8,10 +8,10 @@ from obswidgets.errors import counted, listing
 from obswidgets.planning.simulation.draws import covariance
 from obswidgets.planning.simulation.truth import Truth
 from obswidgets.table import format_column
-from obswidgets.widgets import controls as ui
 from obswidgets.widgets.laboratory.cells import table
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.model import Model
+from obswidgets.widgets.shared import controls as ui
 
 _MOST_IN_MATRIX, _MOST_KINDS = 72, 10
 _TREATMENTS = "fixed treatments"

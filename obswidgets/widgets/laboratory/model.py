@@ -19,8 +19,8 @@ from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.simulation.defaults import default_sizes, default_variances, pattern
 from obswidgets.planning.simulation.truth import Truth, read_effects
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
 
 # Each moved slider's term and its place from 0 to 1, which still makes sense after the design changes.
 Dials = tuple[tuple[str, float], ...]

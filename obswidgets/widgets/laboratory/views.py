@@ -7,12 +7,12 @@ from typing import NamedTuple
 from obswidgets.display.field.map import as_images
 from obswidgets.display.markup import note, tag
 from obswidgets.errors import ObsError
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.laboratory import field_view, shuffle_view, size_views, spread_views
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.model import Model
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Regions
 
 
 class View(NamedTuple):

@@ -11,13 +11,13 @@ from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import tag
 from obswidgets.planning.simulation.draws import require_trials, whole_seed
-from obswidgets.widgets.actions import Action
-from obswidgets.widgets.arguments import chosen
-from obswidgets.widgets.base import Widget
 from obswidgets.widgets.laboratory import views as panel
 from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen_sliders, first_choice
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.arguments import chosen
+from obswidgets.widgets.shared.base import Widget
+from obswidgets.widgets.shared.page import Regions
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from obswidgets.display.markup import swatch
 from obswidgets.display.palette import colour
 from obswidgets.planning.power.curves import best_places, power_curve
 from obswidgets.planning.simulation.expectations import Expectations
-from obswidgets.widgets.page import Plot
 from obswidgets.widgets.planner.study import CURVE_TRIALS, Settings, Study
+from obswidgets.widgets.shared.page import Plot
 
 # x, power and the term's number.
 Rows = list[tuple[float, float, int]]

@@ -17,14 +17,14 @@ from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.power.power import probability
 from obswidgets.planning.simulation.draws import whole_seed
 from obswidgets.planning.simulation.truth import spare_response
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action, File
-from obswidgets.widgets.arguments import chosen
-from obswidgets.widgets.base import Widget
 from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen_sliders, first_choice
-from obswidgets.widgets.page import Regions
 from obswidgets.widgets.planner import power_views
 from obswidgets.widgets.planner.study import Settings, Study
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.arguments import chosen
+from obswidgets.widgets.shared.base import Widget
+from obswidgets.widgets.shared.page import Regions
 
 VIEWS = {"power": "Power and size", "compare": "Two designs", "plan": "Field plan"}
 

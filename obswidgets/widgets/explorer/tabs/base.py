@@ -2,10 +2,10 @@
 
 from typing import Generic, TypeVar
 
-from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.state import State
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.page import Regions
 
 Own = TypeVar("Own")
 

@@ -6,12 +6,12 @@ from typing import Literal
 from obswidgets.display import translate
 from obswidgets.display.exports import DATA_FILE, data_csv
 from obswidgets.display.markup import note, tag
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.tabs.base import Tab
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.page import Regions
 
 _LANGUAGES: tuple[Literal["Python", "R", "SAS"], ...] = ("Python", "R", "SAS")
 _CAVEATS = {"R": "It needs the packages lmerTest and emmeans.", "SAS": "This code has not been run in SAS."}

@@ -12,10 +12,10 @@ from obswidgets.display.offline import Spec, spec_of
 from obswidgets.display.palette import NEUTRAL
 from obswidgets.display.structure.reading import Reading, signed
 from obswidgets.table import Cell, Sub, format_column
-from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
-from obswidgets.widgets.page import Plot, Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.page import Plot, Regions
 
 
 @cache

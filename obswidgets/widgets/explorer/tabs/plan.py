@@ -10,11 +10,11 @@ from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.field.plan import FieldPlan
 from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.display.palette import colour
-from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.trial import MOST_MADE_UP, Trial
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.page import Regions
 
 
 @lru_cache(maxsize=1)

@@ -8,15 +8,15 @@ from obswidgets.data.bundled import DATASETS
 from obswidgets.display.markup import note, tag
 from obswidgets.display.report.document import Report
 from obswidgets.display.report.methods import ADJUSTMENTS
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.state import DATA_TAB, State
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.tabs.your_data.intake import Intake
 from obswidgets.widgets.explorer.trial import Trial
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.page import Regions
 
 _TABLES = {".xlsx": "Excel", ".csv": "CSV", ".tex": "LaTeX"}
 _LETTERS = {

@@ -6,14 +6,14 @@ from obswidgets.design.catalogue.entries import designs
 from obswidgets.display.markup import note
 from obswidgets.errors import ObsError, listing
 from obswidgets.planning.randomization.randomizer import likely_observed
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.laboratory import views
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.model import Model, Start
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Regions
 
 
 def _estimates(trial: Trial) -> Start:

@@ -9,14 +9,14 @@ from obswidgets.design.spec import Design
 from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.display.structure.side_by_side import Test, plain_side_by_side, side_by_side, tests_by_term
 from obswidgets.errors import ObsError
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.choices import rewritten, same_formulas
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.explorer.views.bar import recipe_on_show
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Regions
 
 
 @dataclass(frozen=True)

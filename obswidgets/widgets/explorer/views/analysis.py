@@ -11,11 +11,11 @@ from obswidgets.display.structure.ems_view import efficiency_table, ems_table, r
 from obswidgets.display.structure.explain import why
 from obswidgets.display.structure.hasse import hasse
 from obswidgets.errors import ObsError, counted
-from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.choices import same_formulas
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.explorer.views.bar import recipe_on_show
+from obswidgets.widgets.shared import controls as ui
 
 
 def data_words(trial: Trial, titled: bool = True, story: str = "") -> str:

@@ -4,10 +4,10 @@ from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import Html, join, tag
-from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.choices import same_formulas
 from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
 from obswidgets.widgets.explorer.trial import Trial
+from obswidgets.widgets.shared import controls as ui
 
 _ROLES = {False: "fixed", True: "random"}
 # With more options than this on offer, they fold away.

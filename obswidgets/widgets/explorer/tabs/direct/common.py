@@ -14,9 +14,9 @@ from obswidgets.data.bundled import DATASETS
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.errors import listing
 from obswidgets.table import format_df, format_f, format_p
-from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.trial import Trial
+from obswidgets.widgets.shared import controls as ui
 
 TEST_HEADS = ("F", "p by χ²", "error df", "p by F")
 _TWO_TESTS = (

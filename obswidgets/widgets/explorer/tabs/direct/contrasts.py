@@ -9,8 +9,6 @@ from obswidgets.analysis.inference.contrast_text import quoted
 from obswidgets.display.markup import Html, tag
 from obswidgets.errors import ObsError, listing
 from obswidgets.table import format_column, format_df
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.direct.common import (
     TEST_HEADS,
@@ -22,7 +20,9 @@ from obswidgets.widgets.explorer.tabs.direct.common import (
     treatment_levels,
 )
 from obswidgets.widgets.explorer.tabs.direct.picks import Pick, main_effects, picks
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Regions
 
 _TYPED = "typed"
 

@@ -11,11 +11,11 @@ from obswidgets.display.charts.direct import iteration_chart
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import counted
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.direct.common import Direct, direct_fit, grid
-from obswidgets.widgets.page import Plot, Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Plot, Regions
 
 
 def _digits(value: float, form: str = "#.6g") -> str:

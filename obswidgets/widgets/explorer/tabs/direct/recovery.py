@@ -11,12 +11,12 @@ from obswidgets.display.charts.direct import crowded, recovery_chart
 from obswidgets.display.markup import note, tag
 from obswidgets.errors import listing
 from obswidgets.table import format_column
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.direct.common import Direct, direct_fit, grid, offer
 from obswidgets.widgets.explorer.trial import Trial
-from obswidgets.widgets.page import Plot, Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Plot, Regions
 
 _MOST_DRAWN = 40
 _NOTHING = (

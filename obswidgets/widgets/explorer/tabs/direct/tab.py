@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from obswidgets.display.markup import note, tag
 from obswidgets.errors import ObsError
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.tabs.direct import contrasts, iteration, recovery, tables
 from obswidgets.widgets.explorer.tabs.direct.common import Direct, direct_fit, offer
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Regions
 
 PANES = {"tables": tables, "iteration": iteration, "recovery": recovery, "contrasts": contrasts}
 _LABELS = {

@@ -17,7 +17,7 @@ from obswidgets.widgets.explorer.tabs.direct.common import (
     grid,
     remarks,
 )
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared.page import Regions
 
 
 def _classical(scene: Scene) -> Html:

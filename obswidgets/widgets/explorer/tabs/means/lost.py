@@ -12,8 +12,6 @@ from obswidgets.analysis.inference.difference import Difference
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.errors import ObsError, counted, listing
 from obswidgets.table import format_df, format_f, format_number, format_p
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.base import Tab
@@ -22,7 +20,9 @@ from obswidgets.widgets.explorer.tabs.means.difference_view import on_scale, tit
 from obswidgets.widgets.explorer.tabs.means.pair import Choice
 from obswidgets.widgets.explorer.tabs.means.tab import MeansTab
 from obswidgets.widgets.explorer.trial import Trial
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Regions
 
 _BEFORE, _AFTER, _EXACT = "Before", "After", "Exact strata alone"
 _MOST_BUTTONS = 8

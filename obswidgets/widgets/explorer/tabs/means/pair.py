@@ -10,10 +10,10 @@ from obswidgets.analysis.inference.difference import Difference, Labels, MeanPai
 from obswidgets.design.layout.layout import Layout
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.plan import field
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
 
 SIGNS = {"first": "+", "second": "−"}
 

@@ -9,15 +9,15 @@ from obswidgets.display.markup import note, scrolling, tag
 from obswidgets.display.means import MOST_COMPARED, across_and_trace, seds_table
 from obswidgets.display.offline import spec_of
 from obswidgets.errors import ObsError
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.tabs.means import pair
 from obswidgets.widgets.explorer.tabs.means.difference_view import difference_card, error_breakdown
 from obswidgets.widgets.explorer.tabs.means.pair import Choice
 from obswidgets.widgets.explorer.trial import Trial
-from obswidgets.widgets.page import Plot, Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.page import Plot, Regions
 
 _SHOWS = {"difference": "Two means", "table": "All means", "charts": "Charts", "residuals": "Residuals"}
 _ADJUSTMENTS = {

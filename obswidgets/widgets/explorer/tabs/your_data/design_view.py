@@ -7,10 +7,10 @@ from obswidgets.display.structure.layout_view import layout_view
 from obswidgets.errors import ObsError, listing
 from obswidgets.intake.layout_check import inspect
 from obswidgets.intake.questions import Question
-from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.tabs.your_data.intake import Intake
 from obswidgets.widgets.explorer.tabs.your_data.opened import TRANSFORMATIONS
 from obswidgets.widgets.explorer.tabs.your_data.table_view import problem
+from obswidgets.widgets.shared import controls as ui
 
 _WHEN = {
     "log": "For a spread that grows in step with the mean, as with weights and concentrations.",

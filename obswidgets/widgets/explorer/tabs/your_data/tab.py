@@ -12,7 +12,6 @@ from obswidgets.display.advice import split_names
 from obswidgets.display.markup import tag
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.intake.layout_check import inspect
-from obswidgets.widgets.actions import Action, File
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.state import DATA_TAB, State
 from obswidgets.widgets.explorer.tabs.base import Tab
@@ -20,7 +19,8 @@ from obswidgets.widgets.explorer.tabs.your_data.design_view import check_view, d
 from obswidgets.widgets.explorer.tabs.your_data.intake import Intake, started
 from obswidgets.widgets.explorer.tabs.your_data.opened import TRANSFORMATIONS, Opened, in_boxes
 from obswidgets.widgets.explorer.tabs.your_data.table_view import invitation, problem, table_view
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.page import Regions
 
 
 def _upload(intake: Intake, file: File) -> Intake:

@@ -7,8 +7,8 @@ from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.errors import counted, listing
 from obswidgets.intake.survey import Survey
 from obswidgets.table import Table
-from obswidgets.widgets import controls as ui
 from obswidgets.widgets.explorer.tabs.your_data.opened import BOXES, Opened
+from obswidgets.widgets.shared import controls as ui
 
 _ACCEPTED = ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods"
 _FIRST_ROWS, _MOST_COLUMNS = 4, 30

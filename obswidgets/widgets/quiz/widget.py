@@ -23,10 +23,10 @@ from obswidgets.exercises.practice.exercise import Part, runs
 from obswidgets.exercises.practice.marking import Verdict
 from obswidgets.exercises.practice.reading import LONGEST
 from obswidgets.exercises.practice.sheet import Sheet, blank_sheet, from_file, from_path, to_file
-from obswidgets.widgets import controls as ui
-from obswidgets.widgets.actions import Action, File
-from obswidgets.widgets.base import Widget
-from obswidgets.widgets.page import Regions
+from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.base import Widget
+from obswidgets.widgets.shared.page import Regions
 
 _SAID = {"right": "✓ Right.", "wrong": "✗ Not yet.", "unread": "Not marked.", "blank": ""}
 

@@ -14,9 +14,9 @@ from obswidgets.display.markup import join, tag
 from obswidgets.display.offline import library, vega_source
 from obswidgets.display.palette import COLOURS
 from obswidgets.errors import ObsError
-from obswidgets.widgets.actions import Action, File
-from obswidgets.widgets.page import Regions, changes, flatten
-from obswidgets.widgets.work import Cancelled, Work
+from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.page import Regions, changes, flatten
+from obswidgets.widgets.shared.work import Cancelled, Work
 
 State = TypeVar("State")
 
@@ -31,7 +31,7 @@ def _script() -> str:
 
 def _styles() -> str:
     """The shared style sheets, then every other one under widgets/."""
-    files = sorted(_HERE.rglob("*.css"), key=lambda file: (file.parent.name != "front", file))
+    files = sorted(_HERE.parent.rglob("*.css"), key=lambda file: (file.parent.name != "front", file))
     colours = "".join(f"--ow-colour-{i}:{colour};" for i, colour in enumerate(COLOURS))
     return "\n".join([f".ow{{{colours}}}", *(file.read_text(encoding="utf-8") for file in files)])
 

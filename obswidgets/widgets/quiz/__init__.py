@@ -1,0 +1,1 @@
+"""The quiz widget. Its exercises are drawn and marked in exercises/practice/."""
