@@ -13,7 +13,7 @@ from obswidgets.planning.simulation.error_rates import mistaken_analyses
 from obswidgets.planning.simulation.simulate import example_response
 from obswidgets.planning.simulation.trials import Trials
 from obswidgets.planning.simulation.truth import Truth
-from obswidgets.widgets.laboratory.model import Dials, Model
+from obswidgets.widgets.laboratory.slider_model import Dials, SliderModel
 
 _MOST_DRAWN = 400
 
@@ -34,7 +34,7 @@ class LaboratorySettings:
 class Experiment:
     """Everything is worked out on first use, so that a hidden view costs nothing."""
 
-    def __init__(self, model: Model, seed: int, trials: int | None = None) -> None:
+    def __init__(self, model: SliderModel, seed: int, trials: int | None = None) -> None:
         self.model, self.seed = model, seed
         # As many as keep a slider lively. Fitting costs more than sweeping.
         cost = model.layout.plots * (1 if model.skeleton.orthogonal else 2)

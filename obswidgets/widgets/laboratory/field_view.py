@@ -8,16 +8,16 @@ from obswidgets.errors import counted, listing
 from obswidgets.planning.simulation.draws import covariance
 from obswidgets.planning.simulation.truth import Truth
 from obswidgets.table import format_column
-from obswidgets.widgets.laboratory.cells import table
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
-from obswidgets.widgets.laboratory.model import Model
+from obswidgets.widgets.laboratory.result_tables import table
+from obswidgets.widgets.laboratory.slider_model import SliderModel
 from obswidgets.widgets.shared import controls as ui
 
 _MOST_IN_MATRIX, _MOST_KINDS = 72, 10
 _TREATMENTS = "fixed treatments"
 
 
-def layer_terms(model: Model) -> dict[str, list[str]]:
+def layer_terms(model: SliderModel) -> dict[str, list[str]]:
     """Each layer's terms: the units from the top down, random treatments, and then all fixed treatments."""
     terms = model.terms
     names = sorted(terms.units, key=lambda name: (terms.units[name].count, name == terms.bottom))
@@ -25,7 +25,7 @@ def layer_terms(model: Model) -> dict[str, list[str]]:
     return layers | ({_TREATMENTS: list(terms.fixed_treatments)} if terms.fixed_treatments else {})
 
 
-def _laid(bench: LaboratorySettings, model: Model) -> list[str]:
+def _laid(bench: LaboratorySettings, model: SliderModel) -> list[str]:
     return list(layer_terms(model))[: None if bench.layers is None else max(1, bench.layers)]
 
 
@@ -85,7 +85,7 @@ def view(bench: LaboratorySettings, rig: Experiment) -> list[object]:
     ]
 
 
-def _kinds_of_pair(model: Model, truth: Truth, rig: Experiment) -> Html:
+def _kinds_of_pair(model: SliderModel, truth: Truth, rig: Experiment) -> Html:
     """The first plot's covariance with one plot of each kind, by the smallest units that they share."""
     terms, order = model.terms, rig.randomizer.order
     random = sorted(terms.random, key=lambda name: name == terms.bottom)

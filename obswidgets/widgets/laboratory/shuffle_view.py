@@ -9,8 +9,8 @@ from obswidgets.errors import listing
 from obswidgets.planning.randomization.uniformity import as_allotted, fertility, stratum_mean_squares
 from obswidgets.planning.simulation.error_rates import rejections, tested_places
 from obswidgets.planning.simulation.expectations import mean_squares
-from obswidgets.widgets.laboratory.cells import table
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
+from obswidgets.widgets.laboratory.result_tables import table
 from obswidgets.widgets.laboratory.size_views import size_table
 from obswidgets.widgets.laboratory.spread_views import averaged, by_stratum
 from obswidgets.widgets.shared import controls as ui

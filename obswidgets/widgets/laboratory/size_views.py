@@ -16,8 +16,8 @@ from obswidgets.planning.simulation.error_rates import (
     true_sizes,
 )
 from obswidgets.planning.simulation.expectations import line_names, share
-from obswidgets.widgets.laboratory.cells import ALPHA, percent, rate_axis, size_cells, table
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
+from obswidgets.widgets.laboratory.result_tables import ALPHA, percent, rate_axis, size_cells, table
 from obswidgets.widgets.shared import controls as ui
 
 _QUASI_TRIALS, _SINGLE_TRIALS = 10_000, 200

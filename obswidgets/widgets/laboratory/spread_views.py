@@ -8,12 +8,12 @@ from obswidgets._typing import Floats
 from obswidgets.display.charts.distributions import log_axis, signed_axis
 from obswidgets.display.markup import note, swatch, tag
 from obswidgets.planning.simulation.expectations import expectations, share
-from obswidgets.widgets.laboratory.cells import percent, table
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
-from obswidgets.widgets.laboratory.model import Model, short
+from obswidgets.widgets.laboratory.result_tables import percent, table
+from obswidgets.widgets.laboratory.slider_model import SliderModel, short
 
 
-def by_stratum(model: Model, rows: Sequence[Sequence[object]]) -> list[list[list[object]]]:
+def by_stratum(model: SliderModel, rows: Sequence[Sequence[object]]) -> list[list[list[object]]]:
     """A row for each line, in groups, led by its stratum's name."""
     return [
         [

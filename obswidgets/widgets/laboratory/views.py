@@ -9,7 +9,7 @@ from obswidgets.display.markup import note, tag
 from obswidgets.errors import ObsError
 from obswidgets.widgets.laboratory import field_view, shuffle_view, size_views, spread_views
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
-from obswidgets.widgets.laboratory.model import Model
+from obswidgets.widgets.laboratory.slider_model import SliderModel
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Regions
@@ -35,7 +35,7 @@ VIEWS = {
 }
 
 
-def update(bench: LaboratorySettings, action: Action, model: Model) -> LaboratorySettings:
+def update(bench: LaboratorySettings, action: Action, model: SliderModel) -> LaboratorySettings:
     match action.name:
         case "lab.view":
             return replace(bench, view=action.choice(VIEWS))
@@ -58,7 +58,7 @@ def update(bench: LaboratorySettings, action: Action, model: Model) -> Laborator
     raise KeyError(action.name)
 
 
-def used_terms(view: View, model: Model) -> list[str]:
+def used_terms(view: View, model: SliderModel) -> list[str]:
     return [name for kind in view.uses for name in getattr(model.terms, kind)]
 
 

@@ -12,7 +12,7 @@ from obswidgets.design.spec import Design
 from obswidgets.display.markup import tag
 from obswidgets.planning.simulation.draws import require_trials, whole_seed
 from obswidgets.widgets.laboratory import views as panel
-from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen_sliders, first_choice
+from obswidgets.widgets.laboratory.design_choice import CONTROLS, DesignChoice, chosen_sliders, first_choice
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.arguments import chosen
@@ -22,7 +22,7 @@ from obswidgets.widgets.shared.page import Regions
 
 @dataclass(frozen=True)
 class State:
-    choice: Choice
+    choice: DesignChoice
     bench: LaboratorySettings
     views: tuple[str, ...]
     controls: tuple[str, ...]

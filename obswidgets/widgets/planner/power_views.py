@@ -13,7 +13,7 @@ from obswidgets.errors import ObsError
 from obswidgets.planning.power.curves import best_places, comparison_variance
 from obswidgets.planning.power.power import Power, line_powers
 from obswidgets.planning.simulation.expectations import Expectations
-from obswidgets.widgets.laboratory.cells import percent, table
+from obswidgets.widgets.laboratory.result_tables import percent, table
 from obswidgets.widgets.planner.curve_views import by_effect, named, plot
 from obswidgets.widgets.planner.study import CURVE_TRIALS, Settings, Study
 from obswidgets.widgets.shared import controls as ui

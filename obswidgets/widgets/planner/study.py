@@ -13,8 +13,8 @@ from obswidgets.planning.power.rivals import Rival, rivals
 from obswidgets.planning.simulation.error_rates import no_tests
 from obswidgets.planning.simulation.expectations import Expectations, expectations
 from obswidgets.planning.simulation.truth import Truth, read_components
-from obswidgets.widgets.laboratory.choice import Choice
-from obswidgets.widgets.laboratory.model import Dials
+from obswidgets.widgets.laboratory.design_choice import DesignChoice
+from obswidgets.widgets.laboratory.slider_model import Dials
 
 # Enough to draw a curve, and few enough for a slider.
 CURVE_TRIALS = 2_000
@@ -33,7 +33,7 @@ class Settings:
 
 
 class Study:
-    def __init__(self, choice: Choice, versus: Design | None = None) -> None:
+    def __init__(self, choice: DesignChoice, versus: Design | None = None) -> None:
         self.choice, self.model, self.versus = choice, choice.model, versus
         self._replications: dict[str, Replication] = {}
         self._signals: dict[Skeleton, Signals] = {}

@@ -17,7 +17,7 @@ from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.power.power import probability
 from obswidgets.planning.simulation.draws import whole_seed
 from obswidgets.planning.simulation.truth import spare_response
-from obswidgets.widgets.laboratory.choice import CONTROLS, Choice, chosen_sliders, first_choice
+from obswidgets.widgets.laboratory.design_choice import CONTROLS, DesignChoice, chosen_sliders, first_choice
 from obswidgets.widgets.planner import power_views
 from obswidgets.widgets.planner.study import Settings, Study
 from obswidgets.widgets.shared import controls as ui
@@ -31,7 +31,7 @@ VIEWS = {"power": "Power and size", "compare": "Two designs", "plan": "Field pla
 
 @dataclass(frozen=True)
 class State:
-    choice: Choice
+    choice: DesignChoice
     own: Settings
     views: tuple[str, ...]
     controls: tuple[str, ...]

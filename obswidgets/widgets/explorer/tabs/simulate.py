@@ -11,28 +11,32 @@ from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.laboratory import views
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
-from obswidgets.widgets.laboratory.model import Model, Start
+from obswidgets.widgets.laboratory.slider_model import SliderModel, StartingValues
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Regions
 
 
-def _estimates(trial: Trial) -> Start:
+def _estimates(trial: Trial) -> StartingValues:
     """A real trial's own components, with 0 for one that is negative or unknown."""
     try:
         found = trial.fit.components["estimate"].fillna(0).clip(lower=0)
     except ObsError:
-        return Start()
+        return StartingValues()
     variances = {name: float(f"{value:.3g}") for name, value in found.items()}
-    return Start(variances, scale=scale) if (scale := list(variances.values())[-1]) else Start()
+    return (
+        StartingValues(variances, scale=scale)
+        if (scale := list(variances.values())[-1])
+        else StartingValues()
+    )
 
 
 @lru_cache(maxsize=1)
-def _model(trial: Trial) -> Model:
+def _model(trial: Trial) -> SliderModel:
     design = trial.design
     observed = designs[trial.recipe].observed if trial.recipe else likely_observed(design)
-    start = _estimates(trial) if trial.numbers == "real" else Start()
+    start = _estimates(trial) if trial.numbers == "real" else StartingValues()
     observed = tuple(factor for factor in observed if factor in design.factors)
-    return Model(trial.layout, trial.words, observed, start, trial.quasi, trial.df)
+    return SliderModel(trial.layout, trial.words, observed, start, trial.quasi, trial.df)
 
 
 _rig = lru_cache(maxsize=1)(Experiment)

@@ -29,7 +29,7 @@ _STEPS, _MOST_PLOTS = 80, 20_000
 
 
 @dataclass(frozen=True)
-class Start:
+class StartingValues:
     """Where the sliders begin. `scale` is the bottom error's variance, and `shapes` are given effects."""
 
     variances: Mapping[str, float] = field(default_factory=dict)
@@ -39,11 +39,11 @@ class Start:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class SliderModel:
     layout: Layout
     words: Mapping[str, str] = field(default_factory=dict)
     observed: tuple[str, ...] = ()
-    start: Start = field(default_factory=Start)
+    start: StartingValues = field(default_factory=StartingValues)
     quasi: str = "sum"
     df: str = "satterthwaite"
 

@@ -17,7 +17,7 @@ from obswidgets.display.markup import Html, note
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.randomization.randomizer import likely_observed, read_observed
 from obswidgets.planning.simulation.truth import read_components, read_effects, real_number, resolve_term
-from obswidgets.widgets.laboratory.model import Model, Start
+from obswidgets.widgets.laboratory.slider_model import SliderModel, StartingValues
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.arguments import listed
@@ -26,7 +26,7 @@ CONTROLS = ("design", "levels", "random")
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class DesignChoice:
     """A recipe, whose `levels` and `replicates` are those on show; or a recipe's design on `frame`.
 
     `name` is its name in the catalogue, if it has one. `own` is the caller's, kept on offer in the menu.
@@ -35,24 +35,24 @@ class Choice:
     recipe: Recipe
     name: str = ""
     frame: pd.DataFrame | None = None
-    start: Start = field(default_factory=Start)
-    own: "Choice | None" = None
+    start: StartingValues = field(default_factory=StartingValues)
+    own: "DesignChoice | None" = None
 
     @cached_property
-    def model(self) -> Model:
+    def model(self) -> SliderModel:
         layout = resolve_layout(self.recipe, self.frame)
-        return Model(layout, self.recipe.words, self.recipe.observed, self.start)
+        return SliderModel(layout, self.recipe.words, self.recipe.observed, self.start)
 
-    def changed(self, **changes: Any) -> "Choice":
+    def changed(self, **changes: Any) -> "DesignChoice":
         return replace(self, recipe=replace(self.recipe, **changes))
 
-    def update(self, action: Action) -> "Choice":
+    def update(self, action: Action) -> "DesignChoice":
         recipe, design = self.recipe, self.recipe.design
         match action.name:
             case "design" if self.own and action.value == self.own.name:
                 return replace(self.own, own=self.own)
             case "design":
-                return Choice(designs[action.choice(designs)], action.value, own=self.own)
+                return DesignChoice(designs[action.choice(designs)], action.value, own=self.own)
             case "levels":
                 require_choice("factor", action.key, recipe.levels)
                 count = action.integer(f"The number of levels of {action.key}", 1, 10_000)
@@ -99,7 +99,7 @@ def first_choice(
     replicates: int | None,
     random: Iterable[str] | None,
     observed: Iterable[str] | None,
-) -> Choice:
+) -> DesignChoice:
     """The arguments that `laboratory` and `planner` share."""
     spec = resolve_design(design)
     resolve_layout(design, levels, replicates)  # Refuses bad levels in the engine's own words.
@@ -114,18 +114,18 @@ def first_choice(
         replicates=recipe.replicates if replicates is None else replicates,
         observed=recipe.observed if observed is None else read_observed(spec, observed),
     )
-    choice = Choice(recipe, design if isinstance(design, str) else "own", frame)
+    choice = DesignChoice(recipe, design if isinstance(design, str) else "own", frame)
     choice = replace(choice, start=read_start(choice.model.terms, components, effects))
     return replace(choice, own=choice)
 
 
-def read_start(terms: TermPartitions, components: Any, effects: Any) -> Start:
+def read_start(terms: TermPartitions, components: Any, effects: Any) -> StartingValues:
     """An effect may be an array, or one number: its size, in even steps."""
     variances = {} if components is None else read_components(terms, components)[0]
     if not (scale := variances.get(terms.bottom, 1.0)) > 0:
         raise ObsError(f"The sliders need a bottom error. Give {terms.bottom} a variance above 0.")
     if effects is None:
-        return Start(variances, scale=scale)
+        return StartingValues(variances, scale=scale)
     if not isinstance(effects, Mapping):
         raise ObsError("effects maps fixed terms to sizes or arrays, as in {'variety': 2}.")
     sizes, shapes = dict.fromkeys(terms.fixed, 0.0), {}
@@ -138,10 +138,10 @@ def read_start(terms: TermPartitions, components: Any, effects: Any) -> Start:
             shapes[name] = {key: value}
         else:
             raise ObsError(f"{name} has no slider. Leave it out of effects.")
-    return Start(variances, sizes, shapes, scale)
+    return StartingValues(variances, sizes, shapes, scale)
 
 
-def chosen_sliders(choice: Choice, given: Iterable[str] | None) -> tuple[str, ...] | None:
+def chosen_sliders(choice: DesignChoice, given: Iterable[str] | None) -> tuple[str, ...] | None:
     terms = choice.model.terms
     return (
         None
