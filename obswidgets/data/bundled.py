@@ -9,6 +9,7 @@ from typing import Literal
 
 import pandas as pd
 
+from obswidgets.data.origin import from_text
 from obswidgets.errors import ObsError, nearest
 
 
@@ -40,7 +41,8 @@ def _catalogue() -> Mapping[str, Dataset]:
     text = (bundled_folder("datasets") / "datasets.toml").read_text(encoding="utf-8")
     found = {}
     for name, facts in tomllib.loads(text)["datasets"].items():
-        frozen = {"words": MappingProxyType(facts["words"]), "notes": tuple(facts.get("notes", ()))}
+        notes = tuple(map(from_text, facts.get("notes", ())))
+        frozen = {"words": MappingProxyType(facts["words"]), "notes": notes}
         found[name] = Dataset(name=name, **(facts | frozen))
     return MappingProxyType(found)
 

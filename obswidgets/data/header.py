@@ -8,6 +8,7 @@ import numpy as np
 from obswidgets.data.grid import Grid, column_letter, name_lines, quote
 from obswidgets.data.numerals import is_missing, is_number
 from obswidgets.errors import ObsError, listing
+from obswidgets.notes import Note
 
 _UNIT = re.compile(r"[(\[].*[)\]]|.*[/%°].*|[kmµd]?[glmt]\d?|cm\d?|lbs?|ppm|days?|no\.?|(kg|t|g) \w+-1")
 _NAME = re.compile(r"[^\d<>+.,-]|.*[^\W\d]{3}")  # '1000-grain weight' is a name, and '5..1' a typo
@@ -188,8 +189,9 @@ def _check_widths(names: list[str], width: int, body: Grid, notes: list[str]) ->
 def name_columns(names: list[str], used: np.ndarray, notes: list[str]) -> dict[int, str]:
     """A distinct name for each column that holds anything, by its position."""
     kept = {position: names[position] for position in map(int, np.flatnonzero(used))}
-    if empty := [quote(name) for position, name in enumerate(names) if name and position not in kept]:
-        notes.append(f"Empty columns were left out: {listing(empty)}.")
+    if empty := [name for position, name in enumerate(names) if name and position not in kept]:
+        shown = listing(map(quote, empty))
+        notes.append(Note(f"Empty columns were left out: {shown}.", kind="empty-columns", terms=empty))
     times, taken, renamed = Counter(kept.values()), set(kept.values()), []
     for position, name in kept.items():
         # Neither twin keeps the name, so that a formula cannot pick the wrong one unnoticed.

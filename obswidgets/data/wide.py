@@ -12,6 +12,7 @@ from obswidgets.data.grid import quote
 from obswidgets.data.numerals import parse
 from obswidgets.data.summaries import TOTAL
 from obswidgets.errors import ObsError, listing
+from obswidgets.notes import Cure, Note
 
 _NUMBERED = re.compile(r"(\D*?)[ _.#-]*(\d+(?:[.,]\d+)?)|(.*?)(?:^|[ _.-]+)([IVX]+|[A-Z])")
 
@@ -43,11 +44,14 @@ def _typical(column: Column) -> str:
     return sorted(column.numerals, key=lambda text: (len(text), text))[len(column.numerals) // 2]
 
 
-def suggestion(names: list[str]) -> str:
+def suggestion(names: list[str]) -> Note:
     factor = factor_of(names)[0]
-    return (
+    return Note(
         f"The columns {listing(map(quote, names), most=6)} may be levels of one factor. If so, stack them "
-        f"into a row for each plot: read_table(..., stack=True, names_to={factor!r}, values_to='yield')."
+        "into a row for each plot: ",
+        Cure(f"read_table(..., stack=True, names_to={factor!r}, values_to='yield').", shell="--stack."),
+        kind="stackable",
+        terms=names,
     )
 
 
