@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from obswidgets import limits
+from obswidgets.design.terms import Term
 from obswidgets.errors import FormulaError, ObsError
 
-Term = tuple[str, ...]
 _Terms = list[frozenset[str]]
 
 _NAME = r"(?:[^\W\d]|\.(?!\d))[\w.]*"
@@ -138,7 +138,7 @@ def _parse(formula: str) -> tuple[Term, ...]:
     terms = parser.sum(0)
     if not parser.take("end"):
         raise parser.error("This bracket was never opened. Remove it, or add a '('.")
-    return tuple(tuple(f for f in factors if f in term) for term in sorted(terms, key=len))
+    return tuple(Term(f for f in factors if f in term) for term in sorted(terms, key=len))
 
 
 def written_factors(formula: str) -> Term:

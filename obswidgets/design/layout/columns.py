@@ -1,22 +1,96 @@
-"""A DataFrame's columns read as factors or as numbers."""
+"""A DataFrame's columns read as factors or as numbers, with advice where they cannot be."""
 
 import math
 import numbers
-import re
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
 from obswidgets import limits
-from obswidgets._typing import Codes, Floats
-from obswidgets.design.layout.partition import compact
+from obswidgets._typing import Codes, Floats, Labels
+from obswidgets.design.layout.encoding import BLANK, Encoding, encode
 from obswidgets.errors import ObsError, listing, nearest
+
+# Within these sizes, the fourth power of a value neither overflows nor vanishes.
+_LARGEST_VALUE = 1e60
+_SMALLEST_VALUE = 1e-60
+
+
+class Columns:
+    """The user's table, for the length of one analysis. It is checked once, and each column is read once.
+
+    The arrays that it returns are shared between callers, so none may change them.
+    """
+
+    def __init__(self, data: pd.DataFrame) -> None:
+        require_frame(data)
+        self.data = data
+        self._columns: dict[str, pd.Series] = {}
+        self._numbers: dict[str, Floats] = {}
+        self._encodings: dict[str, Encoding] = {}
+
+    def __len__(self) -> int:
+        """The number of rows."""
+        return len(self.data)
+
+    def __contains__(self, name: str) -> bool:
+        return name in map(str, self.data.columns)
+
+    def column(self, name: str) -> pd.Series:
+        """A column as the user gave it."""
+        key = str(name)
+        if key not in self._columns:
+            self._columns[key] = column(self.data, name)
+        return self._columns[key]
+
+    def numbers(self, name: str, role: str) -> Floats:
+        """A column of numbers, with NaN where one is missing. `role` is what an error calls it."""
+        key = str(name)
+        if key not in self._numbers:
+            self._numbers[key] = _read_numbers(self.data, self.column(name), f"The {role} {name!r}")
+        return self._numbers[key]
+
+    def encoded(self, name: str) -> Encoding:
+        """The codes and levels of a whole column, unchecked: a row may be BLANK."""
+        if name not in self._encodings:
+            self._encodings[name] = encode(self.column(name))
+        return self._encodings[name]
+
+    def factor(self, name: str, rows: Codes | None = None) -> Encoding:
+        """The codes and levels of a column, or of some of its rows. Each of them must have a label."""
+        encoding = self._encoded_rows(name, rows)
+        if encoding.codes.min() == BLANK:
+            blank = np.flatnonzero(encoding.codes == BLANK)
+            raise ObsError(
+                f"Column {name!r} has no label in {self.row_names(blank, among=rows)}. "
+                "Fill in the labels, or remove those rows. If a level is called None or NA, read the file "
+                "with ow.read_table: pandas takes those for blanks."
+            )
+        count = len(encoding.levels)
+        limits.require_within(count, limits.LEVELS, f"levels of {name}", "Is it really a factor?")
+        _refuse_lookalikes(name, encoding.levels)
+        return encoding
+
+    def row_names(self, positions: Codes, among: Codes | None = None) -> str:
+        """'rows 3 and 7' or 'lines 5 and 9'. With `among`, the positions count within those rows."""
+        if among is not None:
+            positions = among[positions]
+        return row_names(self.data, positions)
+
+    def _encoded_rows(self, name: str, rows: Codes | None) -> Encoding:
+        if rows is None:
+            return self.encoded(name)
+        values = self.column(name)
+        if values.dtype == object and types.infer_dtype(values) != "string":
+            # Among mixed objects the first of 1, 1.0 and True stands for all, so other rows must have no say.
+            return encode(values.iloc[rows])
+        return self.encoded(name).of_rows(rows)
 
 
 def require_frame(data: object) -> None:
+    """Refuse anything but a DataFrame with some rows, and not too many."""
     if not isinstance(data, pd.DataFrame):
         raise ObsError(
             f"The data must be a pandas DataFrame with a row for each plot, not a {type(data).__name__}. "
@@ -28,6 +102,7 @@ def require_frame(data: object) -> None:
 
 
 def column(data: pd.DataFrame, name: object) -> pd.Series:
+    """The one column whose label reads as `name` does, so that '2019' finds the label 2019."""
     found = [label for label in data.columns.tolist() if str(label) == str(name)]
     if len(found) > 1:
         raise ObsError(f"The data have {len(found)} columns called {name!r}. Rename all but one.")
@@ -35,105 +110,92 @@ def column(data: pd.DataFrame, name: object) -> pd.Series:
         return data[found[0]]
     if name in data.index.names and name is not None:
         raise ObsError(f"{name!r} is in the data's index, not a column. Pass data.reset_index().")
-    causes = [
+    sentences = [f"The data have no column {name!r}.", nearest(name, data.columns)]
+    raise ObsError(" ".join(sentences + _why_absent(data, str(name))))
+
+
+def _why_absent(data: pd.DataFrame, name: str) -> list[str]:
+    """The notes from reading the file that may explain why it has no such column."""
+    return [
         note
         for note in map(str, data.attrs.get("notes", ()))
         if ("stackable" in data.attrs and "stack=" in note)
-        or (note.startswith("Empty columns") and repr(str(name)) in note)
+        or (note.startswith("Empty columns") and repr(name) in note)
     ]
-    raise ObsError(" ".join([f"The data have no column {name!r}.", nearest(name, data.columns), *causes]))
 
 
 def row_names(data: pd.DataFrame, positions: Codes) -> str:
     """'rows 3 and 7' by the data's index, or 'lines 5 and 9' of the file that they were read from."""
-    word, labels, lines = "row", data.index[positions].tolist(), data.attrs.get("lines", ())
-    unchanged = len(lines) == len(data) or not isinstance(data.index, pd.RangeIndex)
-    if unchanged and all(isinstance(label, int) and 0 <= label < len(lines) for label in labels):
-        word, labels = "line", [lines[label] for label in labels]
-    return f"{word}{'s' if len(labels) > 1 else ''} {listing(labels, most=8)}"
-
-
-def natural_order(labels: list[Any]) -> list[int]:
-    """Positions that sort labels as people do: 2 before 10, and N2 before N10."""
-
-    def key(label: Any) -> tuple[Any, ...]:
-        text = str(label)
-        if re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*", text):
-            return 0, float(text), text
-        runs = re.split(r"(\d+\.\d+|\d+)", text.casefold())
-        return 1, [float(run) if i % 2 else run for i, run in enumerate(runs)], text
-
-    return sorted(range(len(labels)), key=lambda i: key(labels[i]))
-
-
-def encode(values: pd.Series) -> tuple[Codes, Any]:
-    """A code for each row (-1 for a blank), and the levels in order."""
-    if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i":
-        array = values.to_numpy(np.intp)
-        low, high = int(array.min()), int(array.max())
-        if high - low < 4 * len(array):
-            codes, keys = compact(array - low, high - low + 1)
-            return codes, keys + low
-    ordered = isinstance(values.dtype, pd.CategoricalDtype) or values.dtype.kind in "iufbmM"
-    try:
-        codes, levels = pd.factorize(values, sort=ordered)
-    except TypeError:
-        raise ObsError(f"Column {values.name!r} holds lists or the like. Give one label to a row.") from None
-    if ordered:
-        return codes, np.asarray(levels, dtype=object if values.dtype.kind in "mM" else None)
-    labels = levels.tolist()
-    order = [i for i in natural_order(labels) if str(labels[i]).strip()]
-    rank = np.full(len(labels) + 1, -1)
-    rank[order] = np.arange(len(order))
-    return rank[codes], np.asarray(levels, dtype=object)[order]
-
-
-def as_factor(data: pd.DataFrame, name: str, rows: Codes | None = None) -> tuple[Codes, Any]:
-    """Codes and levels of a column, or of some of its rows."""
-    values = column(data, name)
-    codes, levels = encode(values if rows is None else values.iloc[rows])
-    if codes.min() < 0:
-        blank = np.flatnonzero(codes < 0)
-        raise ObsError(
-            f"Column {name!r} has no label in {row_names(data, blank if rows is None else rows[blank])}. "
-            "Fill in the labels, or remove those rows. If a level is called None or NA, read the file with "
-            "ow.read_table: pandas takes those for blanks."
-        )
-    limits.require_within(len(levels), limits.LEVELS, f"levels of {name}", "Is it really a factor?")
-    if levels.dtype == object and len({str(level).strip() for level in levels}) < len(levels):
-        texts = pd.Series([str(level).strip() for level in levels])
-        twins = listing(map(repr, levels[(texts == texts[texts.duplicated()].iloc[0]).to_numpy()]))
-        raise ObsError(
-            f"Column {name!r} has the labels {twins}, which look alike but differ. Make them one, as "
-            f"data[{name!r}].astype(str).str.strip() does, or rename one."
-        )
-    return codes, levels
+    word = "row"
+    labels = data.index[positions].tolist()
+    lines = data.attrs.get("lines", ())
+    # Once rows are dropped and the index is reset, it no longer says which line a row came from.
+    renumbered = len(lines) != len(data) and isinstance(data.index, pd.RangeIndex)
+    if not renumbered and all(isinstance(label, int) and 0 <= label < len(lines) for label in labels):
+        word = "line"
+        labels = [lines[label] for label in labels]
+    if len(labels) > 1:
+        word += "s"
+    return f"{word} {listing(labels, most=8)}"
 
 
 def as_numbers(data: pd.DataFrame, name: str, role: str) -> Floats:
-    """A column of numbers, with NaN where one is missing. `role` is 'response' or 'covariate'."""
-    values = column(data, name)
-    if not types.is_numeric_dtype(values.dtype) or values.dtype.kind == "c":
+    """One column of numbers, as `Columns.numbers` gives it, for those who need no other."""
+    return _read_numbers(data, column(data, name), f"The {role} {name!r}")
+
+
+def _refuse_lookalikes(name: str, levels: Labels) -> None:
+    """Labels such as 'A' and 'A ', or 1 and '1', would be two levels that no table tells apart."""
+    if levels.dtype != object:
+        return
+    stripped = [str(level).strip() for level in levels]
+    if len(set(stripped)) == len(levels):
+        return
+    texts = pd.Series(stripped)
+    repeated = texts[texts.duplicated()].iloc[0]
+    twins = levels[(texts == repeated).to_numpy()]
+    raise ObsError(
+        f"Column {name!r} has the labels {listing(map(repr, twins))}, which look alike but differ. Make "
+        f"them one, as data[{name!r}].astype(str).str.strip() does, or rename one."
+    )
+
+
+def _read_numbers(data: pd.DataFrame, values: pd.Series, subject: str) -> Floats:
+    """`subject` starts each error, as in "The response 'yield'"."""
+    is_complex = values.dtype.kind == "c"
+    if is_complex or not types.is_numeric_dtype(values.dtype):
         values = values.astype(object)
-        pairs = zip(values, values.isna(), strict=True)
-        odd = np.flatnonzero([not (blank or isinstance(v, numbers.Real | Decimal)) for v, blank in pairs])
-        if len(odd):
-            hopeless = odd[pd.to_numeric(values.iloc[odd].astype(str), errors="coerce").isna().to_numpy()]
-            first = hopeless[:1] if len(hopeless) else odd[:1]
-            cure = "Correct it, or choose a numeric column." if len(hopeless) else "Use pd.to_numeric on it."
-            raise ObsError(
-                f"The {role} {name!r} must be numeric, but holds text such as {values.iloc[first[0]]!r} in "
-                f"{row_names(data, first)}. {cure}"
-            )
+        _refuse_text(data, values, subject)
         values = values.where(values.notna(), math.nan)
-    array = values.to_numpy(dtype=float, na_value=math.nan)
-    low, high = np.fmin.reduce(array), np.fmax.reduce(array)
-    if max(-low, high) > 1e60:
+    array: Floats = values.to_numpy(dtype=float, na_value=math.nan)
+
+    largest = max(-np.fmin.reduce(array), np.fmax.reduce(array))
+    if largest > _LARGEST_VALUE:
+        huge = np.flatnonzero(np.abs(array) > _LARGEST_VALUE)
         raise ObsError(
-            f"The {role} {name!r} is infinite or beyond 1e60 in "
-            f"{row_names(data, np.flatnonzero(np.abs(array) > 1e60))}. Correct it (was it the log of zero?), "
-            "or change its unit of measure."
+            f"{subject} is infinite or beyond 1e60 in {row_names(data, huge)}. "
+            "Correct it (was it the log of zero?), or change its unit of measure."
         )
-    if 0 < max(-low, high) < 1e-60:
-        raise ObsError(f"The {role} {name!r} is below 1e-60 throughout. Change its unit of measure.")
+    if 0 < largest < _SMALLEST_VALUE:
+        raise ObsError(f"{subject} is below 1e-60 throughout. Change its unit of measure.")
     return array
+
+
+def _refuse_text(data: pd.DataFrame, values: pd.Series, subject: str) -> None:
+    """Point at the first entry that could never be a number, or else at the first that is one as text."""
+    is_number = np.array([isinstance(value, numbers.Real | Decimal) for value in values], bool)
+    text_rows = np.flatnonzero(~is_number & values.notna().to_numpy())
+    if not len(text_rows):
+        return
+    converted = pd.to_numeric(values.iloc[text_rows].astype(str), errors="coerce")
+    hopeless_rows = text_rows[converted.isna().to_numpy()]
+    if len(hopeless_rows):
+        first = hopeless_rows[:1]
+        cure = "Correct it, or choose a numeric column."
+    else:
+        first = text_rows[:1]
+        cure = "Use pd.to_numeric on it."
+    raise ObsError(
+        f"{subject} must be numeric, but holds text such as {values.iloc[first[0]]!r} in "
+        f"{row_names(data, first)}. {cure}"
+    )

@@ -12,7 +12,7 @@ import pandas as pd
 from obswidgets import limits
 from obswidgets._typing import Codes, Floats
 from obswidgets.design.formula import Term
-from obswidgets.design.layout.columns import as_factor, as_numbers, require_frame, row_names
+from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.partition import Partition, compact, orthogonal_join
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, nearest
@@ -87,18 +87,18 @@ class Layout:
     @classmethod
     def from_frame(cls, design: Design, data: pd.DataFrame, rows: Codes | None = None) -> "Layout":
         """The layout of a table's rows, or of some of them. It has the covariates that the table has."""
-        require_frame(data)
-        read = {factor: as_factor(data, factor, rows) for factor in design.factors}
-        covariates = {}
-        for name in design.covariates:
-            if name in map(str, data.columns):
-                covariates[name] = as_numbers(data, name, "covariate")[
-                    np.arange(len(data)) if rows is None else rows
-                ]
-                if len(blank := np.flatnonzero(np.isnan(covariates[name]))):
-                    raise ObsError(f"Covariate {name!r} is blank in {row_names(data, blank)}. Fill it in.")
-        levels, codes = ({factor: pair[i] for factor, pair in read.items()} for i in (1, 0))
-        return cls(design, len(data if rows is None else rows), levels, codes, covariates)
+        return cls.from_columns(design, Columns(data), rows)
+
+    @classmethod
+    def from_columns(cls, design: Design, columns: Columns, rows: Codes | None = None) -> "Layout":
+        """The same for a table that is being read already."""
+        levels = {}
+        codes = {}
+        for factor in design.factors:
+            codes[factor], levels[factor] = columns.factor(factor, rows)
+        covariates = {name: _covariate(columns, name, rows) for name in design.covariates if name in columns}
+        plots = len(columns) if rows is None else len(rows)
+        return cls(design, plots, levels, codes, covariates)
 
     def under(self, design: Design) -> "Layout":
         """The same plots under another design, whose factors are among these."""
@@ -199,6 +199,17 @@ class Layout:
     def to_frame(self) -> pd.DataFrame:
         columns = {factor: self.levels[factor][self.codes(factor)] for factor in self.design.factors}
         return pd.DataFrame(columns | self.covariates, index=pd.RangeIndex(self.plots))
+
+
+def _covariate(columns: Columns, name: str, rows: Codes | None) -> Floats:
+    """A covariate's values, as a copy that later changes to the user's table cannot reach."""
+    if rows is None:
+        rows = np.arange(len(columns))
+    values = columns.numbers(name, "covariate")[rows]
+    blank = np.flatnonzero(np.isnan(values))
+    if len(blank):
+        raise ObsError(f"Covariate {name!r} is blank in {columns.row_names(blank, among=rows)}. Fill it in.")
+    return values
 
 
 def require_counts(levels: Mapping[str, int], factors: Term, replicates: int = 1) -> None:
