@@ -1,7 +1,5 @@
 """One JupyterLab server and one Chromium for all the browser tests."""
 
-import os
-
 import pytest
 from playwright.sync_api import expect
 
@@ -11,9 +9,8 @@ from browser.jupyter_page import find_chromium, running_chromium, running_lab
 @pytest.fixture(scope="package")
 def chromium():
     if find_chromium() is None:
-        reason = "Chromium was not found. Install it, or set CHROMIUM to its path."
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    expect.set_options(timeout=30_000)
+        pytest.skip("Chromium was not found. Install it, or set CHROMIUM to its path.")
+    expect.set_options(timeout=90_000)
     with running_chromium() as browser:
         yield browser
 

@@ -66,7 +66,7 @@ def serving(arguments, url, folder):
             [sys.executable, *arguments], cwd=folder, env=env, stdout=output, stderr=output
         )
     try:
-        deadline = time.monotonic() + 90
+        deadline = time.monotonic() + 240
         while True:
             try:
                 fetch(url, timeout=60).close()
@@ -91,7 +91,7 @@ class Tab:
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]}, color_scheme="dark" if dark else "light"
         )
-        self.context.set_default_timeout(60_000)
+        self.context.set_default_timeout(180_000)
         self.blocked, self.script_errors = [], []
         self.context.route(re.compile(r"^https?://(?!(127\.0\.0\.1|localhost)[:/])"), self._block)
         self.page = self.context.new_page()

@@ -59,7 +59,7 @@ def test_controls_charts_and_reload(lab):
     # With its kernel gone, a saved notebook shows the static version.
     tab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     tab.page.reload()
-    expect(tab.page.get_by_text("The count is 4.").first).to_be_visible(timeout=60_000)
+    expect(tab.page.get_by_text("The count is 4.").first).to_be_visible()
 
 
 def test_dragging_uploading_and_cancelling(lab):
@@ -82,7 +82,7 @@ def test_dragging_uploading_and_cancelling(lab):
     widget.get_by_label("Upload").set_input_files(
         {"name": "a.bin", "mimeType": "text/plain", "buffer": content}
     )
-    expect(shown(widget)).to_contain_text(f"a.bin {zlib.crc32(content)}", timeout=60_000)
+    expect(shown(widget)).to_contain_text(f"a.bin {zlib.crc32(content)}")
 
     widget.get_by_text("Slow").click()
     expect(widget.get_by_role("status")).to_contain_text("Counting")

@@ -12,6 +12,7 @@ from browser.jupyter_page import Tab, find_chromium, free_port, running_chromium
 READY = find_spec("jupyterhub") and find_spec("nbgitpuller") and shutil.which("configurable-http-proxy")
 pytestmark = [
     pytest.mark.slow,
+    pytest.mark.hosts,
     pytest.mark.skipif(not (READY and find_chromium()), reason="needs JupyterHub: run .ci/hosts"),
 ]
 RECIPE = Path(__file__).parents[2] / "docs" / "jupyterhub_config.py"

@@ -46,6 +46,7 @@ def test_it_refuses_to_build_without_its_tools_or_over_other_files(tmp_path, mon
         assert advice in capsys.readouterr().err
 
 
+@pytest.mark.hosts
 @pytest.mark.skipif(
     not (find_spec("jupyterlite_core") and find_chromium()), reason="needs JupyterLite: run .ci/hosts"
 )
