@@ -1,4 +1,12 @@
-"""A sparse cross-product that falls into small independent blocks, inverted block by block."""
+"""A sparse cross-product that falls into small independent blocks, inverted block by block.
+
+A block here is a block of a matrix: random effects that are linked by sharing plots, such as a whole plot and
+its subplots. Z holds the inner terms of `mixed_model.py`, G = Z'Z, and H = I + ZΓZ'. Two identities bring
+H, which is plots by plots, down to the size of G:
+
+    Z'H⁻¹ = (I + GΓ)⁻¹Z'.
+    With G = RR', the eigenvalues of H that are not 1 are those of I + R'ΓR.
+"""
 
 from typing import NamedTuple
 
@@ -7,89 +15,136 @@ from scipy import sparse
 
 from obswidgets._typing import Codes, Floats, Matrix
 
-
-class Inverse(NamedTuple):
-    """For H = I + ZΓZ' and G = Z'Z: `smoother` is (I + GΓ)⁻¹, and `inner` is Z'H⁻¹Z.
-
-    `squares` has the sum of squares of `inner` for each pair of terms; `negatives` counts H's negative
-    eigenvalues.
-    """
-
-    smoother: Matrix
-    inner: Matrix
-    squares: Floats
-    log_determinant: float
-    negatives: int
+# An eigenvalue of H nearer to zero than this makes it singular. With no random terms, they are all 1.
+_SINGULAR = 1e-10
 
 
-class _Kind(NamedTuple):
-    """The distinct blocks of one size, and how often each occurs."""
+class InnerInverse(NamedTuple):
+    """What the likelihood needs of H⁻¹, at given ratios."""
 
-    gram: Floats
-    root: Floats
-    term: Codes
-    times: Codes
+    smoother: Matrix  # (I + GΓ)⁻¹
+    weighted_gram: Matrix  # B = Z'H⁻¹Z
+    squares: Floats  # The sum of the squared entries of B, for each pair of terms.
+    log_determinant: float  # The logarithm of |det H|.
+    negatives: int  # How many eigenvalues of H are negative.
 
 
-def components(gram: Matrix) -> Codes:
+class _Patterns(NamedTuple):
+    """The distinct blocks of one size, stacked along the first axis."""
+
+    gram: Floats  # G
+    root: Floats  # R
+    term: Codes  # The term of each column.
+    times: Codes  # How often each block occurs.
+
+
+def connected_blocks(gram: Matrix) -> Codes:
+    """Each column's block: columns are in one block if a chain of shared plots links them."""
     from scipy.sparse.csgraph import connected_components
 
-    return connected_components(gram, directed=False)[1].astype(np.intp)
+    _, block = connected_components(gram, directed=False)
+    return np.asarray(block, np.intp)
 
 
 class BlockDiagonal:
-    """Z'Z for some random terms. `term` gives each column's term, and `block` its connected component.
+    """G for some random terms. `term` gives each column's term, and `block` its block.
 
-    A large trial repeats a few patterns of lost plots, so each distinct block is inverted once.
+    A large trial repeats a few patterns of lost plots, so each distinct block is inverted once, and the
+    results are copied to where they occur.
     """
 
     def __init__(self, gram: Matrix, term: Codes, block: Codes) -> None:
-        side, size = len(term), np.bincount(block)[block]
-        order, entries = np.lexsort((block, size)), sparse.coo_array(gram)
-        self.kinds: list[_Kind] = []
-        self._indptr = np.concatenate([[0], np.cumsum(size)])
-        self._indices, self._source = np.empty((2, self._indptr[-1]), np.intp)
-        place, offset = np.empty(side, np.intp), 0
-        for s in np.unique(size).tolist():
-            columns = order[size[order] == s].reshape(-1, s)
-            place[columns.ravel()] = np.arange(columns.size)
-            blocks, own = np.zeros((columns.size, s)), size[entries.row] == s
-            blocks[place[entries.row[own]], place[entries.col[own]] % s] = entries.data[own]
-            keys = np.hstack([blocks.reshape(-1, s * s), term[columns]])
-            as_bytes = keys.view(np.dtype((np.void, keys.strides[0]))).ravel()
-            _, first, kind, times = np.unique(
-                as_bytes, return_index=True, return_inverse=True, return_counts=True
-            )
-            distinct = blocks.reshape(-1, s, s)[first]
-            values, vectors = np.linalg.eigh(distinct)
-            self.kinds.append(
-                _Kind(distinct, vectors * np.sqrt(values.clip(0))[:, None, :], term[columns[first]], times)
-            )
-            slots = self._indptr[columns][:, :, None] + np.arange(s)
-            self._indices[slots] = columns[:, None, :]
-            self._source[slots] = offset + kind[:, None, None] * s * s + np.arange(s * s).reshape(s, s)
-            offset += distinct.size
+        block_size = np.bincount(block)[block]
+        by_size_and_block = np.lexsort((block, block_size))
+        entries = sparse.coo_array(gram)
 
-    def _assemble(self, blocks: list[Floats]) -> Matrix:
-        data = np.concatenate([part.ravel() for part in blocks])[self._source]
-        return sparse.csr_array((data, self._indices, self._indptr), shape=(len(self._indptr) - 1,) * 2)
+        # The layout of the results, in compressed sparse rows. Each row has an entry for every column of its
+        # block, and `_source` is that entry's place among the patterns' entries laid end to end.
+        self._row_starts = np.concatenate([[0], np.cumsum(block_size)])
+        self._columns = np.empty(self._row_starts[-1], np.intp)
+        self._source = np.empty(self._row_starts[-1], np.intp)
 
-    def invert(self, ratios: Floats) -> Inverse | None:
+        self._patterns: list[_Patterns] = []
+        entries_before = 0
+        for size in np.unique(block_size).tolist():
+            # A row for each block of this size, which lists its columns.
+            members = by_size_and_block[block_size[by_size_and_block] == size].reshape(-1, size)
+            patterns, pattern_of_block = _distinct(_dense_blocks(entries, members), term[members])
+            self._patterns.append(patterns)
+
+            slots = self._row_starts[members][:, :, None] + np.arange(size)
+            pattern_starts = entries_before + pattern_of_block * size**2
+            within_pattern = np.arange(size**2).reshape(size, size)
+            self._columns[slots] = members[:, None, :]
+            self._source[slots] = pattern_starts[:, None, None] + within_pattern
+            entries_before += patterns.gram.size
+
+    def invert(self, ratios: Floats) -> InnerInverse | None:
         """At these ratios of each term's variance to the bottom error's; None if H is singular."""
-        count, smoothers, inners = len(ratios), [], []
-        squares, log_determinant, negatives = np.zeros(count * count), 0.0, 0
-        for gram, root, term, times in self.kinds:
-            gamma, identity = ratios[term], np.eye(gram.shape[1])
-            values = np.linalg.eigvalsh(identity + root.transpose(0, 2, 1) @ (root * gamma[:, :, None]))
-            if np.abs(values).min() < 1e-10:
+        terms = len(ratios)
+        smoothers = []
+        weighted_grams = []
+        squares = np.zeros(terms * terms)
+        log_determinant = 0.0
+        negatives = 0
+        for gram, root, term, times in self._patterns:
+            gamma = ratios[term]
+            identity = np.eye(gram.shape[1])
+
+            eigenvalues = np.linalg.eigvalsh(identity + root.transpose(0, 2, 1) @ (root * gamma[:, :, None]))
+            if np.abs(eigenvalues).min() < _SINGULAR:
                 return None
-            log_determinant += float(times @ np.log(np.abs(values)).sum(axis=1))
-            negatives += int(times @ (values < 0).sum(axis=1))
-            smoothers.append(np.linalg.inv(identity + gram * gamma[:, None, :]))
-            inners.append(smoothers[-1] @ gram)
-            pairs = term[:, :, None] * count + term[:, None, :]
-            squares += np.bincount(
-                pairs.ravel(), (inners[-1] ** 2 * times[:, None, None]).ravel(), count * count
-            )
-        assembled = self._assemble(smoothers), self._assemble(inners)
-        return Inverse(*assembled, squares.reshape(count, count), log_determinant, negatives)
+            log_determinant += float(times @ np.log(np.abs(eigenvalues)).sum(axis=1))
+            negatives += int(times @ (eigenvalues < 0).sum(axis=1))
+
+            smoother = np.linalg.inv(identity + gram * gamma[:, None, :])
+            weighted_gram = smoother @ gram
+            smoothers.append(smoother)
+            weighted_grams.append(weighted_gram)
+
+            pair_of_terms = term[:, :, None] * terms + term[:, None, :]
+            squared = weighted_gram**2 * times[:, None, None]
+            squares += np.bincount(pair_of_terms.ravel(), squared.ravel(), terms * terms)
+
+        return InnerInverse(
+            smoother=self._assemble(smoothers),
+            weighted_gram=self._assemble(weighted_grams),
+            squares=squares.reshape(terms, terms),
+            log_determinant=log_determinant,
+            negatives=negatives,
+        )
+
+    def _assemble(self, results: list[Floats]) -> Matrix:
+        """The sparse matrix that has each pattern's result wherever that pattern occurs."""
+        end_to_end = np.concatenate([result.ravel() for result in results])
+        side = len(self._row_starts) - 1
+        parts = (end_to_end[self._source], self._columns, self._row_starts)
+        return sparse.csr_array(parts, shape=(side, side))
+
+
+def _dense_blocks(entries: Matrix, members: Codes) -> Floats:
+    """The blocks whose columns are the rows of `members`, cut from a sparse matrix and stacked."""
+    size = members.shape[1]
+    place = np.full(entries.shape[0], -1)
+    place[members.ravel()] = np.arange(members.size)
+
+    wanted = place[entries.row] >= 0
+    rows = place[entries.row[wanted]]
+    columns = place[entries.col[wanted]] % size
+    blocks = np.zeros((members.size, size))
+    blocks[rows, columns] = entries.data[wanted]
+    return blocks.reshape(-1, size, size)
+
+
+def _distinct(blocks: Floats, term: Codes) -> tuple[_Patterns, Codes]:
+    """The distinct blocks, and which of them each block is. Alike blocks agree in entries and in terms."""
+    keys = np.hstack([blocks.reshape(len(blocks), -1), term])
+    # Comparing rows as strings of bytes is much quicker than np.unique along an axis.
+    as_bytes = keys.view(np.dtype((np.void, keys.strides[0]))).ravel()
+    _, first, which, times = np.unique(as_bytes, return_index=True, return_inverse=True, return_counts=True)
+
+    gram = blocks[first]
+    # G is singular where terms are nested, so its root comes from eigenvectors and not from Cholesky.
+    eigenvalues, eigenvectors = np.linalg.eigh(gram)
+    root = eigenvectors * np.sqrt(eigenvalues.clip(0))[:, None, :]
+    return _Patterns(gram, root, term[first], times), which

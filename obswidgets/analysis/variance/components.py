@@ -1,90 +1,104 @@
 """The table of variance components, and each stratum's coefficient of variation."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
+from obswidgets._typing import Floats
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.analysis.sample import Sample
+from obswidgets.analysis.variance import notes
 from obswidgets.analysis.variance.variances import Variances
-from obswidgets.errors import listing
+from obswidgets.notes import Note
 
 
-def _estimates(variances: Variances) -> np.ndarray:
-    return variances.combine(np.eye(len(variances.names)))[0]
+def component_notes(variances: Variances) -> list[Note]:
+    """Which components are negative, held at zero or unknown. Each note names the coarsest first."""
+    coarsest_first = list(zip(variances.names, variances.estimates, strict=True))[::-1]
+    negative = [name for name, estimate in coarsest_first if estimate < 0]
+    unknown = [name for name, estimate in coarsest_first if np.isnan(estimate)]
 
-
-def _subject(names: Sequence[str]) -> str:
-    plural = len(names) > 1
-    return f"The variance component{'s' * plural} of {listing(names)} {'are' if plural else 'is'}"
-
-
-def component_notes(variances: Variances) -> list[str]:
-    notes, named = [], list(zip(variances.names, _estimates(variances), strict=True))[::-1]
-    if negative := [name for name, value in named if value < 0]:
-        notes.append(
-            f"{_subject(negative)} estimated below zero. That often happens by chance when a component is "
-            "small, or when plots in a unit compete. A negative estimate is kept, because setting it to zero "
-            "would bias the others. To hold it at zero, as lme4 does, use bounded=True."
-        )
+    found = []
+    if negative:
+        found.append(notes.negative_components(negative))
     if variances.held:
-        notes.append(
-            f"{_subject(variances.held[::-1])} held at zero, which pools those df with the error below."
-        )
-    if unknown := [name for name, value in named if np.isnan(value)]:
-        notes.append(f"{_subject(unknown)} not estimated: too few error df are left to set the terms apart.")
-    return notes
+        found.append(notes.held_components(variances.held[::-1]))
+    if unknown:
+        found.append(notes.unknown_components(unknown))
+    return found
 
 
 def components_table(sample: Sample, variances: Variances, bounded: bool) -> NotedFrame:
-    terms, estimates, rows = sample.terms, _estimates(variances), {}
-    for name in sorted(terms.random, key=lambda name: name == terms.bottom):
+    """Each component with its standard error, its 95% limits and its share of the total."""
+    terms = sample.terms
+    estimates = variances.estimates
+    bottom_last = sorted(terms.random, key=lambda name: name == terms.bottom)
+
+    rows = {}
+    for name in bottom_last:
         place = variances.names.index(name)
-        rows[name] = [
-            estimates[place],
-            *([np.nan] * 3 if np.isnan(estimates[place]) else variances.limits(place)),
-        ]
+        if np.isnan(estimates[place]):
+            rows[name] = [np.nan, np.nan, np.nan, np.nan]
+        else:
+            rows[name] = [estimates[place], *variances.limits(place)]
     frame = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper"])
     if bounded:
         frame[["lower", "upper"]] = frame[["lower", "upper"]].clip(lower=0)
-    frame["share"] = frame["estimate"] / estimates.sum() if estimates.sum() > 0 else np.nan
-    method = (
-        "The 95% limits are exact for one mean square, and modified large-sample limits for a combination."
-    )
+
+    total = estimates.sum()
+    if total > 0:
+        frame["share"] = frame["estimate"] / total
+    else:
+        frame["share"] = np.nan
+
+    found = [*sample.origin, *component_notes(variances)]
     if variances.labels is None:
-        method = "The 95% limits are modified large-sample limits, on df from the information matrix."
-    notes = [*sample.origin, *component_notes(variances), method]
-    return noted(frame.rename_axis("term"), "Variance components", notes)
+        found.append(notes.limits_from_information())
+    else:
+        found.append(notes.limits_from_mean_squares())
+    return noted(frame.rename_axis("term"), "Variance components", found)
 
 
 def cv_table(sample: Sample, variances: Variances) -> NotedFrame:
-    """A stratum's variance is what its error line expects. Where sizes differ, it is for a unit of mean
-    size."""
-    terms, plots = sample.terms, len(sample.y)
+    """Each random stratum's variance, which is what its error line expects, and its root as a percentage.
+
+    Where units differ in size, these are for a unit of mean size.
+    """
+    terms = sample.terms
     strata = [stratum for stratum in terms.strata if stratum.name in terms.random]
-    gradient = np.zeros((len(strata), len(variances.names)))
-    for (i, stratum), (j, name) in ((a, b) for a in enumerate(strata) for b in enumerate(variances.names)):
-        groups = terms.random[name]
-        if terms.layout.refines(groups, stratum.partition) and (name in terms.units or groups.count == plots):
-            gradient[i, j] = plots / groups.count
-    variance, df = variances.combine(gradient)
-    positive = sample.centre > 0
-    cv = 100 * np.sqrt(np.where(variance >= 0, variance, np.nan)) / (sample.centre if positive else np.nan)
-    sizes = np.array([plots / stratum.partition.count for stratum in strata])
+    variance, df = variances.combine(_stratum_coefficients(sample, variances.names))
+
+    found = [notes.cv_meaning()]
+    if sample.centre > 0:
+        cv = 100 * np.sqrt(np.where(variance >= 0, variance, np.nan)) / sample.centre
+    else:
+        cv = np.full(len(strata), np.nan)
+        found.append(notes.cv_without_positive_mean())
+    if sample.transform:
+        found.append(notes.cv_of_transformed(sample.response, sample.column))
+    if np.isnan(variance).any():
+        found.append(notes.cv_without_error_df())
+
+    unit_sizes = np.array([len(sample.y) / stratum.partition.count for stratum in strata])
     columns = {
-        "stratum": [s.name for s in strata],
+        "stratum": [stratum.name for stratum in strata],
         "df": df,
         "variance": variance,
         "cv": cv,
-        "unit_cv": cv / np.sqrt(sizes),
+        "unit_cv": cv / np.sqrt(unit_sizes),
     }
-    notes = [
-        "cv is the root of the stratum's variance as a percentage of the mean; unit_cv is that of one "
-        "unit's mean."
-    ]
-    notes += ["The mean is not positive, so a coefficient of variation means nothing."] * (not positive)
-    if sample.transform:
-        notes.append(f"These are percentages of the mean of {sample.response}, not of {sample.column}.")
-    notes += ["A stratum with no error df is blank."] * bool(np.isnan(variance).any())
-    return noted(columns, "Coefficients of variation", notes)
+    return noted(columns, "Coefficients of variation", found)
+
+
+def _stratum_coefficients(sample: Sample, names: list[str]) -> Floats:
+    """Random strata by components. Each kind of unit within the stratum's own enters with its mean size."""
+    terms = sample.terms
+    plots = len(sample.y)
+    strata = [stratum for stratum in terms.strata if stratum.name in terms.random]
+    matrix = np.zeros((len(strata), len(names)))
+    for i, stratum in enumerate(strata):
+        for j, name in enumerate(names):
+            groups = terms.random[name]
+            is_unit = name in terms.units or groups.count == plots
+            if is_unit and terms.layout.refines(groups, stratum.partition):
+                matrix[i, j] = plots / groups.count
+    return matrix

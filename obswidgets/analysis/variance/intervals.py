@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 from scipy import special
 
-from obswidgets._typing import Floats
+from obswidgets._typing import Codes, Floats
 
 
 def component_limits(weights: Floats, ms: Floats, df: Floats, level: float = 0.95) -> tuple[Floats, Floats]:
@@ -15,22 +15,40 @@ def component_limits(weights: Floats, ms: Floats, df: Floats, level: float = 0.9
     a difference, those of Ting, Burdick, Graybill, Jeyaratnam and Lu (1990).
     """
     tail = (1 - level) / 2
-    added, taken = np.flatnonzero(weights > 0), np.flatnonzero(weights < 0)
+    added = np.flatnonzero(weights > 0)
+    subtracted = np.flatnonzero(weights < 0)
     size = (np.abs(weights) * ms.T).T
-    g, h = 1 - df / special.chdtri(df, tail), df / special.chdtri(df, 1 - tail) - 1
-
-    def spread(shrinking: np.ndarray, growing: np.ndarray) -> Floats:
-        """The distance to the limit at which the first mean squares shrink and the second grow."""
-        total = g[shrinking] ** 2 @ size[shrinking] ** 2 + h[growing] ** 2 @ size[growing] ** 2
-        for q, r in product(shrinking, growing):
-            f = special.fdtri(df[q], df[r], 1 - tail)
-            total = total + ((f - 1) ** 2 - g[q] ** 2 * f**2 - h[r] ** 2) / f * size[q] * size[r]
-        for q, t in combinations(shrinking, 2) if len(growing) else ():
-            both = df[q] + df[t]
-            pooled = (1 - both / special.chdtri(both, tail)) ** 2 * both**2 / (df[q] * df[t])
-            term = pooled - g[q] ** 2 * df[q] / df[t] - g[t] ** 2 * df[t] / df[q]
-            total = total + term / (len(shrinking) - 1) * size[q] * size[t]
-        return np.sqrt(np.maximum(total, 0))
 
     estimate = weights @ ms
-    return estimate - spread(added, taken), estimate + spread(taken, added)
+    lower = estimate - _distance(size, df, tail, shrinking=added, growing=subtracted)
+    upper = estimate + _distance(size, df, tail, shrinking=subtracted, growing=added)
+    return lower, upper
+
+
+def _distance(size: Floats, df: Floats, tail: float, shrinking: Codes, growing: Codes) -> Floats:
+    """How far the limit is at which some mean squares shrink and the others grow, in Ting et al.'s letters.
+
+    `size` is each mean square times the absolute value of its weight.
+    """
+    # Alone, a mean square's exact limits are 1 − G and 1 + H times itself.
+    g = 1 - df / special.chdtri(df, tail)
+    h = df / special.chdtri(df, 1 - tail) - 1
+    squared = g[shrinking] ** 2 @ size[shrinking] ** 2 + h[growing] ** 2 @ size[growing] ** 2
+
+    # G_qr makes the limit of a difference zero just when the F test of the two is on its critical value.
+    for q, r in product(shrinking, growing):
+        f = special.fdtri(df[q], df[r], 1 - tail)
+        g_qr = ((f - 1) ** 2 - g[q] ** 2 * f**2 - h[r] ** 2) / f
+        squared = squared + g_qr * size[q] * size[r]
+
+    # G*_qt makes it exact where two mean squares could be pooled. Graybill and Wang's sum has no such term.
+    if len(growing):
+        for q, t in combinations(shrinking, 2):
+            pooled_df = df[q] + df[t]
+            pooled_g = 1 - pooled_df / special.chdtri(pooled_df, tail)
+            together = pooled_g**2 * pooled_df**2 / (df[q] * df[t])
+            g_qt = (together - g[q] ** 2 * df[q] / df[t] - g[t] ** 2 * df[t] / df[q]) / (len(shrinking) - 1)
+            squared = squared + g_qt * size[q] * size[t]
+
+    distance: Floats = np.sqrt(np.maximum(squared, 0))
+    return distance

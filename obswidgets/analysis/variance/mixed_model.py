@@ -1,211 +1,166 @@
-"""The restricted likelihood of any mixed model, through the mixed-model equations (Henderson).
+"""The restricted likelihood of any mixed model, through the mixed-model equations (Henderson, 1975).
 
-V = σ²H, with H = I + Σ γ ZZ'. The random terms with few levels form a dense border beside the fixed effects.
-Without them the other terms fall into small independent blocks, so nothing grows faster than the plots.
+The model is y = Xβ + Σ Zₖuₖ + e. The components are θ = (σ², σ₁², σ₂², ...), the bottom error first. With
+the ratios γₖ = σₖ²/σ², and Γ the diagonal matrix that gives each column of Z its term's ratio,
+
+    Var(y) = σ²H,    H = I + ZΓZ'.
+
+X has orthonormal columns, and y is replaced by its least-squares residual r, so X'X = I and X'r = 0.
+
+No matrix of plots by plots is ever formed. Z is divided as [Zᵢ Zb] (`random_columns.py`):
+
+- The inner terms Zᵢ have many levels, such as whole plots. Zᵢ'Zᵢ falls into small independent blocks, so
+  Hᵢ = I + ZᵢΓᵢZᵢ' is inverted block by block (`block_diagonal.py`).
+- The border terms Zb have few levels, such as sites. They stand beside the fixed effects in W = [X Zb].
+
+With the inner terms absorbed, the mixed-model equations are
+
+    C b = W'Hᵢ⁻¹r,    C = W'Hᵢ⁻¹W + diag(0, Γb⁻¹).
+
+This file forms and solves them. `mixed_point.py` takes the likelihood and its derivatives from the solution.
 Components may be negative, so long as every error contrast keeps a positive variance.
 """
-
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from obswidgets import limits
-from obswidgets._typing import Codes, Floats, Matrix
-from obswidgets.analysis.variance.block_diagonal import BlockDiagonal, Inverse, components
+from obswidgets._typing import Floats, Matrix
+from obswidgets.analysis.variance.block_diagonal import BlockDiagonal, InnerInverse
+from obswidgets.analysis.variance.mixed_point import MixedPoint, SolvedEquations
+from obswidgets.analysis.variance.random_columns import RandomColumns, cheapest_division, effects_matrix
 from obswidgets.analysis.variance.variances import variance_names
-from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace, dense, meeting_basis
-from obswidgets.design.linear.reference_grid import reference_grid
 from obswidgets.design.strata.strata import TermPartitions
 
-_ALL_DENSE = 100
-
-
-def effects_matrix(terms: TermPartitions, name: str) -> Matrix:
-    """A random term's Z. In the restricted model its effects are centred over each fixed factor."""
-    groups, layout = terms.random[name], terms.layout
-    if not (margins := terms.margins(name)):
-        return groups.indicator
-    grid = reference_grid(layout, terms.design.terms[name])
-    centring = sparse.eye_array(len(grid), format="csr")
-    for margin in margins:
-        over = Partition.of(*grid.groups(sorted(margin)))
-        centring = (
-            centring - centring @ over.indicator @ sparse.diags_array(1 / over.sizes) @ over.indicator.T
-        )
-    cell = layout.locate(terms.design.terms[name], grid.codes, len(grid))
-    row = np.flatnonzero(cell >= 0)[np.argsort(cell[cell >= 0])]
-    return sparse.csr_array(centring)[row[groups.codes]]
-
-
-def _split(gram: Matrix, ends: Codes, fixed: int) -> tuple[int, Codes]:
-    """How many columns to treat block by block, and their blocks: whichever split by terms is least work."""
-    side = gram.shape[0]
-    options = [(float(fixed + side) ** 3, 0, fixed + side, np.zeros(0, np.intp))]
-    for end in ends[::-1].tolist() if side > _ALL_DENSE else ():
-        block = components(gram[:end, :end])
-        sizes, width = np.bincount(block).astype(float), float(fixed + side - end)
-        work = 4 * (sizes**3).sum() + 8 * width * (sizes**2).sum() + 2 * end * width**2 + width**3
-        options.append((work, end, int(max(width, sizes.max())), block))
-        if sizes.max() < 20:
-            break
-    _, end, largest, block = min(options, key=lambda option: option[0])
-    limits.require_within(
-        largest, limits.DENSE, "crossed random effects", "Leave out a random term, or analyse means."
-    )
-    return end, block
+# A bottom error below this share of the largest component is zero, and the ratios γ do not exist.
+_LEAST_BOTTOM_ERROR = 1e-14
 
 
 class MixedLikelihood:
-    """It keeps cross-products alone. Columns are the inner random effects, then the border's."""
+    """The cross-products of one model and response, from which the likelihood follows at any θ.
+
+    Attributes
+    ----------
+    names : list of str
+        The components, the bottom error first.
+    error_df : int
+        The number of error contrasts, n − rank X.
+    basis : array or None
+        The directions of the fixed model that meet Z, or None for all. The others need no weighting, and X
+        leaves them out.
+    fixed : int
+        The number of columns of X.
+    columns : RandomColumns
+        What each column of Z is.
+    blocks : BlockDiagonal or None
+        Zᵢ'Zᵢ, if any term is inner.
+    inner_totals : array
+        Zᵢ'[W r].
+    gram : array
+        [W r]'[W r].
+    """
 
     def __init__(self, terms: TermPartitions, model: ModelSpace, residual: Floats) -> None:
         self.names = variance_names(terms)
         self.error_df = len(residual) - model.rank
-        parts = [effects_matrix(terms, name) for name in self.names[1:]]
-        z = sparse.hstack(parts, format="csr") if parts else sparse.csr_array((len(residual), 0))
-        widths = np.array([part.shape[1] for part in parts], np.intp)
-        self.term = np.repeat(np.arange(len(parts)), widths)
-        self.spans = [slice(end - width, end) for end, width in zip(np.cumsum(widths), widths, strict=True)]
-        transposed = z.T.tocsr()
-        gram, cross = transposed @ z, model.rewrite(transposed @ model.matrix)
-        self.basis = meeting_basis([cross])
-        cross = cross if self.basis is None else cross @ self.basis
-        m = self.fixed = cross.shape[1]
-        inner, block = _split(gram, np.cumsum(widths), m)
-        self.inner = inner
-        self.blocks = BlockDiagonal(gram[:inner, :inner], self.term[:inner], block) if inner else None
-        # W is the fixed effects, the border and the residual. These are Z'W and W'W.
-        totals = np.hstack([cross, dense(gram[:, inner:]), (transposed @ residual)[:, None]])
-        self.totals = totals[:inner]
+
+        effects = [effects_matrix(terms, name) for name in self.names[1:]]
+        z = _side_by_side(effects, plots=len(residual))
+        z_transposed = z.T.tocsr()
+        z_z = z_transposed @ z
+        z_r = z_transposed @ residual
+        z_x = model.rewrite(z_transposed @ model.matrix)
+
+        self.basis = meeting_basis([z_x])
+        if self.basis is not None:
+            z_x = z_x @ self.basis
+        self.fixed: int = z_x.shape[1]
+
+        widths = np.array([matrix.shape[1] for matrix in effects], np.intp)
+        division = cheapest_division(z_z, widths, self.fixed)
+        inner = division.inner
+        self.columns = RandomColumns.of(widths, inner)
+        self.blocks: BlockDiagonal | None = None
+        if inner:
+            self.blocks = BlockDiagonal(z_z[:inner, :inner], self.columns.inner_term, division.block)
+
+        # Z'[W r]. Its rows for the border are all of [W r]'[W r] but X'X = I, X'r = 0 and r'r.
+        totals = np.hstack([z_x, dense(z_z[:, inner:]), z_r[:, None]])
+        self.inner_totals = totals[:inner]
         self.gram = np.eye(totals.shape[1])
-        self.gram[m:-1], self.gram[:, m:-1] = totals[inner:], totals[inner:].T
+        self.gram[self.fixed : -1] = totals[inner:]
+        self.gram[:, self.fixed : -1] = totals[inner:].T
         self.gram[-1, -1] = residual @ residual
 
-    def at(self, theta: Floats) -> "MixedPoint | None":
-        if not theta[0] > 1e-14 * np.abs(theta).max():
+    def at(self, theta: Floats) -> MixedPoint | None:
+        """The likelihood at these components, or None outside the parameter space."""
+        if not theta[0] > _LEAST_BOTTOM_ERROR * np.abs(theta).max():
             return None
-        ratios, m = theta[1:] / theta[0], self.fixed
-        inverse, totals, gram = None, self.totals, self.gram
-        if self.blocks:
-            if not (inverse := self.blocks.invert(ratios)):
+        ratios = theta[1:] / theta[0]
+
+        inverse = None
+        if self.blocks is not None:
+            inverse = self.blocks.invert(ratios)
+            if inverse is None:
                 return None
-            totals = inverse.smoother @ self.totals
-            gram = gram - (self.totals * ratios[self.term[: self.inner], None]).T @ totals
-        # Scaling the border by √|γ| keeps the equations defined at and below zero.
-        border = ratios[self.term[self.inner :]]
-        scale = np.concatenate([np.ones(m), np.sqrt(np.abs(border))])
-        equations = gram[:-1, :-1] * np.outer(scale, scale)
-        equations += np.diag(np.concatenate([np.zeros(m), np.where(border < 0, -1.0, 1.0)]))
-        sign, log_determinant = np.linalg.slogdet(equations)
-        negatives = int((border < 0).sum()) + (inverse.negatives if inverse else 0)
-        # Error contrasts have a positive definite covariance just when these inertias agree.
-        if not sign or (negatives and (np.linalg.eigvalsh(equations) < 0).sum() != negatives):
+
+        equations = self._solve(ratios, inverse)
+        if equations is None or not equations.residual_ss > 0:
             return None
-        # Solving with the response keeps digits that a product with the inverse would lose.
-        both = np.linalg.solve(equations, np.column_stack([np.diag(scale), scale * gram[-1, :-1]]))
-        solver = both * scale[:, None]
-        log_determinant += inverse.log_determinant if inverse else 0.0
-        point = MixedPoint(
-            self, theta, inverse, np.vstack([totals, gram[m:-1]]), gram[-1], solver, log_determinant
+        return MixedPoint(self.columns, self.error_df, theta, inverse, equations)
+
+    def _absorb(self, ratios: Floats, inverse: InnerInverse | None) -> tuple[Floats, Floats]:
+        """Zᵢ'Hᵢ⁻¹[W r] and [W r]'Hᵢ⁻¹[W r], by Woodbury's identity Hᵢ⁻¹ = I − ZᵢΓᵢZᵢ'Hᵢ⁻¹."""
+        if inverse is None:
+            return self.inner_totals, self.gram
+        totals = inverse.smoother @ self.inner_totals
+        gamma = ratios[self.columns.inner_term, None]
+        return totals, self.gram - (self.inner_totals * gamma).T @ totals
+
+    def _solve(self, ratios: Floats, inverse: InnerInverse | None) -> SolvedEquations | None:
+        """Solve C b = W'Hᵢ⁻¹r. None if some error contrast has no positive variance."""
+        inner_totals, gram = self._absorb(ratios, inverse)
+        right_side = gram[-1, :-1]
+
+        # C holds Γb⁻¹, which fails at zero. DCD, with D = diag(1, √|Γb|), holds only the signs of Γb.
+        gamma = ratios[self.columns.border_term]
+        scale = np.concatenate([np.ones(self.fixed), np.sqrt(np.abs(gamma))])
+        signs = np.concatenate([np.zeros(self.fixed), np.where(gamma < 0, -1.0, 1.0)])
+        scaled = gram[:-1, :-1] * np.outer(scale, scale)
+        scaled += np.diag(signs)
+
+        # log|H| + log|X'H⁻¹X| = log|DCD| + log|Hᵢ|.
+        sign, log_determinant = np.linalg.slogdet(scaled)
+        if sign == 0:
+            return None
+        negatives = int((gamma < 0).sum())
+        if inverse is not None:
+            log_determinant += inverse.log_determinant
+            negatives += inverse.negatives
+
+        # The error contrasts have a positive definite covariance just when DCD has as many negative
+        # eigenvalues as Γb and Hᵢ have between them.
+        if negatives and (np.linalg.eigvalsh(scaled) < 0).sum() != negatives:
+            return None
+
+        # [C⁻¹ b] in one solve, which keeps digits that multiplying the right side by C⁻¹ would lose.
+        both = np.linalg.solve(scaled, np.column_stack([np.diag(scale), scale * right_side]))
+        both *= scale[:, None]
+        solution = both[:, -1]
+
+        totals = np.vstack([inner_totals, gram[self.fixed : -1]])
+        return SolvedEquations(
+            fixed=self.fixed,
+            c_inverse=both[:, :-1],
+            solution=solution,
+            totals=np.ascontiguousarray(totals[:, :-1]),
+            response_totals=totals[:, -1],
+            residual_ss=float(gram[-1, -1] - right_side @ solution),
+            log_determinant=log_determinant,
         )
-        return point if point.squares > 0 else None
 
 
-class MixedPoint:
-    """P is H⁻¹ with the fixed effects taken out, S is Z'PZ, and `totals` is Z'W under the inner terms'
-    H⁻¹. `solver` is the inverse of the equations, with their solution as one more column."""
-
-    def __init__(
-        self,
-        likelihood: MixedLikelihood,
-        theta: Floats,
-        inverse: Inverse | None,
-        totals: Floats,
-        right: Floats,
-        solver: Floats,
-        log_determinant: float,
-    ) -> None:
-        self.likelihood, self.inverse = likelihood, inverse
-        self.solver, solution = solver[:, :-1], solver[:, -1]
-        self.error, self.ratios = float(theta[0]), theta[1:] / theta[0]
-        self.shift = solution[: likelihood.fixed]
-        self.squares = float(right[-1] - right[:-1] @ solution)
-        self.totals = np.ascontiguousarray(totals[:, :-1])
-        self.pulls = totals[:, -1] - self.totals @ solution
-        # Where a ratio is large, that difference is all rounding. The equations give it as a quotient.
-        border = self.ratios[likelihood.term[likelihood.inner :]]
-        self._large = np.flatnonzero(np.abs(border) > 1)
-        self._gamma = border[self._large]
-        self.pulls[likelihood.inner + self._large] = solution[likelihood.fixed + self._large] / self._gamma
-        self.value = -0.5 * (
-            likelihood.error_df * np.log(self.error) + log_determinant + self.squares / self.error
-        )
-        self._derivatives: tuple[Floats, Floats, Floats] | None = None
-
-    @cached_property
-    def solved(self) -> Floats:
-        """`totals` times the inverse of the equations."""
-        solved = self.totals @ self.solver
-        rows, columns = self.likelihood.inner + self._large, self.likelihood.fixed + self._large
-        solved[rows] = self.solver[columns] / -self._gamma[:, None]
-        solved[rows, columns] += 1
-        return solved
-
-    def _of_terms(self) -> tuple[Floats, Floats, Floats]:
-        """tr S for each term; ‖S‖² and u'Su for each pair of terms, where u = Z'Py."""
-        fit, y = self.likelihood, self.totals
-        count, inner, term = len(fit.spans), fit.inner, fit.term
-        solved = self.solved
-        u = np.zeros((len(term), count))
-        u[np.arange(len(term)), term] = self.pulls
-        # The border's columns of S are dense. The inner ones are a block diagonal less a matrix of low rank.
-        border = y[:, fit.fixed :] - solved @ y[inner:].T
-        border[:, self._large] = solved[:, fit.fixed + self._large] / self._gamma
-        member = np.eye(count)[term[inner:]]
-        traces = border[inner:].diagonal() @ member
-        squares = np.array([(border[span] ** 2).sum(axis=0) @ member for span in fit.spans]).reshape(
-            count, count
-        )
-        forms = u.T @ border @ u[inner:]
-        if self.inverse:
-            last, s = term[inner - 1] + 1, self.inverse.inner
-            squares[last:, :last], forms[last:, :last] = squares[:last, last:].T, forms[:last, last:].T
-            products = [solved[span].T @ y[span] for span in fit.spans[:last]]
-            traces[:last] = np.bincount(term[:inner], s.diagonal()) - [
-                product.trace() for product in products
-            ]
-            for k, columns in enumerate(fit.spans[:last]):
-                spread = s[:, columns] @ y[columns]
-                for j, rows in enumerate(fit.spans[:last]):
-                    low_rank = np.vdot(products[j], products[k].T) - 2 * np.vdot(solved[rows], spread[rows])
-                    squares[j, k] = self.inverse.squares[j, k] + low_rank
-            own = u[:inner, :last]
-            through = own.T @ y[:inner]
-            forms[:last, :last] = own.T @ (s @ own) - through @ self.solver @ through.T
-        return traces, squares, forms
-
-    def derivatives(self) -> tuple[Floats, Floats, Floats]:
-        if self._derivatives is None:
-            traces, squares, forms = self._of_terms()
-            pulls = np.bincount(self.likelihood.term, self.pulls**2, len(traces))
-            # PHP = P, so the bottom error's entries follow from the others.
-            traces = np.concatenate([[self.likelihood.error_df - self.ratios @ traces], traces])
-            pulls = np.concatenate([[self.squares - self.ratios @ pulls], pulls])
-            expected = self._with_bottom(squares, traces) / (2 * self.error**2)
-            average = self._with_bottom(forms, pulls) / self.error**3
-            self._derivatives = (pulls / self.error - traces) / (2 * self.error), expected, average - expected
-        return self._derivatives
-
-    def _with_bottom(self, pairs: Floats, singles: Floats) -> Floats:
-        edge = singles[1:] - pairs @ self.ratios
-        return np.block([[singles[0] - self.ratios @ edge, edge], [edge[:, None], pairs]])
-
-    def jacobians(self) -> Floats:
-        m = self.likelihood.fixed
-        maps = self.solved[:, :m]
-        terms = np.array([maps[span].T @ maps[span] for span in self.likelihood.spans]).reshape(
-            len(self.ratios), m, m
-        )
-        return np.concatenate([[self.solver[:m, :m] - np.tensordot(self.ratios, terms, 1)], terms])
+def _side_by_side(matrices: list[Matrix], plots: int) -> Matrix:
+    if not matrices:
+        return sparse.csr_array((plots, 0))
+    return sparse.hstack(matrices, format="csr")

@@ -1,20 +1,54 @@
-"""Maximizing a restricted likelihood over the variance components. The first is the bottom error."""
+"""Maximizing a restricted likelihood over the variance components θ. The first is the bottom error.
+
+Each step solves (information) × (step) = (score). Far from the maximum the information is the expected one,
+which is Fisher scoring and always points uphill. Near it the information is the observed one, which is
+Newton's method and doubles the correct digits at each step (Jennrich and Sampson, 1976).
+
+Distance is measured by the decrement, score'step: the squared distance to the maximum in standard errors.
+It does not depend on the units of the response.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from obswidgets._typing import Floats
+from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.variance.variances import Variances
 from obswidgets.progress import steps
 
 _MOST_STEPS = 120
+# The shares of a step that are tried in turn, until one climbs.
+_STEP_LENGTHS = 0.5 ** np.arange(30)
+
+# Below this decrement, the observed information is trusted.
+_NEAR = 1.0
+# Below this, a step is taken even if the likelihood seems to fall, as rounding can hide so small a gain.
+_VERY_NEAR = 1e-4
+# Below this, a decrement that has stopped falling quickly is rounding, and the search ends.
+_ROUNDING = 1e-8
+# Below this, the search ends at once.
+_CONVERGED = 1e-15
+
+# Information below this, at θ = 1 or scaled to a unit diagonal, means that the layout gives none.
+_NO_INFORMATION = 1e-9
+# A smaller entry in a direction with no information is rounding.
+_NOT_INVOLVED = 1e-7
+# An information matrix with a unit diagonal and an eigenvalue below this is too near singular to solve.
+_SINGULAR = 1e-13
 
 
 class NoMaximum(Exception):
     """The search left the parameter space or did not settle. Callers turn this into advice."""
+
+
+class Derivatives(NamedTuple):
+    """The score, and the expected and the observed information, for the components."""
+
+    score: Floats
+    expected: Floats
+    observed: Floats
 
 
 class Point(Protocol):
@@ -26,111 +60,167 @@ class Point(Protocol):
     def shift(self) -> Floats:
         """The generalized least-squares coordinates less the ordinary ones."""
 
-    def derivatives(self) -> tuple[Floats, Floats, Floats]:
-        """The score, the expected information and the observed information."""
+    def derivatives(self) -> Derivatives:
+        """The derivatives of `value` by the components."""
 
     def jacobians(self) -> Floats:
         """The derivative of the coordinates' covariance by each component."""
 
 
 class Likelihood(Protocol):
+    """A restricted likelihood in the components that `names` lists."""
+
     names: list[str]
 
     def at(self, theta: Floats) -> Point | None:
         """None outside the parameter space."""
 
 
+class Identified(NamedTuple):
+    """What a layout can say about the components.
+
+    `free` marks a largest set that it can tell apart; the rest are left at zero. Along each row of `unknown`
+    the components can change with no change in the likelihood.
+    """
+
+    free: Flags
+    unknown: Floats
+
+
 @dataclass(frozen=True)
 class Solution:
+    """The likelihood at its maximum, and the components there."""
+
     point: Point
     variances: Variances
 
 
-def identify(likelihood: Likelihood) -> tuple[np.ndarray, Floats]:
-    """A largest set of components that the layout can tell apart, and the directions that it cannot."""
-    point = likelihood.at(np.ones(len(likelihood.names)))
-    assert point
-    information = point.derivatives()[1]
-    seen = information.diagonal() > 1e-9
-    scale = np.where(seen, 1 / np.sqrt(np.where(seen, information.diagonal(), 1)), 1)
-    scaled = information * np.outer(scale * seen, scale * seen)
-    free = np.zeros(len(seen), bool)
-    for i in np.flatnonzero(seen):
-        free[i] = True
-        free[i] = np.linalg.eigvalsh(scaled[np.ix_(free, free)])[0] > 1e-9
-    unknown = np.eye(len(free))[~free]
+def identify(likelihood: Likelihood) -> Identified:
+    """Find it from the null space of the expected information, which is the same at every θ."""
+    count = len(likelihood.names)
+    point = likelihood.at(np.ones(count))
+    assert point is not None
+    information = point.derivatives().expected
+
+    informed = information.diagonal() > _NO_INFORMATION
+    scale = np.ones(count)
+    scale[informed] = 1 / np.sqrt(information.diagonal()[informed])
+    kept_scale = np.where(informed, scale, 0.0)
+    scaled = information * np.outer(kept_scale, kept_scale)
+
+    # Take the components in order, and keep each one that leaves the information nonsingular.
+    free = np.zeros(count, bool)
+    for k in np.flatnonzero(informed):
+        free[k] = True
+        least_eigenvalue = np.linalg.eigvalsh(scaled[np.ix_(free, free)])[0]
+        free[k] = least_eigenvalue > _NO_INFORMATION
+
+    # Each other component acts as some combination of the free ones, so their difference is unknown.
+    unknown = np.eye(count)[~free]
     unknown[:, free] = -np.linalg.solve(scaled[np.ix_(free, free)], scaled[np.ix_(free, ~free)]).T
-    return free, np.where(np.abs(unknown) > 1e-7, unknown, 0) * scale
-
-
-def _step(score: Floats, information: Floats, free: np.ndarray) -> Floats | None:
-    """Newton's step in the free components, or None if the information is not positive definite."""
-    inner, step = information[np.ix_(free, free)], np.zeros(len(score))
-    if not (inner.diagonal() > 0).all():
-        return None
-    scale = 1 / np.sqrt(inner.diagonal())
-    values, vectors = np.linalg.eigh(inner * np.outer(scale, scale))
-    if values[0] < 1e-13:
-        return None
-    step[free] = scale * (vectors @ (score[free] * scale @ vectors / values))
-    return step
+    unknown = np.where(np.abs(unknown) > _NOT_INVOLVED, unknown, 0)
+    return Identified(free, unknown * scale)
 
 
 def maximize(
     likelihood: Likelihood,
     start: Floats,
-    identified: tuple[np.ndarray, Floats],
+    identified: Identified,
     bounded: bool = False,
     record: Callable[[Floats], None] | None = None,
 ) -> Solution:
-    """Fisher scoring while far from the maximum, then Newton's method, halving any step that does not
-    climb."""
-    theta = np.where(identified[0], start, 0.0)
-    point, previous = likelihood.at(theta), np.inf
+    """Climb from `start`, with no component below zero if `bounded`. `record` is given θ after each step."""
+    theta = np.where(identified.free, start, 0.0)
+    point = likelihood.at(theta)
+    previous_decrement = np.inf
     for _ in steps(range(_MOST_STEPS), "Maximizing the likelihood"):
         if point is None:
-            break
-        score, expected, observed = point.derivatives()
-        free = identified[0] & ~(bounded & (theta <= 0) & (score <= 0))
-        while (step := _step(score, expected, free)) is not None:
-            if score @ step < 1 and (newton := _step(score, observed, free)) is not None:
-                step = newton
-            if not (outward := free & bounded & (theta <= 0) & (step < 0)).any():
-                break
-            free &= ~outward
-        if step is None:
-            break
-        # The decrement is the squared distance to the maximum, in standard errors.
-        decrement = float(score @ step)
-        if decrement < 1e-15 or previous / 4 < decrement < 1e-8:
+            raise NoMaximum
+        derivatives = point.derivatives()
+        at_bound = bounded & (theta <= 0)
+        step, free = _feasible_step(derivatives, identified.free, at_bound)
+
+        decrement = float(derivatives.score @ step)
+        stalled = previous_decrement / 4 < decrement < _ROUNDING
+        if decrement < _CONVERGED or stalled:
             return summarize(likelihood, theta, point, identified, free)
-        previous, here, point = decrement, point, None
-        for length in 0.5 ** np.arange(30):
-            trial = np.maximum(theta + length * step, 0) if bounded else theta + length * step
-            there = likelihood.at(trial)
-            if there and (there.value >= here.value or decrement < 1e-4):
-                theta, point = trial, there
-                break
-        if record:
+        previous_decrement = decrement
+
+        theta, point = _climb(likelihood, theta, point, step, bounded, must_rise=decrement >= _VERY_NEAR)
+        if record is not None:
             record(theta)
     raise NoMaximum
 
 
+def _feasible_step(derivatives: Derivatives, identified: Flags, at_bound: Flags) -> tuple[Floats, Flags]:
+    """A step that takes no component from its bound to below it, and the components that are free to move."""
+    free = identified & ~(at_bound & (derivatives.score <= 0))
+    while True:
+        step = _uphill_step(derivatives, free)
+        outward = free & at_bound & (step < 0)
+        if not outward.any():
+            return step, free
+        free = free & ~outward
+
+
+def _uphill_step(derivatives: Derivatives, free: Flags) -> Floats:
+    """Newton's step where that is safe, and otherwise Fisher's."""
+    fisher_step = _solve(derivatives.expected, derivatives.score, free)
+    if fisher_step is None:
+        raise NoMaximum
+    if derivatives.score @ fisher_step < _NEAR:
+        newton_step = _solve(derivatives.observed, derivatives.score, free)
+        if newton_step is not None:
+            return newton_step
+    return fisher_step
+
+
+def _solve(information: Floats, score: Floats, free: Flags) -> Floats | None:
+    """information⁻¹ score in the free components, or None if the information is not positive definite."""
+    information = information[np.ix_(free, free)]
+    if not (information.diagonal() > 0).all():
+        return None
+    # Components may differ by many powers of ten, so scale to a unit diagonal first.
+    scale = 1 / np.sqrt(information.diagonal())
+    eigenvalues, eigenvectors = np.linalg.eigh(information * np.outer(scale, scale))
+    if eigenvalues[0] < _SINGULAR:
+        return None
+    rotated_score = (score[free] * scale) @ eigenvectors
+    step = np.zeros(len(score))
+    step[free] = scale * (eigenvectors @ (rotated_score / eigenvalues))
+    return step
+
+
+def _climb(
+    likelihood: Likelihood, theta: Floats, here: Point, step: Floats, bounded: bool, must_rise: bool
+) -> tuple[Floats, Point | None]:
+    """Halve the step until it stays in the parameter space and climbs. The point is None if it never does."""
+    for length in _STEP_LENGTHS:
+        trial = theta + length * step
+        if bounded:
+            trial = np.maximum(trial, 0)
+        there = likelihood.at(trial)
+        if there is None:
+            continue
+        if there.value >= here.value or not must_rise:
+            return trial, there
+    return theta, None
+
+
 def summarize(
-    likelihood: Likelihood,
-    theta: Floats,
-    point: Point,
-    identified: tuple[np.ndarray, Floats],
-    free: np.ndarray,
+    likelihood: Likelihood, theta: Floats, point: Point, identified: Identified, free: Flags
 ) -> Solution:
     """The components at a maximum, with their covariance from the observed information, as in lmerTest."""
+    names = likelihood.names
     score, expected, observed = point.derivatives()
-    if _step(score, observed, free) is None:
+    is_maximum = _solve(observed, score, free) is not None
+    if not is_maximum:
         raise NoMaximum
-    variances = Variances.from_information(likelihood.names, theta, observed, free, identified[1])
-    if held := tuple(
-        name for name, stuck in zip(likelihood.names, identified[0] & ~free, strict=True) if stuck
-    ):
-        unbounded = Variances.from_information(likelihood.names, theta, expected, *identified)
+    variances = Variances.from_information(names, theta, observed, free, identified.unknown)
+
+    held = tuple(names[k] for k in np.flatnonzero(identified.free & ~free))
+    if held:
+        # At a bound the observed information need not be positive definite, but the expected one is.
+        unbounded = Variances.from_information(names, theta, expected, identified.free, identified.unknown)
         variances = replace(variances, held=held, unbounded=unbounded)
     return Solution(point, variances)

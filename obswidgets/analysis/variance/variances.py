@@ -1,18 +1,42 @@
-"""Estimated variance components, held as combinations of independent mean squares."""
+"""Estimated variance components, held as combinations of independent mean squares.
 
-from collections.abc import Sequence
+Every method gives its components in this one form, so one rule serves all of them for df and for limits. A
+classical analysis has real mean squares. A likelihood has none, so its information matrix is split into
+independent pseudo mean squares, which on orthogonal data are the classical ones.
+
+A `gradient` has a row for each combination of the components, such as the variance of one difference.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 from scipy import special
 
-from obswidgets._typing import Floats
+from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.variance.intervals import component_limits
+from obswidgets.analysis.variance.se_formulas import Formula, se_formulas
 from obswidgets.design.linear.column_space import null_rows
 from obswidgets.design.skeleton.denominators import line_label
 from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.strata.strata import TermPartitions
+
+# Entries below these are rounding: in the inverse of the scaled expectations, in their null space, and in
+# the Cholesky factor of the scaled covariance.
+_ROUNDING_IN_INVERSE = 1e-11
+_ROUNDING_IN_NULL_SPACE = 1e-9
+_ROUNDING_IN_ROOT = 1e-13
+# A mean square's weight below this share of the terms that sum to it has cancelled to zero.
+_CANCELLED = 1e-10
+# A combination is known if its part along each unknown direction cancels to within this share.
+_KNOWN = 1e-6
+# df within this share of a whole number are that number.
+_WHOLE_DF = 1e-9
+# A pseudo mean square's weight below this share of the largest is left over from the search's tolerance.
+_SEARCH_RESIDUE = 1e-6
+# A pseudo mean square of this many standard errors has half a df. With fewer it cannot act as a mean square.
+_LEAST_PSEUDO_MEAN_SQUARE = 0.5
 
 
 def variance_names(terms: TermPartitions) -> list[str]:
@@ -20,20 +44,42 @@ def variance_names(terms: TermPartitions) -> list[str]:
     return sorted(terms.random, key=lambda name: (name != terms.bottom, -terms.random[name].count))
 
 
-def coefficients(names: Sequence[str], expectations: Sequence[dict]) -> Floats:
+def coefficients(names: Sequence[str], expectations: Sequence[Mapping[str, SupportsFloat]]) -> Floats:
     """A row for each expected mean square, and a column for each variance."""
-    return np.array([[float(ems.get(name, 0)) for name in names] for ems in expectations]).reshape(
-        -1, len(names)
-    )
+    matrix = np.zeros((len(expectations), len(names)))
+    for row, expectation in enumerate(expectations):
+        matrix[row] = [float(expectation.get(name, 0)) for name in names]
+    return matrix
+
+
+class Limits(NamedTuple):
+    """A component's standard error and its 95% limits."""
+
+    se: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
 class Variances:
-    """The components are `weights @ ms`. The data say nothing about the directions in `unknown`'s rows.
+    """The components θ, as `weights @ ms`.
 
-    `labels` name the mean squares. A likelihood has none of its own, so its information matrix is split into
-    independent pseudo mean squares, which on orthogonal data are the classical ones. `held` components stand
-    at their bound of zero, and `unbounded` then gives their upper limits.
+    Attributes
+    ----------
+    names : list of str
+        The components, the bottom error first.
+    weights : array
+        Components by mean squares.
+    ms, errors, df : array
+        The mean squares, their standard errors and their df.
+    unknown : array
+        A row for each direction in θ that the data say nothing about.
+    labels : list of str or None
+        The names of the mean squares, or None for a likelihood's pseudo mean squares.
+    held : tuple of str
+        The components that stand at their bound of zero.
+    unbounded : Variances or None
+        The same components with the held ones free to vary, which gives their upper limits.
     """
 
     names: list[str]
@@ -50,95 +96,118 @@ class Variances:
     def from_lines(cls, names: list[str], lines: Sequence[Line], ms: Floats) -> "Variances":
         """Mean squares equated to their expectations; spare ones are pooled by their df."""
         places = [i for i, line in enumerate(lines) if line.random]
-        matrix = coefficients(names, [lines[i].ems for i in places])
-        df = np.array([lines[i].df for i in places], float)
-        scale = np.maximum(matrix.max(axis=0, initial=0), 1)
-        root = np.sqrt(df) if len(places) > len(names) else np.ones(len(df))
-        weights = np.linalg.pinv(matrix / scale * root[:, None]) * root if places else matrix.T
-        weights = np.where(np.abs(weights) > 1e-11, weights, 0) / scale[:, None]
-        unknown = null_rows((matrix / scale).T) if places else np.eye(len(names))
         labels = [line_label(lines, i) for i in places]
-        return cls(
-            names, weights, ms[places], ms[places] * np.sqrt(2 / df), df, _clean(unknown) / scale, labels
-        )
+        ms = ms[places]
+        df = np.array([lines[i].df for i in places], float)
+        expectations = coefficients(names, [lines[i].ems for i in places])
+        weights, unknown = _invert_expectations(expectations, df)
+        return cls(names, weights, ms, errors=ms * np.sqrt(2 / df), df=df, unknown=unknown, labels=labels)
 
     @classmethod
     def from_information(
-        cls, names: list[str], theta: Floats, information: Floats, free: np.ndarray, unknown: Floats
+        cls, names: list[str], theta: Floats, information: Floats, free: Flags, unknown: Floats
     ) -> "Variances":
+        """The free components of a likelihood, whose covariance is the inverse of `information`.
+
+        With that covariance as LL', the entries of m = L⁻¹θ are uncorrelated and have standard error 1. A
+        mean square on n df is √(n/2) standard errors from zero, so each acts as one on 2m² df.
+        """
         scale = 1 / np.sqrt(information.diagonal()[free])
-        # The covariance's Cholesky factor, from the information's own: its inverse may round to indefinite.
-        upper = np.linalg.cholesky((information[np.ix_(free, free)] * np.outer(scale, scale))[::-1, ::-1])
-        root = np.linalg.inv(upper[::-1, ::-1]).T
+        root = _root_of_inverse(information[np.ix_(free, free)] * np.outer(scale, scale))
         weights = np.zeros((len(names), len(root)))
-        weights[free] = np.where(np.abs(root) > 1e-13, root, 0) * scale[:, None]
+        weights[free] = _zero_below(root, _ROUNDING_IN_ROOT) * scale[:, None]
         ms = np.linalg.solve(root, theta[free] / scale)
-        return cls(names, weights, ms, np.ones(len(ms)), 2 * ms**2, unknown)
+        return cls(names, weights, ms, errors=np.ones(len(ms)), df=2 * ms**2, unknown=unknown)
 
     @property
     def theta(self) -> Floats:
-        return self.weights @ self.ms
+        """One solution for the components. Only its `known` combinations mean anything."""
+        theta: Floats = self.weights @ self.ms
+        return theta
+
+    @property
+    def estimates(self) -> Floats:
+        """Each component by itself; NaN where it is not known."""
+        estimates, _ = self.combine(np.eye(len(self.names)))
+        return estimates
 
     def in_mean_squares(self, gradient: Floats) -> Floats:
-        """Combinations of components, one to a row, as weights of the mean squares."""
-        weights = gradient @ self.weights
-        return np.where(np.abs(weights) > 1e-10 * np.abs(gradient) @ np.abs(self.weights), weights, 0.0)
+        """Combinations of components as weights of the mean squares."""
+        size = np.abs(gradient) @ np.abs(self.weights)
+        return _zero_below(gradient @ self.weights, _CANCELLED * size)
 
-    def known(self, gradient: Floats) -> np.ndarray:
+    def known(self, gradient: Floats) -> Flags:
         """Whether the data determine each combination of components."""
+        along_unknown = np.abs(gradient @ self.unknown.T)
         size = np.abs(gradient) @ np.abs(self.unknown.T)
-        return (np.abs(gradient @ self.unknown.T) <= 1e-6 * size).all(axis=-1)
+        return np.asarray((along_unknown <= _KNOWN * size).all(axis=-1))
 
     def combine(self, gradient: Floats) -> tuple[Floats, Floats]:
         """Each combination's estimate and Satterthwaite's df; NaN where it is not known."""
         weights = self.in_mean_squares(gradient)
-        value = np.where(self.known(gradient), weights @ self.ms, np.nan)
+        estimate = np.where(self.known(gradient), weights @ self.ms, np.nan)
         with np.errstate(invalid="ignore", divide="ignore"):
-            df = 2 / (((weights * self.errors) / value[:, None]) ** 2).sum(axis=1)
-            return value, np.where(np.abs(df - df.round()) < 1e-9 * df, df.round(), df)
+            # In units of the estimate itself, so that no square overflows.
+            relative_errors = weights * self.errors / estimate[:, None]
+            df = 2 / (relative_errors**2).sum(axis=1)
+            is_whole = np.abs(df - df.round()) < _WHOLE_DF * df
+        return estimate, np.where(is_whole, df.round(), df)
 
-    def limits(self, place: int) -> tuple[float, float, float]:
-        """A component's standard error and its 95% limits."""
-        if self.names[place] in self.held and self.unbounded:
-            return np.nan, 0.0, self.unbounded.limits(place)[2]
+    def limits(self, place: int) -> Limits:
+        """The standard error and 95% limits of the component at this place in `names`."""
+        if self.names[place] in self.held and self.unbounded is not None:
+            return Limits(se=np.nan, lower=0.0, upper=self.unbounded.limits(place).upper)
         weights = self.weights[place]
         se = float(np.linalg.norm(weights * self.errors))
-        # What is left of a search's tolerance must not count as one more mean square.
-        used = weights != 0 if self.labels is not None else np.abs(weights) > 1e-6 * abs(weights).max()
-        if self.labels is None and not (self.ms[used] > 0.5).all():
-            # Too little information to act as a mean square: fall back on the normal approximation.
-            return se, *(float(self.theta[place] + z * se) for z in special.ndtri([0.025, 0.975]))  # type: ignore[return-value]
+
+        used = weights != 0
+        if self.labels is None:
+            used = np.abs(weights) > _SEARCH_RESIDUE * np.abs(weights).max()
+            if not (self.ms[used] > _LEAST_PSEUDO_MEAN_SQUARE).all():
+                # Fall back on the normal approximation.
+                lower, upper = self.theta[place] + special.ndtri([0.025, 0.975]) * se
+                return Limits(se, float(lower), float(upper))
         lower, upper = component_limits(weights[used], self.ms[used], self.df[used])
-        return se, float(lower), float(upper)
+        return Limits(se, float(lower), float(upper))
 
     def formulas(self, gradient: Floats) -> tuple[list[str], list[str]]:
         """For each variance, its standard error as a formula, and the errors that it draws on."""
-        weights = gradient if self.labels is None else self.in_mean_squares(gradient)
-        names, word = (self.names, "var") if self.labels is None else (self.labels, "MS")
-        _, first, which = np.unique(
-            weights.astype(np.float32), axis=0, return_index=True, return_inverse=True
-        )
-        texts = []
-        for row in weights[first]:
-            used = sorted(np.flatnonzero(row), key=lambda i: row[i] < 0)
-            parts = [
-                f"{'-' if row[i] < 0 else '+'} {_times(abs(row[i]), f'{word}({names[i]})')}" for i in used
-            ]
-            texts.append((f"sqrt({' '.join(parts).removeprefix('+ ')})", ", ".join(names[i] for i in used)))
-        rows = [
-            texts[i] if known else ("", "")
-            for i, known in zip(which.ravel(), self.known(gradient), strict=True)
-        ]
-        return [row[0] for row in rows], [row[1] for row in rows]
+        if self.labels is None:
+            formulas = se_formulas(gradient, self.names, "var")
+        else:
+            formulas = se_formulas(self.in_mean_squares(gradient), self.labels, "MS")
+        for row in np.flatnonzero(~self.known(gradient)):
+            formulas[row] = Formula()
+        return [formula.text for formula in formulas], [formula.errors for formula in formulas]
 
 
-def _times(weight: float, name: str) -> str:
-    simple = Fraction(weight).limit_denominator(5000)
-    if abs(simple - weight) > 1e-11 * weight:
-        return f"{weight:.4g}*{name}"
-    top = name if simple.numerator == 1 else f"{simple.numerator}*{name}"
-    return top if simple.denominator == 1 else f"{top}/{simple.denominator}"
+def _invert_expectations(expectations: Floats, df: Floats) -> tuple[Floats, Floats]:
+    """The weights that solve ms = `expectations` @ θ for θ, and the directions that it leaves unknown."""
+    lines, components = expectations.shape
+    if lines == 0:
+        return np.zeros((components, 0)), np.eye(components)
+    # Coefficients run from 1 to the number of plots. On one scale, a tolerance suits them all.
+    scale = np.maximum(expectations.max(axis=0), 1)
+    scaled = expectations / scale
+
+    root_weight = np.ones(lines)
+    if lines > components:
+        root_weight = np.sqrt(df)
+    inverse = np.linalg.pinv(scaled * root_weight[:, None]) * root_weight
+    weights = _zero_below(inverse, _ROUNDING_IN_INVERSE) / scale[:, None]
+    unknown = _zero_below(null_rows(scaled.T), _ROUNDING_IN_NULL_SPACE) / scale
+    return weights, unknown
 
 
-def _clean(rows: Floats) -> Floats:
-    return np.where(np.abs(rows) > 1e-9, rows, 0.0)
+def _root_of_inverse(information: Floats) -> Floats:
+    """The lower triangular L with LL' = information⁻¹.
+
+    The inverse itself may round to indefinite. So factor the information as UU', with U upper triangular, by
+    Cholesky's method in reverse order. Then L = U⁻ᵀ.
+    """
+    upper = np.linalg.cholesky(information[::-1, ::-1])[::-1, ::-1]
+    return np.linalg.inv(upper).T
+
+
+def _zero_below(values: Floats, tolerance: float | Floats) -> Floats:
+    return np.where(np.abs(values) > tolerance, values, 0.0)

@@ -1,0 +1,115 @@
+"""The words of the notes on variance components, and on how they were found."""
+
+from collections.abc import Sequence
+
+from obswidgets.errors import listing
+from obswidgets.notes import Cure, Importance, Note
+
+
+def _components_are(names: Sequence[str]) -> str:
+    if len(names) > 1:
+        return f"The variance components of {listing(names)} are"
+    return f"The variance component of {listing(names)} is"
+
+
+def negative_components(names: Sequence[str]) -> Note:
+    cure = Cure(
+        python="To hold it at zero, as lme4 does, use bounded=True.",
+        shell="To hold it at zero, as lme4 does, use --bounded.",
+        app="It can be held at zero instead, as lme4 holds it.",
+        options=(("bounded", True),),
+    )
+    return Note(
+        f"{_components_are(names)} estimated below zero. That often happens by chance when a component is "
+        "small, or when plots in a unit compete. A negative estimate is kept, because setting it to zero "
+        "would bias the others. ",
+        cure,
+        kind="negative-component",
+        terms=names,
+    )
+
+
+def held_components(names: Sequence[str]) -> Note:
+    return Note(
+        f"{_components_are(names)} held at zero, which pools those df with the error below.",
+        kind="held-component",
+        weight=Importance.CHANGES_ANSWER,
+        terms=names,
+    )
+
+
+def unknown_components(names: Sequence[str]) -> Note:
+    return Note(
+        f"{_components_are(names)} not estimated: too few error df are left to set the terms apart.",
+        kind="unknown-component",
+        weight=Importance.CHANGES_ANSWER,
+        terms=names,
+    )
+
+
+def limits_from_mean_squares() -> Note:
+    return Note(
+        "The 95% limits are exact for one mean square, and modified large-sample limits for a combination.",
+        kind="component-limits",
+    )
+
+
+def limits_from_information() -> Note:
+    return Note(
+        "The 95% limits are modified large-sample limits, on df from the information matrix.",
+        kind="component-limits",
+    )
+
+
+def cv_meaning() -> Note:
+    return Note(
+        "cv is the root of the stratum's variance as a percentage of the mean; unit_cv is that of one "
+        "unit's mean.",
+        kind="cv-meaning",
+    )
+
+
+def cv_without_positive_mean() -> Note:
+    return Note(
+        "The mean is not positive, so a coefficient of variation means nothing.",
+        kind="cv-mean-not-positive",
+        weight=Importance.CHANGES_ANSWER,
+    )
+
+
+def cv_of_transformed(response: str, column: str) -> Note:
+    return Note(
+        f"These are percentages of the mean of {response}, not of {column}.",
+        kind="cv-transformed",
+        terms=[column],
+    )
+
+
+def cv_without_error_df() -> Note:
+    return Note("A stratum with no error df is blank.", kind="blank", weight=Importance.CHANGES_ANSWER)
+
+
+def flat_stratum(stratum: str) -> Note:
+    return Note(
+        f"Stratum {stratum} has no treatments and no spread, so it is left out, with its df.",
+        kind="flat-stratum",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[stratum],
+    )
+
+
+def why_iteration_failed(boundary: Sequence[str]) -> str:
+    """The opening of a sentence. `boundary` names the strata whose variance headed for zero, if any did."""
+    if boundary:
+        return f"The variance of {listing(boundary)} heads for zero"
+    return "The iteration does not converge"
+
+
+def bounded_instead(boundary: Sequence[str]) -> Note:
+    return Note(
+        f"{why_iteration_failed(boundary)}. At that boundary a stratum would count as free of error, so the "
+        "components were kept at or above zero instead, as lme4 keeps them.",
+        kind="bounded-instead",
+        weight=Importance.CHANGES_ANSWER,
+        terms=boundary,
+    )
