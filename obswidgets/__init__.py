@@ -3,8 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from obswidgets.analysis.anova import anova
-from obswidgets.analysis.fits.direct import direct_anova
+from obswidgets.analysis.anova import anova, direct_anova
 from obswidgets.analysis.fits.model_comparison import compare_models
 from obswidgets.data.bundled import load
 from obswidgets.data.read import read_table

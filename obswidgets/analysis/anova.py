@@ -1,12 +1,15 @@
-"""The analysis of a response, by the method that its layout allows."""
+"""The two ways in: `anova`, by the method that the layout allows, and `direct_anova`."""
+
+from collections.abc import Mapping
 
 import pandas as pd
 
-from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.choice import fit_sample
+from obswidgets.analysis.fits.direct import DirectFit
 from obswidgets.analysis.fits.fit import Fit
-from obswidgets.analysis.fits.reml import RemlFit
-from obswidgets.analysis.fits.transformed import TransformedClassicalFit, TransformedRemlFit
-from obswidgets.analysis.sample import Sample
+from obswidgets.analysis.fits.options import ANOVA_METHODS, Options
+from obswidgets.analysis.inference.contrasts import Spec
+from obswidgets.analysis.sample import TrialTable
 from obswidgets.analysis.transform import find_transform
 from obswidgets.design.catalogue.entries import resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
@@ -28,22 +31,81 @@ def anova(
 ) -> Fit:
     """Analyse a response with the errors that its design calls for.
 
-    method: "auto" is "anova" where the unit and random terms are orthogonal and of equal sizes, else "reml".
-        On a damaged layout "anova" gives only the strata that are still exact.
-    quasi, df: the form ("sum", "difference") and the df ("satterthwaite", "ames-webster") of a quasi-F.
-    bounded: keep the variance components at or above zero.
-    ss_type: 1, 2 or 3. It matters only where terms are not orthogonal within a stratum.
-    transform: "log", "log1p", "sqrt", "arcsine" (proportions) or "arcsine-percent". Means are then also
-        given transformed back, and differences of logs as ratios.
+    Parameters
+    ----------
+    data : DataFrame
+        A row for each plot. Rows with no response are left out, with a note.
+    response : str
+        The column to analyse.
+    design : Design or str
+        The treatments and units, or the name of a design in `ow.designs`.
+    method : {"auto", "anova", "reml"}
+        "auto" is "anova" where the block structure is orthogonal, and otherwise "reml". On a damaged layout
+        "anova" gives only the strata that are still exact.
+    quasi : {"sum", "difference"}
+        The form of a quasi-F, which is used where no single mean square is a term's error.
+    df : {"satterthwaite", "ames-webster"}
+        The rule for the df of a quasi-F.
+    bounded : bool
+        Whether to keep the variance components at or above zero.
+    ss_type : {1, 2, 3}
+        The type of the sums of squares. It matters only where terms are not orthogonal within a stratum.
+    transform : {"log", "log1p", "sqrt", "arcsine", "arcsine-percent"}, optional
+        Analyse the response on this scale. Means are then also given transformed back, and differences of
+        logs as ratios.
+
+    Returns
+    -------
+    Fit
+        Print it for the table and its notes. `help(fit)` lists the means, comparisons and other parts.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> design = ow.Design("variety*nitrogen", units="block/variety")
+    >>> fit = ow.anova(ow.load("oats"), "yield", design)
+    >>> fit.table.set_index("source").loc["variety", "denominator"]
+    'block:variety'
     """
-    require_choice("method", method, ["auto", "anova", "reml"])
-    require_choice("quasi", quasi, ["sum", "difference"])
-    require_choice("df", df, ["satterthwaite", "ames-webster"])
-    require_choice("bounded", bounded, [False, True])
-    require_choice("ss_type", ss_type, [1, 2, 3])
-    sample = Sample(data, response, resolve_design(design), transform=find_transform(transform))
-    if method == "reml" or (method == "auto" and not sample.terms.structure):
-        reml = TransformedRemlFit if sample.transform else RemlFit
-        return reml(sample, bool(bounded), quasi, chosen=method == "reml")
-    classical = TransformedClassicalFit if sample.transform else ClassicalFit
-    return classical(sample, quasi, df, bool(bounded), ss_type)
+    require_choice("method", method, ANOVA_METHODS)
+    options = Options(method, quasi, df, bounded, ss_type, transform)
+    design = resolve_design(design)
+    scale = find_transform(transform)
+    return fit_sample(TrialTable(data, design).sample(response, scale), options)
+
+
+def direct_anova(
+    data: pd.DataFrame,
+    response: str,
+    design: Design | Recipe | str,
+    contrasts: Mapping[str, Spec] | None = None,
+) -> DirectFit:
+    """The direct analysis of Caliński and others: one table that combines the information of all strata.
+
+    Parameters
+    ----------
+    data : DataFrame
+        A row for each plot. The block structure must be orthogonal.
+    response : str
+        The column to analyse.
+    design : Design or str
+        The treatments, which are all fixed, and the units.
+    contrasts : mapping, optional
+        Names for sets of contrasts, each given as for `fit.contrast`. The table is then partitioned by
+        these, and not by the formula's terms.
+
+    Returns
+    -------
+    DirectFit
+        It has the means and comparisons of any fit, and the stratum variances with their iteration.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> design = ow.Design("nitrogen*variety", units="block/nitrogen")
+    >>> direct = ow.direct_anova(ow.load("potato_split_plot"), "yield", design)
+    >>> direct.table["source"].tolist()
+    ['Treatments', 'nitrogen', 'variety', 'nitrogen:variety', 'Residual', 'Total']
+    """
+    sample = TrialTable(data, resolve_design(design)).sample(response)
+    return DirectFit(sample, Options(method="direct", contrasts=contrasts))

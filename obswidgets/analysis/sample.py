@@ -1,4 +1,4 @@
-"""A response on a layout, with every row that could not be used accounted for."""
+"""A response bound to a layout, with every row that could not be used accounted for."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,114 +7,173 @@ import numpy as np
 import pandas as pd
 
 from obswidgets._typing import Codes, Floats
+from obswidgets.analysis.analysed_layout import AnalysedLayout
 from obswidgets.analysis.transform import Transform
+from obswidgets.analysis.used_rows import BlankRows, TableRows
+from obswidgets.data.origin import short_origins
 from obswidgets.design.layout import damage
-from obswidgets.design.layout.columns import as_numbers, column, encode, require_frame, row_names
+from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
-from obswidgets.errors import ObsError, counted, listing
+from obswidgets.errors import ObsError, listing
+
+DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
+SINGLE_PRECISION = float(np.finfo(np.float32).eps)
+# A sum is taken to lose at least this many times the precision, however few values it has.
+LEAST_ROUNDINGS = 10_000
 
 
 class Sample:
-    """`y` is the response less `centre`, on the rows where it and the covariates have values."""
+    """One response on an analysed layout.
+
+    `measured` has a value for each plot of the layout. `y` is that on the scale of the analysis, less its
+    mean `centre`. `column` is the response's own name, and `response` its name on that scale. A simulated
+    response needs no `table`. `precision` is that of the numbers as they were stored.
+    """
 
     def __init__(
         self,
-        data: pd.DataFrame,
-        response: str,
-        design: Design,
-        also: Sequence[str] = (),
+        analysed: AnalysedLayout,
+        column: str,
+        measured: Floats,
         transform: Transform | None = None,
+        table: TableRows | None = None,
+        blanks: BlankRows | None = None,
+        precision: float = DOUBLE_PRECISION,
     ) -> None:
-        require_frame(data)
-        self.response, self.design, self.given_rows = str(response), design, len(data)
-        if self.response in (*design.factors, *design.covariates):
-            raise ObsError(f"{response} is both the response and part of the design. Choose another column.")
-        y = measured = as_numbers(data, response, "response")
-        self.column, self.transform = self.response, transform
-        if transform:
-            y, self.response = transform.apply(y, data, self.column), transform.formula.format(self.column)
-        covariates = dict.fromkeys([*design.covariates, *also])
-        blanks = {self.column: np.isnan(y)} | {
-            x: np.isnan(as_numbers(data, x, "covariate")) for x in covariates
-        }
-        self._blank_columns = [name for name, blank in blanks.items() if blank.any()]
-        self._kept: Codes | None = None
-        self._given_notes = [note for note in data.attrs.get("notes", ()) if isinstance(note, str)]
-        if self._blank_columns:
-            blank = np.logical_or.reduce(list(blanks.values()))
-            if blank.all():
-                raise ObsError(
-                    f"No row has a value of {listing(self._blank_columns)}. Fill in the data first."
-                )
-            self._kept, self._lost = np.flatnonzero(~blank), np.flatnonzero(blank)
-            self._labels = pd.DataFrame({f: column(data, f) for f in design.factors}, index=data.index)
-            self._labels.attrs = dict(data.attrs)
-            y, measured = y[self._kept], measured[self._kept]
+        self.analysed = analysed
+        self.layout = analysed.layout
+        self.terms = analysed.terms
+        self.design = analysed.layout.design
+        self.column = column
         self.measured = measured
-        self._given_notes += transform.notes(measured, self.column) if transform else []
-        self.layout = Layout.from_frame(design, data, self._kept)
-        self.terms = TermPartitions(self.layout)
-        self.centre = float(y.mean())
-        self.y = y - self.centre
+        self.transform = transform
+        self.table = table or TableRows(pd.RangeIndex(len(measured)))
+        self.blanks = blanks
+        self.precision = precision
 
-        # What rounding alone can put into a sum of squares: from storing the values, then from adding them.
-        low, high = y.min(), y.max()
-        stored = np.finfo(np.float32 if column(data, response).dtype.name.lower() == "float32" else float).eps
-        added = max(len(y), 10_000) * np.finfo(float).eps
-        self.rounding = len(y) * float((stored * max(-low, high)) ** 2 + (added * (high - low)) ** 2)
+        self.response = column
+        values = measured
+        if transform:
+            self.response = transform.formula.format(column)
+            values = transform.forward(measured)
+        self.centre = float(values.mean())
+        self.y = values - self.centre
+        self.rounding = _rounding(values, precision)
+
+    @property
+    def given_rows(self) -> int:
+        """The number of rows in the table, used or not."""
+        return len(self.table.index)
 
     @property
     def rows(self) -> Codes:
         """The positions of the rows that are used."""
-        return np.arange(len(self.y)) if self._kept is None else self._kept
+        if self.blanks:
+            return self.blanks.kept
+        return np.arange(len(self.y))
 
     @property
     def origin(self) -> list[str]:
         """That the data are simulated or reconstructed, which every table and chart of them repeats."""
-        said = (note for note in self._given_notes if note.startswith("These data are"))
-        return [f"{note.partition(':')[0].rstrip('.')}." for note in said]
+        return list(short_origins(self.table.notes))
+
+    def on_scale(self, transform: Transform | None) -> "Sample":
+        """The same response under another transformation, or under none."""
+        if transform is self.transform:
+            return self
+        if transform:
+            every_row = np.full(self.given_rows, np.nan)
+            every_row[self.rows] = self.measured
+            transform.apply(every_row, self.table.frame(), self.column)
+        return Sample(
+            self.analysed, self.column, self.measured, transform, self.table, self.blanks, self.precision
+        )
 
     def without_rounding(self, squares: Floats) -> Floats:
+        """Sums of squares, with those that rounding alone could give set to zero."""
         return np.where(squares > self.rounding, squares, 0.0)
 
     @cached_property
     def notes(self) -> list[str]:
         """The data's own notes, then the plots that are missing, whether as blanks or as rows."""
-        notes, planned = list(self._given_notes), self.terms
-        if self._kept is not None:
-            planned = self._planned()
-            notes += self._blank_notes(planned.layout)
-        structure = planned.structure
-        regular = structure and structure.orthogonal and all(p.uniform for p in planned.treatments.values())
-        return notes if regular else notes + damage.irregular_plots(planned)
-
-    def _planned(self) -> TermPartitions:
-        labelled = np.ones(len(self._labels), bool)
-        for factor in self.design.factors:
-            labelled &= encode(self._labels[factor])[0] >= 0
-        return TermPartitions(Layout.from_frame(self.design, self._labels, np.flatnonzero(labelled)))
-
-    def _blank_notes(self, planned: Layout) -> list[str]:
-        def label(factor: str, row: int) -> str:
-            level = self._labels[factor].iloc[row]
-            return f"{factor} {'blank' if pd.isna(level) else level}"
-
-        names = [
-            f"({', '.join(label(f, row) for f in self.design.factors)})" for row in self._lost[: damage.NAMED]
-        ]
-        names += [f"and {len(self._lost) - len(names):,} more"] if len(self._lost) > len(names) else []
-        where = f": {', '.join(names)}" if self.design.factors else ""
-        notes = [
-            f"Missing: {counted(len(self._lost), 'plot')} with no {' or no '.join(self._blank_columns)}, in "
-            f"{row_names(self._labels, self._lost)}{where}. The analysis uses the other {len(self.y):,}."
-        ]
-        for factor in self.design.treatment_factors:
-            kept = set(self.layout.levels[factor].tolist())
-            if gone := [level for level in planned.levels[factor].tolist() if level not in kept]:
-                notes.append(
-                    f"Every plot of {factor} {listing(gone)} is missing. The tests and means concern the "
-                    "other levels alone."
-                )
+        notes = self.table.notes
+        if self.transform:
+            notes += self.transform.notes(self.measured, self.column)
+        planned = self.terms
+        if self.blanks:
+            planned = TermPartitions(self.blanks.planned())
+            notes += self.blanks.notes(self.table, self.layout, planned.layout)
+        if not _is_regular(planned):
+            notes += damage.irregular_plots(planned)
         return notes
+
+
+class TrialTable:
+    """A user's table under a design. Responses that have the same gaps share one analysed layout.
+
+    Rows are also left out where a covariate in `also` is blank, so that two models can use the same rows.
+    """
+
+    def __init__(self, data: pd.DataFrame, design: Design, also: Sequence[str] = ()) -> None:
+        self.columns = Columns(data)
+        self.design = design
+        self.rows = TableRows(data.index, data.attrs)
+        self._covariates = list(dict.fromkeys([*design.covariates, *also]))
+        self._layouts: dict[bytes, AnalysedLayout] = {}
+
+    def sample(self, response: str, transform: Transform | None = None) -> Sample:
+        """A response, on the rows where it and the covariates have values."""
+        name = str(response)
+        if name in self.design.factors or name in self.design.covariates:
+            raise ObsError(f"{response} is both the response and part of the design. Choose another column.")
+        measured = self.columns.numbers(response, "response")
+        if transform:
+            # This refuses values that are out of range, and names their rows.
+            transform.apply(measured, self.columns.data, name)
+        blanks = self._blank_rows(name, measured)
+        if blanks:
+            measured = measured[blanks.kept]
+        precision = DOUBLE_PRECISION
+        if self.columns.column(response).dtype.name.lower() == "float32":
+            precision = SINGLE_PRECISION
+        return Sample(self._layout(blanks), name, measured, transform, self.rows, blanks, precision)
+
+    def _blank_rows(self, response: str, measured: Floats) -> BlankRows | None:
+        gaps = {response: np.isnan(measured)}
+        for covariate in self._covariates:
+            gaps[covariate] = np.isnan(self.columns.numbers(covariate, "covariate"))
+        with_gaps = [name for name, blank in gaps.items() if blank.any()]
+        if not with_gaps:
+            return None
+        blank = np.logical_or.reduce(list(gaps.values()))
+        if blank.all():
+            raise ObsError(f"No row has a value of {listing(with_gaps)}. Fill in the data first.")
+        return BlankRows(self.columns, self.design, blank, with_gaps)
+
+    def _layout(self, blanks: BlankRows | None) -> AnalysedLayout:
+        key = b""
+        kept = None
+        if blanks:
+            key = blanks.lost.tobytes()
+            kept = blanks.kept
+        if key not in self._layouts:
+            self._layouts[key] = AnalysedLayout(Layout.from_columns(self.design, self.columns, kept))
+        return self._layouts[key]
+
+
+def _rounding(values: Floats, precision: float) -> float:
+    """What rounding alone can put into a sum of squares: from storing the values, then from adding them."""
+    low = values.min()
+    high = values.max()
+    from_storing = precision * max(-low, high)
+    from_adding = max(len(values), LEAST_ROUNDINGS) * DOUBLE_PRECISION * (high - low)
+    return len(values) * float(from_storing**2 + from_adding**2)
+
+
+def _is_regular(terms: TermPartitions) -> bool:
+    """Whether a layout is orthogonal with equal replication, so that no plot can be missing or doubled."""
+    if not terms.structure or not terms.structure.orthogonal:
+        return False
+    return all(cells.uniform for cells in terms.treatments.values())

@@ -11,7 +11,7 @@ from scipy import stats
 
 import obswidgets as ow
 from obswidgets import Design, lesson
-from obswidgets.analysis.inference.f_ratios import ames_webster_candidates
+from obswidgets.analysis.inference.df_rules import ames_webster_candidates
 from obswidgets.analysis.variance.intervals import component_limits
 
 OATS = Design("variety*nitrogen", "block/variety")

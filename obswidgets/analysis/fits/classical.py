@@ -5,168 +5,162 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.fit import Fit
-from obswidgets.analysis.inference.estimator import (
-    Estimator,
-    SweptEstimator,
-    WeightedEstimator,
-    WithinEstimator,
+from obswidgets.analysis.fits.mean_squares import MeanSquares
+from obswidgets.analysis.fits.options import Options
+from obswidgets.analysis.inference.covariance import (
+    Covariance,
+    SweptCovariance,
+    WithinCovariance,
+    combined_covariance,
 )
-from obswidgets.analysis.inference.f_ratios import combine, f_ratios, is_sum_of_two
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance.components import component_notes
-from obswidgets.analysis.variance.nelder import Iteration, StratumLikelihood, iterate
+from obswidgets.analysis.variance.nelder import Iteration, iterate
+from obswidgets.analysis.variance.stratum_likelihood import StratumLikelihood
 from obswidgets.analysis.variance.variances import Variances, coefficients, variance_names
 from obswidgets.design.linear.fixed_model import FixedModel
-from obswidgets.design.linear.stratum_fits import Information, OrthogonalSpaces
-from obswidgets.design.skeleton.denominators import sides
+from obswidgets.design.linear.stratum_fits import OrthogonalSpaces
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.errors import ObsError, listing
-from obswidgets.table import Table, format_column, format_df, format_f, format_number, format_p
-
-_COLUMNS = ["stratum", "source", "df", "ss", "ms", "F", "df1", "df2", "p", "numerator", "denominator", "note"]
-
-
-def weighted_estimator(
-    model: FixedModel, sample: Sample, information: Information, iteration: Iteration
-) -> WeightedEstimator:
-    """The combined estimates, at the stratum variances that an iteration reached."""
-    solution, spaces = iteration.solution, information.strata.spaces
-    bottom = spaces[int(np.argmax(information.outside))].variances
-    outside = coefficients(solution.variances.names, [bottom])[0]
-    return WeightedEstimator(model, sample, solution.variances, solution.point, information.basis, outside)
+from obswidgets.errors import ObsError
+from obswidgets.table import Table
 
 
 class ClassicalFit(Fit):
+    """An analysis of variance, made by `ow.anova` where the block structure is orthogonal.
+
+    Each line of `.table` is tested against the mean squares that match its expectation. See `Fit` for the
+    parts, such as `.components`, `.means`, `.compare`, `.letters` and `.contrast`.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+    >>> fit.method
+    'anova'
+    """
+
     method = "anova"
+    mean_squares: MeanSquares
 
-    def __init__(self, sample: Sample, quasi: str, df: str, bounded: bool, ss_type: int) -> None:
-        super().__init__(sample, bounded)
-        self.quasi, self.df_rule = quasi, df
-        self.skeleton = Skeleton(sample.terms, quasi, ss_type)
-        self.lines = self.skeleton.lines
-        self.ss = sample.without_rounding(self.skeleton.sums_of_squares(sample.y))
-        self.ms = self.ss / [line.df for line in self.lines]
-        self.ratios = f_ratios(self.lines, self.ms, quasi, df)
-        self._iteration_notes: list[str] = []
+    def __init__(self, sample: Sample, options: Options) -> None:
+        super().__init__(sample, options)
+        skeleton = sample.analysed.skeleton(options.quasi, options.ss_type)
+        self.mean_squares = MeanSquares(skeleton, sample, options.df)
+        self.lines, self.ms, self.ratios = (
+            self.mean_squares.lines,
+            self.mean_squares.ms,
+            self.mean_squares.ratios,
+        )  # SHIM
+        self.quasi, self.df_rule, self.ss = options.quasi, options.df, self.mean_squares.ss  # SHIM
 
-    @cached_property
+    @property
+    def skeleton(self) -> Skeleton:
+        return self.mean_squares.skeleton
+
+    @property
     def model(self) -> FixedModel:
         return self.skeleton.model
 
-    def _reason(self, place: int) -> str:
-        """Why a line has no F."""
-        if not self.lines[place].against or not np.isnan(self.ratios.F[place]):
-            return self.lines[place].reason
-        value = float(combine(self.lines, self.ms, sides(self.lines, place, self.quasi)[1])[0])
-        if value < 0:
-            return f"No test: the denominator is negative ({format_number(value)}). Use quasi='sum'."
-        return "No test: the denominator is zero, because the response has no spread there."
+    def _table(self) -> pd.DataFrame:
+        return self.mean_squares.frame()
 
     @cached_property
-    def table(self) -> pd.DataFrame:
-        columns = self.skeleton.columns() | {"ss": self.ss, "ms": self.ms} | self.ratios._asdict()
-        columns["note"] = [self._reason(place) for place in range(len(self.lines))]
-        return pd.DataFrame({name: columns[name] for name in _COLUMNS})
-
-    @cached_property
-    def _swept(self) -> bool:
-        """Whether the components come from the table's own mean squares, with no information to recover."""
-        strata = None if self.skeleton.orthogonal else self.skeleton.spaces
-        return not isinstance(strata, OrthogonalSpaces) or strata.keep_apart(self.model.full)
-
-    @cached_property
-    def variances(self) -> Variances:
-        if not self._swept:
-            return self.estimator.variances
-        names = variance_names(self.terms)
-        found = Variances.from_lines(names, self.lines, self.ms)
-        spare = len(found.ms) > len(names) - len(found.unknown) and (found.ms > 0).all()
-        if not spare and not (self.bounded and (found.combine(np.eye(len(names)))[0] < 0).any()):
-            return found
-        # The mean squares cannot all equal their expectations, so maximize their likelihood.
-        matrix = coefficients(names, [line.ems for line in self.lines if line.random])
-        nothing = [np.zeros((0, 0))] * len(matrix), [np.zeros(0)] * len(matrix)
-        likelihood = StratumLikelihood(names, matrix, found.df, found.ms * found.df, *nothing)
-        iteration = iterate(likelihood, found.labels or [], self.bounded)
-        self._iteration_notes = iteration.notes
-        return iteration.solution.variances
-
-    @cached_property
-    def estimator(self) -> Estimator:
-        strata = self.skeleton.spaces
-        if not isinstance(strata, OrthogonalSpaces):
-            return WithinEstimator(FixedModel(self.terms, within_units=True), self.sample, self.variances)
-        if self._swept:
-            return SweptEstimator(self.model, self.sample, self.variances, strata)
-        information = strata.fit(self.model.full)
-        labels = [space.label for space in strata.spaces]
-        iteration = iterate(StratumLikelihood.of(information, self.sample), labels, self.bounded)
-        self._iteration_notes = iteration.notes
-        return weighted_estimator(self.model, self.sample, information, iteration)
-
-    @cached_property
-    def notes(self) -> list[str]:
-        notes = self.sample.notes + self.skeleton.structure_notes + self._test_notes()
+    def combined(self) -> Fit | None:
+        if not self.terms.structure or self.skeleton.orthogonal:
+            return None
+        tested = [line.own for line in self.mean_squares.lines if line.own in self.terms.fixed_treatments]
+        if len(set(tested)) == len(tested):
+            return None
         try:
-            found = component_notes(self.variances) if self.skeleton.structure else []
-        except ObsError as error:
-            return [*notes, f"There are no variance components or means. {error}"]
-        if self.variances.held:
-            found.append(
-                "The means use these bounded components. The table's tests do not: method='reml' pools "
-                "those too."
-            )
-        return notes + self._iteration_notes + found
+            return self.refit(method="reml")
+        except ObsError:
+            return None
 
-    def _test_notes(self) -> list[str]:
-        notes, lines = [], self.lines
-        if flat := [line.name for line, ss in zip(lines, self.ss, strict=True) if line.random and ss == 0]:
-            notes.append(
-                f"The response has no spread in {listing(flat)} beyond rounding, so nothing is tested "
-                "against that alone. Check whether values were copied, or were measured on larger units."
-            )
-        quasi = [place for place, line in enumerate(lines) if len(line.against) > 1]
-        if quasi:
-            rule = "Ames and Webster's" if self.df_rule == "ames-webster" else "Satterthwaite's"
-            notes.append(
-                f"No single mean square matches {listing(lines[i].name for i in quasi)}, so the test is "
-                f"approximate: a quasi-F in {self.quasi} form, with {rule} df."
-            )
-        every = [side for place in quasi for side in sides(lines, place, self.quasi) if len(side) > 1]
-        if self.df_rule == "ames-webster" and not all(map(is_sum_of_two, every)):
-            notes.append(
-                "Ames and Webster's df apply to a sum of two mean squares. Other sides have Satterthwaite's."
-            )
-        if negative := [lines[i].name for i in quasi if "negative" in self._reason(i)]:
-            notes.append(
-                f"The denominator for {listing(negative)} is negative, so there is no F. Use quasi='sum'."
-            )
+    @cached_property
+    def _recovers_information(self) -> bool:
+        """Whether some effect lies in several strata, so that the best estimates must weight them."""
+        if self.skeleton.orthogonal:
+            return False
+        strata = self.skeleton.spaces
+        return isinstance(strata, OrthogonalSpaces) and not strata.keep_apart(self.model.full)
+
+    @cached_property
+    def _moments(self) -> Variances:
+        """The components that make the random lines' mean squares equal their expectations."""
+        return Variances.from_lines(variance_names(self.terms), self.mean_squares.lines, self.mean_squares.ms)
+
+    @cached_property
+    def _iteration(self) -> Iteration | None:
+        """The search for the likelihood's maximum, or None if the moments are that maximum already."""
+        if self._recovers_information:
+            strata = self._orthogonal_strata
+            likelihood = StratumLikelihood.of(strata.fit(self.model.full), self.sample)
+            return iterate(likelihood, [space.label for space in strata.spaces], self.options.bounded)
+        if self._moments_are_maximum():
+            return None
+        return iterate(self._likelihood_of_mean_squares(), self._moments.labels or [], self.options.bounded)
+
+    def _moments_are_maximum(self) -> bool:
+        """They are not if mean squares outnumber the components, or if a bound is broken."""
+        moments = self._moments
+        estimable = len(moments.names) - len(moments.unknown)
+        if len(moments.ms) > estimable and (moments.ms > 0).all():
+            return False
+        if not self.options.bounded:
+            return True
+        estimates, _ = moments.combine(np.eye(len(moments.names)))
+        return not (estimates < 0).any()
+
+    def _likelihood_of_mean_squares(self) -> StratumLikelihood:
+        """Each random line acts as a stratum that holds no treatments."""
+        moments = self._moments
+        expectations = [line.ems for line in self.mean_squares.lines if line.random]
+        return StratumLikelihood(
+            moments.names,
+            coefficients(moments.names, expectations),
+            moments.df,
+            moments.ms * moments.df,
+            [np.zeros((0, 0)) for _ in expectations],
+            [np.zeros(0) for _ in expectations],
+        )
+
+    @property
+    def _orthogonal_strata(self) -> OrthogonalSpaces:
+        strata = self.skeleton.spaces
+        assert isinstance(strata, OrthogonalSpaces)
+        return strata
+
+    def _variances(self) -> Variances:
+        if self._iteration is None:
+            return self._moments
+        return self._iteration.solution.variances
+
+    def _covariance(self) -> Covariance:
+        if not self.terms.structure:
+            return WithinCovariance(self.sample.analysed.model_within_units, self.sample, self.variances)
+        strata = self._orthogonal_strata
+        if not self._recovers_information:
+            return SweptCovariance(self.model, self.sample, self.variances, strata)
+        assert self._iteration
+        information = strata.fit(self.model.full)
+        return combined_covariance(self.model, self.sample, information, self._iteration.solution)
+
+    def _notes(self) -> list[str]:
+        notes = [*self.sample.notes, *self.skeleton.structure_notes, *self.mean_squares.notes()]
+        try:
+            variances = self.variances
+        except ObsError as error:
+            return [*notes, wording.no_components(error.args[0])]
+        if self._iteration:
+            notes += self._iteration.notes
+        if self.terms.structure:
+            notes += component_notes(variances)
+        if variances.held:
+            notes.append(wording.bounds_not_in_table())
         return notes
 
     def to_table(self) -> Table:
-        f, df1, df2, p = self.ratios
-        tests = self.skeleton.test_cells([self._reason(place) for place in range(len(self.lines))])
-        quasi = any(len(line.against) > 1 for line in self.lines)
-        columns = {
-            "SS": format_column(self.ss.tolist()),
-            "MS": format_column(self.ms.tolist()),
-            "F": [*map(format_f, f)],
-        }
-        if quasi:
-            columns |= {"df1": [*map(format_df, df1)], "df2": [*map(format_df, df2)]}
-        columns |= {"p": [*map(format_p, p)], "against": tests}
-        rows = [
-            [*start, *rest]
-            for start, *rest in zip(self.skeleton.line_cells(), *columns.values(), strict=True)
-        ]
         title = f"Analysis of variance of {self.response}, {self.layout.plots:,} plots"
-        align = "ll" + "r" * len(columns) + "l"
-        return Table(
-            ["stratum", "source", "df", *columns],
-            rows,
-            align,
-            title,
-            self.notes,
-            self.skeleton.stratum_rules(),
-        )
+        return self.mean_squares.to_table(title, self.notes)

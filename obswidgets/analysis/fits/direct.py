@@ -1,284 +1,338 @@
-"""The direct analysis of variance of Caliński and Siatkowski (2018), "part II", and of Caliński, Łacka and
-Siatkowski (2020), "part IV": one table, with the information of all strata combined."""
+"""The direct analysis of variance: one table, with the information of all strata combined.
+
+"Part II" is Caliński and Siatkowski (2018), and "part IV" is Caliński, Łacka and Siatkowski (2020).
+"""
 
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import combinations
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from obswidgets._typing import Codes, Floats
-from obswidgets.analysis.fits.classical import weighted_estimator
-from obswidgets.analysis.inference.contrast_sets import ContrastSet, named_sets, term_sets, treatment_set
-from obswidgets.analysis.inference.contrasts import Spec, contrast_rows
-from obswidgets.analysis.inference.estimator import Joint, floor_note
+from obswidgets.analysis.fits import notes as wording
+from obswidgets.analysis.fits.direct_checks import require_applicable, require_error_df
+from obswidgets.analysis.fits.direct_tests import correlated_sets, direct_table, set_tests
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.fits.options import Options
+from obswidgets.analysis.inference.contrast_sets import named_sets, term_sets, treatment_set
+from obswidgets.analysis.inference.contrasts import contrast_rows
+from obswidgets.analysis.inference.covariance import Covariance, combined_covariance
+from obswidgets.analysis.inference.estimates import Joint
+from obswidgets.analysis.inference.estimator import floor_note
 from obswidgets.analysis.inference.means import inference_notes, level_columns
 from obswidgets.analysis.noted_frame import NotedFrame, frame_table, noted
 from obswidgets.analysis.sample import Sample
-from obswidgets.analysis.variance import newton
-from obswidgets.analysis.variance.nelder import StratumLikelihood, StratumPoint, iterate
-from obswidgets.design.catalogue.entries import resolve_design
-from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.analysis.variance.nelder import iterate
+from obswidgets.analysis.variance.stratum_likelihood import StratumLikelihood, StratumPoint
+from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.layout import damage
-from obswidgets.design.linear.fixed_model import FixedModel, Functions
-from obswidgets.design.linear.stratum_fits import OrthogonalSpaces
-from obswidgets.design.spec import RESIDUAL, Design
+from obswidgets.design.linear.fixed_model import Functions
+from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.strata import efficiency
 from obswidgets.errors import ObsError, listing, nearest
-from obswidgets.table import Table, Tabular
+from obswidgets.notes import of_kind
+from obswidgets.table import Table
+
+# A variance this many times the least stands for an infinite one, and keeps the weighted fit well defined.
+ENDLESS_RATIO = 1e10
+# Stands for the least variance if every one is infinite.
+ENDLESS_VARIANCE = 1e100
+# With fewer error df than this in some stratum, the estimated weights make the F test liberal.
+FEW_ERROR_DF = 10
 
 
-def _require_applicable(sample: Sample) -> None:
-    terms = sample.terms
-    if not terms.treatments:
-        raise ObsError("The direct analysis compares treatments, and this design has none. Use ow.anova.")
-    if random := [name for name in terms.treatments if name in terms.random]:
-        raise ObsError(
-            f"The direct analysis takes treatments as fixed, but {random[0]} is random. Fix it, or use "
-            "ow.anova."
-        )
-    for name in {"Treatments", "Total"} & set(terms.treatments):
-        raise ObsError(f"{name!r} names a line of the direct table. Give that column another name.")
-    if sample.design.covariates:
-        raise ObsError(
-            "The direct analysis takes no covariates. Use ow.anova, whose means combine the strata too."
-        )
-    if not terms.structure:
-        cause = (
-            "The direct analysis needs an orthogonal block structure, but "
-            f"{damage.why_not_orthogonal(terms)}."
-        )
-        raise ObsError(" ".join([cause, "Use ow.anova, which moves to REML.", *sample.notes]))
+class _Treatments(NamedTuple):
+    """Each treatment combination's levels, its mean, and its share of the plots."""
+
+    codes: dict[str, Codes]
+    means: Functions
+    shares: Floats
 
 
-class DirectFit(Tabular):
-    def __init__(self, sample: Sample, contrasts: Mapping[str, Spec] | None) -> None:
-        _require_applicable(sample)
-        assert sample.terms.structure
-        self.sample, self.design, self.response = sample, sample.design, sample.response
-        self.model, strata = FixedModel(sample.terms), OrthogonalSpaces(sample.terms.structure)
+class DirectFit(Fit):
+    """The direct analysis of variance, made by `ow.direct_anova`.
+
+    `.table` has the papers' χ² test as `p`, and an F test on `df2` as `p_f`. It has all the parts of a `Fit`
+    but the expected mean squares, and those below.
+
+    Attributes
+    ----------
+    boundary : list of str
+        The strata whose variance headed for zero.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> design = ow.Design("nitrogen*variety", units="block/nitrogen")
+    >>> direct = ow.direct_anova(ow.load("potato_split_plot"), "yield", design)
+    >>> direct.boundary
+    []
+    """
+
+    method = "direct"
+
+    def __init__(self, sample: Sample, options: Options) -> None:
+        require_applicable(sample)
+        super().__init__(sample, options)
+        strata = sample.analysed.orthogonal_spaces
+        self._strata = [space.stratum for space in strata.spaces]
         self.information = strata.fit(self.model.full)
         self.likelihood = StratumLikelihood.of(self.information, sample)
-        self._labels = [space.stratum for space in strata.spaces]
-        self._require_errors()
-        self.iteration = iterate(self.likelihood, self._labels)
+        require_error_df(self.terms, self.likelihood, self._strata)
+        self.iteration = iterate(self.likelihood, self._strata, options.bounded)
         self.boundary = self.iteration.boundary
-        self.estimator = weighted_estimator(self.model, sample, self.information, self.iteration)
+        self._combined = combined_covariance(self.model, sample, self.information, self.iteration.solution)
         self.treatments = treatment_set(self.model)
-        self.sets, self._set_notes = (
-            term_sets(self.model, self.treatments) if contrasts is None else named_sets(self.model, contrasts)
-        )
-
-    def _require_errors(self) -> None:
-        terms, live = self.sample.terms, self.likelihood.live
-        filled = [self._labels[k] for k in np.flatnonzero(~live & ~self.likelihood.flat)]
-        bare = [name for name in filled if name in terms.random]
-        if bare:
-            cause = (
-                f"Stratum {listing(bare)} has no error df: treatment contrasts use them all, so its "
-                "variance cannot be estimated."
-            )
-        elif newton.identify(self.likelihood)[0].sum() < np.linalg.matrix_rank(self.likelihood.matrix[live]):
-            cause = "There are too few error df to tell the strata's variances apart."
+        if options.contrasts is None:
+            self.sets, self._set_notes = term_sets(self.model, self.treatments)
         else:
-            return
-        cure = "Replicate the treatments on those units, or use ow.anova for the tests that remain."
-        raise ObsError(" ".join([cause, *damage.disconnected(terms), cure]))
+            self.sets, self._set_notes = named_sets(self.model, options.contrasts)
 
-    def _by_stratum(self, values: Floats) -> pd.DataFrame:
-        live = np.flatnonzero(self.likelihood.live)
-        return pd.DataFrame(
-            np.atleast_2d(values)[:, live], columns=pd.Index([self._labels[k] for k in live], name="stratum")
+    @property
+    def skeleton(self) -> Skeleton:
+        raise ObsError(
+            "The direct table has no line for each stratum, so it has no expected mean squares. Use ow.anova "
+            "or ow.skeleton for those."
         )
+
+    def _variances(self) -> Variances:
+        return self.iteration.solution.variances
+
+    def _covariance(self) -> Covariance:
+        return self._combined
 
     @property
     def _point(self) -> StratumPoint:
-        assert isinstance(self.iteration.solution.point, StratumPoint)
-        return self.iteration.solution.point
+        """The weighted fit at the solution of Nelder's equations."""
+        point = self.iteration.solution.point
+        assert isinstance(point, StratumPoint)
+        return point
+
+    def _by_stratum(self, values: Floats) -> pd.DataFrame:
+        """A column for each stratum that has a variance."""
+        live = np.flatnonzero(self.likelihood.live)
+        names = pd.Index([self._strata[k] for k in live], name="stratum")
+        return pd.DataFrame(np.atleast_2d(values)[:, live], columns=names)
 
     @cached_property
     def stratum_variances(self) -> pd.Series:
+        """The variance of each stratum, from Nelder's equations.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("nitrogen*variety", units="block/nitrogen")
+        >>> direct = ow.direct_anova(ow.load("potato_split_plot"), "yield", design)
+        >>> direct.stratum_variances.index.tolist()
+        ['block', 'block:nitrogen', 'Within']
+        """
         return self._by_stratum(self._point.xi).iloc[0].rename("variance")
 
     @cached_property
     def error_df(self) -> pd.Series:
-        """Each stratum's share of the residual df: the trace in its equation (part IV, equations 23 to
-        25)."""
+        """Each stratum's share of the residual df: the trace in its equation (part IV, equations 23 to 25).
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("nitrogen*variety", units="block/nitrogen")
+        >>> direct = ow.direct_anova(ow.load("potato_split_plot"), "yield", design)
+        >>> round(float(direct.error_df.sum()))
+        81
+        """
         return self._by_stratum(self._point.error_df).iloc[0].rename("df")
 
     @cached_property
     def iterations(self) -> pd.DataFrame:
-        """The stratum variances at each step. Step 0 takes them all equal."""
+        """The stratum variances at each step of the iteration. Step 0 takes them all equal.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("nitrogen*variety", units="block/nitrogen")
+        >>> direct = ow.direct_anova(ow.load("potato_split_plot"), "yield", design)
+        >>> direct.iterations.loc[0].nunique()
+        1
+        """
         return self._by_stratum(np.array(self.iteration.history)).rename_axis("step")
 
-    def _test(self, contrasts: ContrastSet) -> Joint:
-        """The Wald test. Directions that meet no upper stratum are taken together, so the work is in
-        blocks."""
-        estimator = self.estimator
-        rows = contrasts.meeting(self.information.basis)
-        rest = contrasts.project(estimator.coordinates) - (rows @ estimator.coordinates) @ rows
-        joint = estimator.wald(rows, (contrasts.df - len(rows), float(rest @ rest), estimator.outside))
-        if joint.reason:
-            raise ObsError(f"There is no test of {contrasts.name}, because {joint.reason}. Use ow.anova.")
-        return joint
+    @cached_property
+    def _set_tests(self) -> list[Joint]:
+        return set_tests(self._combined, self.estimator.rule, [self.treatments, *self.sets])
+
+    def _table(self) -> pd.DataFrame:
+        left_out = int(self.likelihood.df[self.likelihood.flat].sum())
+        residual_df = len(self.sample.y) - self.model.full.rank - left_out
+        residual_ss = float((self._point.ss / self._point.xi).sum())
+        return direct_table([self.treatments, *self.sets], self._set_tests, residual_df, residual_ss)
 
     @cached_property
-    def _tests(self) -> list[tuple[ContrastSet, Joint]]:
-        whole = self._test(self.treatments)
-        return [
-            (s, whole if s.df == self.treatments.df else self._test(s)) for s in (self.treatments, *self.sets)
-        ]
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        """Each sum of squares is scaled by the variances, so F is its mean square (part IV, equations 28 and
-        29)."""
-        rows: list[tuple[Any, ...]] = []
-        for contrasts, (f, df, df2, p, *_) in self._tests:
-            rows.append(
-                (contrasts.name, contrasts.df, f * df, f, f, float(special.chdtrc(df, f * df)), df2, p)
-            )
-        df = len(self.sample.y) - self.model.full.rank - int(self.likelihood.df[self.likelihood.flat].sum())
-        ss = float((self._point.ss / self._point.xi).sum())
-        rows.append((RESIDUAL, df, ss, ss / df, *[np.nan] * 4))
-        rows.append(("Total", df + self.treatments.df, ss + rows[0][2], *[np.nan] * 5))
-        return pd.DataFrame(rows, columns=["source", "df", "ss", "ms", "F", "p", "df2", "p_f"])
-
-    @cached_property
-    def _cells(self) -> tuple[dict[str, Codes], Functions, Floats]:
-        """The treatments, their means, and their shares of the plots."""
-        layout, factors = self.sample.layout, self.design.treatment_factors
+    def _cells(self) -> _Treatments:
+        """The treatment combinations that have plots, or whose mean can be estimated without."""
+        factors = self.design.treatment_factors
         codes, means = self.model.means(factors)
-        cell = layout.locate(factors, codes, len(means))
+        cell = self.layout.locate(factors, codes, len(means))
+        replication = np.where(cell < 0, 0, self.layout.partition(factors).sizes[cell])
         kept = (cell >= 0) | means.estimable
-        shares = np.where(cell < 0, 0, layout.partition(factors).sizes[cell])[kept] / layout.plots
-        return {f: c[kept] for f, c in codes.items()}, Functions(means.rows[kept], means.defect[kept]), shares
+        return _Treatments(
+            {factor: levels[kept] for factor, levels in codes.items()},
+            Functions(means.rows[kept], means.defect[kept]),
+            replication[kept] / self.layout.plots,
+        )
 
     @cached_property
     def estimates(self) -> NotedFrame:
-        """Best linear unbiased estimates at the estimated variances. An effect is an estimate less their
-        replication-weighted mean, and is free of the grand mean's variance (part IV, equations 30 to 36)."""
+        """The best linear unbiased estimate of each treatment, at the estimated variances.
+
+        Returns
+        -------
+        DataFrame
+            The factors, `estimate, effect, se, effect_se`. An effect is an estimate less the estimates'
+            replication-weighted mean, and is free of the grand mean's variance (part IV, equations 30 to 36).
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("nitrogen*variety", units="block/nitrogen")
+        >>> direct = ow.direct_anova(ow.load("potato_split_plot"), "yield", design)
+        >>> len(direct.estimates)
+        27
+        """
         codes, means, shares = self._cells
+        centred = Functions(means.rows - shares @ means.rows, means.defect - shares @ means.defect)
         found = self.estimator.estimate(means)
-        effects = self.estimator.estimate(
-            Functions(means.rows - shares @ means.rows, means.defect - shares @ means.defect)
-        )
+        effects = self.estimator.estimate(centred)
         columns = {
             "estimate": found.estimate,
             "effect": effects.estimate,
             "se": found.se,
             "effect_se": effects.se,
         }
-        notes = [note for note in inference_notes(self.estimator, found, "estimates") if "blank" in note]
+        blanks = of_kind(inference_notes(self.estimator, found, "estimates"), "blank")
         title = f"Combined estimates of {self.response}"
-        return noted(columns, title, self.sample.origin + notes, level_columns(self.model, codes, columns))
+        return noted(
+            columns, title, [*self.sample.origin, *blanks], level_columns(self.model, codes, columns)
+        )
 
     def estimates_at(self, variances: Mapping[str, float] | pd.Series) -> pd.DataFrame:
-        """The estimates if the strata had these variances; those not named keep theirs. A stratum with an
-        infinite variance contributes only what no other can."""
-        xi, known = self._point.xi.copy(), list(self.stratum_variances.index)
+        """The estimates, had some strata other variances.
+
+        Parameters
+        ----------
+        variances : mapping
+            A positive variance for some strata. The others keep theirs. A stratum with an infinite variance
+            contributes only what no other can.
+
+        Returns
+        -------
+        DataFrame
+            The factors, `estimate, effect`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("nitrogen*variety", units="block/nitrogen")
+        >>> direct = ow.direct_anova(ow.load("potato_split_plot"), "yield", design)
+        >>> list(direct.estimates_at({"block": float("inf")}))
+        ['nitrogen', 'variety', 'estimate', 'effect']
+        """
+        xi = self._point.xi.copy()
+        known = list(self.stratum_variances.index)
         for name, value in dict(variances).items():
             if name not in known:
                 raise ObsError(f"{name!r} is not a stratum with a variance. {nearest(name, known)}")
             if not isinstance(value, int | float | np.number) or not value > 0:
                 raise ObsError(f"The variance of {name} must be a positive number, not {value!r}.")
-            xi[self._labels.index(name)] = value
-        least = min(xi[self.likelihood.live].min(), 1e100)
-        change = StratumPoint(self.likelihood, np.minimum(xi, 1e10 * least)).shift - self._point.shift
+            xi[self._strata.index(name)] = value
+        least = min(xi[self.likelihood.live].min(), ENDLESS_VARIANCE)
+        reweighted = StratumPoint(self.likelihood, np.minimum(xi, ENDLESS_RATIO * least))
+        change = self.information.lift(reweighted.shift - self._point.shift)
         codes, means, shares = self._cells
-        values = self.estimates["estimate"].to_numpy() + means.rows @ self.information.lift(change)
+        values = self.estimates["estimate"].to_numpy() + means.rows @ change
         columns = {"estimate": values, "effect": values - shares @ values}
         return pd.DataFrame(level_columns(self.model, codes, columns) | columns)
 
     @cached_property
     def contrasts(self) -> NotedFrame:
-        """The estimate of each row of the named sets."""
-        named = [(s, s.functions) for s in self.sets if s.functions is not None]
-        if not named:
+        """The estimate of each row of the sets that were named in `contrasts`.
+
+        Returns
+        -------
+        DataFrame
+            `contrast, estimate, se, df, t, p, lower, upper`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("nitrogen*variety", units="block/nitrogen")
+        >>> direct = ow.direct_anova(ow.load("potato_split_plot"), "yield", design)
+        >>> named = direct.refit(contrasts={"first two rates": {"nitrogen": [1, -1, 0]}})
+        >>> named.contrasts["contrast"].tolist()
+        ['first two rates']
+        """
+        rows = []
+        names = []
+        for contrasts in self.sets:
+            if contrasts.functions is None:
+                continue
+            rows.append(contrasts.functions.rows)
+            if len(contrasts.functions) == 1:
+                names.append(contrasts.name)
+            else:
+                names += [f"{contrasts.name} [{i + 1}]" for i in range(len(contrasts.functions))]
+        if not rows:
             raise ObsError("No contrasts were named. Pass contrasts={'name': {'factor': [1, -1, 0]}}.")
-        functions = Functions(
-            np.vstack([f.rows for _, f in named]), np.zeros((sum(len(f) for _, f in named), 0))
-        )
-        names = [s.name + (f" [{i + 1}]" if len(f) > 1 else "") for s, f in named for i in range(len(f))]
+        functions = Functions(np.vstack(rows), np.zeros((len(names), 0)))
         return contrast_rows(self.estimator, functions, names, 0.95)
 
-    @cached_property
-    def efficiency(self) -> pd.DataFrame:
+    def _efficiency(self) -> pd.DataFrame:
         """The efficiency factors of each term or named set."""
         basis = self.information.lift(np.eye(len(self.information.matrices[0])))
-        rows: list[efficiency.Factor] = []
+        rows: list[tuple[str, str, int, float]] = []
         for contrasts in self.sets:
-            rows += efficiency.efficiency_factors(
-                self.information, contrasts.name, contrasts.df, basis.T @ contrasts.project(basis)
+            projector = basis.T @ contrasts.project(basis)
+            rows.extend(
+                efficiency.efficiency_factors(self.information, contrasts.name, contrasts.df, projector)
             )
         return pd.DataFrame(rows, columns=efficiency.COLUMNS)
 
-    def _entangled(self) -> list[str]:
-        """Pairs of sets whose estimates are correlated: the papers' condition for a partition fails for
-        them."""
-        if len(self.sets) < 2:
-            return []
-        rows = [contrasts.rows for contrasts in self.sets]
-        covariance = np.tensordot(self.estimator.variances.theta, self.estimator.parts(np.vstack(rows)), 1)
-        size = np.abs(covariance) / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
-        owner = np.repeat(np.arange(len(rows)), [len(part) for part in rows])
-        pairs = combinations(enumerate(self.sets), 2)
-        return [
-            f"{a.name} with {b.name}"
-            for (i, a), (j, b) in pairs
-            if size[np.ix_(owner == i, owner == j)].max() > 1e-7
-        ]
+    def _notes(self) -> list[str]:
+        terms = self.terms
+        notes = [*self.sample.notes, *terms.notes, *damage.empty_cells(terms), *damage.disconnected(terms)]
+        notes += self.iteration.notes
+        notes += self._set_notes
+        fixed_units = [name for name in terms.units if name in terms.fixed]
+        if fixed_units:
+            notes.append(wording.fixed_units_removed(fixed_units))
+        return notes + self._partition_notes() + self._p_value_notes()
 
-    @cached_property
-    def notes(self) -> list[str]:
-        terms, table = self.sample.terms, self.table
-        notes = self.sample.notes + terms.notes + damage.empty_cells(terms) + damage.disconnected(terms)
-        notes += self.iteration.notes + self._set_notes
-        if fixed := [name for name in terms.units if name in terms.fixed]:
-            notes.append(f"The fixed effects of {listing(fixed)} are removed first, so Total lacks their df.")
-        if entangled := self._entangled():
-            notes.append(
-                f"These sets are not orthogonal once the strata are combined: {listing(entangled, 4)}. Each "
-                "test stands, but the sums of squares do not add up to that of Treatments."
-            )
-        elif (df := sum(contrasts.df for contrasts in self.sets)) < self.treatments.df:
-            notes.append(
-                f"The sets hold {df} of the {self.treatments.df} treatment df, so they do not add up to "
-                "Treatments."
-            )
-        notes.append(
-            "p is the papers' χ² test, which takes the variances as known and is liberal when the error df "
-            "are few. p_f allows for that, by F on Satterthwaite's df2."
-            + (
-                " In a small incomplete trial it is still somewhat liberal, as the weights are estimated."
-                if self.error_df.min() < 10 and not self.information.strata.keep_apart(self.model.full)
-                else ""
-            )
-        )
-        if split := table["source"][(table["p"] < 0.05) != (table["p_f"] < 0.05)].tolist():
-            notes.append(f"The two disagree at 5% for {listing(split)}. Prefer p_f.")
-        if floored := [contrasts.name for contrasts, joint in self._tests if joint.floored]:
+    def _partition_notes(self) -> list[str]:
+        """Why the sets' sums of squares do not add up, if they do not."""
+        correlated = correlated_sets(self.estimator, self.sets)
+        if correlated:
+            return [wording.sets_not_orthogonal(correlated)]
+        df = sum(contrasts.df for contrasts in self.sets)
+        if df < self.treatments.df:
+            return [wording.sets_incomplete(df, self.treatments.df)]
+        return []
+
+    def _p_value_notes(self) -> list[str]:
+        few_df = self.error_df.min() < FEW_ERROR_DF
+        small_and_incomplete = few_df and not self.information.strata.keep_apart(self.model.full)
+        notes: list[str] = [wording.two_p_values(small_and_incomplete)]
+        table = self.table
+        disagree = table["source"][(table["p"] < 0.05) != (table["p_f"] < 0.05)].tolist()
+        if disagree:
+            notes.append(wording.p_values_disagree(disagree))
+        tests = zip([self.treatments, *self.sets], self._set_tests, strict=True)
+        floored = [contrasts.name for contrasts, test in tests if test.floored]
+        if floored:
             notes.append(floor_note(listing(floored)))
         return notes
 
     def to_table(self) -> Table:
-        variances = ", ".join(f"{name} {value:.6g}" for name, value in self.stratum_variances.items())
+        variances = wording.stratum_variances(list(self.stratum_variances.items()))
         title = f"Direct analysis of variance of {self.response}, {len(self.sample.y):,} plots"
-        return frame_table(self.table, title, [f"Stratum variances: {variances}.", *self.notes])
-
-
-def direct_anova(
-    data: pd.DataFrame,
-    response: str,
-    design: Design | Recipe | str,
-    contrasts: Mapping[str, Spec] | None = None,
-) -> DirectFit:
-    """The direct analysis of any design with orthogonal block structure.
-
-    The treatment sum of squares is partitioned by the formula's terms, or by `contrasts`, which maps a name
-    to weights for each factor, as in `Fit.contrast`.
-    """
-    return DirectFit(Sample(data, response, resolve_design(design)), contrasts)
+        return frame_table(self.table, title, [variances, *self.notes])

@@ -1,13 +1,19 @@
 """What every analysis of a response offers, whichever way it was computed."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from obswidgets.analysis.fits.back_transform import with_back_means, with_ratios
+from obswidgets.analysis.fits.mean_squares import MeanSquares
+from obswidgets.analysis.fits.options import Options
 from obswidgets.analysis.inference.comparisons import Comparisons, Factors, sed_table
 from obswidgets.analysis.inference.contrasts import Contrasts, Spec, polynomial_contrasts
+from obswidgets.analysis.inference.covariance import Covariance
+from obswidgets.analysis.inference.df_rules import Satterthwaite
 from obswidgets.analysis.inference.diagnostics import conditions_table, residuals_table
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.inference.letters import letters_table
@@ -15,6 +21,7 @@ from obswidgets.analysis.inference.means import means_table
 from obswidgets.analysis.inference.slopes import slopes_table
 from obswidgets.analysis.noted_frame import NotedFrame
 from obswidgets.analysis.sample import Sample
+from obswidgets.analysis.transform import find_transform
 from obswidgets.analysis.variance.components import components_table, cv_table
 from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.linear.fixed_model import FixedModel
@@ -23,89 +30,321 @@ from obswidgets.design.strata.strata import Stratum
 from obswidgets.table import Tabular
 
 
-class Fit(Tabular):
-    """A method supplies the table, the variances and an estimator. All else is written once, here."""
+class Fit(Tabular, ABC):
+    """The analysis of one response, by any method. Print it for its table and notes.
+
+    Attributes
+    ----------
+    method : {"anova", "reml", "direct"}
+        How it was computed.
+    options : Options
+        The arguments that it was made with. `refit` changes them.
+    design : Design
+        The design that it was made with.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+    >>> fit.means("variety")["mean"].round(1).tolist()
+    [104.5, 109.8, 97.6]
+    """
 
     method: str
+    # Only the classical table is made of mean squares.
+    mean_squares: MeanSquares | None = None
 
-    def __init__(self, sample: Sample, bounded: bool) -> None:
-        self.sample, self.bounded = sample, bounded
-        self.terms, self.layout, self.design, self.response = (
-            sample.terms,
-            sample.layout,
-            sample.design,
-            sample.response,
-        )
+    def __init__(self, sample: Sample, options: Options) -> None:
+        self.sample = sample
+        self.options = options
+        self.terms = sample.terms
+        self.layout = sample.layout
+        self.design = sample.design
+        self.response = sample.response
+        self.bounded = options.bounded  # SHIM
 
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        raise NotImplementedError
+    # A method supplies these five, and `to_table`. All else is written once, here.
 
-    @cached_property
-    def notes(self) -> list[str]:
-        raise NotImplementedError
+    @abstractmethod
+    def _table(self) -> pd.DataFrame: ...
 
-    @cached_property
+    @abstractmethod
+    def _notes(self) -> list[str]: ...
+
+    @abstractmethod
+    def _variances(self) -> Variances: ...
+
+    @abstractmethod
+    def _covariance(self) -> Covariance: ...
+
+    @property
+    @abstractmethod
     def skeleton(self) -> Skeleton:
-        raise NotImplementedError
+        """The table's lines before any response. A fit with no mean squares refuses, and says what to use."""
 
-    @cached_property
+    @property
     def model(self) -> FixedModel:
-        return FixedModel(self.terms)
-
-    @cached_property
-    def estimator(self) -> Estimator:
-        raise NotImplementedError
-
-    @cached_property
-    def variances(self) -> Variances:
-        return self.estimator.variances
+        """The fixed terms and covariates."""
+        return self.sample.analysed.model
 
     @property
     def strata(self) -> list[Stratum]:
+        """The strata of the layout, from the largest units down."""
         return self.terms.strata
+
+    @cached_property
+    def variances(self) -> Variances:
+        """The estimated components, with their sampling covariance. `components` shows them as a table."""
+        return self._variances()
+
+    @cached_property
+    def estimator(self) -> Estimator:
+        """The estimated fixed effects with a rule for df, from which all means and contrasts are made."""
+        return Estimator(self._covariance(), Satterthwaite(self.variances))
+
+    @cached_property
+    def combined(self) -> "Fit | None":
+        """Where the table tests a term in several strata, the REML fit that tests it once."""
+        return None
+
+    def refit(self, **changes: Any) -> "Fit":
+        """The same response on the same layout, analysed with other options.
+
+        Parameters
+        ----------
+        **changes
+            Any of `method`, `quasi`, `df`, `bounded`, `ss_type` and `transform`, as in `ow.anova`. The method
+            may also be "direct", with `contrasts` as in `ow.direct_anova`.
+
+        Returns
+        -------
+        Fit
+            A new fit. This one is not changed.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.refit(method="reml").table["F"].round(2).tolist()
+        [1.49, 37.69, 0.3]
+        """
+        # Imported here, because each method's module imports this one.
+        from obswidgets.analysis.fits.choice import fit_sample
+
+        options = self.options.changed(**changes)
+        return fit_sample(self.sample.on_scale(find_transform(options.transform)), options)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The method's own table, in full precision.
+
+        Returns
+        -------
+        DataFrame
+            By "anova": `stratum, source, df, ss, ms, F, df1, df2, p, numerator, denominator, note`. By
+            "reml": `source, F, df1, df2, p, note`. By "direct": `source, df, ss, ms, F, p, df2, p_f`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.table["df"].tolist()
+        [5, 2, 10, 3, 6, 45]
+        """
+        return self._table()
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """The sentences shown under the table: what was left out, approximated or changed, and why.
+
+        Returns
+        -------
+        list of str
+            Each also has a `kind`, a `weight` and perhaps a `cure`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> damaged = ow.load("oats").drop(index=0)
+        >>> fit = ow.anova(damaged, "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> "reml" in [note.kind for note in fit.notes]
+        True
+        """
+        return self._notes()
 
     @property
     def ems(self) -> pd.DataFrame:
+        """The expected mean squares of the classical table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each line of `table`, and a column for each term, holding its coefficient.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.ems["block:variety"].tolist()
+        [4, 4, 4, 0, 0, 0]
+        """
         return self.skeleton.ems
 
     @property
     def ems_symbolic(self) -> pd.DataFrame:
+        """The expected mean squares, with each coefficient in the numbers of levels.
+
+        Returns
+        -------
+        DataFrame
+            The rows and columns of `ems`, as text.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.ems_symbolic.loc[0, "block"]
+        'vn'
+        """
         return self.skeleton.ems_symbolic
 
     @property
     def efficiency(self) -> pd.DataFrame:
+        """The share of each term's information that lies in each stratum.
+
+        Returns
+        -------
+        DataFrame
+            `stratum, source, df, efficiency`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.efficiency["efficiency"].tolist()
+        [1.0, 1.0, 1.0]
+        """
+        return self._efficiency()
+
+    def _efficiency(self) -> pd.DataFrame:
         return self.skeleton.efficiency
 
     @cached_property
     def components(self) -> NotedFrame:
-        """By term: estimate, se, 95% limits, and share of the total (for clusters, the intraclass
-        correlation)."""
-        return components_table(self.sample, self.variances, self.bounded)
+        """The variance of each random term.
+
+        Returns
+        -------
+        DataFrame
+            By term: `estimate, se`, the 95% limits `lower, upper`, and its `share` of the total. For
+            clusters, that share is the intraclass correlation.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.components["estimate"].round(1).to_dict()
+        {'block': 214.5, 'block:variety': 106.1, 'Within': 177.1}
+        """
+        return components_table(self.sample, self.variances, self.options.bounded)
 
     @cached_property
     def cv(self) -> NotedFrame:
-        """Each stratum's variance and coefficient of variation."""
+        """Each stratum's variance and coefficient of variation.
+
+        Returns
+        -------
+        DataFrame
+            `stratum, df, variance, cv, unit_cv`. `cv` is the root of the variance as a percentage of the
+            mean, and `unit_cv` is that of one unit's mean.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.cv["cv"].round(1).tolist()
+        [54.2, 23.6, 12.8]
+        """
         return cv_table(self.sample, self.variances)
 
     @cached_property
     def slopes(self) -> NotedFrame:
-        """Each covariate's slope in each stratum where it varies."""
+        """Each covariate's slope in each stratum where it varies.
+
+        Returns
+        -------
+        DataFrame
+            `stratum, covariate, estimate, se, df, t, p, lower, upper`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> data = ow.load("oats").assign(order=[i % 7 for i in range(72)])  # a made-up covariate
+        >>> design = ow.Design("variety*nitrogen", units="block/variety", covariates=["order"])
+        >>> ow.anova(data, "yield", design).slopes["stratum"].tolist()
+        ['block', 'block:variety', 'Within']
+        """
         return slopes_table(self.estimator, 0.95)
 
     @cached_property
     def residuals(self) -> pd.DataFrame:
-        """A fitted value and a residual for each unit of each stratum."""
+        """A fitted value and a residual for each unit of each stratum.
+
+        Returns
+        -------
+        DataFrame
+            `stratum, unit, fitted, residual`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.residuals["stratum"].value_counts().to_dict()
+        {'Within': 72, 'block:variety': 18, 'block': 6}
+        """
         return residuals_table(self.estimator)
 
     @cached_property
     def conditions(self) -> NotedFrame:
-        """Whether Christensen's conditions 11.2.1, 11.2.3 and 11.2.7 hold, and what follows."""
+        """Whether Christensen's conditions 11.2.1, 11.2.3 and 11.2.7 for a generalized split plot hold.
+
+        Returns
+        -------
+        DataFrame
+            `units, condition, holds, consequence`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> bool(fit.conditions["holds"].all())
+        True
+        """
         return conditions_table(self.model)
 
     def means(self, *factors: str, level: float = 0.95) -> NotedFrame:
-        """Means for each combination of the factors. The other factors are averaged with equal weights."""
-        return means_table(self.estimator, factors, level)
+        """The mean of each combination of some factors.
+
+        Parameters
+        ----------
+        *factors : str
+            Fixed factors. The others are averaged with equal weights.
+        level : float
+            The confidence of the limits.
+
+        Returns
+        -------
+        DataFrame
+            The factors, `mean, se, df, lower, upper`, and each standard error's `formula`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.means("nitrogen")["mean"].round(1).tolist()
+        [79.4, 98.9, 114.2, 123.4]
+        """
+        return with_back_means(means_table(self.estimator, factors, level), self.sample)
 
     def compare(
         self,
@@ -116,31 +355,135 @@ class Fit(Tabular):
         control: Any = None,
         level: float = 0.95,
     ) -> NotedFrame:
-        """First minus second, for each pair of levels, or for each level against a `control`.
+        """The difference between each pair of levels, with the error that belongs to it.
 
-        `of` may list several factors, to compare their cells. `adjust` is "none", "tukey", "bonferroni",
-        "holm", "scheffe" or "dunnett", and applies within each level of `within`.
+        Parameters
+        ----------
+        of : str or list of str
+            The factor to compare. With several, their cells are compared.
+        within : str or list of str, optional
+            Compare at each level of these factors.
+        adjust : {"none", "tukey", "bonferroni", "holm", "scheffe", "dunnett"}
+            The allowance for many comparisons, made within each level of `within`.
+        control : optional
+            A level to compare every other with, in place of all pairs.
+        level : float
+            The confidence of the limits.
+
+        Returns
+        -------
+        DataFrame
+            The `within` factors, `first, second`, and for first minus second `estimate, se, df, t, p, lower,
+            upper`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.compare("variety")["df"].tolist()
+        [10.0, 10.0, 10.0]
         """
-        return Comparisons(self.estimator, of, within, adjust, control, level).table()
+        comparisons = Comparisons(self.estimator, of, within, adjust, control, level)
+        return with_ratios(comparisons.table(), self.sample)
 
     def letters(
         self, of: Factors, within: Factors | None = None, adjust: str = "tukey", *, level: float = 0.95
     ) -> NotedFrame:
-        """Means from the largest down. Those that share a letter do not differ significantly."""
-        return letters_table(Comparisons(self.estimator, of, within, adjust, None, level))
+        """Means from the largest down. Those that share a letter do not differ significantly.
+
+        Parameters
+        ----------
+        of, within, adjust, level
+            As in `compare`.
+
+        Returns
+        -------
+        DataFrame
+            The factors, `mean, se, letters`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.letters("nitrogen")["letters"].tolist()
+        ['a', 'a', 'b', 'c']
+        """
+        comparisons = Comparisons(self.estimator, of, within, adjust, None, level)
+        return with_back_means(letters_table(comparisons), self.sample)
 
     def seds(self, *, level: float = 0.95) -> NotedFrame:
-        """The standard error of each kind of difference, with its df and least significant difference."""
+        """The standard error of each kind of difference between means.
+
+        Parameters
+        ----------
+        level : float
+            One less the size of the test that the least significant difference makes.
+
+        Returns
+        -------
+        DataFrame
+            `source, comparison, sed, df, lsd, formula`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.seds()["sed"].round(2).tolist()[:2]
+        [7.08, 4.44]
+        """
         return sed_table(self.estimator, level)
 
     def contrast(self, spec: Spec, *, level: float = 0.95) -> Contrasts:
-        """Each factor gets a vector, a matrix of rows, a mapping from levels to weights, or a degree such as
-        "linear". Their product is taken, and the other factors are averaged. A term such as "A:B" gets
-        weights for its cells, the last factor varying fastest."""
+        """Estimate and test contrasts of the means.
+
+        Parameters
+        ----------
+        spec : mapping
+            For each factor a vector, a matrix of rows, a mapping from levels to weights, or a degree such as
+            "linear". Their product is taken, and the other factors are averaged. A term such as "A:B" takes
+            weights for its cells, the last factor varying fastest.
+        level : float
+            The confidence of the limits.
+
+        Returns
+        -------
+        Contrasts
+            `.table` has `contrast, estimate, se, df, t, p, lower, upper`. `.F`, `.df1`, `.df2` and `.p` test
+            that all the rows are zero.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.contrast({"variety": [1, -1, 0]}).table["estimate"].round(2).tolist()
+        [-5.29]
+        """
         return Contrasts(self.estimator, spec, level)
 
     def polynomial(
         self, factor: str, scores: Sequence[float] | None = None, *, level: float = 0.95
     ) -> Contrasts:
-        """Orthogonal polynomials in a factor's numeric levels, or in the `scores` given for them."""
+        """The linear, quadratic and higher trends in a factor's levels, as orthogonal polynomials.
+
+        Parameters
+        ----------
+        factor : str
+            A fixed factor.
+        scores : sequence of float, optional
+            A number for each level. The default is the numbers in the levels' labels.
+        level : float
+            The confidence of the limits.
+
+        Returns
+        -------
+        Contrasts
+            As from `contrast`, with a row for each degree.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.polynomial("nitrogen").table["contrast"].tolist()
+        ['linear', 'quadratic', 'cubic']
+        """
         return polynomial_contrasts(self.estimator, factor, scores, level)

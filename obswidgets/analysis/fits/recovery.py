@@ -7,10 +7,16 @@ import pandas as pd
 
 from obswidgets._typing import Floats
 from obswidgets.analysis.fits.direct import DirectFit
-from obswidgets.analysis.variance.nelder import StratumPoint
+from obswidgets.analysis.variance.stratum_likelihood import StratumPoint
 
 # Large enough to stand for infinity, and finite so that the strata above keep their proportions.
-_ENDLESS = 1e8
+ENDLESS = 1e8
+# A variance below this share of the largest is zero, and no fit can be weighted by it.
+ZERO_VARIANCE = 1e-20
+# Fewer error df than this are none, apart from rounding.
+NO_DF = 1e-9
+# An efficiency factor within this of 1 is 1, apart from rounding.
+FULL_EFFICIENCY = 1e-8
 
 
 def nelder_step(fit: DirectFit, step: int) -> pd.DataFrame:
@@ -19,22 +25,28 @@ def nelder_step(fit: DirectFit, step: int) -> pd.DataFrame:
     Their quotient solves Nelder's equations for the next step (part IV, equations 23 to 25). A variance
     of zero allows no fit, and leaves them NaN.
     """
-    variances, live = fit.iteration.history[step], fit.likelihood.live
-    ss = df = np.full(live.sum(), np.nan)
-    if variances[live].min() > 1e-20 * variances[live].max():
+    variances = fit.iteration.history[step]
+    live = fit.likelihood.live
+    ss = np.full(live.sum(), np.nan)
+    df = np.full(live.sum(), np.nan)
+    if variances[live].min() > ZERO_VARIANCE * variances[live].max():
         point = StratumPoint(fit.likelihood, variances)
-        ss, df = point.ss[live], point.error_df[live]
-    quotient = np.divide(ss, df, out=np.full(len(df), np.nan), where=df > 1e-9)
+        ss = point.ss[live]
+        df = point.error_df[live]
+    quotient = np.divide(ss, df, out=np.full(len(df), np.nan), where=df > NO_DF)
     columns = {"variance": variances[live], "ss": ss, "df": df, "quotient": quotient}
     return pd.DataFrame(columns, index=fit.iterations.columns)
 
 
 def sharing_strata(fit: DirectFit) -> list[str]:
     """The strata that hold a part, and not all, of some contrast's information, from the top down."""
-    eigen = [pair for pair, live in zip(fit.information.eigen, fit.likelihood.live, strict=True) if live]
-    names = fit.stratum_variances.index
-    shared = [name for name, (values, _) in zip(names, eigen, strict=True) if (values < 1 - 1e-8).any()]
-    return list(dict.fromkeys(shared))
+    live = np.flatnonzero(fit.likelihood.live)
+    sharing = []
+    for name, k in zip(fit.stratum_variances.index, live, strict=True):
+        efficiencies, _ = fit.information.eigen[k]
+        if (efficiencies < 1 - FULL_EFFICIENCY).any() and name not in sharing:
+            sharing.append(name)
+    return sharing
 
 
 class Recovery:
@@ -44,17 +56,22 @@ class Recovery:
     """
 
     def __init__(self, fit: DirectFit, stratum: str) -> None:
-        self.fit, self.stratum = fit, stratum
+        self.fit = fit
+        self.stratum = stratum
         self.variances = fit.stratum_variances.groupby(level=0, sort=False).first()
         self.lowest = sharing_strata(fit)[-1]
         self.estimated = float(self.variances[self.lowest] / self.variances[stratum])
-        units = {s.name: s.partition for s in fit.sample.terms.strata}
+        units = {each.name: each.partition for each in fit.strata}
         self.moving = [name for name in self.variances.index if units[stratum].refines(units[name])]
 
     def at(self, weight: float) -> Floats:
-        scale = self.estimated / max(weight, min(self.estimated, 1) / _ENDLESS)
-        return self.fit.estimates_at(self.variances[self.moving] * scale)["estimate"].to_numpy()
+        """The treatments' estimates at this weight."""
+        least_weight = min(self.estimated, 1) / ENDLESS
+        scale = self.estimated / max(weight, least_weight)
+        estimates = self.fit.estimates_at(self.variances[self.moving] * scale)
+        return np.asarray(estimates["estimate"])
 
     @cached_property
     def within(self) -> Floats:
+        """The estimates with no information recovered from the stratum."""
         return self.at(0)

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from obswidgets._typing import Floats
+from obswidgets.analysis.inference.df_rules import ames_webster
+from obswidgets.analysis.variance.satterthwaite import satterthwaite
 from obswidgets.design.skeleton.denominators import Side, sides
 from obswidgets.design.skeleton.lines import Line
 
 
 class Ratios(NamedTuple):
-    """NaN where there is no test, or where the denominator is not positive."""
+    """Each line's test. It is NaN where there is none, or where the denominator is not positive."""
 
     F: Floats
     df1: Floats
@@ -21,45 +22,23 @@ class Ratios(NamedTuple):
     p: Floats
 
 
-def satterthwaite(parts: Sequence[Floats], dfs: Sequence[float]) -> Floats:
-    """The df of a sum of weighted mean squares (Satterthwaite, 1946; Díaz-Pachón et al., equation 2)."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.sum(parts, axis=0) ** 2 / np.sum(
-            [p**2 / df for p, df in zip(parts, dfs, strict=True)], axis=0
-        )
-
-
-def ames_webster_candidates(parts: Sequence[Floats], dfs: Sequence[float]) -> list[Floats]:
-    """The df of a sum of two mean squares in both orders (Ames and Webster, 1991; Díaz-Pachón et al.,
-    equation 3). An order is undefined, and NaN, unless its second mean square has more than 4 df."""
-    found = []
-    for first, second in (0, 1), (1, 0):
-        n1, n2 = dfs[first], dfs[second]
-        r = n2 / (n2 - 2) * (2 * (n1 + n2 - 2) / (n1 * (n2 - 4)) + 1) if n2 > 4 else np.nan
-        found.append(satterthwaite([parts[first], r * parts[second]], [n1, n2]))
-    return found
-
-
-def ames_webster(parts: Sequence[Floats], dfs: Sequence[float]) -> Floats:
-    """The larger candidate that is below Satterthwaite's df, or else Satterthwaite's."""
-    usual = satterthwaite(parts, dfs)
-    best = np.fmax(*(np.where(c < usual, c, np.nan) for c in ames_webster_candidates(parts, dfs)))
-    return np.where(np.isnan(best), usual, best)
-
-
 def is_sum_of_two(side: Side) -> bool:
+    """Whether a side of a ratio adds two mean squares, as Ames and Webster's df require."""
     return len(side) == 2 and min(side.values()) > 0
 
 
 def combine(
     lines: Sequence[Line], ms: Floats, side: Side, df: str = "satterthwaite"
-) -> tuple[Floats, ArrayLike]:
-    """The value of one side of a ratio, and its df."""
-    parts, dfs = [float(weight) * ms[i] for i, weight in side.items()], [lines[i].df for i in side]
+) -> tuple[Floats, Floats | float]:
+    """One side of a ratio: the signed sum of its mean squares, and the df of that sum."""
+    parts = [float(weight) * ms[place] for place, weight in side.items()]
+    dfs = [lines[place].df for place in side]
     if len(parts) == 1:
         return parts[0], dfs[0]
-    rule = ames_webster if df == "ames-webster" and is_sum_of_two(side) else satterthwaite
-    return np.sum(parts, axis=0), rule(parts, dfs)
+    total = np.sum(parts, axis=0)
+    if df == "ames-webster" and is_sum_of_two(side):
+        return total, ames_webster(parts, dfs)
+    return total, satterthwaite(parts, dfs)
 
 
 def f_statistics(
@@ -73,11 +52,15 @@ def f_statistics(
             top[place], df1[place] = combine(lines, ms, numerator, df)
             bottom[place], df2[place] = combine(lines, ms, denominator, df)
     undefined = ~(bottom > 0)
-    bottom[undefined] = df1[undefined] = df2[undefined] = np.nan
+    bottom[undefined] = np.nan
+    df1[undefined] = np.nan
+    df2[undefined] = np.nan
     return top / bottom, df1, df2
 
 
 def f_ratios(lines: Sequence[Line], ms: Floats, quasi: str = "sum", df: str = "satterthwaite") -> Ratios:
     """The test of every line."""
     f, df1, df2 = f_statistics(lines, ms, quasi, df)
-    return Ratios(f, df1, df2, np.where(f == 0, 1.0, special.fdtrc(df1, df2, f)))
+    # A numerator of zero has no df in Satterthwaite's formula, but its p is 1 on any.
+    p = np.where(f == 0, 1.0, special.fdtrc(df1, df2, f))
+    return Ratios(f, df1, df2, p)

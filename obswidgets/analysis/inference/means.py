@@ -7,14 +7,8 @@ import numpy as np
 from scipy import special
 
 from obswidgets._typing import Codes
-from obswidgets.analysis.inference.estimator import (
-    NO_ERROR,
-    NOT_ESTIMABLE,
-    NOT_POSITIVE,
-    Estimates,
-    Estimator,
-    WithinEstimator,
-)
+from obswidgets.analysis.inference.estimates import NO_ERROR, NOT_ESTIMABLE, NOT_POSITIVE, Estimates
+from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.noted_frame import NotedFrame, column_name, noted, require_level
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.errors import ObsError, listing, nearest
@@ -76,7 +70,7 @@ def level_columns(model: FixedModel, codes: dict[str, Codes], *beside: Container
 def inference_notes(estimator: Estimator, found: Estimates, what: str) -> list[str]:
     """Why some rows are blank, and what the df rest on."""
     notes, cures = list(estimator.sample.origin), dict(_CURES)
-    if isinstance(estimator, WithinEstimator):
+    if estimator.covariance.within_units:
         cures[NOT_ESTIMABLE] = "cannot be estimated within the smallest units alone. Use method='reml'."
     for reason, cure in cures.items():
         if count := int((found.reasons == reason).sum()):

@@ -7,10 +7,8 @@ import pandas as pd
 
 from obswidgets.analysis.fits.classical import ClassicalFit
 from obswidgets.analysis.fits.fit import Fit
-from obswidgets.analysis.fits.reml import RemlFit
-from obswidgets.analysis.fits.transformed import TransformedRemlFit
 from obswidgets.analysis.noted_frame import NotedFrame, column_name, frame_table, noted
-from obswidgets.design.formula import Term
+from obswidgets.design.terms import Term
 from obswidgets.display.exports import Exhibit
 from obswidgets.display.means import MOST_COMPARED, seds_table, tabled_terms
 from obswidgets.errors import ObsError, listing
@@ -37,8 +35,7 @@ def combined_fit(fit: Fit) -> Fit | None:
     if len(set(sources)) == len(sources) or fit.skeleton.orthogonal:
         return None
     try:
-        reml = TransformedRemlFit if fit.sample.transform else RemlFit
-        return reml(fit.sample, fit.bounded, fit.quasi, chosen=True)
+        return fit.combined
     except ObsError:
         return None
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from obswidgets.analysis.inference.f_ratios import ames_webster_candidates, combine, is_sum_of_two
+from obswidgets.analysis.inference.df_rules import ames_webster_candidates
+from obswidgets.analysis.inference.f_ratios import combine, is_sum_of_two
 from obswidgets.design.skeleton.denominators import Side
 from obswidgets.design.skeleton.lines import Weight
 from obswidgets.display.markup import Html, join, tag

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from obswidgets._typing import Floats
-from obswidgets.analysis.fits.direct import DirectFit, direct_anova
+from obswidgets.analysis.anova import direct_anova
+from obswidgets.analysis.fits.direct import DirectFit
 from obswidgets.analysis.variance.nelder import TOLERANCE
 from obswidgets.design.layout.layout import Layout
 from obswidgets.errors import ObsError

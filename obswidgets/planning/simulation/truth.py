@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from obswidgets._typing import Codes, Floats
-from obswidgets.design.formula import Term, parse
+from obswidgets.design.formula import parse
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.spec import RESIDUAL, WITHIN, Design
 from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.terms import Term
 from obswidgets.errors import FormulaError, ObsError, listing, nearest
 
 # Squares of anything larger, summed over the plots, would overflow.

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from obswidgets.analysis.fits.direct import DirectFit
+from obswidgets.analysis.fits.options import Options
 from obswidgets.analysis.fits.recovery import sharing_strata
 from obswidgets.analysis.inference.contrast_text import parse_contrasts
 from obswidgets.data.bundled import DATASETS
@@ -45,7 +46,9 @@ def treatment_levels(trial: Trial) -> dict[str, list[Any]]:
 @lru_cache(maxsize=3)
 def direct_fit(trial: Trial, text: str = "") -> DirectFit:
     """The fit for typed contrasts, or for the factorial terms if there are none."""
-    fit = DirectFit(trial.fit.sample, parse_contrasts(text, treatment_levels(trial)) or None)
+    fit = DirectFit(
+        trial.fit.sample, Options("direct", contrasts=parse_contrasts(text, treatment_levels(trial)) or None)
+    )
     _ = fit.table
     return fit
 

@@ -1,0 +1,89 @@
+"""Which rows of the user's table an analysis uses, and what must be said of the others."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from obswidgets._typing import Codes, Flags
+from obswidgets.analysis import notes as wording
+from obswidgets.design.layout import damage
+from obswidgets.design.layout.columns import Columns, row_names
+from obswidgets.design.layout.encoding import BLANK
+from obswidgets.design.layout.layout import Layout
+from obswidgets.design.spec import Design
+
+
+class TableRows:
+    """What a fit remembers of the table that it came from: its notes, and enough to name a row."""
+
+    def __init__(self, index: pd.Index, attrs: dict[str, object] | None = None) -> None:
+        self.index = index
+        self.attrs = dict(attrs or {})
+
+    @property
+    def notes(self) -> list[str]:
+        """The notes that came with the table, such as those from reading its file."""
+        given = self.attrs.get("notes", ())
+        if not isinstance(given, list | tuple):
+            return []
+        return [note for note in given if isinstance(note, str)]
+
+    def frame(self) -> pd.DataFrame:
+        """The table without its columns."""
+        frame = pd.DataFrame(index=self.index)
+        frame.attrs = self.attrs
+        return frame
+
+
+class BlankRows:
+    """The rows that are left out because the response or a covariate is blank."""
+
+    def __init__(self, columns: Columns, design: Design, blank: Flags, blank_columns: Sequence[str]) -> None:
+        self.design = design
+        self.columns = list(blank_columns)
+        self.kept: Codes = np.flatnonzero(~blank)
+        self.lost: Codes = np.flatnonzero(blank)
+        named = self.lost[: damage.NAMED]
+        self._labels = {factor: columns.column(factor).iloc[named] for factor in design.factors}
+        self._encodings = {factor: columns.encoded(factor) for factor in design.factors}
+
+    def planned(self) -> Layout:
+        """The layout with these rows in it. A row that lacks a label has no place there."""
+        labelled = np.ones(len(self.kept) + len(self.lost), bool)
+        for encoding in self._encodings.values():
+            labelled &= encoding.codes != BLANK
+        rows = np.flatnonzero(labelled)
+        codes = {}
+        levels = {}
+        for factor, encoding in self._encodings.items():
+            codes[factor], levels[factor] = encoding.of_rows(rows)
+        return Layout(self.design, len(rows), levels, codes)
+
+    def notes(self, table: TableRows, analysed: Layout, planned: Layout) -> list[str]:
+        """The plots that are missing, and any level that has lost all of its plots."""
+        places = row_names(table.frame(), self.lost)
+        notes: list[str] = [
+            wording.blank_plots(len(self.lost), self.columns, places, self._plot_names(), len(self.kept))
+        ]
+        for factor in self.design.treatment_factors:
+            kept = set(analysed.levels[factor].tolist())
+            gone = [level for level in planned.levels[factor].tolist() if level not in kept]
+            if gone:
+                notes.append(wording.levels_lost(factor, gone))
+        return notes
+
+    def _plot_names(self) -> list[str]:
+        """'block 1, variety A' for the first few."""
+        if not self.design.factors:
+            return []
+        names = []
+        for row in range(min(len(self.lost), damage.NAMED)):
+            words = []
+            for factor, labels in self._labels.items():
+                level = labels.iloc[row]
+                if pd.isna(level):
+                    level = "blank"
+                words.append(f"{factor} {level}")
+            names.append(", ".join(words))
+        return names

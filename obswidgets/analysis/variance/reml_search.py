@@ -1,0 +1,60 @@
+"""REML estimates of the components of any layout: where the search starts, and when it cannot."""
+
+from functools import cached_property
+
+import numpy as np
+
+from obswidgets._typing import Floats
+from obswidgets.analysis.sample import Sample
+from obswidgets.analysis.variance import newton
+from obswidgets.analysis.variance.mixed_model import MixedLikelihood
+from obswidgets.errors import ObsError
+
+# The bottom error starts at no less than this share of the largest component, so that V can be inverted.
+LEAST_STARTING_ERROR = 1e-8
+# Every other component starts at no less than this share of the bottom error, well inside the bounds.
+LEAST_STARTING_RATIO = 0.05
+
+
+class RemlSearch:
+    """The restricted likelihood of a sample, ready to be maximized with or without bounds."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        fixed = sample.analysed.model.full
+        self.residual = sample.y - fixed.project(sample.y)
+        self.likelihood = MixedLikelihood(sample.terms, fixed, self.residual)
+        if self.likelihood.error_df < 1:
+            raise ObsError(
+                "No df are left for error, so REML has nothing to estimate. Leave out an interaction."
+            )
+        if self.residual @ self.residual <= sample.rounding:
+            raise ObsError(
+                f"The fixed terms fit {sample.response} exactly, so there is no error to estimate. Check the "
+                "response."
+            )
+        self.identified = newton.identify(self.likelihood)
+
+    @cached_property
+    def start(self) -> Floats:
+        """Rough positive moments, by sweeping out each random term in turn from the coarsest."""
+        names = self.likelihood.names
+        residual = self.residual
+        start = np.zeros(len(names))
+        for place in reversed(range(1, len(names))):
+            groups = self.sample.terms.random[names[place]]
+            if groups.count < groups.plots:
+                part = groups.average(residual)
+                start[place] = np.mean(part**2)
+                residual = residual - part
+        start[0] = np.mean(residual**2)
+        floors = np.full(len(names), LEAST_STARTING_RATIO * start[0])
+        floors[0] = LEAST_STARTING_ERROR * start.max()
+        return np.asarray(np.maximum(start, floors))
+
+    def maximum(self, bounded: bool) -> newton.Solution | None:
+        """None if the search does not converge."""
+        try:
+            return newton.maximize(self.likelihood, self.start, self.identified, bounded)
+        except newton.NoMaximum:
+            return None
