@@ -27,6 +27,7 @@ from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.strata.strata import Stratum
+from obswidgets.notes import as_note
 from obswidgets.table import Tabular
 
 
@@ -170,7 +171,7 @@ class Fit(Tabular, ABC):
         >>> "reml" in [note.kind for note in fit.notes]
         True
         """
-        return self._notes()
+        return [as_note(note) for note in self._notes()]
 
     @property
     def ems(self) -> pd.DataFrame:

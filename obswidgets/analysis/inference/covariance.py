@@ -62,7 +62,7 @@ class SweptCovariance(Covariance):
         in_strata = []
         for weights in self.strata.weights:
             in_strata.append(sum(weight * averaged[piece] for piece, weight in weights.items()))
-        return np.tensordot(self.stratum_variances.T, np.array(in_strata), 1)
+        return np.asarray(np.tensordot(self.stratum_variances.T, np.array(in_strata), 1))
 
     def _averaged_products(self, rows: Floats, diagonal: bool) -> dict[int, Floats]:
         """l'Al for the averaging operator A of each partition that the projectors use."""

@@ -161,7 +161,7 @@ class Estimator:
         negligible = NEGLIGIBLE_PART * sizes[0] / np.maximum(sizes, TINY)
         negligible = np.clip(negligible, LEAST_PART, NEGLIGIBLE_PART)
         bottom_part = gradient[:, :1]
-        return np.where(np.abs(gradient) > negligible * bottom_part, gradient, 0.0)
+        return np.asarray(np.where(np.abs(gradient) > negligible * bottom_part, gradient, 0.0))
 
 
 def _independent(rows: Floats) -> Floats:
