@@ -1,4 +1,4 @@
-# Evaluates the scripts 0.R, 1.R, ... a statement at a time, and saves each one's results as JSON.
+# Evaluates the scripts 0/script.R, 1/script.R, ... a statement at a time, and saves their results as JSON.
 
 aov_rows <- function(table, stratum) {
   data.frame(stratum = sub("Error: ", "", stratum), source = trimws(rownames(table)), df = table$Df,
@@ -18,7 +18,9 @@ collect <- function(script) {
   place <- new.env()
   for (statement in parse(script)) {
     value <- eval(converged(statement), place)
-    if (inherits(value, "summary.aovlist")) {
+    if (identical(class(value), "lm")) {
+      found$components <- data.frame(grp = "Residual", vcov = sigma(value)^2)
+    } else if (inherits(value, "summary.aovlist")) {
       found$aov <- do.call(rbind, Map(function(s, n) aov_rows(s[[1]], n), unname(value), names(value)))
     } else if (inherits(value, "summary.aov")) {
       found$aov <- aov_rows(value[[1]], "Within")
@@ -42,6 +44,8 @@ collect <- function(script) {
 }
 
 for (i in seq_len(as.integer(commandArgs(TRUE))) - 1) {
-  found <- tryCatch(collect(paste0(i, ".R")), error = function(e) list(error = conditionMessage(e)))
+  home <- setwd(as.character(i))
+  found <- tryCatch(collect("script.R"), error = function(e) list(error = conditionMessage(e)))
+  setwd(home)
   jsonlite::write_json(found, paste0(i, ".json"), digits = NA, na = "null", auto_unbox = TRUE)
 }

@@ -1,4 +1,4 @@
-"""Runs generated scripts in real R, and gives back what each statement printed."""
+"""Runs the scripts that reports save in real R, and gives back what each statement printed."""
 
 import functools
 import json
@@ -9,11 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from obswidgets.display.exports import DATA_FILE, data_csv
-from obswidgets.display.translate import r_code
+import obswidgets as ow
 
 RSCRIPT = os.environ.get("RSCRIPT") or shutil.which("Rscript")
-PACKAGES = "lmerTest", "emmeans", "jsonlite"
+PACKAGES = "lmerTest", "emmeans", "pbkrtest", "jsonlite"
 
 
 @functools.cache
@@ -29,8 +28,8 @@ def why_absent():
 def run(fits, folder):
     """One R process serves all, since its packages load slowly."""
     for i, fit in enumerate(fits):
-        (folder / f"{i}.csv").write_bytes(data_csv(fit))
-        (folder / f"{i}.R").write_text(r_code(fit).replace(DATA_FILE, f"{i}.csv"), encoding="ascii")
+        (folder / str(i)).mkdir()
+        ow.report(fit, folder / str(i) / "script.R", adjust="none")
     command = [RSCRIPT, str(Path(__file__).with_name("collect.R")), str(len(fits))]
     done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == 0, done.stderr

@@ -1,29 +1,79 @@
-"""The generated R code, run in real R, gives our numbers."""
+"""The generated R code, run in real R, gives our numbers.
 
-from dataclasses import replace
+Every number is compared. Where R answers another question than ours, the case is listed below, both
+answers are checked, and the report must say that they differ.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 from display import real_r
 
 import obswidgets as ow
-from obswidgets.analysis.transform import TRANSFORMS
-from obswidgets.design.layout.layout import Layout
-from obswidgets.design.strata.strata import TermPartitions
-from obswidgets.display.translate import differences
-from obswidgets.display.translate.model import Model
 
 pytestmark = pytest.mark.slow
 
+# aov solves the same least-squares problem directly, so only rounding parts us.
+AOV = {"rel": 1e-8}
 # lmer searches without derivatives, and lmerTest's df come from numerical ones.
 LMER = {"rel": 1e-4, "abs": 1e-6}
+
+# aov tests every term against its stratum's residual. In these cases a random treatment term calls for
+# another denominator, given here as signed mean squares. A stratum's name stands for its residual.
+AOV_HAS_ANOTHER_DENOMINATOR = {
+    "nested-factorial": {
+        "fixture": {"fixture:layout:operator": 1},
+        "layout": {"layout:operator": 1},
+        "layout:operator": {"fixture:layout:operator": 1},
+        "fixture:layout": {"fixture:layout:operator": 1},
+    },
+    "split-plot-over-sites": {
+        "site": {"site:block": 1, "site:variety": 1, "site:nitrogen": 1}
+        | {"site:block:variety": -1, "site:variety:nitrogen": -1},
+        "variety": {"site:variety": 1},
+        "site:variety": {"site:block:variety": 1, "site:variety:nitrogen": 1, "Within": -1},
+        "nitrogen": {"site:nitrogen": 1},
+        "site:nitrogen": {"site:variety:nitrogen": 1},
+        "variety:nitrogen": {"site:variety:nitrogen": 1},
+    },
+    "quasi-F": {
+        "water": {"block:water": 1, "water:nitrogen": 1, "Within": -1},
+        "tillage": {"block:tillage": 1, "tillage:nitrogen": 1, "Within": -1},
+        "water:tillage": {"block:water:tillage": 1, "water:tillage:nitrogen": 1, "Within": -1},
+        "nitrogen": {"water:nitrogen": 1, "tillage:nitrogen": 1, "water:tillage:nitrogen": -1},
+        "water:nitrogen": {"water:tillage:nitrogen": 1},
+        "tillage:nitrogen": {"water:tillage:nitrogen": 1},
+    },
+}
+# The df of a joint test depend on its contrasts, and for a lone factor lmerTest's anova chooses others.
+LMERTEST_HAS_OTHER_CONTRASTS = {"square-lattice"}
+
+# Column names that R could not take as they are, and what the script calls them.
+PLAIN_NAMES = {'a"); stop("': "a_stop", "Sorte ä\\": "Sorte_a", "if": "if_x"}
+
+
+@dataclass
+class Case:
+    name: str
+    trial: tuple
+    options: dict
+    r: dict
+
+    def fit(self, **changes):
+        return ow.anova(*self.trial, **self.options | changes)
+
+    def report_says(self, words):
+        return any(words in text for text in ow.report(self.fit(), adjust="none").differences)
 
 
 def simulated(name, design=None, seed=1):
     """The first seeded trial with no component below zero, where lmer's bound plays no part."""
-    design, layout = design or ow.designs[name].design, ow.designs[name].layout()
-    terms = TermPartitions(Layout.from_frame(design, layout))
-    components = {term: 1.0 if term == terms.bottom else 2.0 for term in terms.random}
+    design = design or ow.designs[name].design
+    layout = ow.designs[name].layout()
+    noise = layout.assign(y=np.random.default_rng(0).normal(size=len(layout)))
+    *terms, bottom = ow.anova(noise, "y", design).components.index
+    components = dict.fromkeys(terms, 2.0) | {bottom: 1.0}
     for offset in range(100):
         data = ow.simulate(design, layout, components, seed=seed + offset, mean=20)
         if (ow.anova(data, "y", design).components["estimate"] > 0.1).all():
@@ -42,114 +92,169 @@ def with_losses(data, response, design):
     return data.assign(**{response: data[response].mask(data.index.isin([3, 17, 40]))}), response, design
 
 
-def cases():
+def with_covariate(data, response, design):
+    covariate = np.random.default_rng(1).normal(size=len(data))
+    return data.assign(x=covariate), response, replace(design, covariates=["x"])
+
+
+def with_a_negative_component(design):
+    """The oats, with the whole plots' errors shrunk until their component is below zero."""
+    oats = ow.load("oats")
+
+    def mean(*factors):
+        return oats.groupby(list(factors), observed=True)["yield"].transform("mean")
+
+    errors = mean("block", "variety") - mean("block") - mean("variety") + oats["yield"].mean()
+    trial = oats.assign(**{"yield": oats["yield"] - 0.7 * errors}), "yield", design
+    assert ow.anova(*trial).components.loc["block:variety", "estimate"] < 0
+    return trial
+
+
+def trials():
     found = {name: simulated(name) for name in ow.designs}
-    split, strips = ow.designs["split-plot"].design, ow.designs["strip-split-plot"].design
+    split = ow.designs["split-plot"].design
+    strips = ow.designs["strip-split-plot"].design
     data, *rest = found["split-plot-without-blocks"]
     found["labels run through"] = data.assign(plot=data["variety"] * 10 + data["plot"]), *rest
     found["fixed blocks"] = ow.load("oats"), "yield", replace(split, fixed=["block"])
     found["missing plots"] = with_losses(ow.load("oats"), "yield", split)
-    found["covariate"] = simulated("split-plot", replace(split, covariates=["x"]))
+    found["covariate"] = with_covariate(*found["split-plot"])
     found["covariate and missing plots"] = with_losses(*found["covariate"])
     found["quasi-F"] = simulated("strip-split-plot", replace(strips, random=["nitrogen"]))
     found["awkward names"] = awkward()
+    found["held at zero"] = with_a_negative_component(split)
     return found
 
 
-NAMES = [*ow.designs, "labels run through", "fixed blocks", "missing plots", "covariate"]
-NAMES += ["covariate and missing plots", "quasi-F", "awkward names"]
+DAMAGED = ["missing plots", "covariate and missing plots"]
+ORTHOGONAL = [*ow.designs, "labels run through", "fixed blocks", "covariate", "quasi-F", "awkward names"]
+OPTIONS = {"held at zero": {"method": "reml", "bounded": True}}
+ALL = [*ORTHOGONAL, *DAMAGED, *OPTIONS]
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
+def with_r():
     if reason := real_r.why_absent():
         pytest.skip(reason)
-    trials = cases()
-    fits = {name: ow.anova(*trial) for name, trial in trials.items()}
-    found = real_r.run(list(fits.values()), tmp_path_factory.mktemp("r"))
-    return {name: (trials[name], fits[name], r) for name, r in zip(trials, found, strict=True)}
 
 
-@pytest.fixture(params=NAMES)
-def case(request, results):
-    trial, fit, r = results[request.param]
-    assert "error" not in r, r["error"]
-    return trial, fit, r
+@pytest.fixture(scope="module")
+def cases(with_r, tmp_path_factory):
+    made = {name: Case(name, trial, OPTIONS.get(name, {}), {}) for name, trial in trials().items()}
+    results = real_r.run([case.fit() for case in made.values()], tmp_path_factory.mktemp("r"))
+    for case, result in zip(made.values(), results, strict=True):
+        case.r = result
+    return made
 
 
-def theirs(name):
-    return frozenset(name.replace("Residuals", "Residual").split(":"))
+@pytest.fixture
+def case(name, cases):
+    assert "error" not in cases[name].r, cases[name].r["error"]
+    return cases[name]
 
 
-def ours(model, name):
-    return frozenset(model.factors(name) if name in model.design.terms else [model.names.get(name, name)])
+def term(name):
+    """A term or a stratum, ours or R's, as the set of its factors' names in the script."""
+    parts = name.replace("Residuals", "Residual").split(":")
+    return frozenset(PLAIN_NAMES.get(part.strip("`"), part) for part in parts)
 
 
-def test_aov_gives_our_sequential_table(case):
-    trial, fit, r = case
-    if fit.method == "reml":
-        assert "aov" not in r
-        return
-    model, table = Model(fit), ow.anova(*trial, ss_type=1).table
-    rows = {(theirs(row.stratum), theirs(row.source)): row for row in r["aov"].itertuples()}
-    assert len(rows) == len(table)
-    for row in table.itertuples():
-        stratum = "Within" if row.stratum == fit.terms.bottom else row.stratum
-        other = rows[ours(model, stratum), ours(model, row.source)]
-        assert (other.df, other.ss) == pytest.approx((row.df, row.ss), rel=1e-8)
-        if row.source != "Residual" and row.denominator:
-            said = any(text.startswith("aov tests") and row.source in text for text in differences(fit))
-            assert said or pytest.approx(row.F, rel=1e-8) == other.F
+def aov_rows(case, table):
+    """R's row for each row of our table."""
+    theirs = {(term(row.stratum), term(row.source)): row for row in case.r["aov"].itertuples()}
+    assert len(theirs) == len(table)
+    strata = table["stratum"].replace({table["stratum"].iloc[-1]: "Within"})
+    return [theirs[term(s), term(source)] for s, source in zip(strata, table["source"], strict=True)]
 
 
-def test_lmer_gives_our_reml_tests_and_components(case):
-    trial, fit, r = case
-    model, reml = Model(fit), ow.anova(*trial, method="reml")
-    tests = {theirs(row.source): row for row in r["tests"].itertuples()} if "tests" in r else {}
-    assert len(tests.keys() - {theirs("<none>")}) == len(reml.table)
-    for row in reml.table.itertuples():
-        slope = row.source in fit.design.covariates
-        other = tests[
-            theirs(f"{row.source}_{row.stratum.replace(':', '_')}") if slope else ours(model, row.source)
-        ]
-        df2 = r.get("from_first", other.df2)
-        assert (other.F, other.df1, df2) == pytest.approx((row.F, row.df1, row.df2), **LMER)
-        if other.df2 != pytest.approx(df2, **LMER):
-            assert any("choice of contrasts" in text for text in differences(fit))
-    if model.random:
-        components = {theirs(row.grp): row.vcov for row in r["components"].itertuples()}
-        expected = {
-            ours(model, "Residual" if name == fit.terms.bottom else name): value
-            for name, value in reml.components["estimate"].items()
-        }
-        assert components == pytest.approx(expected, **LMER)
+@pytest.mark.parametrize("name", ORTHOGONAL)
+def test_aov_gives_our_sequential_sums_of_squares(case):
+    table = case.fit(ss_type=1).table
+    for ours, theirs in zip(table.itertuples(), aov_rows(case, table), strict=True):
+        assert (ours.df, ours.ss) == pytest.approx((theirs.df, theirs.ss), **AOV)
 
 
+@pytest.mark.parametrize("name", ORTHOGONAL)
+def test_each_f_is_aovs_or_the_listed_ratio_of_its_mean_squares(case):
+    table = case.fit(ss_type=1, quasi="difference").table
+    listed = AOV_HAS_ANOTHER_DENOMINATOR.get(case.name, {})
+    mean_squares = {}
+    for row in case.r["aov"].itertuples():
+        line = row.stratum if row.source == "Residuals" else row.source
+        mean_squares[term(line)] = row.ss / row.df
+    for ours, theirs in zip(table.itertuples(), aov_rows(case, table), strict=True):
+        if ours.source in listed:
+            denominator = sum(sign * mean_squares[term(line)] for line, sign in listed[ours.source].items())
+            assert pytest.approx(mean_squares[term(ours.source)] / denominator, **AOV) == ours.F
+            assert pytest.approx(theirs.F, **AOV) != ours.F
+        elif ours.source != "Residual":
+            assert pytest.approx(theirs.F, nan_ok=True, **AOV) == ours.F
+    assert set(listed) <= set(table["source"])
+    assert case.report_says("aov tests every term") == bool(listed)
+
+
+@pytest.mark.parametrize("name", DAMAGED)
+def test_aov_is_not_offered_for_a_damaged_layout(case):
+    assert "aov" not in case.r
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_lmer_gives_our_reml_tests(case):
+    table = case.fit(method="reml").table
+    tests = {}
+    if "tests" in case.r:
+        tests = {term(row.source): row for row in case.r["tests"].itertuples() if row.source != "<none>"}
+    assert len(tests) == len(table)
+    for ours in table.itertuples():
+        source = ours.source
+        if source in case.trial[2].covariates:
+            source = f"{source}_{ours.stratum.replace(':', '_')}"
+        theirs = tests[term(source)]
+        assert (ours.F, ours.df1) == pytest.approx((theirs.F, theirs.df1), **LMER)
+        if case.name in LMERTEST_HAS_OTHER_CONTRASTS:
+            assert ours.df2 == pytest.approx(case.r["from_first"], **LMER)
+            assert ours.df2 != pytest.approx(theirs.df2, **LMER)
+            assert case.report_says("choice of contrasts")
+        else:
+            assert ours.df2 == pytest.approx(theirs.df2, **LMER)
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_lmer_gives_our_components(case):
+    estimates = case.fit(method="reml").components["estimate"]
+    ours = {term(name): value for name, value in estimates.iloc[:-1].items()}
+    ours[term("Residual")] = estimates.iloc[-1]
+    theirs = {term(row.grp): row.vcov for row in case.r["components"].itertuples()}
+    assert ours == pytest.approx(theirs, **LMER)
+
+
+@pytest.mark.parametrize("name", ALL)
 def test_emmeans_gives_our_means_and_differences(case):
-    _, fit, r = case
-    grids = iter(r["grids"])
-    for *within, last in Model(fit).tables():
-        other, means = next(grids), fit.means(*within, last)
-        assert other[["emmean", "SE", "df"]].to_numpy() == pytest.approx(
-            np.array(means[["mean", "se", "df"]]), **LMER
-        )
-        other, pairs = next(grids), fit.compare(last, within)
-        found = other[["estimate", "SE", "df", "p.value"]].to_numpy()
-        assert found == pytest.approx(np.array(pairs[["estimate", "se", "df", "p"]]), **LMER)
-    assert next(grids, None) is None
+    fit = case.fit()
+    design = case.trial[2]
+    columns = {plain: name for name, plain in PLAIN_NAMES.items()}
+    grids = case.r["grids"]
+    assert bool(grids) == bool(design.treatments)
+    for their_means, their_pairs in zip(grids[::2], grids[1::2], strict=True):
+        factors = their_means.columns[: their_means.columns.get_loc("emmean")]
+        last, *within = [columns.get(factor, factor) for factor in factors]
+        means = np.array(fit.means(*within, last)[["mean", "se", "df"]])
+        assert means == pytest.approx(their_means[["emmean", "SE", "df"]].to_numpy(), **LMER)
+        pairs = np.array(fit.compare(last, within)[["estimate", "se", "df", "p"]])
+        assert pairs == pytest.approx(their_pairs[["estimate", "SE", "df", "p.value"]].to_numpy(), **LMER)
 
 
-def test_a_transformation_is_made_in_r(tmp_path):
-    if reason := real_r.why_absent():
-        pytest.skip(reason)
+def test_a_transformation_is_made_in_r(with_r, tmp_path):
     oats = ow.load("oats").assign(share=lambda data: data["yield"] / 200)
-    fits = [ow.anova(oats, "share", "split-plot", transform=name) for name in TRANSFORMS]
+    transforms = ["log", "log1p", "sqrt", "arcsine", "arcsine-percent"]
+    fits = [ow.anova(oats, "share", "split-plot", transform=name) for name in transforms]
     for fit, r in zip(fits, real_r.run(fits, tmp_path), strict=True):
-        assert r["aov"]["ss"].tolist() == pytest.approx(fit.table["ss"].tolist(), rel=1e-8)
+        assert fit.table["ss"].tolist() == pytest.approx(r["aov"]["ss"].tolist(), **AOV)
 
 
-def test_the_difference_form_is_lmertests(results):
-    trial, _, r = results["quasi-F"]
-    table = ow.anova(*trial, quasi="difference").table.set_index("source")
-    for row in r["tests"].itertuples():
-        assert (row.F, row.df2) == pytest.approx(tuple(table.loc[row.source, ["F", "df2"]]), **LMER)
+@pytest.mark.parametrize("name", ["quasi-F"])
+def test_the_difference_form_is_lmertests(case):
+    table = case.fit(quasi="difference").table.set_index("source")
+    assert len(case.r["tests"]) == 3
+    for row in case.r["tests"].itertuples():
+        assert tuple(table.loc[row.source, ["F", "df2"]]) == pytest.approx((row.F, row.df2), **LMER)
