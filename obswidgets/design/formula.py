@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from obswidgets import limits
-from obswidgets.design.terms import Term
+from obswidgets.design.terms import Factors, Term
 from obswidgets.errors import FormulaError, ObsError
 
-_Terms = list[frozenset[str]]
+# While a formula is being read a term is a set of factors, so that A:B and B:A are one.
+_FactorSets = list[frozenset[str]]
 
 _NAME = r"(?:[^\W\d]|\.(?!\d))[\w.]*"
 _TOKEN = re.compile(rf"(?P<name>{_NAME})|`(?P<quoted>[^`]*)`|(?P<sign>[+*/:()])|(?P<other>\d[\w.]*|\S)")
@@ -25,6 +26,8 @@ _ADVICE = {
 
 
 class _Token(NamedTuple):
+    """`kind` is 'name', 'end', or the sign itself."""
+
     kind: str
     text: str
     position: int
@@ -32,90 +35,119 @@ class _Token(NamedTuple):
 
 def _tokens(formula: str) -> Iterator[_Token]:
     for match in _TOKEN.finditer(formula):
-        kind = match.lastgroup or ""
-        text = match[kind]
-        if kind == "other":
-            advice = f"{text!r} has no meaning in a formula. Use + * / : and brackets; "
-            advice += "a name with spaces or signs goes in backticks."
-            if text[0].isdigit():
-                advice = "A formula holds no numbers: the mean is always fitted, and a formula may be "
-                advice += "empty. A name that starts with a digit goes in backticks."
-            raise FormulaError(_ADVICE.get(text, advice), formula, match.start())
-        if kind == "quoted" and not text.strip():
+        group = match.lastgroup or ""
+        text = match[group]
+        if group == "other":
+            raise FormulaError(_advice_on(text), formula, match.start())
+        if group == "quoted" and not text.strip():
             raise FormulaError("These backticks hold no name. Put one in.", formula, match.start())
-        yield _Token(text if kind == "sign" else "name", text, match.start())
+        if group == "sign":
+            yield _Token(text, text, match.start())
+        else:
+            yield _Token("name", text, match.start())
     yield _Token("end", "", len(formula))
 
 
+def _advice_on(stray: str) -> str:
+    """What to tell someone who wrote a sign or a number that formulas here do not have."""
+    if stray in _ADVICE:
+        return _ADVICE[stray]
+    if stray[0].isdigit():
+        return (
+            "A formula holds no numbers: the mean is always fitted, and a formula may be empty. "
+            "A name that starts with a digit goes in backticks."
+        )
+    return (
+        f"{stray!r} has no meaning in a formula. Use + * / : and brackets; "
+        "a name with spaces or signs goes in backticks."
+    )
+
+
+def _interactions(left: _FactorSets, right: _FactorSets) -> _FactorSets:
+    """Each term on the left with each on the right."""
+    return [first | second for first in left for second in right]
+
+
 class _Parser:
-    """Recursive descent: ':' binds tightest, then '*' and '/' from the left, then '+'."""
+    """Recursive descent: ':' binds tightest, then '*' and '/' from the left, then '+'.
+
+    `depth` counts the brackets that are open.
+    """
 
     def __init__(self, formula: str) -> None:
         self.formula = formula
         self.tokens = list(_tokens(formula))
-        self.at = 0
+        self.place = 0
 
-    def take(self, *kinds: str) -> _Token | None:
-        token = self.tokens[self.at]
-        if token.kind not in kinds:
-            return None
-        self.at += 1
-        return token
+    def next_is(self, *kinds: str) -> bool:
+        return self.tokens[self.place].kind in kinds
+
+    def take(self) -> _Token:
+        self.place += 1
+        return self.tokens[self.place - 1]
 
     def error(self, problem: str, token: _Token | None = None) -> FormulaError:
-        return FormulaError(problem, self.formula, (token or self.tokens[self.at]).position)
+        """An error that points at a token, by default the next."""
+        if token is None:
+            token = self.tokens[self.place]
+        return FormulaError(problem, self.formula, token.position)
 
-    def distinct(self, terms: Iterable[frozenset[str]], sign: _Token) -> _Terms:
+    def distinct(self, terms: _FactorSets, sign: _Token) -> _FactorSets:
         kept = list(dict.fromkeys(terms))
         if len(kept) > limits.TERMS:
             raise self.error(f"The formula has over {limits.TERMS} terms. Leave out high interactions.", sign)
         return kept
 
-    def sum(self, depth: int) -> _Terms:
+    def sum(self, depth: int) -> _FactorSets:
         terms = self.product(depth)
-        while sign := self.take("+"):
-            terms = self.distinct([*terms, *self.product(depth)], sign)
-        token = self.tokens[self.at]
-        if token.kind == "(":
+        while self.next_is("+"):
+            sign = self.take()
+            terms = self.distinct(terms + self.product(depth), sign)
+        if self.next_is("("):
             raise self.error(
                 "A formula calls no functions. Put a sign before the bracket, or a name with brackets in "
                 "backticks. Factors need no C() or factor(), and units need no Error()."
             )
-        if token.kind == "name":
+        if self.next_is("name"):
             raise self.error(
                 "A sign is missing here. Add + * / or :, or put a name with spaces in backticks."
             )
         return terms
 
-    def product(self, depth: int) -> _Terms:
+    def product(self, depth: int) -> _FactorSets:
         terms = self.interaction(depth)
-        while sign := self.take("*", "/"):
+        while self.next_is("*", "/"):
+            sign = self.take()
             right = self.interaction(depth)
             if sign.kind == "*":
-                added = [*right, *(a | b for a in terms for b in right)]
+                # A*B is A + B + A:B.
+                added = right + _interactions(terms, right)
             else:
-                added = [b.union(*terms) for b in right]
-            terms = self.distinct([*terms, *added], sign)
+                # (A + B)/C is A + B + A:B:C.
+                added = [nested.union(*terms) for nested in right]
+            terms = self.distinct(terms + added, sign)
         return terms
 
-    def interaction(self, depth: int) -> _Terms:
+    def interaction(self, depth: int) -> _FactorSets:
         terms = self.atom(depth)
-        while sign := self.take(":"):
-            right = self.atom(depth)
-            terms = self.distinct([a | b for a in terms for b in right], sign)
+        while self.next_is(":"):
+            sign = self.take()
+            terms = self.distinct(_interactions(terms, self.atom(depth)), sign)
         return terms
 
-    def atom(self, depth: int) -> _Terms:
-        if name := self.take("name"):
-            return [frozenset([name.text])]
-        bracket = self.take("(")
-        if not bracket:
+    def atom(self, depth: int) -> _FactorSets:
+        """A factor's name, or a formula in brackets."""
+        if self.next_is("name"):
+            return [frozenset([self.take().text])]
+        if not self.next_is("("):
             raise self.error("A factor's name is missing here. Add one, or remove the spare sign.")
+        bracket = self.take()
         if depth >= limits.FORMULA_NESTING:
             raise self.error(f"Brackets nest over {limits.FORMULA_NESTING} deep. Remove some.", bracket)
         terms = self.sum(depth + 1)
-        if not self.take(")"):
+        if not self.next_is(")"):
             raise self.error("This bracket is never closed. Add a ')'.", bracket)
+        self.take()
         return terms
 
 
@@ -131,30 +163,33 @@ def parse(formula: str) -> tuple[Term, ...]:
 @lru_cache(maxsize=64)
 def _parse(formula: str) -> tuple[Term, ...]:
     parser = _Parser(formula)
-    if parser.take("end"):
+    if parser.next_is("end"):
         return ()
-    factors = list(dict.fromkeys(token.text for token in parser.tokens if token.kind == "name"))
+    factors = _factors_among(parser.tokens)
     limits.require_within(len(factors), limits.FACTORS, "factors", "Leave some out, or combine them.")
-    terms = parser.sum(0)
-    if not parser.take("end"):
+    factor_sets = parser.sum(depth=0)
+    if not parser.next_is("end"):
         raise parser.error("This bracket was never opened. Remove it, or add a '('.")
-    return tuple(Term(f for f in factors if f in term) for term in sorted(terms, key=len))
+    by_degree = sorted(factor_sets, key=len)
+    return tuple(Term(sorted(factor_set, key=factors.index)) for factor_set in by_degree)
 
 
-def written_factors(formula: str) -> Term:
+def written_factors(formula: str) -> Factors:
     """The factors of a formula, in the order in which it names them."""
-    return tuple(dict.fromkeys(token.text for token in _tokens(formula) if token.kind == "name"))
+    return _factors_among(_tokens(formula))
 
 
-def term_name(term: Iterable[str]) -> str:
-    return ":".join(term)
+def _factors_among(tokens: Iterable[_Token]) -> Factors:
+    return tuple(dict.fromkeys(token.text for token in tokens if token.kind == "name"))
 
 
 def quote(name: str) -> str:
     """A factor's name as a formula needs it."""
-    return name if re.fullmatch(_NAME, name) else f"`{name}`"
+    if re.fullmatch(_NAME, name):
+        return name
+    return f"`{name}`"
 
 
-def write(terms: Iterable[Term]) -> str:
+def write(terms: Iterable[Factors]) -> str:
     """A formula for these terms."""
-    return " + ".join(term_name(map(quote, term)) for term in terms)
+    return " + ".join(Term(map(quote, term)).name for term in terms)

@@ -5,20 +5,53 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 from obswidgets import limits
-from obswidgets.design.formula import Term, parse, term_name, written_factors
+from obswidgets.design.formula import parse, written_factors
+from obswidgets.design.terms import Factors, Term
 from obswidgets.errors import FormulaError, ObsError, nearest
 
+# The bottom stratum, unless a unit term names the single plots.
 WITHIN = "Within"
+# The source of a stratum's error line.
 RESIDUAL = "Residual"
 
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """The structure of an experiment.
+    """The structure of an experiment: what was applied, to which units, and what is random.
 
-    `treatments` and `units` are formulas; `units` is what goes inside R's `Error()`. Unit terms are
-    random unless listed in `fixed`. Treatment terms are fixed unless they, or one of their factors, are
-    listed in `random`. `restricted` chooses the restricted mixed model. `covariates` are numeric columns.
+    A design is immutable, and holds no data. Formulas use ``+``, ``*``, ``/``, ``:`` and brackets, as in R.
+    A name with spaces or signs goes in backticks. Factors are categorical, even when coded 1, 2, 3.
+
+    Parameters
+    ----------
+    treatments : str
+        The formula of the treatments, such as ``"variety*nitrogen"``. It may be empty.
+    units : str, optional
+        The formula of the units, which is what goes inside R's ``Error()``. A treatment may name a unit:
+        ``"block/variety"`` is blocks, and the whole plots within them.
+    random : list of str, optional
+        Treatment terms are fixed unless they, or one of their factors, are listed here.
+    fixed : list of str, optional
+        Unit terms are random unless they are listed here.
+    restricted : bool, default False
+        Use the restricted mixed model, in which the effects of a random interaction add to zero over the
+        levels of each fixed factor.
+    covariates : list of str, optional
+        Numeric columns to adjust for. Each has its own slope in every stratum where it varies.
+
+    Raises
+    ------
+    ObsError
+        If a formula is broken, or a name is unknown or has two roles.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> design = ow.Design("variety*nitrogen", units="block/variety")
+    >>> list(design.terms)
+    ['block', 'block:variety', 'variety', 'nitrogen', 'variety:nitrogen']
+    >>> ow.Design("operator*part", random=["operator"]).is_random("operator:part")
+    True
     """
 
     treatments: str
@@ -32,77 +65,102 @@ class Design:
         self._check_formulas()
         if self.restricted not in (True, False):
             raise ObsError(f"restricted={self.restricted!r} is not known. Use True or False.")
-        for field in "random", "fixed":
-            names = (self._resolve(field, name) for name in _names(field, getattr(self, field)))
-            object.__setattr__(self, field, tuple(dict.fromkeys(names)))
-        object.__setattr__(self, "covariates", tuple(dict.fromkeys(_names("covariates", self.covariates))))
+        for role in "random", "fixed":
+            given = _names(role, getattr(self, role))
+            self._store(role, [self._own_spelling(role, name) for name in given])
+        self._store("covariates", _names("covariates", self.covariates))
         self._check_roles()
 
     @cached_property
     def treatment_terms(self) -> dict[str, Term]:
-        return _named(parse(self.treatments))
+        """The terms of the treatments formula by name, in R's order."""
+        return _by_name(parse(self.treatments))
 
     @cached_property
     def unit_terms(self) -> dict[str, Term]:
-        return _named(parse(self.units))
+        """The terms of the units formula by name, in R's order."""
+        return _by_name(parse(self.units))
 
     @cached_property
     def terms(self) -> dict[str, Term]:
+        """The unit terms, then the treatment terms."""
         return self.unit_terms | self.treatment_terms
 
     @cached_property
-    def treatment_factors(self) -> Term:
+    def treatment_factors(self) -> Factors:
+        """The factors of the treatments formula, as it names them."""
         return written_factors(self.treatments)
 
     @cached_property
-    def unit_factors(self) -> Term:
+    def unit_factors(self) -> Factors:
         """The factors that stand in the units formula alone."""
-        return tuple(f for f in written_factors(self.units) if f not in self.treatment_factors)
+        return tuple(factor for factor in written_factors(self.units) if factor not in self.treatment_factors)
 
     @cached_property
-    def factors(self) -> Term:
+    def factors(self) -> Factors:
+        """The unit factors, then the treatment factors."""
         return self.unit_factors + self.treatment_factors
 
     @cached_property
-    def nesting(self) -> dict[str, Term]:
+    def nesting(self) -> dict[str, Factors]:
         """For each factor, those that its own formula never shows it without."""
-
-        def companions(factor: str) -> set[str]:
-            terms = self.unit_terms if factor in self.unit_factors else self.treatment_terms
-            return set.intersection(*(set(t) for t in terms.values() if factor in t)) - {factor}
+        companions = {}
+        for factor in self.factors:
+            holders = [term.factors for term in self._terms_with(factor)]
+            companions[factor] = frozenset.intersection(*holders) - {factor}
 
         def nests(outer: str, inner: str) -> bool:
-            if outer not in shared[inner]:
+            if outer not in companions[inner]:
                 return False
+            if inner not in companions[outer]:
+                return True
             # Of unit factors that always stand together, the later is read as nested in the earlier.
-            earlier = inner in self.unit_factors and self.factors.index(outer) < self.factors.index(inner)
-            return inner not in shared[outer] or earlier
+            return inner in self.unit_factors and self.factors.index(outer) < self.factors.index(inner)
 
-        shared = {factor: companions(factor) for factor in self.factors}
-        return {inner: tuple(f for f in self.factors if nests(f, inner)) for inner in self.factors}
+        nesting = {}
+        for inner in self.factors:
+            nesting[inner] = tuple(outer for outer in self.factors if nests(outer, inner))
+        return nesting
 
     def is_random(self, name: str) -> bool:
         """Whether a term, or the term that brings in a factor, is random."""
-        if name not in self.terms and name in self.factors:
-            return name in self.random or self.is_random(self.own_term(name))
         if name in self.treatment_terms:
-            return name in self.random or any(f in self.random for f in self.treatment_terms[name])
-        return name == WITHIN or (name in self.unit_terms and name not in self.fixed)
+            return name in self.random or any(factor in self.random for factor in self.treatment_terms[name])
+        if name in self.unit_terms:
+            return name not in self.fixed
+        if name in self.factors:
+            return name in self.random or self.is_random(self.own_term(name))
+        return name == WITHIN
 
     def own_term(self, factor: str) -> str:
         """The first term that holds a factor: `block` for block, `batch:cask` for cask."""
-        terms = self.unit_terms if factor in self.unit_factors else self.treatment_terms
-        return next(name for name, term in terms.items() if factor in term)
+        return self._terms_with(factor)[0].name
 
     def __repr__(self) -> str:
-        given = [(field.name, getattr(self, field.name)) for field in fields(self)[1:]]
-        shown = [f"{k}={list(v) if isinstance(v, tuple) else v!r}" for k, v in given if v]
-        return f"Design({', '.join([repr(self.treatments), *shown])})"
+        arguments = [repr(self.treatments)]
+        for field in fields(self)[1:]:
+            value = getattr(self, field.name)
+            if isinstance(value, tuple):
+                value = list(value)
+            if value:
+                arguments.append(f"{field.name}={value!r}")
+        return f"Design({', '.join(arguments)})"
+
+    def _terms_with(self, factor: str) -> list[Term]:
+        """The terms that hold a factor, in the formula that it belongs to."""
+        terms = self.treatment_terms
+        if factor in self.unit_factors:
+            terms = self.unit_terms
+        return [term for term in terms.values() if factor in term]
+
+    def _store(self, field: str, names: list[str]) -> None:
+        """Set a field of this frozen class to the distinct names."""
+        object.__setattr__(self, field, tuple(dict.fromkeys(names)))
 
     def _check_formulas(self) -> None:
-        units = {frozenset(term) for term in self.unit_terms.values()}
+        units = {term.factors for term in self.unit_terms.values()}
         for name, term in self.treatment_terms.items():
-            if frozenset(term) in units or name in self.unit_terms:
+            if term.factors in units or name in self.unit_terms:
                 raise ObsError(
                     f"{name} stands in both formulas, but a term is either a treatment or a unit. If it "
                     "groups the plots, take it out of the treatments. If it was applied to larger units, "
@@ -110,19 +168,24 @@ class Design:
                 )
         limits.require_within(len(self.factors), limits.FACTORS, "factors", "Leave some out.")
 
-    def _resolve(self, field: str, name: str) -> str:
-        """The design's own spelling of a term or factor."""
+    def _own_spelling(self, role: str, name: str) -> str:
+        """The design's own name for a term or factor: A:B for B:A, and batch:cask for the unit cask."""
         if name not in self.terms and name not in self.factors:
-            try:
-                wanted = [set(term) for term in parse(name)]
-            except FormulaError:
-                wanted = []
-            known = {factor: (factor,) for factor in self.factors} | self.terms
-            found = [other for other, term in known.items() if [set(term)] == wanted]
-            if not found:
-                raise ObsError(f"{field} names {name!r}, which is not in the design. {nearest(name, known)}")
-            name = found[0]
-        return self.own_term(name) if name in self.unit_factors else name
+            name = self._same_term(role, name)
+        if name in self.unit_factors:
+            return self.own_term(name)
+        return name
+
+    def _same_term(self, role: str, written: str) -> str:
+        known = {factor: Term([factor]) for factor in self.factors} | self.terms
+        try:
+            wanted = parse(written)
+        except FormulaError:
+            wanted = ()
+        for name, term in known.items():
+            if len(wanted) == 1 and term.same_as(wanted[0]):
+                return name
+        raise ObsError(f"{role} names {written!r}, which is not in the design. {nearest(written, known)}")
 
     def _check_roles(self) -> None:
         for name in self.fixed:
@@ -140,21 +203,29 @@ class Design:
                     f"{name} is both a covariate and a factor. Factors are categorical and covariates are "
                     "numeric: choose one, or copy the column under a new name."
                 )
-        for name in {WITHIN, RESIDUAL} & {*self.factors, *self.covariates}:
-            raise ObsError(f"{name!r} names a line of every table. Give that column another name.")
+        for reserved in WITHIN, RESIDUAL:
+            if reserved in self.factors or reserved in self.covariates:
+                raise ObsError(f"{reserved!r} names a line of every table. Give that column another name.")
 
 
-def _named(terms: Sequence[Term]) -> dict[str, Term]:
-    named = {term_name(term): term for term in terms}
+def _by_name(terms: Sequence[Term]) -> dict[str, Term]:
+    named = {term.name: term for term in terms}
     if len(named) < len(terms):
         raise ObsError("Two terms would have one name. Rename the column that has a ':' in its name.")
     return named
 
 
 def _names(field: str, value: object) -> list[str]:
+    """An argument that may be None, one name, or any collection of names, as a list."""
     if value is None:
         return []
-    names = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    if not all(isinstance(name, str) for name in names):
+    given: list[object] = [value]
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        given = list(value)
+    if not all(isinstance(name, str) for name in given):
         raise ObsError(f"{field} takes a list of names, such as {field}=['block'], not {value!r}.")
-    return sorted(map(str, names)) if isinstance(value, set | frozenset) else list(map(str, names))
+    names = [str(name) for name in given]
+    if isinstance(value, set | frozenset):
+        # A set's order changes from run to run.
+        names.sort()
+    return names

@@ -8,7 +8,7 @@ from oracle import line
 
 import obswidgets as ow
 from obswidgets import Design
-from obswidgets.design.catalogue.recipe import separated
+from obswidgets.design.catalogue.separation import separated
 from obswidgets.design.skeleton.denominators import sides
 from obswidgets.table import as_text
 

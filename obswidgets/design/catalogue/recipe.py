@@ -1,16 +1,14 @@
 """A named design is a recipe: formulas, default levels, a story and perhaps a way to build the layout."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from types import MappingProxyType
 
 import pandas as pd
 
 from obswidgets import limits
-from obswidgets.design.formula import parse, quote, write
 from obswidgets.design.layout.layout import Layout, require_counts
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
 
 # A built layout grows with the square or cube of its counts.
 _MOST_BUILT = 150
@@ -18,9 +16,35 @@ _MOST_BUILT = 150
 
 @dataclass(frozen=True)
 class Recipe:
-    """`levels` are the counts that can be chosen; with `build`, they are its arguments.
+    """A named design, as `ow.designs` holds it. It may stand for a design anywhere.
 
-    `words` give strata their plain names. `observed` are factors that cannot be randomized, such as sites.
+    Attributes
+    ----------
+    title : str
+        The design's name in words.
+    design : Design
+        Its formulas.
+    levels : mapping
+        The counts that can be chosen, with their defaults. With `build`, they are its arguments.
+    story : str
+        How the experiment is laid out, in a sentence or two.
+    words : mapping
+        Each stratum's plain name, such as "whole plots".
+    replicates : int
+        How often each combination occurs by default.
+    build : callable or None
+        Makes the layout, where the counts alone do not fix it.
+    observed : tuple of str
+        The factors that cannot be randomized, such as sites.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> recipe = ow.designs["split-plot"]
+    >>> recipe.design
+    Design('variety*nitrogen', units='block/variety')
+    >>> dict(recipe.levels)
+    {'block': 6, 'variety': 3, 'nitrogen': 4}
     """
 
     title: str
@@ -33,6 +57,7 @@ class Recipe:
     observed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        # Recipes are shared, so their mappings are made read-only.
         for name in "levels", "words":
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
 
@@ -43,51 +68,62 @@ class Recipe:
         design: Design | None = None,
     ) -> Layout:
         """The layout for these counts, the rest by default, as seen by this design or by another."""
-        counts = (
-            {**self.levels, **levels}
-            if isinstance(levels, Mapping)
-            else self.levels
-            if levels is None
-            else levels
-        )
-        replicates = self.replicates if replicates is None else replicates
+        counts = self._counts(levels)
+        if replicates is None:
+            replicates = self.replicates
+        if design is None:
+            design = self.design
         require_counts(counts, tuple(self.levels), replicates)
-        design = design or self.design
-        if not self.build and set(design.factors) == set(counts):
+
+        if self.build:
+            return Layout.from_frame(design, _built(self.build, counts, replicates))
+        if set(design.factors) == set(counts):
             return Layout.from_counts(design, counts, replicates)
-        if not self.build:
-            return Layout.from_frame(design, Layout.from_counts(self.design, counts, replicates).to_frame())
-        for name, count in counts.items():
-            limits.require_within(
-                count, _MOST_BUILT, f"levels of {name}", "Pass your own layout as a DataFrame."
-            )
-        frame = self.build(**counts)
-        limits.require_within(len(frame) * replicates, limits.PLOTS, "plots", "Use fewer replicates.")
-        return Layout.from_frame(
-            design, frame.loc[frame.index.repeat(replicates)] if replicates > 1 else frame
-        )
+        own_layout = Layout.from_counts(self.design, counts, replicates)
+        return Layout.from_frame(design, own_layout.to_frame())
+
+    def _counts(self, levels: Mapping[str, int] | None) -> Mapping[str, int]:
+        if levels is None:
+            return self.levels
+        if not isinstance(levels, Mapping):
+            # It is passed on as it is, for require_counts to refuse.
+            return levels
+        return {**self.levels, **levels}
 
     def layout(self, levels: Mapping[str, int] | None = None, replicates: int | None = None) -> pd.DataFrame:
-        """A row for each plot, in standard order."""
+        """The plots in standard order, not randomized.
+
+        Parameters
+        ----------
+        levels : mapping, optional
+            Counts to use in place of those in `.levels`.
+        replicates : int, optional
+            How often each combination occurs.
+
+        Returns
+        -------
+        DataFrame
+            A row for each plot, and a column for each factor. Levels are numbered from 1.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> ow.designs["randomized-blocks"].layout({"block": 2, "treatment": 2})
+           block  treatment
+        0      1          1
+        1      1          2
+        2      2          1
+        3      2          2
+        """
         return self.arrange(levels, replicates).to_frame()
 
 
-def separated(layout: Layout) -> Design | None:
-    """The design with its block by treatment interactions kept apart, not pooled into the errors.
-
-    None where that would make no new stratum, or where the blocks do not cross the treatments.
-    """
-    design = layout.design
-    if not design.unit_factors or not design.treatment_terms:
-        return None
-    block = design.terms[design.own_term(design.unit_factors[0])]
-    wanted = {frozenset(term): term for term in design.unit_terms.values()}
-    for treatment in design.treatment_terms.values():
-        term = (*block, *(factor for factor in treatment if factor not in block))
-        wanted.setdefault(frozenset(term), term)
-    crossed = "*".join(quote(factor) for factor in design.treatment_factors if factor not in block)
-    short = f"{write([block])}/({crossed})"
-    same = bool(crossed) and {frozenset(term) for term in parse(short)} == set(wanted)
-    apart = replace(design, units=short if same else write(wanted.values()))
-    before, after = TermPartitions(layout).structure, TermPartitions(layout.under(apart)).structure
-    return apart if before and after and after.orthogonal and len(after.strata) > len(before.strata) else None
+def _built(build: Callable[..., pd.DataFrame], counts: Mapping[str, int], replicates: int) -> pd.DataFrame:
+    """A construction's plots, each repeated `replicates` times."""
+    for name, count in counts.items():
+        limits.require_within(count, _MOST_BUILT, f"levels of {name}", "Pass your own layout as a DataFrame.")
+    plots = build(**counts)
+    limits.require_within(len(plots) * replicates, limits.PLOTS, "plots", "Use fewer replicates.")
+    if replicates == 1:
+        return plots
+    return plots.loc[plots.index.repeat(replicates)]

@@ -12,6 +12,7 @@ from obswidgets import limits
 from obswidgets._typing import Codes, Floats, Labels
 from obswidgets.design.layout.encoding import BLANK, Encoding, encode
 from obswidgets.errors import ObsError, listing, nearest
+from obswidgets.notes import Note, of_kind
 
 # Within these sizes, the fourth power of a value neither overflows nor vanishes.
 _LARGEST_VALUE = 1e60
@@ -110,18 +111,20 @@ def column(data: pd.DataFrame, name: object) -> pd.Series:
         return data[found[0]]
     if name in data.index.names and name is not None:
         raise ObsError(f"{name!r} is in the data's index, not a column. Pass data.reset_index().")
-    sentences = [f"The data have no column {name!r}.", nearest(name, data.columns)]
-    raise ObsError(" ".join(sentences + _why_absent(data, str(name))))
+    parts = [f"The data have no column {name!r}. {nearest(name, data.columns)}"]
+    for cause in _why_absent(data, str(name)):
+        parts += [" ", cause]
+    raise ObsError(Note(*parts, kind="no-such-column", terms=[str(name)]))
 
 
 def _why_absent(data: pd.DataFrame, name: str) -> list[str]:
     """The notes from reading the file that may explain why it has no such column."""
-    return [
-        note
-        for note in map(str, data.attrs.get("notes", ()))
-        if ("stackable" in data.attrs and "stack=" in note)
-        or (note.startswith("Empty columns") and repr(name) in note)
-    ]
+    notes = [note for note in data.attrs.get("notes", ()) if isinstance(note, Note)]
+    causes: list[str] = []
+    for note in of_kind(notes, "empty-columns", "stackable"):
+        if note.kind == "stackable" or name in note.terms:
+            causes.append(note)
+    return causes
 
 
 def row_names(data: pd.DataFrame, positions: Codes) -> str:

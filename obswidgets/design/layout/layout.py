@@ -4,17 +4,16 @@ import math
 import numbers
 from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from obswidgets import limits
-from obswidgets._typing import Codes, Floats
-from obswidgets.design.formula import Term
+from obswidgets._typing import Codes, Floats, Labels
 from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.partition import Partition, compact, orthogonal_join
 from obswidgets.design.spec import Design
+from obswidgets.design.terms import Factors
 from obswidgets.errors import ObsError, nearest
 
 
@@ -22,23 +21,32 @@ class _Cells:
     """Each plot's levels. Partitions hold this and not the layout, so that no cycle keeps them in memory."""
 
     def __init__(self, plots: int, counts: dict[str, int], codes: Mapping[str, Codes]) -> None:
-        self.plots, self.counts, self.known = plots, counts, dict(codes)
+        self.plots = plots
+        self.counts = counts
+        self.known = dict(codes)
 
     def codes(self, factor: str) -> Codes:
+        """Each plot's level. Where none was given, the plots stand in standard order."""
         if factor not in self.known:
-            before = list(self.counts.values())[: list(self.counts).index(factor) + 1]
-            self.known[factor] = np.arange(self.plots) // (self.plots // math.prod(before)) % before[-1]
+            place = list(self.counts).index(factor)
+            combinations_so_far = math.prod(list(self.counts.values())[: place + 1])
+            run_length = self.plots // combinations_so_far
+            self.known[factor] = np.arange(self.plots) // run_length % self.counts[factor]
         return self.known[factor]
 
-    def radix(self, factors: Term) -> Codes:
-        """Each plot's cell in the full table of these factors."""
+    def in_table(self, factors: Factors) -> Codes:
+        """Each plot's cell in the full table of these factors, the last varying fastest."""
         if not factors:
             return np.zeros(self.plots, np.intp)
-        key = self.codes(factors[0])
-        for i, factor in enumerate(factors[1:]):
-            key = np.multiply(key, self.counts[factor], out=key if i else None)
-            key += self.codes(factor)
-        return key
+        if len(factors) == 1:
+            return self.codes(factors[0])
+        # The first product makes the one new array, and the rest is done in place.
+        cell = self.codes(factors[0]) * self.counts[factors[1]]
+        cell += self.codes(factors[1])
+        for factor in factors[2:]:
+            cell *= self.counts[factor]
+            cell += self.codes(factor)
+        return cell
 
 
 class Layout:
@@ -52,29 +60,39 @@ class Layout:
         self,
         design: Design,
         plots: int,
-        levels: Mapping[str, Any],
+        levels: Mapping[str, Labels],
         codes: Mapping[str, Codes] | None = None,
         covariates: Mapping[str, Floats] | None = None,
     ) -> None:
-        self.design, self.plots = design, plots
+        self.design = design
+        self.plots = plots
         self.levels = {factor: levels[factor] for factor in design.factors}
         self.covariates = dict(covariates or {})
-        self._cells = _Cells(plots, {f: len(found) for f, found in self.levels.items()}, codes or {})
+        self._require_variation()
+
+        counts = {factor: len(labels) for factor, labels in self.levels.items()}
+        self._cells = _Cells(plots, counts, codes or {})
         self._partitions: dict[frozenset[str], Partition] = {}
+        # For an incomplete layout, the combinations that have plots; see `_incomplete_partition`.
         self._keys: dict[frozenset[str], Codes] = {}
         self.each_plot = Partition(plots, plots, lambda: np.arange(plots))
-        for factor in design.treatment_factors:
-            if len(levels[factor]) < 2:
+
+        combinations = math.prod(counts.values())
+        self.complete = plots % combinations == 0
+        if self.complete and codes and design.factors:
+            fullest = np.bincount(self._cells.in_table(design.factors)).max()
+            self.complete = bool(fullest == plots // combinations)
+
+    def _require_variation(self) -> None:
+        for factor in self.design.treatment_factors:
+            labels = self.levels[factor]
+            if len(labels) < 2:
                 raise ObsError(
-                    f"The treatment factor {factor} has only one level ({levels[factor][0]}), so there is "
+                    f"The treatment factor {factor} has only one level ({labels[0]}), so there is "
                     "nothing to compare. Give it two or more levels, or take it out of the formula."
                 )
-        if plots < 2:
+        if self.plots < 2:
             raise ObsError("One plot shows no variation. Give at least two, with more levels or replicates.")
-        cells = math.prod(map(len, self.levels.values()))
-        self.complete = plots % cells == 0
-        if self.complete and codes and len(self.levels):
-            self.complete = bool(np.bincount(self._cells.radix(design.factors)).max() == plots // cells)
 
     @classmethod
     def from_counts(cls, design: Design, levels: Mapping[str, int], replicates: int = 1) -> "Layout":
@@ -102,19 +120,23 @@ class Layout:
 
     def under(self, design: Design) -> "Layout":
         """The same plots under another design, whose factors are among these."""
-        if missing := [factor for factor in design.factors if factor not in self.levels]:
-            raise ObsError(f"The layout has no factor {missing[0]!r}. {nearest(missing[0], self.levels)}")
-        lazy = not self._cells.known and design.factors == self.design.factors
-        codes = None if lazy else {factor: self.codes(factor) for factor in design.factors}
-        covariates = {name: x for name, x in self.covariates.items() if name in design.covariates}
+        for factor in design.factors:
+            if factor not in self.levels:
+                raise ObsError(f"The layout has no factor {factor!r}. {nearest(factor, self.levels)}")
+        codes = None
+        if self._cells.known or design.factors != self.design.factors:
+            codes = {factor: self.codes(factor) for factor in design.factors}
+        covariates = {name: values for name, values in self.covariates.items() if name in design.covariates}
         return Layout(design, self.plots, self.levels, codes, covariates)
 
     def codes(self, factor: str) -> Codes:
+        """Each plot's level of a factor, as a place in `levels[factor]`."""
         return self._cells.codes(factor)
 
-    def ordered(self, factors: Iterable[str]) -> Term:
+    def ordered(self, factors: Iterable[str]) -> Factors:
+        """These factors once each, in the design's order."""
         wanted = set(factors)
-        return tuple(f for f in self.design.factors if f in wanted)
+        return tuple(factor for factor in self.design.factors if factor in wanted)
 
     def partition(self, factors: Iterable[str]) -> Partition:
         """The groups of plots that agree on these factors, in the order of their levels."""
@@ -122,34 +144,45 @@ class Layout:
         if key not in self._partitions:
             names = self.ordered(key)
             if self.complete or len(names) < 2:
-                count = math.prod(len(self.levels[f]) for f in names)
-                made = Partition(self.plots, count, partial(self._cells.radix, names), key, self.complete)
+                count = math.prod(len(self.levels[factor]) for factor in names)
+                find_codes = partial(self._cells.in_table, names)
+                self._partitions[key] = Partition(self.plots, count, find_codes, key, self.complete)
             else:
-                outer, inner = self.partition(names[:-1]), len(self.levels[names[-1]])
-                codes, self._keys[key] = compact(
-                    outer.codes * inner + self.codes(names[-1]), outer.count * inner
-                )
-                made = Partition.of(codes, len(self._keys[key]), key)
-            self._partitions[key] = made
+                self._partitions[key] = self._incomplete_partition(names, key)
         return self._partitions[key]
+
+    def _incomplete_partition(self, names: Factors, key: frozenset[str]) -> Partition:
+        """Split the groups of all but the last factor by the last, and number the parts that have plots."""
+        outer = self.partition(names[:-1])
+        last = names[-1]
+        count = len(self.levels[last])
+        codes, self._keys[key] = compact(outer.codes * count + self.codes(last), outer.count * count)
+        return Partition.of(codes, len(self._keys[key]), key)
 
     def locate(self, factors: Iterable[str], codes: Mapping[str, Codes], rows: int) -> Codes:
         """The group of `partition(factors)` that has each combination of codes; -1 where no plot has it."""
-        names, group = self.ordered(factors), np.zeros(rows, np.intp)
-        for i, factor in enumerate(names):
+        names = self.ordered(factors)
+        group = np.zeros(rows, np.intp)
+        for step, factor in enumerate(names, 1):
             absent = (group < 0) | (codes[factor] < 0)
             group = group * len(self.levels[factor]) + codes[factor]
-            if i and not self.complete:
-                self.partition(names[: i + 1])
-                keys = self._keys[frozenset(names[: i + 1])]
+            if step > 1 and not self.complete:
+                keys = self._keys_with_plots(names[:step])
                 place = np.searchsorted(keys, group).clip(max=len(keys) - 1)
-                absent, group = absent | (keys[place] != group), place
+                absent |= keys[place] != group
+                group = place
             group[absent] = -1
         return group
 
+    def _keys_with_plots(self, factors: Factors) -> Codes:
+        # Making the partition records its keys.
+        self.partition(factors)
+        return self._keys[frozenset(factors)]
+
     def refines(self, finer: Partition, coarser: Partition) -> bool:
+        """Whether each group of the one lies within a group of the other."""
         if self.complete and finer.factors is not None and coarser.factors is not None:
-            return all(len(self.levels[f]) == 1 for f in coarser.factors - finer.factors)
+            return all(len(self.levels[factor]) == 1 for factor in coarser.factors - finer.factors)
         return finer.refines(coarser)
 
     def join(self, first: Partition, second: Partition) -> Partition | None:
@@ -159,44 +192,73 @@ class Layout:
         return orthogonal_join(first, second)
 
     @cached_property
-    def parents(self) -> dict[str, Term]:
+    def parents(self) -> dict[str, Factors]:
         """For each factor, those that it is nested in, by its formula or by its labels."""
-        design = self.design
-        rank = {f: i for i, f in enumerate(design.treatment_factors + design.unit_factors)}
-        found = {f: set(design.nesting[f]) for f in design.factors}
-        for factor in () if self.complete else design.factors:
-            own = self.partition([*design.nesting[factor], factor])
-            is_unit = factor in design.unit_factors
-            for other in design.factors if is_unit else design.treatment_factors:
-                outer = self.partition([*design.nesting[other], other])
-                smaller = outer.count < own.count or (is_unit and rank[other] < rank[factor])
-                if smaller and factor not in design.nesting[other] and own.refines(outer):
-                    found[factor] |= {other, *design.nesting[other]} - {factor}
-        for middle in design.factors:
-            for factor in design.factors:
-                if middle in found[factor]:
-                    found[factor] |= found[middle] - {factor}
-        return {factor: self.ordered(names) for factor, names in found.items()}
+        factors = self.design.factors
+        parents = {factor: set(self.design.nesting[factor]) for factor in factors}
+        if not self.complete:
+            for factor in factors:
+                parents[factor] |= self._parents_by_labels(factor)
+        # A parent's parents are parents too.
+        for middle in factors:
+            for factor in factors:
+                if middle in parents[factor]:
+                    parents[factor] |= parents[middle] - {factor}
+        return {factor: self.ordered(names) for factor, names in parents.items()}
 
-    def with_parents(self, factors: Iterable[str]) -> Term:
-        return self.ordered(name for factor in factors for name in (factor, *self.parents[factor]))
+    def _parents_by_labels(self, factor: str) -> set[str]:
+        """The factors that never vary within a level of this one. A treatment is never nested in a unit."""
+        design = self.design
+        is_unit = factor in design.unit_factors
+        seniority = design.treatment_factors + design.unit_factors
+        candidates = design.factors if is_unit else design.treatment_factors
+        own = self.partition([*design.nesting[factor], factor])
+        parents: set[str] = set()
+        for other in candidates:
+            if factor in design.nesting[other]:
+                continue
+            outer = self.partition([*design.nesting[other], other])
+            # A unit factor that groups the plots just as a senior factor does is nested in that one.
+            is_junior = is_unit and seniority.index(other) < seniority.index(factor)
+            if (outer.count < own.count or is_junior) and own.refines(outer):
+                parents.update([other, *design.nesting[other]])
+        return parents - {factor}
+
+    def with_parents(self, factors: Iterable[str]) -> Factors:
+        """These factors and all that they are nested in."""
+        family: list[str] = []
+        for factor in factors:
+            family += [factor, *self.parents[factor]]
+        return self.ordered(family)
+
+    def levels_within(self, factor: str, outer: Factors) -> float:
+        """The mean number of a factor's levels in one combination of the outer factors."""
+        return self.partition([*outer, factor]).count / self.partition(outer).count
 
     @cached_property
     def counts(self) -> dict[str, float]:
         """Each factor's number of levels; for a nested factor, the mean number within a parent."""
+        design = self.design
         counts = {}
-        for factor in self.design.factors:
-            units = [f for f in self.parents[factor] if f in self.design.unit_factors]
-            is_unit = factor in self.design.unit_factors
-            outer = [*self.design.nesting[factor], *units] if is_unit else [*self.parents[factor]]
-            counts[factor] = self.partition([*outer, factor]).count / self.partition(outer).count
+        for factor in design.factors:
+            outer = self.parents[factor]
+            if factor in design.unit_factors:
+                # Units are counted within larger units, and within a treatment only if the formula says so.
+                larger_units = [parent for parent in outer if parent in design.unit_factors]
+                outer = (*design.nesting[factor], *larger_units)
+            counts[factor] = self.levels_within(factor, outer)
         return counts
 
     def describe(self, codes: Mapping[str, Codes], row: int) -> str:
-        """'block 2, variety Victory'."""
-        return ", ".join(f"{f} {self.levels[f][c[row]]}" for f, c in codes.items() if c[row] >= 0)
+        """'block 2, variety Victory'. A factor whose code is negative is passed over."""
+        phrases = []
+        for factor, column in codes.items():
+            if column[row] >= 0:
+                phrases.append(f"{factor} {self.levels[factor][column[row]]}")
+        return ", ".join(phrases)
 
     def to_frame(self) -> pd.DataFrame:
+        """A row for each plot, with its labels and covariates."""
         columns = {factor: self.levels[factor][self.codes(factor)] for factor in self.design.factors}
         return pd.DataFrame(columns | self.covariates, index=pd.RangeIndex(self.plots))
 
@@ -212,7 +274,7 @@ def _covariate(columns: Columns, name: str, rows: Codes | None) -> Floats:
     return values
 
 
-def require_counts(levels: Mapping[str, int], factors: Term, replicates: int = 1) -> None:
+def require_counts(levels: Mapping[str, int], factors: Factors, replicates: int = 1) -> None:
     """Refuse numbers of levels that are not one whole number for each factor."""
     if not isinstance(levels, Mapping):
         raise ObsError("Give the levels as counts, such as {'block': 6, 'variety': 3}, or as a DataFrame.")
@@ -222,7 +284,12 @@ def require_counts(levels: Mapping[str, int], factors: Term, replicates: int = 1
     for name in factors:
         if name not in levels:
             raise ObsError(f"The number of levels of {name} is missing. Add it, as in {{{name!r}: 3}}.")
-    for name, count in (*((f"levels of {f}", n) for f, n in levels.items()), ("replicates", replicates)):
-        if isinstance(count, bool) or not isinstance(count, numbers.Integral) or count < 1:
-            raise ObsError(f"The number of {name} is {count!r}. Give a whole number, 1 or more.")
-        limits.require_within(int(count), limits.LEVELS, name, "Use fewer.")
+    for factor, count in levels.items():
+        _require_count(count, f"levels of {factor}")
+    _require_count(replicates, "replicates")
+
+
+def _require_count(count: object, what: str) -> None:
+    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+        raise ObsError(f"The number of {what} is {count!r}. Give a whole number, 1 or more.")
+    limits.require_within(int(count), limits.LEVELS, what, "Use fewer.")

@@ -1,6 +1,6 @@
 """Groupings of the plots, and their averaging operators."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,10 @@ import pandas as pd
 from scipy import sparse
 
 from obswidgets._typing import Codes, Floats, Matrix
+
+# Keys are ticked off in a table while it has at most this many places for each key, and these few besides.
+_PLACES_PER_KEY = 4
+_SPARE_PLACES = 1000
 
 
 class Partition:
@@ -25,26 +29,33 @@ class Partition:
         factors: frozenset[str] | None = None,
         uniform: bool = False,
     ) -> None:
-        self.plots, self.count, self.factors = plots, count, factors
-        self._codes, self._uniform = codes, uniform or count in (1, plots)
+        self.plots = plots
+        self.count = count
+        self.factors = factors
+        self._find_codes = codes
+        self._known_uniform = uniform or count in (1, plots)
 
     @classmethod
     def of(cls, codes: Codes, count: int, factors: frozenset[str] | None = None) -> "Partition":
+        """The partition whose codes are known already."""
         return cls(len(codes), count, lambda: codes, factors)
 
     @cached_property
     def codes(self) -> Codes:
-        return self._codes()
+        """Each plot's group."""
+        return self._find_codes()
 
     @cached_property
     def sizes(self) -> Codes:
-        if self._uniform:
+        """The number of plots in each group."""
+        if self._known_uniform:
             return np.full(self.count, self.plots // self.count)
         return np.bincount(self.codes, minlength=self.count)
 
     @cached_property
     def uniform(self) -> bool:
-        return self._uniform or bool(self.sizes.min() == self.sizes.max())
+        """Whether all groups are of one size."""
+        return self._known_uniform or bool(self.sizes.min() == self.sizes.max())
 
     @cached_property
     def member(self) -> Codes:
@@ -56,8 +67,8 @@ class Partition:
     @cached_property
     def indicator(self) -> Matrix:
         """Plots by groups, sparse."""
-        parts = np.ones(self.plots), self.codes, np.arange(self.plots + 1)
-        return sparse.csr_array(parts, shape=(self.plots, self.count))
+        row_starts = np.arange(self.plots + 1)
+        return sparse.csr_array((np.ones(self.plots), self.codes, row_starts), shape=(self.plots, self.count))
 
     @cached_property
     def _averager(self) -> Matrix:
@@ -66,14 +77,17 @@ class Partition:
     def means(self, y: Floats) -> Floats:
         """Group means of a vector, or of each column of a matrix."""
         if self.count == 1:
-            return y.mean(axis=0, keepdims=True)
+            grand_mean: Floats = y.mean(axis=0, keepdims=True)
+            return grand_mean
         if y.ndim == 1:
             return np.bincount(self.codes, y, self.count) / self.sizes
-        return self._averager @ y
+        return np.asarray(self._averager @ y)
 
     def average(self, y: Floats) -> Floats:
         """Each value replaced by its group's mean."""
-        return y if self.count == self.plots else self.means(y)[self.codes]
+        if self.count == self.plots:
+            return y
+        return self.means(y)[self.codes]
 
     def refines(self, other: "Partition") -> bool:
         """Whether each group lies within one group of the other."""
@@ -83,17 +97,27 @@ class Partition:
             return True
         if self.factors is not None and other.factors is not None and self.factors >= other.factors:
             return True
-        return bool(np.array_equal(other.codes[self.member][self.codes], other.codes))
+        # Every plot must lie in the same group of the other as the member that stands for its own group.
+        enclosing = other.codes[self.member]
+        return bool(np.array_equal(enclosing[self.codes], other.codes))
+
+    def size_around(self, finer: "Partition") -> Codes:
+        """For each group of a finer partition, the size of the group here that holds it."""
+        return self.sizes[self.codes[finer.member]]
 
 
 def compact(keys: Codes, bound: int) -> tuple[Codes, Codes]:
     """Keys below `bound` renumbered from zero in order, and the distinct keys."""
-    if bound > 4 * len(keys) + 1000:
-        return pd.factorize(keys, sort=True)
+    if bound > _PLACES_PER_KEY * len(keys) + _SPARE_PLACES:
+        codes, distinct = pd.factorize(keys, sort=True)
+        return codes, distinct
     present = np.zeros(bound, bool)
     present[keys] = True
     distinct = np.flatnonzero(present)
-    return (keys if len(distinct) == bound else (np.cumsum(present) - 1)[keys]), distinct
+    if len(distinct) == bound:
+        return keys, distinct
+    new_code = np.cumsum(present) - 1
+    return new_code[keys], distinct
 
 
 def cross(first: Partition, second: Partition) -> Partition:
@@ -108,22 +132,44 @@ def orthogonal_join(first: Partition, second: Partition) -> Partition | None:
     They commute when, within each group of the coarsening, every pair of groups meets in proportion to
     their sizes (Tjur, 1984).
     """
-    least = np.full(first.count, second.count)
-    np.minimum.at(least, first.codes, second.codes)
-    codes, keys = compact(least[first.codes], second.count)
+    # If they commute, a group of the first meets every group of the second in its part of the coarsening.
+    # So the lowest code that it meets names that part.
+    lowest_met = np.full(first.count, second.count)
+    np.minimum.at(lowest_met, first.codes, second.codes)
+    codes, keys = compact(lowest_met[first.codes], second.count)
     join = Partition.of(codes, len(keys))
     if not second.refines(join):
         return None
+
+    # Proportional frequencies: n_ij n_h = n_i n_j, where groups i and j lie in group h of the coarsening.
     cells = cross(first, second)
-    in_first, in_second, in_join = (p.sizes[p.codes[cells.member]] for p in (first, second, join))
-    return join if np.array_equal(cells.sizes * in_join, in_first * in_second) else None
+    n_i = first.size_around(cells)
+    n_j = second.size_around(cells)
+    n_h = join.size_around(cells)
+    if np.array_equal(cells.sizes * n_h, n_i * n_j):
+        return join
+    return None
 
 
 def connected(first: Partition, second: Partition) -> Partition:
     """The finest common coarsening of any two partitions: the sets of plots that chains of groups link."""
+    # Imported here, because it is slow to load and complete layouts never need it.
     from scipy.sparse.csgraph import connected_components
 
-    side = first.count + second.count
-    links = sparse.coo_array((np.ones(first.plots), (first.codes, first.count + second.codes)), (side, side))
-    count, labels = connected_components(links, directed=False)
-    return Partition.of(labels[first.codes].astype(np.intp), count)
+    # A graph with a node for each group of either partition, in which each plot links its two groups.
+    nodes = first.count + second.count
+    ends = (first.codes, first.count + second.codes)
+    links = sparse.coo_array((np.ones(first.plots), ends), (nodes, nodes))
+    count, component = connected_components(links, directed=False)
+    return Partition.of(component[first.codes].astype(np.intp), count)
+
+
+def finest(
+    partitions: Iterable[Partition], implies: Callable[[Partition, Partition], bool]
+) -> list[Partition]:
+    """The partitions, given finest first, less each that an earlier one implies."""
+    kept: list[Partition] = []
+    for partition in partitions:
+        if not any(implies(finer, partition) for finer in kept):
+            kept.append(partition)
+    return kept

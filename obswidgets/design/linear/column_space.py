@@ -11,31 +11,44 @@ from obswidgets.design.layout.partition import Partition
 
 # An eigenvalue of a scaled cross-product below this is rounding, not information.
 TOLERANCE = 1e-9
+# A singular value below this is rounding, in a matrix whose entries are of order 1.
+_ZERO_SINGULAR_VALUE = 1e-7
+# A vector lies in a space if what is left over is shorter than this share of a generic vector's length.
+_LEFT_OVER = 1e-7
+
 _SMALLER = "Leave out an interaction, or make a fixed unit term random."
 
 
 def dense(matrix: Matrix) -> Floats:
-    if not sparse.issparse(matrix):
-        return matrix
-    limits.require_within(matrix.shape[0] * matrix.shape[1], limits.ARRAY, "entries in one matrix", _SMALLER)
-    return matrix.toarray()
+    """A matrix as a NumPy array, unless that would be too large."""
+    if sparse.issparse(matrix):
+        entries = matrix.shape[0] * matrix.shape[1]
+        limits.require_within(entries, limits.ARRAY, "entries in one matrix", _SMALLER)
+        matrix = matrix.toarray()
+    return np.asarray(matrix)
 
 
 def column_squares(matrix: Matrix) -> Floats:
+    """Each column's sum of squares."""
     return np.asarray((matrix * matrix).sum(axis=0)).ravel()
 
 
 def row_basis(rows: Floats) -> Floats:
     """Orthonormal rows that span these, whatever their scales."""
     lengths = np.linalg.norm(rows, axis=1)
-    _, values, basis = np.linalg.svd(rows[lengths > 0] / lengths[lengths > 0, None], full_matrices=False)
-    return basis[values > TOLERANCE]
+    nonzero = lengths > 0
+    unit_rows = rows[nonzero] / lengths[nonzero, None]
+    _, singular_values, right = np.linalg.svd(unit_rows, full_matrices=False)
+    basis: Floats = right[singular_values > TOLERANCE]
+    return basis
 
 
 def null_rows(matrix: Floats) -> Floats:
     """Orthonormal combinations of a matrix's rows that give zero."""
-    left, values, _ = np.linalg.svd(matrix, full_matrices=matrix.shape[0] > matrix.shape[1])
-    return left[:, int((values > 1e-7).sum()) :].T
+    is_tall = matrix.shape[0] > matrix.shape[1]
+    left, singular_values, _ = np.linalg.svd(matrix, full_matrices=is_tall)
+    rank = int((singular_values > _ZERO_SINGULAR_VALUE).sum())
+    return left[:, rank:].T
 
 
 class ModelSpace:
@@ -43,37 +56,60 @@ class ModelSpace:
 
     X times a fixed map is an orthonormal basis Q. The largest partition is orthogonal already and is
     absorbed, so only the other columns need a dense matrix.
+
+    In symbols X = [L R], where L is the largest partition's indicator. Then Q = [L scale, (R - L shift)
+    whiten]: `scale` gives L's columns unit length, `shift` holds R's means in L's groups, and `whiten`
+    makes what is left of R orthonormal. `null` spans the combinations of R of which nothing is left.
     """
 
     def __init__(self, partitions: Sequence[Partition], columns: Matrix | None = None) -> None:
         self.partitions = sorted(partitions, key=lambda partition: -partition.count)
-        self.columns = None if columns is None or not columns.shape[1] else sparse.csr_array(columns)
         lead = self.partitions[0]
-        others = [p.indicator for p in self.partitions[1:]] + ([] if self.columns is None else [self.columns])
-        self._lead, self._scale = lead.count, 1 / np.sqrt(lead.sizes)
+        others = [partition.indicator for partition in self.partitions[1:]]
+        self.columns: Matrix | None = None
+        if columns is not None and columns.shape[1]:
+            self.columns = sparse.csr_array(columns)
+            others.append(self.columns)
+
         self.matrix = lead.indicator
-        self._shift, self._whiten, self._null = np.zeros((lead.count, 0)), np.zeros((0, 0)), np.zeros((0, 0))
+        self._lead = lead.count
+        self._scale: Floats = 1 / np.sqrt(lead.sizes)
+        self._shift: Floats = np.zeros((lead.count, 0))
+        self._whiten: Floats = np.zeros((0, 0))
+        self._null: Floats = np.zeros((0, 0))
         if others:
-            rest = sparse.hstack(others, format="csr")
-            limits.require_within(rest.shape[1], limits.DENSE, "effects that are not orthogonal", _SMALLER)
-            self.matrix = sparse.hstack([lead.indicator, rest], format="csr")
-            totals, gram = dense(lead.indicator.T @ rest), dense(rest.T @ rest)
-            self._shift = totals / lead.sizes[:, None]
-            lengths = np.sqrt(gram.diagonal())
-            values, vectors = np.linalg.eigh((gram - totals.T @ self._shift) / np.outer(lengths, lengths))
-            vectors, kept = vectors / lengths[:, None], values > TOLERANCE
-            self._whiten = vectors[:, kept] / np.sqrt(values[kept])
-            self._null = vectors[:, ~kept] / np.abs(vectors[:, ~kept]).max(axis=0)
-        self.rank = lead.count + self._whiten.shape[1]
+            self._add_columns(lead, sparse.hstack(others, format="csr"))
+        self.rank: int = lead.count + self._whiten.shape[1]
+
+    def _add_columns(self, lead: Partition, rest: Matrix) -> None:
+        limits.require_within(rest.shape[1], limits.DENSE, "effects that are not orthogonal", _SMALLER)
+        self.matrix = sparse.hstack([lead.indicator, rest], format="csr")
+        totals = dense(lead.indicator.T @ rest)
+        products = dense(rest.T @ rest)
+        self._shift = totals / lead.sizes[:, None]
+
+        # R'R within L's groups, with R's columns scaled to unit length so that one tolerance serves all.
+        lengths = np.sqrt(products.diagonal())
+        within = (products - totals.T @ self._shift) / np.outer(lengths, lengths)
+        values, vectors = np.linalg.eigh(within)
+        vectors = vectors / lengths[:, None]
+        informative = values > TOLERANCE
+        self._whiten = vectors[:, informative] / np.sqrt(values[informative])
+        aliased = vectors[:, ~informative]
+        self._null = aliased / np.abs(aliased).max(axis=0)
 
     def _beyond_lead(self, rows: Floats) -> Floats:
-        return rows[:, self._lead :] - rows[:, : self._lead] @ self._shift
+        """The part of linear functions that falls on R - L shift."""
+        beyond: Floats = rows[:, self._lead :] - rows[:, : self._lead] @ self._shift
+        return beyond
 
     def rewrite(self, rows: Matrix) -> Floats:
         """Linear functions of X's coefficients, as functions of the orthonormal coordinates."""
         rows = dense(rows)
-        lead = rows[:, : self._lead] * self._scale
-        return np.hstack([lead, self._beyond_lead(rows) @ self._whiten]) if self._whiten.size else lead
+        on_lead: Floats = rows[:, : self._lead] * self._scale
+        if not self._whiten.size:
+            return on_lead
+        return np.hstack([on_lead, self._beyond_lead(rows) @ self._whiten])
 
     def aliasing(self, rows: Floats) -> Floats:
         """Zero in each row that is an estimable function of X's coefficients."""
@@ -86,25 +122,30 @@ class ModelSpace:
     def coordinates(self, y: Floats) -> Floats:
         """Q'y, for a vector or for each column of a matrix."""
         totals = self.matrix.T @ y
-        return self.rewrite(totals[None, :])[0] if y.ndim == 1 else self.rewrite(totals.T).T
+        if y.ndim == 1:
+            return self.rewrite(totals[None, :]).ravel()
+        return self.rewrite(totals.T).T
 
     def coefficients(self, coordinates: Floats) -> Floats:
         """Coefficients of X for coordinates, given as a vector or as columns."""
-        rest = self._whiten @ coordinates[self._lead :]
-        return np.concatenate([(coordinates[: self._lead].T * self._scale).T - self._shift @ rest, rest])
+        of_rest = self._whiten @ coordinates[self._lead :]
+        of_lead = (coordinates[: self._lead].T * self._scale).T - self._shift @ of_rest
+        return np.concatenate([of_lead, of_rest])
 
     def expand(self, coordinates: Floats) -> Floats:
         """Q times coordinates: a value for each plot."""
-        return self.matrix @ self.coefficients(coordinates)
+        return np.asarray(self.matrix @ self.coefficients(coordinates))
 
     def project(self, y: Floats) -> Floats:
+        """QQ'y: the fitted values."""
         return self.expand(self.coordinates(y))
 
     def closed_under(self, *operators: Callable[[Floats], Floats]) -> bool:
         """Whether each operator keeps the model within itself, judged on a generic vector of it."""
         probe = self.expand(np.random.default_rng(0).normal(size=self.rank))
+        allowed = _LEFT_OVER * np.sqrt(self.rank)
         images = (operator(probe) for operator in operators)
-        return all(np.linalg.norm(v - self.project(v)) < 1e-7 * np.sqrt(self.rank) for v in images)
+        return all(np.linalg.norm(image - self.project(image)) < allowed for image in images)
 
 
 def meeting_basis(crosses: Sequence[Floats]) -> Floats | None:
@@ -113,6 +154,9 @@ def meeting_basis(crosses: Sequence[Floats]) -> Floats | None:
     The rest of the model lies wholly in the bottom stratum. With many entries in few blocks this part is far
     smaller than the model; None says that it is not.
     """
-    if sum(len(cross) for cross in crosses) >= crosses[0].shape[1]:
+    units = sum(len(cross) for cross in crosses)
+    model_rank = crosses[0].shape[1]
+    if units >= model_rank:
         return None
-    return np.linalg.qr(np.vstack(crosses).T)[0]
+    basis, _ = np.linalg.qr(np.vstack(crosses).T)
+    return basis

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from obswidgets._typing import Floats
+from obswidgets.design.linear import notes
 from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.notes import Note
+
+# Storing and centring a covariate can leave an error of up to this share of its length.
+_ROUNDING = 8 * np.finfo(float).eps
+# A covariate is aliased if the earlier ones leave less than this share of its centred length.
+_ALIASED = 1e-6
+# A covariate does not vary in a stratum that holds less than this share of its centred length.
+_NO_VARIATION = 1e-9
 
 
 @dataclass(frozen=True)
@@ -19,39 +28,52 @@ class Slope:
     length: float
 
 
-def _parts(terms: TermPartitions, x: Floats) -> Iterator[tuple[str, Floats]]:
-    if structure := terms.structure:
-        for space in structure.eigenspaces[1:]:
-            yield space.label, structure.lattice.project(x, space.pieces)
-    else:
-        for name, units in sorted(terms.units.items(), key=lambda item: item[1].count):
-            part = units.average(x)
-            x = x - part
-            yield name, part
-
-
-def slopes(terms: TermPartitions) -> tuple[list[Slope], list[str]]:
-    """The slopes to fit, and a note for each covariate that earlier ones already determine."""
+def slopes(terms: TermPartitions) -> tuple[list[Slope], list[Note]]:
+    """The slopes to fit, and a note for each covariate that is constant or that earlier ones determine."""
     found: list[Slope] = []
+    left_out: list[Note] = []
     earlier: list[Floats] = []
-    notes = []
     for name, given in terms.layout.covariates.items():
-        x = given - given.mean()
-        x -= x.mean()
-        rest = x.copy()
-        for basis in earlier * 2:
-            rest -= basis * (basis @ rest)
-        rounding = 8 * np.finfo(float).eps * np.linalg.norm(given)
-        if np.linalg.norm(x) <= rounding:
-            notes.append(f"The covariate {name} does not vary, so it is left out.")
-        elif np.linalg.norm(rest) <= 1e-6 * np.linalg.norm(x) + rounding:
-            notes.append(
-                f"The covariate {name} is aliased with the covariates before it, so it has no line of its "
-                "own. The fitted model is the same."
-            )
-        else:
-            earlier.append(rest / np.linalg.norm(rest))
-            for stratum, part in _parts(terms, x):
-                if (length := float(np.linalg.norm(part))) > 1e-9 * np.linalg.norm(x) + rounding:
-                    found.append(Slope(name, stratum, part / length, length))
-    return found, notes
+        centred = given - given.mean()
+        # A large mean keeps a rounding error: take that out too.
+        centred -= centred.mean()
+        spread = np.linalg.norm(centred)
+        rounding = _ROUNDING * np.linalg.norm(given)
+        if spread <= rounding:
+            left_out.append(notes.constant_covariate(name))
+            continue
+
+        unexplained = _free_of(centred, earlier)
+        if np.linalg.norm(unexplained) <= _ALIASED * spread + rounding:
+            left_out.append(notes.aliased_covariate(name))
+            continue
+        earlier.append(unexplained / np.linalg.norm(unexplained))
+
+        for stratum, part in _by_stratum(terms, centred):
+            length = float(np.linalg.norm(part))
+            if length > _NO_VARIATION * spread + rounding:
+                found.append(Slope(name, stratum, part / length, length))
+    return found, left_out
+
+
+def _free_of(values: Floats, orthonormal: list[Floats]) -> Floats:
+    """What is left after projecting out some vectors. A second pass removes the first one's rounding."""
+    rest = values.copy()
+    for _ in range(2):
+        for direction in orthonormal:
+            rest -= direction * (direction @ rest)
+    return rest
+
+
+def _by_stratum(terms: TermPartitions, centred: Floats) -> Iterator[tuple[str, Floats]]:
+    """The part of a covariate in each stratum. On a damaged layout, the largest units take theirs first."""
+    structure = terms.structure
+    if structure:
+        for space in structure.eigenspaces[1:]:
+            yield space.label, structure.lattice.project(centred, space.pieces)
+        return
+    rest = centred
+    for name, units in terms.units_coarsest_first.items():
+        part = units.average(rest)
+        rest = rest - part
+        yield name, part

@@ -2,18 +2,24 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from obswidgets import limits
-from obswidgets._typing import Codes, Floats, Matrix
-from obswidgets.design.layout.partition import Partition
+from obswidgets._typing import Codes, Flags, Floats, Matrix
+from obswidgets.design.layout.partition import Partition, finest
 from obswidgets.design.linear.column_space import ModelSpace, dense, null_rows
 from obswidgets.design.linear.covariates import Slope, slopes
-from obswidgets.design.linear.reference_grid import Grid, reference_grid
+from obswidgets.design.linear.reference_grid import reference_grid
+from obswidgets.design.linear.term_contrasts import contrasts_free_of
 from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.terms import Term
+
+# A function is estimable if no entry of its defect is larger than this. The entries are of order 1 or zero.
+_NO_DEFECT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -32,8 +38,9 @@ class Functions:
         return Functions(weights @ self.rows, weights @ self.defect / np.where(sizes > 0, sizes, 1))
 
     @property
-    def estimable(self) -> np.ndarray:
-        return np.abs(self.defect).max(axis=1, initial=0) < 1e-9
+    def estimable(self) -> Flags:
+        estimable: Flags = np.abs(self.defect).max(axis=1, initial=0) < _NO_DEFECT
+        return estimable
 
     def estimable_part(self) -> "Functions":
         """A basis of the combinations that can be estimated."""
@@ -41,6 +48,13 @@ class Functions:
             return self
         rows = null_rows(self.defect / np.abs(self.defect).max()) @ self.rows
         return Functions(rows, np.zeros((len(rows), 0)))
+
+
+class _CellWeights(NamedTuple):
+    """A row for each mean: its weights on a term's cells that have plots, and on those that have none."""
+
+    present: Floats
+    empty: Floats
 
 
 class FixedModel:
@@ -51,39 +65,44 @@ class FixedModel:
     """
 
     def __init__(self, terms: TermPartitions, within_units: bool = False) -> None:
-        self.terms, self.layout = terms, terms.layout
+        self.terms = terms
+        self.layout = terms.layout
         self._fixed = list(terms.fixed)
-        self._removed = [name for name in terms.random if name != terms.bottom] if within_units else []
-        self.slopes: list[Slope]
+        self._removed: list[str] = []
+        if within_units:
+            self._removed = [name for name in terms.random if name != terms.bottom]
         self.slopes, self.notes = slopes(terms)
         self.covariates = list(dict.fromkeys(slope.covariate for slope in self.slopes))
-        self._spaces: dict[tuple[object, ...], ModelSpace] = {}
+        self._spaces: dict[tuple[Partition | str, ...], ModelSpace] = {}
 
     def space(self, names: Iterable[str]) -> ModelSpace:
-        """The span of the mean and of these terms and covariates."""
+        """The span of the mean and of these terms and covariates. Equal requests get the same object."""
         names = list(names)
-        kept: list[Partition] = []
-        given = [self.terms.all[name] for name in names if name in self.terms.all] + [
-            self.layout.partition(())
-        ]
-        for partition in sorted(given, key=lambda p: (-p.count, -len(p.factors or ()))):
-            if not any(self._implies(other, partition) for other in kept):
-                kept.append(partition)
-        columns = [slope for slope in self.slopes if slope.covariate in names]
-        key = (*kept, *(slope.covariate for slope in columns))
+        given = [self.terms.all[name] for name in names if name in self.terms.all]
+        given.append(self.layout.partition(()))
+        given.sort(key=lambda partition: (-partition.count, -len(partition.factors or ())))
+        partitions = finest(given, self._implies)
+        wanted_slopes = [slope for slope in self.slopes if slope.covariate in names]
+
+        key: tuple[Partition | str, ...] = (*partitions, *(slope.covariate for slope in wanted_slopes))
         if key not in self._spaces:
-            self._spaces[key] = ModelSpace(
-                kept, np.column_stack([s.values for s in columns]) if columns else None
-            )
+            columns = None
+            if wanted_slopes:
+                columns = np.column_stack([slope.values for slope in wanted_slopes])
+            self._spaces[key] = ModelSpace(partitions, columns)
         return self._spaces[key]
 
     def _implies(self, finer: Partition, coarser: Partition) -> bool:
         # Mere aliasing is not enough to drop a term: its means would then look estimable.
-        nested = (coarser.factors or frozenset()) <= set(self.layout.with_parents(finer.factors or ()))
-        return nested and self.layout.refines(finer, coarser)
+        is_nested = self._with_parents(finer.factors or ()).contains(coarser.factors or ())
+        return is_nested and self.layout.refines(finer, coarser)
+
+    def _with_parents(self, factors: Iterable[str]) -> Term:
+        return Term(self.layout.with_parents(factors))
 
     @cached_property
     def full(self) -> ModelSpace:
+        """The span of everything that is fitted."""
         return self.space([*self._fixed, *self._removed, *self.covariates])
 
     @cached_property
@@ -93,69 +112,63 @@ class FixedModel:
         model._fixed = list(self.terms.fixed_treatments)
         return model
 
-    def _averages(self, by: Sequence[str], partition: Partition, count: int) -> tuple[Floats, Floats]:
-        """Each mean's weights on a term's cells that have plots, and on those that have none."""
-        factors = self.layout.ordered(partition.factors or ())
-        grid = reference_grid(self.layout, [*by, *factors])
-        row, _ = grid.groups(by)
-        weights = grid.weights / np.bincount(row, grid.weights)[row]
-        cell = self.layout.locate(factors, grid.codes, len(grid))
-        empty = np.unique(grid.groups(factors)[0][cell < 0], return_inverse=True)
-        cell[cell < 0] = partition.count + empty[1]
-        table = dense(sparse.coo_array((weights, (row, cell)), (count, partition.count + len(empty[0]))))
-        return table[:, : partition.count], table[:, partition.count :]
-
     def means(self, by: Sequence[str]) -> tuple[dict[str, Codes], Functions]:
-        """The combinations of these factors, and their means: other factors have equal weights, and
-        covariates stand at their overall means."""
+        """The combinations of these factors, and their means.
+
+        Other factors have equal weights, and covariates stand at their overall means.
+        """
         grid = reference_grid(self.layout, by)
-        group, count = grid.groups(by)
+        mean_of_row, count = grid.groups(by)
         limits.require_within(count, limits.DENSE, "means in one table", "Ask for fewer factors at once.")
-        first = np.unique(group, return_index=True)[1]
-        parts = [self._averages(by, partition, count) for partition in self.full.partitions]
-        rows = np.hstack([*(present for present, _ in parts), np.zeros((count, len(self.slopes)))])
-        defects = [self.full.aliasing(rows), *(absent for _, absent in parts)]
+        _, first_rows = np.unique(mean_of_row, return_index=True)
+        codes = {factor: grid.codes[factor][first_rows] for factor in by}
+
+        by_term = [self._cell_weights(by, partition, count) for partition in self.full.partitions]
+        # The covariates are centred, so a mean gives no weight to their slopes.
+        on_slopes = np.zeros((count, len(self.slopes)))
+        rows = np.hstack([*(weights.present for weights in by_term), on_slopes])
+
+        # A mean cannot be estimated if it rests on aliased effects, on empty cells, or on a removed term.
+        defects = [self.full.aliasing(rows)]
+        defects += [weights.empty for weights in by_term]
         for name in self._removed:
-            defects += self._averages(by, self.terms.all[name], count)
-        codes = {factor: grid.codes[factor][first] for factor in by}
+            removed = self._cell_weights(by, self.terms.all[name], count)
+            defects += [removed.present, removed.empty]
         return codes, Functions(self.full.rewrite(rows), np.hstack(defects))
+
+    def _cell_weights(self, by: Sequence[str], cells: Partition, count: int) -> _CellWeights:
+        """The weights that each of the `count` means by some factors gives to the cells of one term."""
+        factors = self.layout.ordered(cells.factors or ())
+        grid = reference_grid(self.layout, [*by, *factors])
+        mean_of_row, _ = grid.groups(by)
+        weights = grid.weights / np.bincount(mean_of_row, grid.weights)[mean_of_row]
+
+        # The empty cells are numbered after those that have plots.
+        cell_of_row = self.layout.locate(factors, grid.codes, len(grid))
+        is_empty = cell_of_row < 0
+        combination, _ = grid.groups(factors)
+        empty_cells, empty_number = np.unique(combination[is_empty], return_inverse=True)
+        cell_of_row[is_empty] = cells.count + empty_number
+
+        shape = (count, cells.count + len(empty_cells))
+        table = dense(sparse.coo_array((weights, (mean_of_row, cell_of_row)), shape))
+        return _CellWeights(present=table[:, : cells.count], empty=table[:, cells.count :])
 
     def hypothesis(self, name: str) -> Functions:
         """A term's type III hypothesis: contrasts of its means that are free of the terms below it."""
-        factors = self.layout.with_parents(self.terms.design.terms[name])
-        codes, means = self.means(factors)
-        margins = [set(self.layout.with_parents(term)) for term in self.terms.design.terms.values()]
-        lower = [m for m in margins if m < set(factors)] + [set()]
-        lower = [m for m in lower if not any(m < other for other in lower)]
-        return means.combine(_contrasts(codes, lower))
+        design_terms = self.terms.design.terms
+        term = self._with_parents(design_terms[name])
+        codes, means = self.means(term)
+        others = [self._with_parents(other) for other in design_terms.values()]
+        grand_mean = Term()
+        margins = [other for other in others if other.is_margin_of(term)] + [grand_mean]
+        highest = [margin for margin in margins if not any(map(margin.is_margin_of, margins))]
+        return means.combine(contrasts_free_of(highest, codes))
 
     def slope_hypotheses(self) -> Iterator[tuple[Slope, Functions]]:
-        for place, slope in enumerate(self.slopes, self.full.matrix.shape[1] - len(self.slopes)):
-            row = np.zeros((1, self.full.matrix.shape[1]))
+        """Each slope, with the function that picks it out. The slopes are the model's last columns."""
+        columns = self.full.matrix.shape[1]
+        for place, slope in enumerate(self.slopes, columns - len(self.slopes)):
+            row = np.zeros((1, columns))
             row[0, place] = 1
             yield slope, Functions(self.full.rewrite(row), self.full.aliasing(row))
-
-
-def _contrasts(codes: dict[str, Codes], lower: list[set[str]]) -> Matrix:
-    """Contrasts among cells that annihilate each lower margin; lmerTest's basis where the cells are
-    crossed."""
-
-    def from_first(count: int) -> Matrix:
-        rows = identity(count)
-        return rows[1:] - rows[np.zeros(count - 1, int)]
-
-    cells = len(next(iter(codes.values())))
-    # Making a sparse matrix takes longer than all the arithmetic on a small dense one.
-    small = cells <= 100
-    identity = np.eye if small else partial(sparse.eye_array, format="csr")
-    if lower == [set()]:
-        return from_first(cells)
-    counts = {factor: len(set(values.tolist())) for factor, values in codes.items()}
-    if np.prod(list(counts.values())) == cells and all(len(margin) == len(codes) - 1 for margin in lower):
-        live = {factor for margin in lower for factor in set(codes) - margin}
-        parts = [from_first(count) if f in live else identity(count) for f, count in counts.items()]
-        return reduce(np.kron, parts) if small else sparse.csr_array(reduce(sparse.kron, parts))
-    grid = Grid(codes, np.ones(cells))
-    return null_rows(
-        np.hstack([np.eye(count)[group] for group, count in map(grid.groups, map(sorted, lower))])
-    )

@@ -1,6 +1,8 @@
 """The lines of a design whose treatments or covariates are not orthogonal: each is a pair of models."""
 
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,141 +11,179 @@ from obswidgets._typing import Floats, Matrix
 from obswidgets.design.linear.column_space import ModelSpace, null_rows, row_basis
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.linear.stratum_fits import ErrorSpaces, StratumFits
-from obswidgets.design.skeleton.lines import Line, Weight, make_line
+from obswidgets.design.skeleton import notes
+from obswidgets.design.skeleton.lines import Line, Weight, exact, make_line
 from obswidgets.design.spec import RESIDUAL
-from obswidgets.errors import listing
+from obswidgets.notes import Note
 
-_ADJUSTED_FOR = {
-    1: "the terms before it (type I), so a line can hold effects of later terms",
-    2: "all terms that do not contain it (type II), so the lines need not add up",
-    3: "all other terms (type III), so the lines need not add up",
-}
+# The terms add up if their fits to a standard normal response miss the whole fit by less than this.
+_ADDS_UP = 1e-8
+# A trace is taken for a fraction with at most this denominator, if it is this close to one, relatively.
+_LARGEST_DENOMINATOR = 10_000
+_SAME_FRACTION = 1e-11
+
+
+class _NestedFits(NamedTuple):
+    """A model with a term and without it. What the larger adds belongs to the term."""
+
+    larger: StratumFits
+    smaller: StratumFits
+
+    def df(self, k: int) -> int:
+        return self.larger.ranks[k] - self.smaller.ranks[k]
+
+    def fitted(self, k: int, y: Floats) -> Floats:
+        return self.larger.fitted(k, y) - self.smaller.fitted(k, y)
 
 
 class AdjustedLines:
-    """In each stratum, a term's line is what it adds to the terms that it is adjusted for."""
+    """In each stratum, a term's line is what it adds to the terms that it is adjusted for.
+
+    Throughout, k is the place of a space in `strata.spaces`. `overlap` says whether the order of the terms
+    matters in any of them.
+    """
 
     def __init__(self, model: FixedModel, strata: ErrorSpaces, ss_type: int = 2) -> None:
-        self.model, self.terms, self.strata, self.ss_type = model, model.terms, strata, ss_type
+        self.model = model
+        self.terms = model.terms
+        self.strata = strata
+        self.ss_type = ss_type
         self.sources = [*model.covariates, *self.terms.fixed_treatments]
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self._fits: dict[ModelSpace, StratumFits] = {}
         self.full = self._fit(model.space(self.sources))
-        pairs = {source: self._pair(source) for source in self.sources}
+        self._adjusted = {source: self._adjust(source) for source in self.sources}
+
         self.lines: list[Line] = []
-        self._models: list[tuple[int, StratumFits | None, StratumFits]] = []
+        # For each line, its space and its source's models. A residual has none.
+        self._origins: list[tuple[int, _NestedFits | None]] = []
         for k, space in enumerate(strata.spaces):
+            # The grand mean's space has no stratum.
             if space.stratum:
-                self._add_lines(k, pairs)
+                self._add_lines(k)
         self.overlap = len(self.sources) > 1 and not self._add_up()
         if self.overlap:
-            self.notes.insert(
-                0,
-                f"Terms are not orthogonal within a stratum. Each is adjusted for {_ADJUSTED_FOR[ss_type]}.",
-            )
+            self.notes.insert(0, notes.terms_overlap(ss_type))
+
+    def sums_of_squares(self, y: Floats) -> Floats:
+        """A row for each line."""
+        y = y - y.mean(axis=0)
+        squares = []
+        for k, models in self._origins:
+            if models is None:
+                part = self.strata.project(k, y) - self.full.fitted(k, y)
+            else:
+                part = models.fitted(k, y)
+            squares.append((part**2).sum(axis=0))
+        return np.array(squares)
+
+    def contains(self, outer: str, inner: str) -> bool:
+        """Judged from the layout. Of two terms that group the plots alike, the later contains the earlier."""
+        cells = self.terms.fixed_treatments
+        if outer not in cells or inner not in cells:
+            return False
+        if not self.terms.layout.refines(cells[outer], cells[inner]):
+            return False
+        if cells[outer].count > cells[inner].count:
+            return True
+        return self.sources.index(outer) > self.sources.index(inner)
+
+    def not_containing(self, source: str, names: Sequence[str]) -> list[str]:
+        """Of these names, the ones that type II adjusts a source for."""
+        return [name for name in names if name != source and not self.contains(name, source)]
 
     def _fit(self, space: ModelSpace) -> StratumFits:
         if space not in self._fits:
             self._fits[space] = self.strata.fit(space)
         return self._fits[space]
 
-    def contains(self, outer: str, inner: str) -> bool:
-        """Judged from the layout. Of two terms that group the plots alike, the later contains the earlier."""
-        groups = self.terms.fixed_treatments
-        if (
-            outer not in groups
-            or inner not in groups
-            or not self.terms.layout.refines(groups[outer], groups[inner])
-        ):
-            return False
-        return groups[outer].count > groups[inner].count or self.sources.index(outer) > self.sources.index(
-            inner
-        )
+    def _after(self, source: str, others: Sequence[str]) -> _NestedFits:
+        larger = self._fit(self.model.space([*others, source]))
+        smaller = self._fit(self.model.space(others))
+        return _NestedFits(larger, smaller)
 
-    def _pair(self, source: str) -> tuple[StratumFits, StratumFits]:
-        others = [name for name in self.sources if name != source and not self.contains(name, source)]
+    def _after_margins(self, source: str) -> _NestedFits:
+        margins = [name for name in self.sources if self.contains(source, name)]
+        return self._after(source, margins)
+
+    def _adjust(self, source: str) -> _NestedFits:
+        """The two models that a source's sum of squares compares."""
         if self.ss_type == 1:
-            others = self.sources[: self.sources.index(source)]
-        elif self.ss_type == 3 and len(others) < len(self.sources) - 1:
-            return self.full, self._fit(self._without_hypothesis(source))
-        return self._fit(self.model.space([*others, source])), self._fit(self.model.space(others))
+            return self._after(source, self.sources[: self.sources.index(source)])
+        others = self.not_containing(source, self.sources)
+        # Types II and III agree on a term that no other contains.
+        is_contained = len(others) < len(self.sources) - 1
+        if self.ss_type == 3 and is_contained:
+            return _NestedFits(self.full, self._fit(self._under_hypothesis(source)))
+        return self._after(source, others)
 
-    def _without_hypothesis(self, source: str) -> ModelSpace:
+    def _under_hypothesis(self, source: str) -> ModelSpace:
         """The full model under a term's type III hypothesis; all of it, if that cannot be estimated."""
         treatments = self.model.without_units
         hypothesis = treatments.hypothesis(source)
         if not hypothesis.estimable.all():
-            self.notes.append(f"{source} has no type III test, because a cell is empty. Use ss_type=2.")
+            self.notes.append(notes.no_type_three_test(source))
             return self.model.space(self.sources)
-        free = null_rows(row_basis(hypothesis.rows).T)
-        return ModelSpace([self.terms.layout.partition(())], treatments.full.expand(free.T))
+        unconstrained = null_rows(row_basis(hypothesis.rows).T)
+        grand_mean = self.terms.layout.partition(())
+        return ModelSpace([grand_mean], treatments.full.expand(unconstrained.T))
+
+    def _add_lines(self, k: int) -> None:
+        space = self.strata.spaces[k]
+        df = {source: models.df(k) for source, models in self._adjusted.items()}
+        for source in self.sources:
+            if df[source]:
+                self.lines.append(self._source_line(k, source))
+                self._origins.append((k, self._adjusted[source]))
+
+        residual_df = space.df - self.full.ranks[k]
+        if residual_df:
+            name = space.owner or RESIDUAL
+            self.lines.append(make_line(self.terms, space.stratum, name, residual_df, dict(space.variances)))
+            self._origins.append((k, None))
+
+        if self.ss_type > 1:
+            without_line = [source for source in self.sources if not df[source]]
+            lost = [source for source in without_line if self._after_margins(source).df(k) > 0]
+            if lost:
+                self.notes.append(
+                    notes.adjusted_out(space.stratum, lost, sum(df.values()), self.full.ranks[k])
+                )
+
+    def _source_line(self, k: int, source: str) -> Line:
+        space = self.strata.spaces[k]
+        models = self._adjusted[source]
+        df = models.df(k)
+        # The source's coefficient is tr((P - H)XX') / df, for its columns X and the smaller model's H.
+        columns = self._columns(source)
+        trace = self.strata.trace(k, columns) - models.smaller.captured(k, columns)
+        ems: dict[str, Weight] = {**space.variances, source: _as_fraction(trace / df)}
+        line = make_line(self.terms, space.stratum, source, df, ems)
+        if any(earlier.stratum == space.stratum and earlier.source == source for earlier in self.lines):
+            line.source = f"{source} ({space.label})"
+        return line
 
     def _columns(self, source: str) -> Matrix:
+        """A term's indicator, or a covariate less its mean."""
         if source in self.terms.treatments:
             return self.terms.treatments[source].indicator
-        x = self.terms.layout.covariates[source]
-        return sparse.csr_array((x - x.mean())[:, None])
-
-    def _add_lines(self, k: int, pairs: dict[str, tuple[StratumFits, StratumFits]]) -> None:
-        space, shown, absent = self.strata.spaces[k], 0, []
-        variances: dict[str, Weight] = dict(space.variances)
-        for source, (larger, smaller) in pairs.items():
-            if not (df := larger.ranks[k] - smaller.ranks[k]):
-                absent.append(source)
-                continue
-            columns = self._columns(source)
-            trace = self.strata.trace(k, columns) - smaller.captured(k, columns)
-            line = make_line(self.terms, space.stratum, source, df, variances | {source: _tidy(trace / df)})
-            if any(x.stratum == space.stratum and x.source == source for x in self.lines):
-                line.source = f"{source} ({space.label})"
-            self.lines.append(line)
-            self._models.append((k, larger, smaller))
-            shown += df
-        if df := space.df - self.full.ranks[k]:
-            self.lines.append(make_line(self.terms, space.stratum, space.owner or RESIDUAL, df, variances))
-            self._models.append((k, None, self.full))
-        if self.ss_type > 1 and (lost := [source for source in absent if self._enters(source, k)]):
-            self.notes.append(
-                f"In stratum {space.stratum}, {listing(lost)} cannot be told apart from other terms and "
-                f"{'has' if len(lost) == 1 else 'have'} no line (adjusted out). The lines there hold "
-                f"{shown} of the model's {self.full.ranks[k]} df."
-            )
-
-    def _enters(self, source: str, k: int) -> bool:
-        """Whether a term adds to its own margins in a stratum."""
-        margins = [name for name in self.sources if self.contains(source, name)]
-        alone, below = (self._fit(self.model.space(names)) for names in ([*margins, source], margins))
-        return alone.ranks[k] > below.ranks[k]
+        values = self.terms.layout.covariates[source]
+        return sparse.csr_array((values - values.mean())[:, None])
 
     def _add_up(self) -> bool:
         """Whether the terms are orthogonal in every stratum, judged on a generic response."""
         probe = np.random.default_rng(0).normal(size=self.terms.layout.plots)
         for k, space in enumerate(self.strata.spaces):
             if space.stratum and self.full.ranks[k]:
-                parts = []
-                for source in self.sources:
-                    margins = [name for name in self.sources if self.contains(source, name)]
-                    alone, below = (
-                        self._fit(self.model.space(names)) for names in ([*margins, source], margins)
-                    )
-                    parts.append(alone.fitted(k, probe) - below.fitted(k, probe))
-                if np.abs(sum(parts) - self.full.fitted(k, probe)).max() > 1e-8:
+                one_by_one = sum(self._after_margins(source).fitted(k, probe) for source in self.sources)
+                if np.abs(one_by_one - self.full.fitted(k, probe)).max() > _ADDS_UP:
                     return False
         return True
 
-    def sums_of_squares(self, y: Floats) -> Floats:
-        """A row for each line."""
-        y = y - y.mean(axis=0)
-        squares = []
-        for k, larger, smaller in self._models:
-            part = (larger.fitted(k, y) if larger else self.strata.project(k, y)) - smaller.fitted(k, y)
-            squares.append((part**2).sum(axis=0))
-        return np.array(squares)
 
-
-def _tidy(value: float) -> Weight:
+def _as_fraction(value: float) -> Weight:
     """A trace as the simple fraction that it is, if it is one."""
-    simple = Fraction(value).limit_denominator(10_000)
-    if abs(simple - value) > 1e-11 * abs(value):
+    simple = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
+    if abs(simple - value) > _SAME_FRACTION * abs(value):
         return Fraction(value)
-    return simple.numerator if simple.denominator == 1 else simple
+    return exact(simple.numerator, simple.denominator)

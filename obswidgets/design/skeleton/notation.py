@@ -7,95 +7,148 @@ from obswidgets.design.skeleton.lines import Line, Weight
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.table import Sub
 
+# The symbol for the number of replicates is the first of these that no factor has taken.
+_REPLICATE_SYMBOLS = ("r", "n", "m", "k", "reps", "#")
+# From here up a coefficient keeps one decimal, as four figures would soon need an exponent.
+_LARGE_COEFFICIENT = 1000
+
 
 class Notation:
     """A short capital symbol for each factor, whose lower case is its number of levels."""
 
     def __init__(self, terms: TermPartitions) -> None:
-        self.terms, self.layout = terms, terms.layout
+        self.terms = terms
+        self.layout = terms.layout
         self.letters = _letters([*terms.design.factors, *self.layout.covariates])
         taken = {letter.lower() for letter in self.letters.values()}
-        self.replicates = next(s for s in ("r", "n", "m", "k", "reps", "#") if s not in taken)
-        # The bottom error first and the coarsest terms last, as expected mean squares are written.
-        self.order = sorted(
-            terms.all, key=lambda t: (t != terms.bottom, t in terms.fixed, -terms.all[t].count)
-        )
-        self.order += self.layout.covariates
+        self.replicates = next(symbol for symbol in _REPLICATE_SYMBOLS if symbol not in taken)
+
+        def as_written(term: str) -> tuple[bool, bool, int]:
+            """The bottom error first, variances before fixed effects, and the coarsest terms last."""
+            return term != terms.bottom, term in terms.fixed, -terms.all[term].count
+
+        self.order = [*sorted(terms.all, key=as_written), *self.layout.covariates]
 
     def symbol(self, term: str) -> tuple[str, ...]:
         """σ² with the term's letters for a variance, φ for a fixed term."""
         if term == self.terms.bottom:
             return ("σ²",)
-        letters = "".join(self.letters[f] for f in self.terms.design.terms.get(term, [term]))
-        return "σ²" if term in self.terms.random else "φ", Sub(letters)
+        # A covariate is no term of the design, and stands for itself.
+        factors = self.terms.design.terms.get(term, [term])
+        subscript = Sub("".join(self.letters[factor] for factor in factors))
+        if term in self.terms.random:
+            return "σ²", subscript
+        return "φ", subscript
 
     def coefficient(self, term: str, value: Weight, symbolic: bool = False) -> str:
         """A coefficient as a number or, where it is one, as a product of numbers of levels. 1 is empty."""
-        partition = self.terms.all.get(term)
-        if symbolic and partition and partition.uniform and (letters := self._group_size(term)) is not None:
-            share = Fraction(value) * partition.count / partition.plots
-            parts = letters if share == 1 else [f"({_number(share)})", *letters]
-            return ("" if all(len(letter) == 1 for letter in self.letters.values()) else "·").join(parts)
-        return "" if value == 1 else _number(value)
+        if symbolic:
+            product = self._as_product(term, value)
+            if product is not None:
+                return product
+        if value == 1:
+            return ""
+        return _number(value)
+
+    def _as_product(self, term: str, value: Weight) -> str | None:
+        """'bn', or '(0.75)r' where a line holds only a share of the term's information."""
+        groups = self.terms.all.get(term)
+        if groups is None or not groups.uniform:
+            return None
+        parts = self._group_size(term)
+        if parts is None:
+            return None
+        share = Fraction(value) * groups.count / groups.plots
+        if share != 1:
+            parts = [f"({_number(share)})", *parts]
+        if all(len(letter) == 1 for letter in self.letters.values()):
+            return "".join(parts)
+        return "·".join(parts)
 
     def _group_size(self, term: str) -> list[str] | None:
-        """The counts whose product is the number of plots in one of a term's groups."""
-        layout, design = self.layout, self.terms.design
-        if self.terms.all[term].count == layout.plots:
+        """The counts whose product is the number of plots in one of a term's groups, if there are such.
+
+        The groups are split by each other factor in turn, parents first. A factor must either split every
+        group into its full number of levels, or split none.
+        """
+        layout = self.layout
+        design = self.terms.design
+        groups = self.terms.all[term]
+        if groups.count == layout.plots:
             return []
-        factors, letters, skipped = set(design.terms[term]), [], False
-        free = [f for f in design.factors if not layout.refines(self.terms.all[term], layout.partition([f]))]
-        used = []
-        for factor in sorted(free, key=lambda f: (len(layout.parents[f]), design.factors.index(f))):
-            before, after = layout.partition(factors), layout.partition(factors | {factor})
+        varying = [name for name in design.factors if not layout.refines(groups, layout.partition([name]))]
+        varying.sort(key=lambda factor: len(layout.parents[factor]))
+
+        splitting = []
+        determined = []
+        so_far = design.terms[term]
+        for factor in varying:
+            before = layout.partition(so_far)
+            so_far = so_far.crossed_with([factor])
+            after = layout.partition(so_far)
             if after.count == before.count:
-                skipped |= factor in design.treatment_factors
+                determined.append(factor)
             elif after.uniform and after.count == before.count * layout.counts[factor]:
-                used.append(factor)
+                splitting.append(factor)
             else:
                 return None
-            factors.add(factor)
-        if skipped and set(used) & set(design.treatment_factors):
-            return None  # a fraction of the treatments, as in a confounded block
-        letters = [self.letters[f].lower() for f in layout.ordered(used)]
-        return letters if layout.partition(factors).count == layout.plots else [*letters, self.replicates]
+        treatments = set(design.treatment_factors)
+        if treatments.intersection(determined) and treatments.intersection(splitting):
+            # A group holds a fraction of the treatments, as a confounded block does.
+            return None
+
+        counts = [self.letters[factor].lower() for factor in layout.ordered(splitting)]
+        if layout.partition(so_far).count < layout.plots:
+            counts.append(self.replicates)
+        return counts
 
     def ems(self, line: Line, symbolic: bool = False) -> tuple[str, ...]:
+        """A line's expected mean square, as runs of text and subscripts."""
         runs: list[str] = []
         for term in self.order:
-            if term in line.ems:
-                runs += [" + ", self.coefficient(term, line.ems[term], symbolic), *self.symbol(term)]
-        return tuple(runs[1:])
+            if term not in line.ems:
+                continue
+            if runs:
+                runs.append(" + ")
+            runs += [self.coefficient(term, line.ems[term], symbolic), *self.symbol(term)]
+        return tuple(runs)
 
     def legend(self, symbolic: bool = False) -> str:
-        names = ", ".join(f"{letter} = {name}" for name, letter in self.letters.items() if letter != name)
-        words = f"{names}. " if names else ""
-        words += "σ² is a variance, and φ a fixed term's sum of squared effects over its df."
+        """What the symbols stand for."""
+        sentences = []
+        meanings = [f"{letter} = {name}" for name, letter in self.letters.items() if letter != name]
+        if meanings:
+            sentences.append(f"{', '.join(meanings)}.")
+        sentences.append("σ² is a variance, and φ a fixed term's sum of squared effects over its df.")
         if symbolic:
-            counts = [f"{self.letters[f].lower()} = {n:g}" for f, n in self.layout.counts.items()]
-            cells = self.layout.partition(self.terms.design.factors)
-            if cells.uniform and cells.count < cells.plots:
-                counts.append(f"{self.replicates} = {cells.plots // cells.count} replicates")
-            words += f" Numbers of levels: {', '.join(counts)}."
-        return words
+            sentences.append(f"Numbers of levels: {', '.join(self._counts())}.")
+        return " ".join(sentences)
+
+    def _counts(self) -> list[str]:
+        layout = self.layout
+        counts = [f"{self.letters[factor].lower()} = {count:g}" for factor, count in layout.counts.items()]
+        cells = layout.partition(self.terms.design.factors)
+        if cells.uniform and cells.count < cells.plots:
+            counts.append(f"{self.replicates} = {cells.plots // cells.count} replicates")
+        return counts
 
 
 def _number(value: Weight) -> str:
-    return (
-        str(int(value))
-        if value == int(value)
-        else f"{float(value):.4g}"
-        if value < 1000
-        else f"{float(value):.1f}"
-    )
+    if value == int(value):
+        return str(int(value))
+    if value < _LARGE_COEFFICIENT:
+        return f"{float(value):.4g}"
+    return f"{float(value):.1f}"
 
 
 def _letters(names: Sequence[str]) -> dict[str, str]:
-    """The shortest start of each name that no other has; short names choose first."""
+    """The shortest start of each name that no other has; names of one letter choose first."""
     letters: dict[str, str] = {}
     for name in sorted(names, key=lambda name: len(name) > 1):
-        plain = "".join(c for c in name if c.isalnum()).lstrip("0123456789") or "x"
+        plain = "".join(filter(str.isalnum, name)).lstrip("0123456789") or "x"
+        starts = [plain[:1], plain[:2], plain[:3]]
+        numbered = [f"{plain[0]}{number}" for number in range(2, len(names) + 2)]
         taken = {letter.lower() for letter in letters.values()}
-        starts = [plain[:end] for end in (1, 2, 3)] + [f"{plain[0]}{i}" for i in range(2, len(names) + 2)]
-        letters[name] = next(start for start in starts if start.lower() not in taken).capitalize()
+        free = next(symbol for symbol in starts + numbered if symbol.lower() not in taken)
+        letters[name] = free.capitalize()
     return {name: letters[name] for name in names}

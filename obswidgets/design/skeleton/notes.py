@@ -208,3 +208,19 @@ def mixed_model(restricted: bool) -> Note:
     if restricted:
         model = "the restricted mixed model, as in Montgomery's tables"
     return Note(f"These are the expectations of {model}.", kind="mixed-model")
+
+
+def no_exact_stratum(why_not_orthogonal: str) -> Note:
+    """The words of an error, since there is then no table to stand under."""
+    cure = Cure(
+        "Analyse the data with method='reml'.",
+        shell="Analyse the data with --method reml.",
+        app="Analyse the data by REML.",
+        options=(("method", "reml"),),
+    )
+    return Note(
+        f"No stratum is left with an exact analysis, because {why_not_orthogonal}. ",
+        cure,
+        kind="no-exact-stratum",
+        weight=Importance.CHANGES_ANSWER,
+    )

@@ -4,16 +4,22 @@ import numpy as np
 from scipy import sparse
 
 from obswidgets._typing import Floats, Matrix
-from obswidgets.design.layout.partition import Partition
+from obswidgets.design.layout.partition import Partition, finest
 from obswidgets.design.linear.column_space import ModelSpace, column_squares
 from obswidgets.design.linear.stratum_fits import averaged_squares
-from obswidgets.design.strata.strata import Eigenspace, TermPartitions
+from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.structure import Eigenspace
+
+# A column whose unit means keep less than this share of its sum of squares has only rounding in them.
+_NO_VARIATION = 1e-18
 
 
 class ExactSpaces:
     """A stratum is exact if its units, and all smaller ones, are of one size and nothing cuts them unevenly.
 
-    Its space is what its units explain once every other grouping is fitted as if it were fixed.
+    Its space is what its units explain once every other grouping is fitted as if it were fixed. For space
+    k, `units[k]` are those units and `above[k]` is the span of the other groupings. The methods are those
+    of `ErrorSpaces`.
     """
 
     def __init__(self, terms: TermPartitions) -> None:
@@ -21,38 +27,45 @@ class ExactSpaces:
         self.spaces: list[Eigenspace] = []
         self.units: list[Partition] = []
         self.above: list[ModelSpace] = []
-        for name, units in sorted(terms.units.items(), key=lambda item: item[1].count):
-            self._add(name, units)
+        for name, units in terms.units_coarsest_first.items():
+            self._add_if_exact(name, units)
 
-    def _add(self, name: str, units: Partition) -> None:
-        terms, layout = self.terms, self.terms.layout
-        variances, above = {}, [layout.partition(())]
-        for other, groups in (terms.units | terms.random).items():
+    def _add_if_exact(self, name: str, units: Partition) -> None:
+        layout = self.terms.layout
+        variances = {}
+        above = [layout.partition(())]
+        for other, groups in self.terms.block_structure.items():
             if layout.refines(groups, units):
-                if not groups.uniform or terms.restrictions(other):
+                if not self._adds_evenly(other, groups):
                     return
-                if other in terms.treatments and units.count < layout.plots:
-                    return
-                if other in terms.random:
+                if other in self.terms.random:
                     variances[other] = layout.plots // groups.count
-            elif join := groups if layout.refines(units, groups) else layout.join(units, groups):
-                above.append(join)
+            elif layout.refines(units, groups):
+                above.append(groups)
             else:
-                return
-        if any(other in terms.treatments for other in variances):
-            return  # a random treatment term with one plot in each cell leaves no error of its own
-        space = ModelSpace(self.finest(above))
-        if units.count > space.rank:
-            self.spaces.append(Eigenspace(name, None, variances, (), units.count - space.rank))
+                join = layout.join(units, groups)
+                if join is None:
+                    return
+                above.append(join)
+
+        span_above = ModelSpace(self.finest(above))
+        df = units.count - span_above.rank
+        if df > 0:
+            self.spaces.append(Eigenspace(name, None, variances, (), df))
             self.units.append(units)
-            self.above.append(space)
+            self.above.append(span_above)
+
+    def _adds_evenly(self, name: str, groups: Partition) -> bool:
+        """Whether a grouping that lies within the units leaves their stratum with a single variance.
+
+        A random treatment term does not. Even with one plot in each cell, it leaves no error of its own.
+        """
+        return groups.uniform and name not in self.terms.treatments
 
     def finest(self, partitions: list[Partition]) -> list[Partition]:
-        kept: list[Partition] = []
-        for partition in sorted(partitions, key=lambda p: -p.count):
-            if not any(self.terms.layout.refines(other, partition) for other in kept):
-                kept.append(partition)
-        return kept
+        """The fewest of these partitions that span what all do."""
+        finest_first = sorted(partitions, key=lambda partition: -partition.count)
+        return finest(finest_first, self.terms.layout.refines)
 
     def project(self, k: int, y: Floats) -> Floats:
         return self.units[k].average(y) - self.above[k].project(y)
@@ -65,19 +78,19 @@ class ExactSpaces:
 
 
 class _Fits:
+    """A model in each exact stratum: what its unit means add to the span above. See `StratumFits`."""
+
     def __init__(self, strata: ExactSpaces, model: ModelSpace) -> None:
-        self.strata, self.models = strata, []
+        self.strata = strata
+        self.models: list[ModelSpace] = []
+        self.ranks: list[int] = []
         for units, above in zip(strata.units, strata.above, strict=True):
             if units.count == units.plots:
-                self.models.append(
-                    ModelSpace(strata.finest(above.partitions + model.partitions), model.columns)
-                )
-                continue
-            means = sparse.diags_array(1 / units.sizes) @ (units.indicator.T @ model.matrix)
-            columns = sparse.csc_array(units.indicator @ means)
-            varies = column_squares(columns) > 1e-18 * column_squares(model.matrix)
-            self.models.append(ModelSpace(above.partitions, columns[:, np.flatnonzero(varies)]))
-        self.ranks = [both.rank - above.rank for both, above in zip(self.models, strata.above, strict=True)]
+                both = ModelSpace(strata.finest(above.partitions + model.partitions), model.columns)
+            else:
+                both = ModelSpace(above.partitions, _unit_means(units, model.matrix))
+            self.models.append(both)
+            self.ranks.append(both.rank - above.rank)
 
     def fitted(self, k: int, y: Floats) -> Floats:
         return self.models[k].project(self.strata.project(k, y))
@@ -86,5 +99,14 @@ class _Fits:
         return _captured(self.models[k], matrix) - _captured(self.strata.above[k], matrix)
 
 
+def _unit_means(units: Partition, matrix: Matrix) -> Matrix:
+    """The columns with each entry replaced by its unit's mean, less those of which that leaves nothing."""
+    means = sparse.diags_array(1 / units.sizes) @ (units.indicator.T @ matrix)
+    columns = sparse.csc_array(units.indicator @ means)
+    varies = column_squares(columns) > _NO_VARIATION * column_squares(matrix)
+    return columns[:, np.flatnonzero(varies)]
+
+
 def _captured(space: ModelSpace, matrix: Matrix) -> float:
+    """tr(HMM'), where H is the projector on the space."""
     return float((space.cross(matrix) ** 2).sum())

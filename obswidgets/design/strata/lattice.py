@@ -12,9 +12,14 @@ from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition
 from obswidgets.progress import steps
 
-MEAN, PLOTS = 0, 1
+# The places of the two partitions that every lattice has: all plots together, and each plot alone.
+MEAN = 0
+PLOTS = 1
 # Many trials are swept about this many values at a time, which stay in the processor's cache.
-_CACHE = 120_000
+_VALUES_AT_ONCE = 120_000
+_FEWEST_TRIALS_AT_ONCE = 64
+# Coarsenings add lines that no formula names, so there may be more lines than terms.
+_MOST_PARTITIONS = 4 * limits.TERMS
 
 
 class NotOrthogonal(Exception):
@@ -26,6 +31,15 @@ class Lattice:
 
     Piece i is what partition i explains beyond all that are coarser. Piece MEAN is the grand mean, and
     piece PLOTS is what no coarser partition explains.
+
+    Attributes
+    ----------
+    covers : list of set
+        For each partition, the pieces that its groups' means span: its own, and those of all coarser ones.
+    order : list of int
+        The pieces, coarsest first.
+    df : list of int
+        Each piece's dimension.
     """
 
     def __init__(self, layout: Layout, partitions: Iterable[Partition]) -> None:
@@ -33,6 +47,7 @@ class Lattice:
         self.partitions = [layout.partition(()), layout.each_plot]
         self.covers: list[set[int]] = [{MEAN}, {MEAN, PLOTS}]
         self._index = {self.partitions[MEAN]: MEAN, layout.each_plot: PLOTS}
+        # The list grows as it is read, until it holds every coarsening.
         pending = list(partitions)
         for partition in pending:
             if partition not in self._index:
@@ -40,7 +55,8 @@ class Lattice:
         self.order = sorted(range(len(self.partitions)), key=lambda i: self.partitions[i].count)
         self.df = [0] * len(self.order)
         for i in self.order:
-            self.df[i] = self.partitions[i].count - sum(self.df[j] for j in self.covers[i])
+            # A partition has a df for each group. Its own piece keeps those that no coarser one has taken.
+            self.df[i] = self.partitions[i].count - self.df_of(self.covers[i] - {i})
 
     def _add(self, new: Partition) -> list[Partition]:
         """Place a partition among the others, and return the coarsenings that it makes with them."""
@@ -49,17 +65,19 @@ class Lattice:
             if old.count == new.count and refines(new, old):
                 self._index[new] = i
                 return []
-        place, joins = len(self.partitions), []
-        limits.require_within(place, 4 * limits.TERMS, "lines in one table", "Leave out some interactions.")
+        place = len(self.partitions)
+        limits.require_within(place, _MOST_PARTITIONS, "lines in one table", "Leave out some interactions.")
         covered = {place}
+        joins = []
         for i, old in enumerate(self.partitions):
             if new.count > old.count and refines(new, old):
                 covered.add(i)
             elif old.count > new.count and refines(old, new):
                 self.covers[i].add(place)
-            elif (join := self.layout.join(old, new)) is None:
-                raise NotOrthogonal
             else:
+                join = self.layout.join(old, new)
+                if join is None:
+                    raise NotOrthogonal
                 joins.append(join)
         self._index[new] = place
         self.partitions.append(new)
@@ -67,10 +85,20 @@ class Lattice:
         return joins
 
     def index(self, factors: Iterable[str]) -> int:
+        """The place of the partition that these factors make."""
         return self._index[self.layout.partition(factors)]
+
+    def join(self, first: int, second: int) -> int:
+        """The place of the finest common coarsening of two partitions."""
+        shared = self.covers[first] & self.covers[second]
+        return max(shared, key=lambda piece: self.partitions[piece].count)
+
+    def df_of(self, pieces: Iterable[int]) -> int:
+        return sum(self.df[piece] for piece in pieces)
 
     @cached_property
     def _moebius(self) -> dict[int, Counter[int]]:
+        """Each piece's projector is its own averaging operator less the projectors of all coarser pieces."""
         weights: dict[int, Counter[int]] = {}
         for i in self.order:
             weights[i] = Counter({i: 1})
@@ -100,26 +128,41 @@ class Lattice:
         yield PLOTS, rest
 
     def project(self, y: Floats, pieces: Iterable[int]) -> Floats:
-        wanted, total = set(pieces), np.zeros(y.shape)
-        for i, values in self.sweep(y):
-            if i in wanted:
-                total += values if i == PLOTS else values[self.partitions[i].codes]
-                wanted.remove(i)
+        """The part of y that lies in these pieces, with a row for each plot."""
+        wanted = set(pieces)
+        total = np.zeros(y.shape)
+        for piece, values in self.sweep(y):
+            if piece in wanted:
+                total += self._on_plots(piece, values)
+                wanted.remove(piece)
             if not wanted:
                 break
         return total
 
+    def _on_plots(self, piece: int, values: Floats) -> Floats:
+        if piece == PLOTS:
+            return values
+        return values[self.partitions[piece].codes]
+
     def sums_of_squares(self, y: Floats) -> Floats:
-        """A row for each piece."""
-        if y.ndim == 2 and y.shape[1] > (width := max(_CACHE // len(y), 64)):
-            starts = range(0, y.shape[1], width)
-            parts = (y[:, i : i + width] for i in steps(starts, "Analysing the trials", len(starts)))
-            return np.hstack([self.sums_of_squares(part) for part in parts])
+        """A row for each piece, and a column for each of y's trials if it has several."""
+        width = max(_VALUES_AT_ONCE // len(y), _FEWEST_TRIALS_AT_ONCE)
+        if y.ndim == 1 or y.shape[1] <= width:
+            return self._sums_of_squares(y)
+        starts = range(0, y.shape[1], width)
+        batches = []
+        for start in steps(starts, "Analysing the trials", len(starts)):
+            batches.append(self._sums_of_squares(y[:, start : start + width]))
+        return np.hstack(batches)
+
+    def _sums_of_squares(self, y: Floats) -> Floats:
+        """For each piece, the sum over its groups of size × effect²."""
         squares = np.zeros((len(self.order), *y.shape[1:]))
-        for i, values in self.sweep(y):
-            partition = self.partitions[i]
-            if partition.uniform:
-                squares[i] = np.einsum("i...,i...->...", values, values) * (partition.plots / partition.count)
+        for piece, effects in self.sweep(y):
+            groups = self.partitions[piece]
+            if groups.uniform:
+                # einsum squares and adds without making an array of the squares.
+                squares[piece] = np.einsum("i...,i...->...", effects, effects) * (groups.plots / groups.count)
             else:
-                squares[i] = partition.sizes @ values**2
+                squares[piece] = groups.sizes @ effects**2
         return squares

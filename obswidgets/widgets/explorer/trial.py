@@ -14,12 +14,14 @@ from obswidgets._typing import Codes
 from obswidgets.analysis.anova import anova
 from obswidgets.data.bundled import DATASETS, load
 from obswidgets.design.catalogue.entries import designs, resolve_layout
-from obswidgets.design.catalogue.recipe import separated
-from obswidgets.design.layout.columns import column, encode
+from obswidgets.design.catalogue.separation import separated
+from obswidgets.design.layout.columns import column
+from obswidgets.design.layout.encoding import encode
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
-from obswidgets.design.strata.strata import Stratum, TermPartitions
+from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.stratum import Stratum
 from obswidgets.display.structure.reading import Reading
 from obswidgets.errors import ObsError
 from obswidgets.planning.simulation.defaults import default_variances
