@@ -1,6 +1,7 @@
 """How large an input may be. Each limit is well above real use; past it we refuse at once."""
 
 from obswidgets.errors import ObsError
+from obswidgets.notes import Cure, Importance, Note
 
 FILE_BYTES = 200_000_000
 CELLS = 50_000_000
@@ -19,9 +20,19 @@ COMPARISONS = 500_000
 EXERCISES = 100
 SHEETS = 1_000
 
+# A count from a product of levels can have too many digits to print.
+_LARGEST_SHOWN = 10**18
 
-def require_within(count: int, limit: int, what: str, cure: str) -> None:
+
+def require_within(count: int, limit: int, what: str, cure: str | Cure) -> None:
     """Refuse a count above its limit."""
     if count > limit:
-        shown = f"{count:,}" if count < 10**18 else "more than 10^18"
-        raise ObsError(f"Too many {what}: {shown}, and the limit is {limit:,}. {cure}")
+        raise ObsError(_too_many(count, limit, what, cure))
+
+
+def _too_many(count: int, limit: int, what: str, cure: str | Cure) -> Note:
+    shown = "more than 10^18"
+    if count < _LARGEST_SHOWN:
+        shown = f"{count:,}"
+    problem = f"Too many {what}: {shown}, and the limit is {limit:,}. "
+    return Note(problem, cure, kind="too-large", weight=Importance.CHANGES_ANSWER)

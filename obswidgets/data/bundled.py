@@ -11,6 +11,7 @@ import pandas as pd
 
 from obswidgets.data.origin import from_text
 from obswidgets.errors import ObsError, nearest
+from obswidgets.notes import Note
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,9 @@ class Dataset:
     title: str
     source: str
     response: str
-    measure: str
-    treatments: str
-    units: str
+    measure: str  # the response's unit
+    treatments: str  # a formula, as `Design` takes it
+    units: str  # likewise
     words: Mapping[str, str] = field(hash=False)  # stratum name -> its units in plain words
     story: str
     reconstructed: bool = False
@@ -34,27 +35,60 @@ def bundled_folder(name: Literal["datasets", "notebooks"]) -> Path:
     """The folder inside an installed package, or else beside the package in a checkout."""
     package = Path(__file__).resolve().parent.parent
     installed = package / "_bundled"
-    return (installed if installed.is_dir() else package.parent) / name
+    if installed.is_dir():
+        return installed / name
+    return package.parent / name
 
 
 def _catalogue() -> Mapping[str, Dataset]:
     text = (bundled_folder("datasets") / "datasets.toml").read_text(encoding="utf-8")
     found = {}
     for name, facts in tomllib.loads(text)["datasets"].items():
-        notes = tuple(map(from_text, facts.get("notes", ())))
-        frozen = {"words": MappingProxyType(facts["words"]), "notes": notes}
-        found[name] = Dataset(name=name, **(facts | frozen))
+        facts["words"] = MappingProxyType(facts["words"])
+        facts["notes"] = tuple(map(_as_note, facts.get("notes", ())))
+        found[name] = Dataset(name=name, **facts)
     return MappingProxyType(found)
+
+
+def _as_note(text: str) -> Note:
+    """A data set's note says where its numbers come from, or gives some other caveat."""
+    note = from_text(text)
+    if note.kind:
+        return note
+    return Note(text, kind="caveat")
 
 
 DATASETS: Mapping[str, Dataset] = _catalogue()
 
 
 def load(name: str) -> pd.DataFrame:
-    """A fresh copy of a bundled data set, such as "barley". Its caveats are in `.attrs["notes"]`."""
+    """A fresh copy of a bundled data set.
+
+    Parameters
+    ----------
+    name : str
+        Such as ``"oats"``, ``"barley"`` or ``"beans"``. An unknown name gets an error that lists them all.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each plot. Any caveats, such as that the data are reconstructed, are in
+        ``.attrs["notes"]``, and every analysis repeats them.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> oats = ow.load("oats")
+    >>> list(oats.columns)
+    ['block', 'variety', 'nitrogen', 'yield']
+    >>> len(oats)
+    72
+    """
     if not isinstance(name, str) or name not in DATASETS:
-        own = " To read a file of your own, use read_table." if "." in str(name) else ""
-        raise ObsError(f"There is no data set called {name!r}. {nearest(name, DATASETS)}{own}")
+        message = f"There is no data set called {name!r}. {nearest(name, DATASETS)}"
+        if "." in str(name):
+            message += " To read a file of your own, use read_table."
+        raise ObsError(message)
     path = bundled_folder("datasets") / f"{name}.csv"
     frame = pd.read_csv(path, encoding="utf-8")
     frame.attrs["notes"] = list(DATASETS[name].notes)

@@ -9,11 +9,14 @@ from collections.abc import Iterator
 from itertools import islice
 
 from obswidgets import limits
-from obswidgets.data.grid import Grid, build_grid
+from obswidgets.data import notes as wording
+from obswidgets.data.grid import Grid, NumberedRow, build_grid
+from obswidgets.data.notes import FileNote
 from obswidgets.errors import ObsError
 
 SAVE_AS = "Save the table as CSV or as an Excel workbook (.xlsx)."
-_MARKS = [
+# UTF-32 goes first, because its mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,25 +26,43 @@ _MARKS = [
 _WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _OTHER_FORMAT = re.compile(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table|\[?\s*\{\s*\")", re.IGNORECASE)
+# A first line such as sep=; tells Excel the delimiter.
+_DECLARED_DELIMITER = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]{0,500}"')
+_COMMA_OUTSIDE_NUMBER = re.compile(r"(?<!\d),|,(?!\d)")
+
+# In order of preference. Tabs and semicolons go before commas, which may be decimal commas.
+_DELIMITERS = "\t;,|"
+# A preferred delimiter wins if it is on this share of the lines that the commonest one is on.
+_SHARE_OF_COMMONEST = 0.6
+# How much of the file's start is searched for the encoding, and for the delimiter.
+_SAMPLE_BYTES = 2000
+_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_LINES = 300
+# The last lines of that sample are taken to be plots, and not titles.
+_PLOT_LINES = 20
 
 
-def read_delimited(content: bytes, encoding: str | None, notes: list[str]) -> Grid:
+def read_delimited(content: bytes, encoding: str | None, notes: list[FileNote]) -> Grid:
     text = _decode(content, encoding, notes).lstrip("\ufeff").rstrip("\x1a\x00")
     if _BINARY.search(text) or _OTHER_FORMAT.match(text[:200]):
         raise ObsError(f"This is neither a table in plain text nor a workbook. {SAVE_AS}")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     limits.require_within(text.count("\n") - 1, limits.PLOTS, "lines", "Analyse the trial in parts.")
-    if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
-        text, delimiter = text[declared.end() :], declared[1]
+    declared = _DECLARED_DELIMITER.match(text)
+    if declared:
+        delimiter = declared[1]
+        text = text[declared.end() :]
     else:
-        delimiter = _find_delimiter(text[:200_000])
+        delimiter = _find_delimiter(text[:_SAMPLE_CHARACTERS])
     if delimiter == " ":
+        # Spaces at the end of a line would make an empty cell.
         text = re.sub(r"(?<! ) +$", "", text.replace("\t", " "), flags=re.MULTILINE)
     # A space after each delimiter is a style of writing, and needs no note: the splitter skips it.
     return build_grid(_checked_rows(text, delimiter), notes, delimiter)
 
 
-def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+def _decode(content: bytes, encoding: str | None, notes: list[FileNote]) -> str:
     encoding = encoding or _wide_encoding(content)
     if encoding:
         try:
@@ -52,10 +73,7 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        notes.append(
-            "The file is not in UTF-8, and was read as Windows-1252. If letters look wrong, save it as "
-            "'CSV UTF-8' or name its encoding, such as encoding='cp1250' for Central Europe."
-        )
+        notes.append(wording.not_utf8())
         # Line by line, so that a label is one level in a file pasted together from two encodings.
         return "".join(map(_decode_line, content.splitlines(keepends=True)))
 
@@ -68,16 +86,21 @@ def _decode_line(line: bytes) -> str:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    """UTF-16 or UTF-32, if the file is in one of them."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
-    even, odd = content[:2000:2], content[1:2000:2]
+    # In UTF-16, every other byte of Latin text is zero.
+    even = content[0:_SAMPLE_BYTES:2]
+    odd = content[1:_SAMPLE_BYTES:2]
     if odd.count(0) > len(odd) / 3 > even.count(0):
         return "utf-16-le"
-    return "utf-16-be" if even.count(0) > len(even) / 3 > odd.count(0) else None
+    if even.count(0) > len(even) / 3 > odd.count(0):
+        return "utf-16-be"
+    return None
 
 
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _split(text: str, delimiter: str) -> Iterator[NumberedRow]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
@@ -90,14 +113,14 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         ) from None
 
 
-def _checked_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """An open quotation mark would swallow the plots below it."""
-    quoted, width = '"' in text, 2
+def _checked_rows(text: str, delimiter: str) -> Iterator[NumberedRow]:
+    """The rows. An open quotation mark would swallow the plots below it, and is refused."""
+    has_quotes = '"' in text
+    width = 2
     for line, row in _split(text, delimiter):
-        for cell in row if quoted else ():
-            if "\n" in cell and any(part.count(delimiter) >= width - 1 for part in cell.split("\n")[1:]):
-                if line == 1 and len(row) > 1:
-                    continue  # a header that wraps
+        if has_quotes and _swallows_rows(row, delimiter, width):
+            header_that_wraps = line == 1 and len(row) > 1
+            if not header_that_wraps:
                 raise ObsError(
                     f"A quotation mark on line {line} is not closed, so the lines below it would be read "
                     "as part of one cell. Close it or remove it."
@@ -106,29 +129,57 @@ def _checked_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         yield line, row
 
 
+def _swallows_rows(row: list[str], delimiter: str, width: int) -> bool:
+    """Whether a cell runs on to a line that has enough delimiters to be a row."""
+    for cell in row:
+        if "\n" in cell:
+            later_lines = cell.split("\n")[1:]
+            if any(line.count(delimiter) >= width - 1 for line in later_lines):
+                return True
+    return False
+
+
 def _find_delimiter(sample: str) -> str:
-    """Tabs and semicolons go before commas, which may be decimal commas."""
-    sample = re.sub(r'"[^"]{0,500}"', "x", sample)
-    lines = list(islice((line for line in sample.split("\n") if line.strip() and line[0] != "#"), 300))
-    reach = {mark: sum(mark in line for line in lines) for mark in "\t;,|"}
-    spaced = Counter(len(line.split()) for line in lines).most_common(1)
-    in_columns = spaced[0][1] if spaced and spaced[0][0] > 1 else 0
-    # In columns set apart by spaces, any commas are decimal commas.
-    if not any(re.search(r"(?<!\d),|,(?!\d)", line) for line in lines[-20:]) and in_columns > reach[","]:
-        reach[","] = 0
-    best = max(reach.values())
-    if in_columns > 2 * best:
+    unquoted = _QUOTED.sub("x", sample).split("\n")
+    not_comments = (line for line in unquoted if line.strip() and not line.startswith("#"))
+    lines = list(islice(not_comments, _SAMPLE_LINES))
+    lines_with = {}
+    for mark in _DELIMITERS:
+        lines_with[mark] = sum(mark in line for line in lines)
+
+    spaced = _lines_in_spaced_columns(lines)
+    commas_only_in_numbers = not any(map(_COMMA_OUTSIDE_NUMBER.search, lines[-_PLOT_LINES:]))
+    if commas_only_in_numbers and spaced > lines_with[","]:
+        # In columns set apart by spaces, these are decimal commas.
+        lines_with[","] = 0
+    most = max(lines_with.values())
+    if spaced > 2 * most:
         return " "
-    for mark in "\t;,|":
-        if best and reach[mark] >= 0.6 * best and not _inside_labels(mark, lines):
+    for mark in _DELIMITERS:
+        if most and lines_with[mark] >= _SHARE_OF_COMMONEST * most and not _inside_labels(mark, lines):
             return mark
     return ","
+
+
+def _lines_in_spaced_columns(lines: list[str]) -> int:
+    """How many lines have the commonest number of words, if that is enough words for a table."""
+    if not lines:
+        return 0
+    words, times = Counter(len(line.split()) for line in lines).most_common(1)[0]
+    if words < 2:
+        return 0
+    return times
 
 
 def _inside_labels(mark: str, lines: list[str]) -> bool:
     """Whether commas split a header that the mark does not, and split the mark's first line alike."""
     first = next(row for row, line in enumerate(lines) if mark in line)
     commas = lines[first].count(",")
-    # 'Barley, 2020' is a title, not a header.
-    headers = [line for line in lines[:first] if not line.rpartition(",")[2].strip().isdecimal()]
-    return mark != "," and commas > 0 and any(line.count(",") == commas for line in headers)
+    if mark == "," or commas == 0:
+        return False
+    for line in lines[:first]:
+        # 'Barley, 2020' is a title, not a header.
+        ends_in_number = line.rpartition(",")[2].strip().isdecimal()
+        if line.count(",") == commas and not ends_in_number:
+            return True
+    return False

@@ -7,27 +7,63 @@ from difflib import get_close_matches
 from itertools import pairwise
 from statistics import median
 
+# Lost plots move a level's count by up to this share of the usual count.
+_COUNT_SLACK = 1 / 4
+# The share of levels whose counts must be usual. The rest may be standards, which have more plots.
+_EVEN_SHARE = 0.75
+# Serial numbers have gaps and repeats: this share must follow one another, and this share recur alike.
+_CONSECUTIVE_SHARE = 0.65
+_ALIKE_SHARE = 0.8
+# A float holds this many digits exactly.
+EXACT_DIGITS = 15
+# Measurements seldom recur this often on average.
+_PLOTS_PER_LEVEL = 4
+
+# Spellings that are one level have about as many plots as another level: this share more or fewer.
+_JOINED_SLACK = 1 / 8
+# A spelling is a mere stray if the usual one is this many times as common.
+_TIMES_FOR_STRAY = 6
+# A level with a mere stray may be this share short of the others, through lost plots.
+_SLACK_WITH_STRAY = 1 / 2
+
+# Comparing spellings is slow, so it is kept to columns, labels and guesses within these bounds.
+_MOST_LABELS = 2000
+_LONGEST_LABEL = 100
+_MOST_GUESSES = 5
+# difflib must find a rare label at least this like a common one.
+_LIKE_ENOUGH = 0.75
+
+
+def is_usual(count: int, usual: float) -> bool:
+    """Whether a count is the usual one, give or take some lost plots."""
+    return abs(count - usual) <= _COUNT_SLACK * usual
+
 
 def is_even(counts: Collection[int]) -> bool:
     """Whether the values recur about equally often, allowing for lost plots and a few standards."""
-    if not counts or (usual := median(counts)) < 2:
+    if not counts:
         return False
-    return sum(abs(count - usual) <= usual / 4 for count in counts) >= 0.75 * len(counts)
+    usual = median(counts)
+    if usual < 2:
+        return False
+    return sum(is_usual(count, usual) for count in counts) >= _EVEN_SHARE * len(counts)
 
 
 def is_serial(counts: Mapping[str, int]) -> bool:
     """Whether the values are serial numbers, as of plots or of unreplicated entries."""
-    if len(counts) < 3 or not all(text.isdecimal() and len(text) < 16 for text in counts):
+    if len(counts) < 3 or not all(text.isdecimal() and len(text) <= EXACT_DIGITS for text in counts):
         return False
-    steps = [after - before for before, after in pairwise(sorted(map(int, counts)))]
-    alike = Counter(counts.values()).most_common(1)[0][1]
-    return steps.count(1) >= 0.65 * len(steps) and alike >= 0.8 * len(counts)
+    numbers = sorted(map(int, counts))
+    steps = [after - before for before, after in pairwise(numbers)]
+    with_commonest_count = max(Counter(counts.values()).values())
+    consecutive = steps.count(1) >= _CONSECUTIVE_SHARE * len(steps)
+    return consecutive and with_commonest_count >= _ALIKE_SHARE * len(counts)
 
 
 def are_levels(counts: Mapping[str, int]) -> bool:
     """Whether numerals with these counts look like a factor's levels and not like measurements."""
     sizes = counts.values()
-    repeated = bool(sizes) and min(sizes) > 1 and sum(sizes) >= 4 * len(sizes)
+    repeated = bool(sizes) and min(sizes) > 1 and sum(sizes) >= _PLOTS_PER_LEVEL * len(sizes)
     return repeated or is_even(sizes) or is_serial(counts)
 
 
@@ -40,47 +76,71 @@ def spellings(counts: Mapping[str, int], key: Callable[[str], Hashable]) -> list
 
 
 def one_level(groups: list[list[str]], counts: Mapping[str, int]) -> list[list[str]]:
-    """The groups of several spellings that the counts show to be one level.
-
-    Together the spellings must be as common as some other level, and nearer to it than they are apart.
-    """
-    totals = Counter(sum(counts[text] for text in group) for group in groups)
-    plain = Counter(counts[group[0]] for group in groups if len(group) == 1)
+    """The groups of several spellings that the counts show to be one level."""
+    group_sizes = [[counts[text] for text in group] for group in groups]
+    # For each number of plots, how many levels have it: of all levels, and of those with one spelling.
+    all_levels = Counter(map(sum, group_sizes))
+    plain_levels = Counter(sizes[0] for sizes in group_sizes if len(sizes) == 1)
     found = []
-    for group in groups:
-        sizes = [counts[text] for text in group]
-        total = sum(sizes)
-        if len(group) == 1 or (len(group) > 2 and sizes[0] < total / 2):
-            continue
-        if not plain and sizes[0] < 2 * total / 3:
-            continue
-        others = plain or totals - Counter([total])
-        # A level may be well short of the rest through lost plots, if its second spelling is a mere stray.
-        short = 1 / 2 if sizes[0] >= 6 * sizes[1] else 1 / 8
-        fits = sum(
-            levels
-            for size, levels in others.items()
-            if -short * size <= total - size <= size / 8 and abs(total - size) <= abs(sizes[0] - size)
-        )
-        # Where other levels are as rare as the rarer spelling, it may be a level too.
-        if fits > plain[sizes[1]] * (plain[sizes[0]] > 0):
+    for group, sizes in zip(groups, group_sizes, strict=True):
+        if len(group) > 1 and _are_one_level(sizes, plain_levels, all_levels):
             found.append(group)
     return found
 
 
+def _are_one_level(sizes: list[int], plain_levels: Counter[int], all_levels: Counter[int]) -> bool:
+    """Together the spellings must be as common as some other level, and nearer to it than they are apart."""
+    commonest = sizes[0]
+    second = sizes[1]
+    together = sum(sizes)
+    if len(sizes) > 2 and commonest < together / 2:
+        return False
+    other_levels = plain_levels
+    if not plain_levels:
+        # Every level has several spellings, so ask for a clear favourite among these.
+        if commonest < 2 * together / 3:
+            return False
+        other_levels = all_levels - Counter([together])
+
+    shortfall = _JOINED_SLACK
+    if commonest >= _TIMES_FOR_STRAY * second:
+        shortfall = _SLACK_WITH_STRAY
+    for_joining = 0
+    for size, levels in other_levels.items():
+        as_common = -shortfall * size <= together - size <= _JOINED_SLACK * size
+        nearer_together = abs(together - size) <= abs(commonest - size)
+        if as_common and nearer_together:
+            for_joining += levels
+
+    # Where other levels are as rare as the rarer spelling, it may be a level too.
+    against_joining = 0
+    if plain_levels[commonest]:
+        against_joining = plain_levels[second]
+    return for_joining > against_joining
+
+
 def is_decimal_code(group: list[str], counts: Mapping[str, int]) -> bool:
     """Whether 1.1 and 1.10 are the first and the tenth of a series such as block.plot."""
-    tenth = next((text for text in group if re.fullmatch(r"\d+[.,]10", text)), None)
-    return tenth is not None and all(counts.get(f"{tenth[:-2]}{k}") == counts[tenth] for k in range(1, 10))
+    for text in group:
+        if re.fullmatch(r"\d+[.,]10", text):
+            stem = text.removesuffix("10")
+            return all(counts.get(f"{stem}{number}") == counts[text] for number in range(1, 10))
+    return False
 
 
-def near_misses(counts: Mapping[str, int]) -> list[tuple[str, str]]:
-    """Up to five labels that are rare and spelt much like a common one, each with that one."""
-    if not 1 < len(counts) <= 2000:
-        return []
-    usual = median(sorted(counts.values())[len(counts) // 2 :])
-    common = [text for text, count in counts.items() if count >= usual / 2 and len(text) < 100]
+def near_misses(counts: Mapping[str, int]) -> dict[str, str]:
+    """A few labels that are rare and spelt much like a common one, each with that one."""
+    if not 1 < len(counts) <= _MOST_LABELS:
+        return {}
+    commoner_half = sorted(counts.values())[len(counts) // 2 :]
+    usual = median(commoner_half)
+    common = [text for text, count in counts.items() if count >= usual / 2 and len(text) < _LONGEST_LABEL]
     rare = [text for text, count in counts.items() if count <= min(2, usual / 4)]
-    if len(rare) > max(len(common), 5):
-        return []  # unreplicated entries beside replicated standards
-    return [(text, near) for text in rare[:5] for near in get_close_matches(text[:100], common, 1, 0.75)]
+    if len(rare) > max(len(common), _MOST_GUESSES):
+        return {}  # unreplicated entries beside replicated standards
+    found = {}
+    for text in rare[:_MOST_GUESSES]:
+        close = get_close_matches(text[:_LONGEST_LABEL], common, n=1, cutoff=_LIKE_ENOUGH)
+        if close:
+            found[text] = close[0]
+    return found

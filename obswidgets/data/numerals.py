@@ -4,29 +4,41 @@ import math
 import re
 from collections.abc import Iterable
 from statistics import median
+from typing import NamedTuple
 
+from obswidgets.data import cures
 from obswidgets.data.grid import Stored
+from obswidgets.notes import Note
 
 # 'None', 'nil' and 'nd' are not here: in a column of counts they may well mean zero.
 _MISSING = {"", ".", "..", "*", "**", "-", "--", "---", "–", "—", "−", "?"}
 _MISSING |= {"na", "n/a", "n.a.", "nan", "<na>", "#n/a", "null", "missing"}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# With thousands set apart, for each decimal mark: 1,234.5 or 1'234.5 or 1,23,456.5, and 1.234,5 or 1 234,5.
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(([, '’])\d{3}(\2\d{3})*|(,\d\d)+,\d{3})(\.\d+)?", re.ASCII),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '’])\d{3}(\1\d{3})*(,\d+)?", re.ASCII),
 }
 _TO_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 MARK_NAMES = {".": "point", ",": "comma"}
+_OTHER_MARK = {".": ",", ",": "."}
+
+# The two readings of 1,234 are 1,000 times apart. The other numbers of its column speak for the larger
+# if their median is this many times the smaller, and for the smaller if none is that many times it.
+_TIMES_FOR_THOUSANDS = 30
+_TIMES_FOR_DECIMALS = 10
 
 
 class Ambiguous(Exception):
     """A numeral that cannot be read with confidence. The caller knows its line and column."""
 
     def __init__(self, text: str, problem: str) -> None:
-        self.text, self.problem = text, problem
+        self.text = text
+        self.problem = problem
 
 
 def is_missing(text: str) -> bool:
+    """Whether the text is a usual mark for a missing value."""
     return text.casefold() in _MISSING
 
 
@@ -36,16 +48,19 @@ def parse(text: str, decimal: str) -> float | None:
         decimal = "."
     if not text.isascii():
         text = text.translate(_TO_ASCII)
-    other = "," if decimal == "." else "."
-    if other in text or not _PLAIN.fullmatch(text.replace(",", ".")):
+    separator = _OTHER_MARK[decimal]
+    if separator in text or not _PLAIN.fullmatch(text.replace(",", ".")):
         if not _GROUPED[decimal].fullmatch(text):
             return None
-        text = re.sub(f"[{other} '’]", "", text)
+        text = re.sub(f"[{separator} '’]", "", text)
     value = float(text.replace(",", "."))
-    return value if math.isfinite(value) else None
+    if not math.isfinite(value):
+        return None
+    return value
 
 
 def is_number(text: str) -> bool:
+    """Whether the text is a number with either decimal mark."""
     return parse(text, ".") is not None or parse(text, ",") is not None
 
 
@@ -53,55 +68,100 @@ def sure_marks(texts: Iterable[str]) -> dict[str, list[str]]:
     """For each decimal mark, the numerals that can be read with it alone."""
     sure: dict[str, list[str]] = {".": [], ",": []}
     for text in texts:
-        if "." in text or "," in text:
-            point, comma = parse(text, ".") is not None, parse(text, ",") is not None
-            if point != comma:
-                sure["." if point else ","].append(text)
+        if "." not in text and "," not in text:
+            continue
+        reads_with_point = parse(text, ".") is not None
+        reads_with_comma = parse(text, ",") is not None
+        if reads_with_point and not reads_with_comma:
+            sure["."].append(text)
+        elif reads_with_comma and not reads_with_point:
+            sure[","].append(text)
     return sure
 
 
 def find_decimal(texts: list[str], elsewhere: str | None, delimiter: str) -> str:
     """The decimal mark of a column of numerals. `elsewhere` is the mark that other columns surely use."""
     sure = sure_marks(texts)
-    if sure["."] and sure[","]:
-        rare, usual = sorted(sure, key=lambda mark: len(sure[mark]))
-        problem = f"has a decimal {MARK_NAMES[rare]}, but others have a decimal {MARK_NAMES[usual]}"
-        raise Ambiguous(sure[rare][0], f"{problem}. Retype it.")
-    proven = next((mark for mark in sure if sure[mark]), None)
+    proven = _proven_mark(sure)
     doubtful = [text for text in texts if ("." in text or "," in text) and _has_two_readings(text)]
     if not doubtful:
         return proven or "."
 
-    mark = "." if "." in doubtful[0] else ","
-    other = "," if mark == "." else "."
-    unsure = set(doubtful)
-    rest = [abs(parse(text, proven or ".") or 0) for text in texts if text not in unsure]
-    as_decimal = median(abs(parse(text, "." if "." in text else ",") or 0) for text in doubtful)
-    # 987 beside 1,234 speaks for thousands, and 5.6 beside 6,123 for a decimal mark.
-    size = median(rest) if rest else 0
-    like_thousands, like_decimals = size > 30 * as_decimal, bool(rest) and max(rest) < 10 * as_decimal
-    if any(other in text for text in doubtful):
-        stray = min(([text for text in doubtful if sign in text] for sign in ".,"), key=len)
-        raise Ambiguous(stray[0], "does not use the same mark as the other numbers. Retype it.")
+    # The question is whether this mark, as in 1,234, is a decimal mark or sets thousands apart.
+    mark = _shared_mark(doubtful)
+    other = _OTHER_MARK[mark]
+    sizes = _compare_sizes(texts, doubtful, mark, proven)
     if proven == mark:
-        if not like_thousands or len(sure[mark]) > len(rest) / 2 and mark == "." and delimiter != ";":
+        mostly_points = mark == "." and len(sure[mark]) > sizes.undoubted / 2 and delimiter != ";"
+        if mostly_points or not sizes.like_thousands:
             return mark
-    elif proven or elsewhere == other and delimiter != ",":
-        if not like_decimals:
+    elif proven or (elsewhere == other and delimiter != ","):
+        if not sizes.like_decimals:
             return other
     elif delimiter == ",":
-        if mark == "." or like_thousands or elsewhere == "." and not like_decimals:
+        # A file set apart by commas seldom has decimal commas.
+        if mark == "." or sizes.like_thousands or (elsewhere == "." and not sizes.like_decimals):
             return "."
-    elif not like_thousands and (elsewhere == mark or (mark == ",") == (delimiter == ";")):
-        return mark
+    else:
+        # Semicolons go with decimal commas, and other delimiters with points.
+        suits_delimiter = (mark == ",") == (delimiter == ";")
+        if (elsewhere == mark or suits_delimiter) and not sizes.like_thousands:
+            return mark
     text = doubtful[0]
-    raise Ambiguous(
-        text,
-        f"may be {parse(text, mark):g} or {parse(text, other):g}. Retype it, or name the file's decimal mark "
-        "with decimal='.' or decimal=','.",
-    )
+    readings = f"may be {parse(text, mark):g} or {parse(text, other):g}. "
+    raise Ambiguous(text, Note(readings, cures.name_decimal_mark()))
+
+
+def _proven_mark(sure: dict[str, list[str]]) -> str | None:
+    """The mark that some numerals need. A column that needs both is refused."""
+    rare, usual = sorted(sure, key=lambda mark: len(sure[mark]))
+    if sure[rare]:
+        problem = f"has a decimal {MARK_NAMES[rare]}, but others have a decimal {MARK_NAMES[usual]}"
+        raise Ambiguous(sure[rare][0], f"{problem}. Retype it.")
+    if sure[usual]:
+        return usual
+    return None
 
 
 def _has_two_readings(text: str) -> bool:
-    point, comma = parse(text, "."), parse(text, ",")
-    return point is not None and comma is not None and point != comma
+    with_point = parse(text, ".")
+    with_comma = parse(text, ",")
+    return with_point is not None and with_comma is not None and with_point != with_comma
+
+
+def _shared_mark(doubtful: list[str]) -> str:
+    """The mark that all the doubtful numerals hold. A column with both 1.234 and 1,234 is refused."""
+    mark = ","
+    if "." in doubtful[0]:
+        mark = "."
+    if any(_OTHER_MARK[mark] in text for text in doubtful):
+        with_point = [text for text in doubtful if "." in text]
+        with_comma = [text for text in doubtful if "," in text]
+        fewer = min(with_point, with_comma, key=len)
+        raise Ambiguous(fewer[0], "does not use the same mark as the other numbers. Retype it.")
+    return mark
+
+
+class _Sizes(NamedTuple):
+    """What a column's other numbers say of the doubtful ones."""
+
+    undoubted: int  # how many other numerals there are
+    like_thousands: bool  # as 987 says of 1,234
+    like_decimals: bool  # as 5.6 says of 6,123
+
+
+def _compare_sizes(texts: list[str], doubtful: list[str], mark: str, proven: str | None) -> _Sizes:
+    in_doubt = set(doubtful)
+    others = [_magnitude(text, proven or ".") for text in texts if text not in in_doubt]
+    if not others:
+        return _Sizes(undoubted=0, like_thousands=False, like_decimals=False)
+    as_decimal = median(_magnitude(text, mark) for text in doubtful)
+    return _Sizes(
+        undoubted=len(others),
+        like_thousands=median(others) > _TIMES_FOR_THOUSANDS * as_decimal,
+        like_decimals=max(others) < _TIMES_FOR_DECIMALS * as_decimal,
+    )
+
+
+def _magnitude(text: str, decimal: str) -> float:
+    return abs(parse(text, decimal) or 0)

@@ -1,70 +1,102 @@
-"""The cells of an OpenDocument spreadsheet (.ods), as LibreOffice saves it."""
+"""The sheets of an OpenDocument spreadsheet (.ods), as LibreOffice saves it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import IO
 from xml.etree.ElementTree import Element
 
 from obswidgets import limits
-from obswidgets.data.grid import UNCOMPUTED, Stored
+from obswidgets.data.grid import UNCOMPUTED, Grid, Merged, NumberedRow, Stored, build_grid
+from obswidgets.data.notes import FileNote
+from obswidgets.data.sheets import SAVE_AS_CSV, Sheet
 
-_TABLE, _OFFICE, _TEXT, _STYLE = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{space}:1.0}}" for space in ("table", "office", "text", "style")
-)
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
 
-def ods_tables(stream: IO[bytes]) -> list[tuple[str, bool, Element]]:
-    """Each sheet's name, whether it is hidden, and its element."""
+def ods_sheets(stream: IO[bytes]) -> list[Sheet]:
+    """`stream` is the archive's content.xml."""
     from defusedxml.ElementTree import parse
 
     root = parse(stream).getroot()
-    hidden = {
-        style.get(f"{_STYLE}name")
-        for style in root.iter(f"{_STYLE}style")
-        if any(part.get(f"{_TABLE}display") == "false" for part in style)
-    }
-    return [
-        (table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") in hidden, table)
-        for table in root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table")
-    ]
+    hidden_styles = set()
+    for style in root.iter(f"{_STYLE}style"):
+        if any(part.get(f"{_TABLE}display") == "false" for part in style):
+            hidden_styles.add(style.get(f"{_STYLE}name"))
+    sheets = []
+    for table in root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table"):
+        hidden = table.get(f"{_TABLE}style-name") in hidden_styles
+        sheets.append(Sheet(table.get(f"{_TABLE}name", ""), hidden, partial(_grid, table)))
+    return sheets
 
 
-def ods_rows(table: Element, merged: list[tuple[int, int, int]]) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold anything. Merged ranges are added to `merged` on the way."""
+def _grid(table: Element, notes: list[FileNote]) -> Grid:
+    merged: list[Merged] = []
+    grid = build_grid(_rows(table, merged), notes)
+    return replace(grid, merged=merged)
+
+
+def _rows(table: Element, merged: list[Merged]) -> Iterator[NumberedRow]:
+    """The rows that hold anything. Merged cells are added to `merged` on the way."""
     line = 1
     for row in table.iter(f"{_TABLE}table-row"):
-        cells: list[str] = []
-        column = 0
-        for cell in row:
-            repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-            if cell.tag == f"{_TABLE}table-cell" and (text := _value(cell)):
-                limits.require_within(column + repeats, limits.COLUMNS, "columns", "Save the sheet as CSV.")
-                cells += [""] * (column - len(cells)) + [text] * repeats
-                if (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-                    merged.append((column, line, line + span - 1))
-            column += repeats
+        cells = _cells(row, line, merged)
+        # The format writes a run of identical rows, or of identical cells, only once.
         repeats = int(row.get(f"{_TABLE}number-rows-repeated", 1))
         if cells:
-            limits.require_within(line + repeats, limits.PLOTS, "rows", "Save the sheet as CSV.")
-            yield from ((line + copy, cells) for copy in range(repeats))
+            limits.require_within(line + repeats, limits.PLOTS, "rows", SAVE_AS_CSV)
+            for copy in range(repeats):
+                yield line + copy, cells
         line += repeats
 
 
+def _cells(row: Element, line: int, merged: list[Merged]) -> list[str]:
+    """A row's cells, up to the last that holds anything."""
+    cells: list[str] = []
+    column = 0
+    for cell in row:
+        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        text = _value(cell)
+        if text:
+            limits.require_within(column + repeats, limits.COLUMNS, "columns", SAVE_AS_CSV)
+            blanks = column - len(cells)
+            cells.extend([""] * blanks)
+            cells.extend([text] * repeats)
+            rows_spanned = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
+            if rows_spanned > 1:
+                merged.append(Merged(column, line, line + rows_spanned - 1))
+        column += repeats
+    return cells
+
+
 def _value(cell: Element) -> str:
+    if cell.tag != f"{_TABLE}table-cell":
+        return ""  # it is covered by a merged cell
     kind = cell.get(f"{_OFFICE}value-type")
-    shown = " ".join(_paragraph(part) for part in cell.iterfind(f"{_TEXT}p"))
+    paragraphs = cell.findall(f"{_TEXT}p")
+    shown = " ".join(map(_text, paragraphs))
     if cell.get(f"{_CALC}value-type") == "error":
         return shown
     if kind in ("float", "percentage", "currency"):
         return Stored(cell.attrib[f"{_OFFICE}value"].removesuffix(".0"))
     if kind == "date":
         return cell.attrib[f"{_OFFICE}date-value"].replace("T", " ").removesuffix(" 00:00:00")
-    if kind is None and cell.find(f"{_TEXT}p") is None and (formula := cell.get(f"{_TABLE}formula")):
+    formula = cell.get(f"{_TABLE}formula")
+    if formula and kind is None and not paragraphs:
         return UNCOMPUTED + formula
     return shown
 
 
-def _paragraph(element: Element) -> str:
+def _text(element: Element) -> str:
+    """All the text of a paragraph, or of a part of one."""
     if element.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):
         return " "
-    return (element.text or "") + "".join(_paragraph(part) + (part.tail or "") for part in element)
+    pieces = [element.text or ""]
+    for part in element:
+        pieces.append(_text(part))
+        pieces.append(part.tail or "")
+    return "".join(pieces)

@@ -1,35 +1,46 @@
 """read_table: from a file as someone saved it to a DataFrame with a row for each plot."""
 
-import os
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
-from pathlib import Path
-from typing import IO
+from dataclasses import dataclass, replace
+from types import UnionType
 
-import numpy as np
 import pandas as pd
 
-from obswidgets import limits
-from obswidgets.data import wide
-from obswidgets.data.columns import (
-    Column,
-    as_labels,
-    as_numbers,
-    check_formulas,
-    columns_of,
-    holds_labels,
-    without_unit,
-)
+from obswidgets.data import cures, wide
+from obswidgets.data.column_kinds import holds_labels
+from obswidgets.data.columns import Column, columns_of
+from obswidgets.data.convert import as_labels, as_numbers, check_formulas, without_marks, without_unit
 from obswidgets.data.delimited import read_delimited
-from obswidgets.data.grid import Grid, Lines, name_lines, tidy
-from obswidgets.data.header import name_columns, split_header
-from obswidgets.data.numerals import is_number, parse, sure_marks
+from obswidgets.data.grid import Grid, Lines, tidy
+from obswidgets.data.header import split_header
+from obswidgets.data.names import name_columns
+from obswidgets.data.notes import FileNote
+from obswidgets.data.numerals import sure_marks
 from obswidgets.data.rows import fill_down, note_doubled
+from obswidgets.data.source import Source, content_of
 from obswidgets.data.summaries import drop_summaries
 from obswidgets.data.workbooks import is_workbook, open_workbook, read_workbook
-from obswidgets.errors import ObsError, listing, nearest, require_choice
+from obswidgets.errors import ObsError, error_note, listing, nearest, require_choice
+from obswidgets.notes import Note
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+# This many of a column's numerals show its decimal mark.
+_SAMPLE_NUMERALS = 1000
+
+
+@dataclass(frozen=True)
+class _Request:
+    """The arguments of `read_table` that say how to read, checked and with their lists of names tidied."""
+
+    sheet: str | int | None
+    header: int | None
+    decimal: str | None
+    encoding: str | None
+    labels: list[str]
+    missing: list[str]
+    stack: bool | Iterable[str]
+    names_to: str | None
+    values_to: str
 
 
 def read_table(
@@ -46,115 +57,177 @@ def read_table(
     names_to: str | None = None,
     values_to: str = "value",
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, Excel or OpenDocument file. What was done to it is in `.attrs["notes"]`.
+    """Read a CSV, TSV, Excel or OpenDocument file as it was saved, with its titles, totals and remarks.
 
-    path: a path, or the file's bytes, or an open binary file. `name` is what errors then call it.
-    sheet: a sheet's name, or its position from 0. By default, the only sheet that holds a table.
-    header, decimal, encoding: the header's line (from 1), "." or ",", and the encoding, if not found.
-    labels: columns to keep as text, exactly as typed.
-    missing: further marks for a missing value, such as "-99" or "dead".
-    stack: the columns of a wide sheet to stack, or True to find them. Their headers become the levels
-        of the column `names_to`, and their cells the column `values_to`.
+    Parameters
+    ----------
+    path : str, path, bytes or open file
+        The file. Its kind is found from its content, and not from its name.
+    sheet : str or int, optional
+        A sheet's name, or its position from 0. By default, the only sheet that holds a table.
+    name : str, optional
+        What errors call the file. It is useful where `path` is bytes.
+    header : int, optional
+        The header's line, counted from 1, if it is not found.
+    decimal : {".", ","}, optional
+        The decimal mark, if the file leaves it in doubt.
+    encoding : str, optional
+        A text file's encoding, such as ``"cp1250"``. UTF-8, UTF-16 and Windows-1252 are found.
+    labels : str or list of str
+        Columns to keep as text, exactly as typed.
+    missing : str or list of str
+        Further marks for a missing value, such as ``"-99"`` or ``"dead"``.
+    stack : bool or list of str
+        The columns of a wide sheet to stack into a row for each plot, or True to find them.
+    names_to : str, optional
+        The factor whose levels the stacked columns are. By default it is taken from their headings.
+    values_to : str
+        The column that gets the stacked columns' cells.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each plot, and a column of numbers or of labels for each column that holds anything.
+        ``.attrs["notes"]`` says what was changed, left out or doubted, and every analysis repeats it.
+        ``.attrs["lines"]`` gives each row's line in the file.
+
+    Raises
+    ------
+    ObsError
+        If a cell cannot be read with confidence. The message names its line, its column and the cure.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> file = b'''block;variety;yield
+    ... 1;Victory;11,1
+    ... 1;Marvellous;10,5
+    ... 2;Victory;6,1
+    ... 2;Marvellous;9,6
+    ... Total;;37,3'''
+    >>> data = ow.read_table(file)
+    >>> data["yield"].tolist()
+    [11.1, 10.5, 6.1, 9.6]
+    >>> for note in data.attrs["notes"]:
+    ...     print(note)
+    Totals or other summaries were left out: line 6.
+    In column 'yield', numbers such as '11,1' were read as 11.1.
+
+    A wide sheet has a column for each level of a factor.
+
+    >>> file = b'''variety,Block 1,Block 2
+    ... Victory,11.1,6.1
+    ... Marvellous,10.5,9.6'''
+    >>> ow.read_table(file, stack=True, names_to="block", values_to="yield")
+          variety  block  yield
+    0     Victory      1   11.1
+    1  Marvellous      1   10.5
+    2     Victory      2    6.1
+    3  Marvellous      2    9.6
     """
     if decimal is not None:
         require_choice("decimal", decimal, ".,")
-    for argument, value, kinds, wanted in (
-        ("sheet", sheet, str | int | None, "a sheet's name or position"),
-        ("header", header, int | None, "the number of the header's line"),
-        ("encoding", encoding, str | None, "a name such as 'cp1250'"),
-        ("names_to", names_to, str | None, "a column's name"),
-        ("values_to", values_to, str, "a column's name"),
-    ):
-        if not isinstance(value, kinds) or isinstance(value, bool):
-            raise ObsError(f"{argument}={value!r} cannot be used. Give {wanted}.")
-    as_text, content = _texts(labels), _content(path)
-    notes: list[str] = []
+    _require_type("sheet", sheet, str | int | None, "a sheet's name or position")
+    _require_type("header", header, int | None, "the number of the header's line")
+    _require_type("encoding", encoding, str | None, "a name such as 'cp1250'")
+    _require_type("names_to", names_to, str | None, "a column's name")
+    _require_type("values_to", values_to, str, "a column's name")
+    request = _Request(
+        sheet, header, decimal, encoding, _texts(labels), _texts(missing), stack, names_to, values_to
+    )
+    content = content_of(path)
     try:
-        if is_workbook(content):
-            grid = read_workbook(content, sheet, notes)
-        elif sheet in (None, 0):
-            grid = read_delimited(content, encoding, notes)
-        else:
-            raise ObsError(f"This is a text file, which has no sheets. Leave out sheet={sheet!r}.")
-        body, columns = _find_plots(grid, header, as_text, _texts(missing), notes)
-        _require_columns(as_text, columns)
-        stackable = wide.stackable([column for column in columns if column.name not in as_text])
-        stacked = stackable if stack is True else _texts(stack or ())
-        if stack is True and not stacked:
-            raise ObsError(
-                "No columns look like the levels of one factor. Name those to stack, as in "
-                f"stack=['first', 'second']. The columns are {listing(repr(c.name) for c in columns)}."
-            )
-        _require_columns(stacked, columns)
-        frame = _convert(columns, as_text, stacked, decimal, body.delimiter, notes)
-        note_doubled(frame, [column.name for column in columns if not column.measured], body.lines, notes)
-        if stacked:
-            frame = wide.stack_columns(frame, stacked, names_to, values_to, notes)
-        elif stackable:
-            notes.append(wide.suggestion(stackable))
-            frame.attrs["stackable"] = stackable
+        return _read(content, request)
     except ObsError as error:
         if name:
-            error.args = (f"{name}: {error}",)
+            error.args = (_in_file(name, error_note(error)),)
         raise
-    frame.attrs.update(notes=notes, lines=Lines(body.lines.tolist() * max(len(stacked), 1)))
-    return frame
 
 
 def sheet_names(path: Source) -> list[str]:
     """A workbook's sheets in order. A text file has none."""
-    content = _content(path)
+    content = content_of(path)
     if not is_workbook(content):
         return []
     with open_workbook(content) as sheets:
         return [sheet.name for sheet in sheets]
 
 
-def _content(source: Source) -> bytes:
-    cure = "Save only the trial's own rows and columns in a new file."
-    if isinstance(source, str | os.PathLike):
-        try:
-            path = Path(source).expanduser()
-            limits.require_within(path.stat().st_size, limits.FILE_BYTES, "bytes in the file", cure)
-            with path.open("rb") as stream:
-                return _content(stream)
-        except ObsError:
-            raise
-        except (OSError, ValueError, RuntimeError) as error:
-            raise ObsError(_cannot_open(os.fspath(source), error)) from None
-    try:
-        content = source.read(limits.FILE_BYTES + 1) if hasattr(source, "read") else source
-    except (OSError, ValueError):
-        raise ObsError("The open file cannot be read. Pass its path, or open it with mode 'rb'.") from None
-    if isinstance(content, str):
-        content = content.encode("utf-8", "replace")
-    if not isinstance(content, bytes | bytearray | memoryview):
-        raise ObsError(f"read_table needs a path, bytes or an open file, not a {type(source).__name__}.")
-    limits.require_within(len(content), limits.FILE_BYTES, "bytes in the file", cure)
-    return bytes(content)
-
-
-def _cannot_open(path: str, error: Exception) -> str:
-    if "://" in path:
-        return "read_table reads files on this computer only. Download the file, and give its path."
-    if os.path.isdir(path):
-        return f"{path!r} is a folder. Give the path of a file in it."
-    if not isinstance(error, FileNotFoundError):
-        reason = getattr(error, "strerror", None) or "not a valid path"
-        return f"{path[:200]!r} cannot be opened ({reason}). Check the path, and close it in other programs."
-    folder = Path(path).absolute().parent
-    tables = [
-        file.name
-        for file in folder.glob("*")
-        if file.suffix in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-    ]
-    advice = nearest(Path(path).name, sorted(tables)) if tables else "Check its name and its folder."
-    return f"There is no file {Path(path).name!r} in {folder}. {advice}"
+def _require_type(argument: str, value: object, kinds: type | UnionType, wanted: str) -> None:
+    if not isinstance(value, kinds) or isinstance(value, bool):
+        raise ObsError(f"{argument}={value!r} cannot be used. Give {wanted}.")
 
 
 def _texts(given: object) -> list[str]:
-    items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return list(dict.fromkeys(tidy(str(item)) for item in items if item is not None))
+    """One name or several, as a list without repeats, tidied as the file's cells are."""
+    items: Iterable[object] = [given]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        items = given
+    texts = [tidy(str(item)) for item in items if item is not None]
+    return list(dict.fromkeys(texts))
+
+
+def _in_file(name: str, problem: Note) -> Note:
+    return Note(f"{name}: ", problem, kind=problem.kind, weight=problem.weight, terms=problem.terms)
+
+
+def _read(content: bytes, request: _Request) -> pd.DataFrame:
+    notes: list[FileNote] = []
+    grid = _read_grid(content, request, notes)
+    body, names = _find_plots(grid, request, notes)
+    columns = columns_of(body, names)
+    if request.missing:
+        columns = [without_marks(column, request.missing, notes) for column in columns]
+    _require_columns(request.labels, columns)
+    stackable = wide.stackable([column for column in columns if column.name not in request.labels])
+    to_stack = _columns_to_stack(request.stack, stackable, columns)
+
+    frame = _convert(columns, request, to_stack, body.delimiter, notes)
+    factors = [column.name for column in columns if not column.measured]
+    note_doubled(frame, factors, body.lines, notes)
+
+    lines = body.lines.tolist()
+    if to_stack:
+        # A note on a stacked column now concerns the response.
+        new_names = {name: [request.values_to] for name in to_stack}
+        notes = [note.following(new_names) for note in notes]
+        frame = wide.stack_columns(frame, to_stack, request.names_to, request.values_to, notes)
+        lines = lines * len(to_stack)
+    elif stackable:
+        notes.append(wide.suggestion(stackable))
+        frame.attrs["stackable"] = stackable
+    frame.attrs.update(notes=notes, lines=Lines(lines))
+    return frame
+
+
+def _read_grid(content: bytes, request: _Request, notes: list[FileNote]) -> Grid:
+    if is_workbook(content):
+        return read_workbook(content, request.sheet, notes)
+    if request.sheet is not None and request.sheet != 0:
+        cure = cures.naming("Leave out ", "sheet", request.sheet)
+        raise ObsError(FileNote("This is a text file, which has no sheets. ", cure, kind="no-sheets"))
+    return read_delimited(content, request.encoding, notes)
+
+
+def _find_plots(grid: Grid, request: _Request, notes: list[FileNote]) -> tuple[Grid, list[str]]:
+    """The rows that are plots, in the columns that hold anything, and those columns' names."""
+    headings, body = split_header(grid, request.header, notes)
+    # Which columns hold anything, and so need a name, is known only when the summaries have gone.
+    working_names = [heading or f"number {number}" for number, heading in enumerate(headings, start=1)]
+    body = drop_summaries(body, working_names, request.labels, notes)
+    used = (body.cells != "").any(axis=0)
+    if not used.any():
+        raise ObsError("The table holds only totals and remarks. It needs a row for each plot.")
+    body = fill_down(body, working_names, notes)
+
+    naming_notes: list[FileNote] = []
+    names = name_columns(headings, used, naming_notes)
+    final_names = defaultdict(list)
+    for position, name in names.items():
+        final_names[working_names[position]].append(name)
+    notes[:] = [note.following(final_names) for note in notes]
+    notes.extend(naming_notes)
+    return replace(body, cells=body.cells[:, used]), list(names.values())
 
 
 def _require_columns(names: list[str], columns: list[Column]) -> None:
@@ -164,56 +237,52 @@ def _require_columns(names: list[str], columns: list[Column]) -> None:
             raise ObsError(f"There is no column {name!r}. {nearest(name, known)}")
 
 
-def _find_plots(
-    grid: Grid, header: int | None, labels: list[str], missing: list[str], notes: list[str]
-) -> tuple[Grid, list[Column]]:
-    heads, body = split_header(grid, header, notes)
-    shown = [head or f"number {at + 1}" for at, head in enumerate(heads)]
-    body = drop_summaries(body, shown, labels, notes)
-    used = (body.cells != "").any(axis=0)
-    if not used.any():
-        raise ObsError("The table holds only totals and remarks. It needs a row for each plot.")
-    body = fill_down(body, shown, notes)
-    names = name_columns(heads, used, notes)
-    body = replace(body, cells=body.cells[:, used])
-    columns = columns_of(body, list(names.values()))
-    return body, [_without(column, missing, notes) if missing else column for column in columns]
+def _columns_to_stack(stack: bool | Iterable[str], stackable: list[str], columns: list[Column]) -> list[str]:
+    if stack is not True:
+        names = _texts(stack or ())
+        _require_columns(names, columns)
+        return names
+    if not stackable:
+        raise ObsError(
+            FileNote(
+                "No columns look like the levels of one factor. ",
+                cures.name_columns_to_stack(),
+                f" The columns are {listing(repr(column.name) for column in columns)}.",
+                kind="nothing-to-stack",
+            )
+        )
+    return stackable
 
 
-def _without(column: Column, marks: list[str], notes: list[str]) -> Column:
-    """The column with the user's own marks for missing values cleared. '-99' also clears -99.0."""
-    codes = {parse(mark, ".") for mark in marks if is_number(mark)} - {None}
-    found = {text for text in column.counts if text in marks or parse(text.replace(",", "."), ".") in codes}
-    if not found:
-        return column
-    hit = np.array([text in found for text in column.cells])
-    notes.append(f"In column {column.name!r}, as asked, {name_lines(column.lines[hit])} counted as missing.")
-    return Column(column.name, np.where(hit, "", column.cells), column.lines)
+def _decimal_mark_of_file(columns: list[Column]) -> str | None:
+    """The mark that the measured columns surely use, if they show exactly one."""
+    marks = set()
+    for column in columns:
+        if column.measured:
+            sure = sure_marks(list(column.numerals)[:_SAMPLE_NUMERALS])
+            marks.update([mark for mark, numerals in sure.items() if numerals])
+    if len(marks) != 1:
+        return None
+    return marks.pop()
 
 
 def _convert(
-    columns: list[Column],
-    labels: list[str],
-    numbers: list[str],
-    decimal: str | None,
-    delimiter: str,
-    notes: list[str],
+    columns: list[Column], request: _Request, to_stack: list[str], delimiter: str, notes: list[FileNote]
 ) -> pd.DataFrame:
-    measured = [column for column in columns if column.measured]
-    marks = {
-        mark for column in measured for mark, sure in sure_marks(list(column.numerals)[:1000]).items() if sure
-    }
-    elsewhere = marks.pop() if len(marks) == 1 else None
+    """Each column as labels or as numbers. Those that will be stacked must be numbers."""
+    elsewhere = _decimal_mark_of_file(columns)
+    measured_positions = [position for position, column in enumerate(columns) if column.measured]
+    response_position = max(measured_positions, default=0)
     converted = {}
-    response = max((at for at, column in enumerate(columns) if column.measured), default=0)
-    for at, column in enumerate(columns):
-        if column.name in labels:
+    for position, column in enumerate(columns):
+        if column.name in request.labels:
             converted[column.name] = as_labels(column, notes, merge=False)
             continue
         check_formulas(column)
         column = without_unit(column, notes)
-        if column.name not in numbers and holds_labels(column, at < response, notes):
+        before_response = position < response_position
+        if column.name not in to_stack and holds_labels(column, before_response, notes):
             converted[column.name] = as_labels(column, notes)
         else:
-            converted[column.name] = as_numbers(column, decimal, elsewhere, delimiter, notes)
+            converted[column.name] = as_numbers(column, request.decimal, elsewhere, delimiter, notes)
     return pd.DataFrame(converted)

@@ -7,82 +7,135 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
+from obswidgets._typing import Codes, Flags, Labels
+from obswidgets.data import notes as wording
 from obswidgets.data.columns import Column
-from obswidgets.data.grid import Grid, name_lines, quote
-from obswidgets.errors import listing
+from obswidgets.data.grid import Grid
+from obswidgets.data.notes import FileNote
 
 _DITTO = {'"', "''", "〃", "”", "ditto"}
+# Labels stand to the left of the last column that is this full. Blanks from there on are lost values.
+_FULL_SHARE = 0.7
+# If labels are written only once, at least this share of them cover more than one row.
+_COVERING_SHARE = 0.75
+# A column with more distinct numbers than this may be a measurement.
+_FEW_NUMBERS = 4
+# With this many distinct rows, each of them repeated, the whole table was pasted twice.
+_ROWS_FOR_PASTED_TWICE = 8
 
 
-def fill_down(body: Grid, names: list[str], notes: list[str]) -> Grid:
+def fill_down(body: Grid, names: list[str], notes: list[FileNote]) -> Grid:
     """Repeat labels that were merged, dittoed, or written only where they change."""
-    cells, done = body.cells.copy(), []
-    for at, first, last in body.merged:
-        start, stop = np.searchsorted(body.lines, [first, last + 1])
-        if stop > start + 1 and body.lines[start] == first and at < len(names):
-            cells[start:stop, at] = cells[start, at : at + 1]
-            done.append(quote(names[at]))
-    if done:
-        notes.append(
-            f"Merged cells in {listing(dict.fromkeys(done))} were repeated on each row that they cover."
-        )
-
-    filled = cells != ""
-    end = np.flatnonzero(filled.mean(axis=0) >= 0.7).max(initial=0)
-    changed, leading, done = np.zeros(len(cells), dtype=bool), True, []
-    for at in range(end):
-        column = cells[:, at]
-        ditto = np.array([cell in _DITTO for cell in column])
-        written = np.flatnonzero(~ditto if ditto.any() else filled[:, at])
-        if 0 < len(written) < len(cells) and written[0] == 0:
-            runs = np.diff(written, append=len(cells))
-            if ditto.any() or _written_once(column[written], runs, changed[written], leading):
-                column[:] = np.repeat(column[written], runs)
-                done.append(quote(names[at]))
-                if len(long := written[runs >= 2 * median(runs)]):
-                    notes.append(
-                        f"In column {quote(names[at])}, the label on {name_lines(body.lines[long])} "
-                        "covers far more rows than the others. Check that no label below it is lost."
-                    )
-        steps = column[1:] != column[:-1]
-        if 2 * steps.sum() <= len(steps):
-            changed[1:] |= steps
-        leading &= not filled[:, at].all() or not steps.any()
-    if done:
-        notes.append(f"Labels in {listing(done)} are written only where they change, and were filled down.")
-    return replace(body, cells=cells)
+    body = replace(body, cells=body.cells.copy())
+    _repeat_merged(body, names, notes)
+    _repeat_written_once(body, names, notes)
+    return body
 
 
-def _written_once(labels: np.ndarray, runs: np.ndarray, parent_changed: np.ndarray, leading: bool) -> bool:
-    """Whether blanks mean 'as above'. A forgotten label or a blank for 'untreated' leaves another pattern."""
+def _repeat_merged(body: Grid, names: list[str], notes: list[FileNote]) -> None:
+    """Changes the cells in place."""
+    columns = []
+    covered = np.zeros(len(body.cells), dtype=bool)
+    for column, first_line, last_line in body.merged:
+        start, stop = np.searchsorted(body.lines, [first_line, last_line + 1])
+        if stop > start + 1 and body.lines[start] == first_line and column < len(names):
+            # A slice keeps the cell's own type, which says whether the workbook stored a number.
+            body.cells[start:stop, column] = body.cells[start, column : column + 1]
+            columns.append(names[column])
+            covered[start:stop] = True
+    if columns:
+        notes.append(wording.merged_cells(columns, body.lines[covered].tolist()))
+
+
+def _repeat_written_once(body: Grid, names: list[str], notes: list[FileNote]) -> None:
+    """Changes the cells in place, a column at a time from the left."""
+    rows = len(body.cells)
+    filled = body.cells != ""
+    last_full_column = np.flatnonzero(filled.mean(axis=0) >= _FULL_SHARE).max(initial=0)
+    # Where a label to the left changes, as at the start of a new block.
+    parent_changed = np.zeros(rows, dtype=bool)
+    # Whether no column to the left has a varying label on every row.
+    leading = True
+    columns = []
+    repeated_into = np.zeros(rows, dtype=bool)
+    for position in range(last_full_column):
+        column = body.cells[:, position]
+        dittos = np.array([cell in _DITTO for cell in column])
+        has_label = filled[:, position]
+        if dittos.any():
+            has_label = ~dittos
+        if has_label[0] and not has_label.all():
+            starts = np.flatnonzero(has_label)
+            runs = np.diff(starts, append=rows)
+            if dittos.any() or _written_once(column[starts], runs, parent_changed[starts], leading):
+                column[:] = np.repeat(column[starts], runs)
+                columns.append(names[position])
+                repeated_into |= ~has_label
+                too_long = starts[runs >= 2 * median(runs)]
+                if len(too_long):
+                    notes.append(wording.long_run(names[position], body.lines[too_long].tolist()))
+        changes = column[1:] != column[:-1]
+        if 2 * changes.sum() <= len(changes):
+            parent_changed[1:] |= changes
+        if filled[:, position].all() and changes.any():
+            leading = False
+    if columns:
+        notes.append(wording.filled_down(columns, body.lines[repeated_into].tolist()))
+
+
+def _written_once(labels: Labels, runs: Codes, parent_changed: Flags, leading: bool) -> bool:
+    """Whether blanks mean 'as above'. A forgotten label or a blank for 'untreated' leaves another pattern.
+
+    `labels` are those that are written, and `runs` counts the rows that each would cover.
+    """
     if len(set(labels)) == 1:
         return leading and len(labels) == 1
-    needless = ((labels[1:] == labels[:-1]) & ~parent_changed[1:]).any()
-    if (runs > 1).mean() < (1 if needless else 0.75):
+    covers_several = runs > 1
+    written_again_needlessly = (labels[1:] == labels[:-1]) & ~parent_changed[1:]
+    if written_again_needlessly.any() and not covers_several.all():
         return False
-    column = Column("", labels, runs)
-    if column.measured and len(column.counts) > 4 and not leading:
+    if covers_several.mean() < _COVERING_SHARE:
+        return False
+    if leading:
+        return True
+    written = Column("", labels, np.arange(len(labels)))
+    if written.measured and len(written.counts) > _FEW_NUMBERS:
         return False  # measured once for each whole plot: repeating it would invent replicates
-    return leading or runs.max() <= 2 * median(runs)
+    return bool(runs.max() <= 2 * median(runs))
 
 
-def note_doubled(frame: pd.DataFrame, factors: list[str], lines: np.ndarray, notes: list[str]) -> None:
+def note_doubled(frame: pd.DataFrame, factors: list[str], lines: Codes, notes: list[FileNote]) -> None:
     """Warn of identical rows that give their labels more rows than the rest have. Other ties are honest."""
+    if len(factors) == frame.shape[1]:
+        # No column looks measured, so the last is taken for the response.
+        factors = factors[:-1]
     twins = frame.duplicated(keep=False).to_numpy()
-    factors = factors[:-1] if len(factors) == frame.shape[1] else factors
     if not twins.any() or not factors:
         return
-    cell = frame.groupby(factors, dropna=False, sort=False).ngroup().to_numpy()
+    pasted_twice = twins.all() and len(frame.drop_duplicates()) >= _ROWS_FOR_PASTED_TWICE
+    if not pasted_twice:
+        twins = twins & _in_overfull_cell(frame, factors)
+    if not twins.any():
+        return
+    set_numbers = _group_numbers(frame[twins], list(frame))
+    sets: list[list[int]] = [[] for _ in range(set_numbers.max() + 1)]
+    for number, line in zip(set_numbers.tolist(), lines[twins].tolist(), strict=True):
+        sets[number].append(line)
+    notes.append(wording.identical_rows(sets))
+
+
+def _in_overfull_cell(frame: pd.DataFrame, factors: list[str]) -> Flags:
+    """For each row, whether its combination of levels has more rows than is usual."""
+    cell = _group_numbers(frame, factors)
     sizes = np.bincount(cell)
-    usual, cells = Counter(sizes.tolist()).most_common(1)[0]
-    suspect = twins & (sizes[cell] > usual) & (usual == 1 or cells > len(sizes) / 2)
-    if not frame.duplicated(keep=False).all() or len(frame.drop_duplicates()) < 8:
-        twins = suspect
-    if twins.any():
-        rows = frame[twins].groupby(list(frame), dropna=False, sort=False).ngroup().to_numpy()
-        shown = [name_lines(lines[twins][rows == group]) for group in range(min(rows.max() + 1, 5))]
-        more = f"; and {rows.max() - 4} more sets" if rows.max() > 4 else ""
-        notes.append(
-            f"Warning: some rows are identical ({'; '.join(shown)}{more}). All were kept. "
-            "If a row was entered twice, delete the copy."
-        )
+    usual, cells_of_usual_size = Counter(sizes.tolist()).most_common(1)[0]
+    if usual > 1 and cells_of_usual_size <= len(sizes) / 2:
+        return np.zeros(len(frame), dtype=bool)  # no size is usual
+    overfull: Flags = sizes[cell] > usual
+    return overfull
+
+
+def _group_numbers(frame: pd.DataFrame, columns: list[str]) -> Codes:
+    """Rows that are alike in these columns share a number. Numbers go in order of first appearance."""
+    numbers: Codes = frame.groupby(columns, dropna=False, sort=False).ngroup().to_numpy()
+    return numbers

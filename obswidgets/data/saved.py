@@ -1,8 +1,10 @@
-"""Saved work: a small JSON file that says what it is and which version of its format it has."""
+"""Saved work: a small JSON file that says what it is and which version of its format it has.
+
+`dump` and `parse` write and read the file. `plain` and `typed` go between its content and dataclasses.
+"""
 
 import dataclasses
 import json
-import math
 import types
 import typing
 from collections.abc import Mapping, Sequence
@@ -11,6 +13,10 @@ from typing import Any
 from obswidgets.errors import ObsError
 
 MOST_BYTES = 5_000_000
+# JSON allows whole numbers of any size, and a float overflows a little above this.
+_LARGEST_NUMBER = 1e308
+# Messages show this many characters of anything that came from the file.
+_SHOWN = 40
 
 
 def damaged(cause: str) -> ObsError:
@@ -30,22 +36,22 @@ def dump(kind: str, version: int, content: Mapping[str, Any]) -> bytes:
 
 def parse(file: bytes, kind: str, newest: int) -> tuple[int, dict[str, Any]]:
     """The version and the content of a file of this kind."""
-    other = f"This is not a saved {kind} file. Choose the .json file that Save gave you."
+    not_ours = ObsError(f"This is not a saved {kind} file. Choose the .json file that Save gave you.")
     if len(file) > MOST_BYTES:
-        raise ObsError(other)
+        raise not_ours
     try:
         envelope = json.loads(file)
     except (ValueError, RecursionError):
         if b'"obswidgets"' in file[:200]:
             raise damaged("it is cut short, or is no longer JSON") from None
-        raise ObsError(other) from None
+        raise not_ours from None
     if not isinstance(envelope, dict) or not isinstance(envelope.get("obswidgets"), str):
-        raise ObsError(other)
-    if envelope["obswidgets"] != kind:
-        raise ObsError(
-            f"This file was saved by the {envelope['obswidgets'][:40]}, not the {kind}. Load it there."
-        )
-    version, content = envelope.get("version"), envelope.get("content")
+        raise not_ours
+    saved_by = envelope["obswidgets"]
+    if saved_by != kind:
+        raise ObsError(f"This file was saved by the {saved_by[:_SHOWN]}, not the {kind}. Load it there.")
+    version = envelope.get("version")
+    content = envelope.get("content")
     if type(version) is not int or version < 1 or not isinstance(content, dict):
         raise damaged("its version or its content is missing")
     if version > newest:
@@ -65,52 +71,101 @@ def plain(value: Any) -> Any:
         return {field.name: plain(getattr(value, field.name)) for field in _saved_fields(value)}
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, frozenset | tuple | list):
-        return [plain(item) for item in (sorted(value) if isinstance(value, frozenset) else value)]
-    return value.item() if hasattr(value, "item") else value
+    if isinstance(value, frozenset):
+        return [plain(item) for item in sorted(value)]
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if hasattr(value, "item"):
+        return value.item()  # a NumPy number
+    return value
 
 
 def typed(value: Any, kind: Any, where: str = "the content") -> Any:
-    """The inverse of `plain`, checked against the annotation `kind`.
+    """The inverse of `plain`, checked against the annotation `kind`. An error calls the value `where`.
 
     An absent field takes its default and an unknown one is skipped, so a format can gain fields and keep
     its version.
     """
-    origin, arguments = typing.get_origin(kind) or kind, typing.get_args(kind)
+    # For tuple[int, ...] these are tuple and (int, ...).
+    origin = typing.get_origin(kind) or kind
+    arguments = typing.get_args(kind)
     if kind in (Any, object):
-        return tuple(typed(item, Any, where) for item in value) if isinstance(value, list) else value
+        return _frozen(value)
     if origin in (types.UnionType, typing.Union):
-        for option in arguments:
-            try:
-                return typed(value, option, where)
-            except ObsError:
-                continue
-    elif origin is typing.Literal:
-        if value in arguments:
-            return value
-    elif dataclasses.is_dataclass(origin) and isinstance(value, dict):
-        return _record(value, origin)
-    elif isinstance(value, list) and origin in (tuple, frozenset, list, Sequence):
-        exact = origin is tuple and arguments and arguments[-1] is not ...
-        kinds = arguments if exact else (arguments[:1] or (Any,)) * len(value)
-        if len(kinds) == len(value):
-            items = [typed(item, k, where) for item, k in zip(value, kinds, strict=True)]
-            return (origin if origin in (frozenset, list) else tuple)(items)
-    elif isinstance(value, dict) and origin in (dict, Mapping):
-        return {key: typed(item, (arguments or (Any,))[-1], key[:40]) for key, item in value.items()}
-    elif kind is float:
-        if type(value) in (int, float) and abs(value) < 1e308 and math.isfinite(value):
-            return float(value)
-    elif type(value) is kind:
+        return _one_of(value, arguments, where)
+    if origin is typing.Literal and value in arguments:
         return value
-    raise damaged(f"{where} has the value {json.dumps(value)[:40]}")
+    if dataclasses.is_dataclass(origin) and isinstance(value, dict):
+        return _record(value, origin)
+    if origin in (tuple, frozenset, list, Sequence) and isinstance(value, list):
+        return _collection(value, origin, arguments, where)
+    if origin in (dict, Mapping) and isinstance(value, dict):
+        return _mapping(value, arguments)
+    if kind is float:
+        return _finite_float(value, where)
+    if type(value) is kind:
+        return value
+    raise _wrong_value(value, where)
 
 
-def _record(value: dict[str, Any], kind: Any) -> Any:
-    hints, given = typing.get_type_hints(kind), {}
+def _wrong_value(value: object, where: str) -> ObsError:
+    return damaged(f"{where} has the value {json.dumps(value)[:_SHOWN]}")
+
+
+def _frozen(value: object) -> object:
+    """The value with its lists as tuples."""
+    if isinstance(value, list):
+        return tuple(map(_frozen, value))
+    return value
+
+
+def _one_of(value: object, kinds: tuple[object, ...], where: str) -> object:
+    for kind in kinds:
+        try:
+            return typed(value, kind, where)
+        except ObsError:
+            continue
+    raise _wrong_value(value, where)
+
+
+def _finite_float(value: Any, where: str) -> float:
+    # NaN fails the comparison too.
+    if type(value) in (int, float) and abs(value) < _LARGEST_NUMBER:
+        return float(value)
+    raise _wrong_value(value, where)
+
+
+def _collection(value: list[object], origin: object, arguments: tuple[object, ...], where: str) -> object:
+    kinds: tuple[object, ...]
+    if not arguments:
+        kinds = (Any,) * len(value)
+    elif origin is tuple and arguments[-1] is not ...:
+        kinds = arguments  # a tuple of fixed length
+    else:
+        kinds = (arguments[0],) * len(value)
+    if len(kinds) != len(value):
+        raise _wrong_value(value, where)
+    items = [typed(item, kind, where) for item, kind in zip(value, kinds, strict=True)]
+    if origin is list:
+        return items
+    if origin is frozenset:
+        return frozenset(items)
+    return tuple(items)
+
+
+def _mapping(value: dict[str, object], arguments: tuple[object, ...]) -> dict[str, object]:
+    item_kind: object = Any
+    if arguments:
+        item_kind = arguments[-1]
+    return {key: typed(item, item_kind, key[:_SHOWN]) for key, item in value.items()}
+
+
+def _record(value: dict[str, object], kind: Any) -> object:
+    annotations = typing.get_type_hints(kind)
+    given = {}
     for field in _saved_fields(kind):
         if field.name in value:
-            given[field.name] = typed(value[field.name], hints[field.name], field.name)
+            given[field.name] = typed(value[field.name], annotations[field.name], field.name)
         elif field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING:
             raise damaged(f"{field.name} is missing")
     return kind(**given)
