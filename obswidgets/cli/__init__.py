@@ -12,6 +12,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from itertools import takewhile
+from types import ModuleType
 from typing import NoReturn
 
 from obswidgets import __version__
@@ -25,32 +26,49 @@ COMMANDS = [
     "export",
     "sheets",
 ]
+# The exit statuses that shells expect for a wrong option, and for Ctrl+C.
+_WRONG_USAGE = 2
+_INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
+    """Gives a wrong option one line, without the whole usage."""
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
+        self.exit(_WRONG_USAGE, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
 
 
-def _run(argv: list[str]) -> int:
+def _make_parser(modules: dict[str, ModuleType]) -> _Parser:
     parser = _Parser(prog="obswidgets", description="Learn and analyse split-plots and their relatives.")
     parser.add_argument("--version", action="version", version=f"obswidgets {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    modules = {name: import_module(f"obswidgets.cli.{name}") for name in COMMANDS}
     for name, module in modules.items():
         about = module.__doc__ or ""
-        module.arguments(commands.add_parser(name, help=about.partition("\n")[0], description=about))
+        first_line = about.partition("\n")[0]
+        module.arguments(commands.add_parser(name, help=first_line, description=about))
+    return parser
+
+
+def _own_words(argv: list[str], command: ModuleType | None) -> list[str]:
+    """The words that we parse. A command that passes its options on leaves the rest to Jupyter."""
+    asks_for_help = "-h" in argv or "--help" in argv
+    if asks_for_help or not getattr(command, "PASSES_ON", False):
+        return argv
+    # argparse would take the 9999 of `--port 9999` for our own positional argument.
+    return list(takewhile(lambda word: not word.startswith("-"), argv))
+
+
+def _run(argv: list[str]) -> int:
+    modules = {name: import_module(f"obswidgets.cli.{name}") for name in COMMANDS}
+    parser = _make_parser(modules)
     if not argv:
         parser.print_help()
         return 0
-    own = argv
-    if getattr(modules.get(argv[0]), "PASSES_ON", False) and not {"-h", "--help"} & set(argv):
-        # argparse would take the 9999 of `--port 9999` for our own positional argument.
-        own = list(takewhile(lambda word: not word.startswith("-"), argv))
+    own = _own_words(argv, modules.get(argv[0]))
     options = parser.parse_args(own, argparse.Namespace(rest=argv[len(own) :]))
     if options.command is None:
         parser.error("name a command")
-    status = modules[options.command].run(options)
+    status: int | None = modules[options.command].run(options)
     sys.stdout.flush()
     return status or 0
 
@@ -73,10 +91,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if argv is None:
+        argv = sys.argv[1:]
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        return _run(list(argv))
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

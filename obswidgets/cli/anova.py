@@ -14,7 +14,6 @@ import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.cli import trial
-from obswidgets.display.advice import as_options
 
 JSON_VERSION = 1
 
@@ -29,33 +28,54 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _json_value(value: object) -> object:
+    """JSON has no NaN and no infinity."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
 def _records(table: pd.DataFrame) -> list[dict[str, object]]:
-    return [
-        {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in row.items()}
-        for row in table.to_dict("records")
-    ]
+    records = []
+    for row in table.to_dict("records"):
+        records.append({str(column): _json_value(value) for column, value in row.items()})
+    return records
 
 
-def _written(fit: Fit, notes: list[str], kind: str) -> str:
-    if kind == "csv":
-        return fit.table.to_csv(index=False, lineterminator="\n").removesuffix("\n")
-    if kind == "json":
-        about = {"version": JSON_VERSION, "response": fit.response, "method": fit.method}
-        return json.dumps(about | {"table": _records(fit.table), "notes": notes}, indent=2)
+def _as_json(fit: Fit, notes: list[str]) -> str:
+    content = {
+        "version": JSON_VERSION,
+        "response": fit.response,
+        "method": fit.method,
+        "table": _records(fit.table),
+        "notes": notes,
+    }
+    return json.dumps(content, indent=2)
+
+
+def _written(fit: Fit, notes: list[str], form: str) -> str:
+    if form == "csv":
+        text: str = fit.table.to_csv(index=False, lineterminator="\n")
+        return text.removesuffix("\n")
+    if form == "json":
+        return _as_json(fit, notes)
     table = replace(fit.to_table(), notes=notes)
-    if kind == "html":
+    if form == "html":
+        # A fragment of HTML cannot say what its encoding is.
         return table.to_html().encode("ascii", "xmlcharrefreplace").decode()
-    return table.to_text() if kind == "text" else table.to_latex()
+    if form == "latex":
+        return table.to_latex()
+    return table.to_text()
 
 
 def run(options: argparse.Namespace) -> None:
     with trial.speaking_of_options():
-        fit, _ = trial.analyse(options)
-        notes = list(map(as_options, fit.notes))
+        fit = trial.analyse(options).fit
+        notes = trial.notes_of(fit)
         text = _written(fit, notes, options.format)
     if options.format != "text" and isinstance(sys.stdout, io.TextIOWrapper):
         # These are for other programs, which must get the labels whatever the terminal can show.
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     print(text)
-    for note in notes if options.format == "csv" else ():
-        print(f"Note: {note}", file=sys.stderr)
+    if options.format == "csv":
+        trial.print_notes(notes)

@@ -23,10 +23,12 @@ TEMPLATE = """{% extends 'voila/templates/lab/index.html.j2' %}
 {% endfor %}
 {% endblock %}
 """
+# Every visit starts a kernel, and a browser that crashes never ends its own.
+_IDLE_SECONDS = 3600
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    pass
+    """It has no options of its own."""
 
 
 def write_notebook(folder: Path) -> Path:
@@ -57,9 +59,18 @@ def run(options: argparse.Namespace) -> None:
 
     from voila.app import Voila
 
-    # Every visit starts a kernel, and a browser that crashes never ends its own.
-    defaults = {"MappingKernelManager.cull_idle_timeout": 3600, "template": "obswidgets"}
-    with tempfile.TemporaryDirectory(prefix="obswidgets-") as folder:
-        write_template(Path(folder))
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [folder, os.environ.get("JUPYTER_PATH")]))
-        Voila.launch_instance([str(write_notebook(Path(folder))), *with_defaults(options.rest, defaults)])
+    defaults = {"MappingKernelManager.cull_idle_timeout": _IDLE_SECONDS, "template": "obswidgets"}
+    with tempfile.TemporaryDirectory(prefix="obswidgets-") as name:
+        folder = Path(name)
+        write_template(folder)
+        _search_first(folder)
+        notebook = write_notebook(folder)
+        Voila.launch_instance([str(notebook), *with_defaults(options.rest, defaults)])
+
+
+def _search_first(folder: Path) -> None:
+    """Have Jupyter look for templates here, and then wherever the user has told it to."""
+    folders = [str(folder)]
+    if os.environ.get("JUPYTER_PATH"):
+        folders.append(os.environ["JUPYTER_PATH"])
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(folders)

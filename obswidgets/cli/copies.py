@@ -10,7 +10,8 @@ from obswidgets.errors import ObsError, counted, listing
 
 DEFAULT_FOLDER = "obswidgets-lessons"
 # The checksum of each file as we wrote it: only a file that still has it may be replaced by a newer lesson.
-RECORD, RECORD_VERSION = ".obswidgets.json", 1
+RECORD = ".obswidgets.json"
+RECORD_VERSION = 1
 
 
 def lessons() -> list[Path]:
@@ -29,43 +30,67 @@ def make_folder(folder: Path) -> Path:
 
 
 def _checksum(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
+    if not path.is_file():
+        return ""
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _read_record(folder: Path) -> dict[str, str]:
     """A missing, damaged or later record vouches for nothing, so nothing is replaced."""
     try:
         record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        return dict(record["files"]) if record["version"] == RECORD_VERSION else {}
+        if record["version"] != RECORD_VERSION:
+            return {}
+        return dict(record["files"])
     except (OSError, ValueError, KeyError, TypeError):
         return {}
 
 
+def _write_record(folder: Path, checksums: dict[str, str]) -> None:
+    text = json.dumps({"version": RECORD_VERSION, "files": checksums}, indent=1)
+    (folder / RECORD).write_text(text, encoding="utf-8")
+
+
+def _lesson_files() -> dict[str, Path]:
+    """The lessons and the files that they use, by their names within the folder. Caches are left out."""
+    source = bundled_folder("notebooks")
+    found = {}
+    for path in sorted(source.rglob("*")):
+        relative = path.relative_to(source)
+        hidden = any(part.startswith((".", "__")) for part in relative.parts)
+        if path.is_file() and not hidden:
+            found[relative.as_posix()] = path
+    return found
+
+
 def copy_lessons(folder: Path) -> list[str]:
     """Copy what is missing, renew what is untouched and leave the rest. Gives sentences on what was done."""
-    source, record = bundled_folder("notebooks"), _read_record(folder)
-    copied, outdated = [], []
-    for path in sorted(source.rglob("*")):
-        name = path.relative_to(source).as_posix()
-        if not path.is_file() or any(part.startswith((".", "__")) for part in name.split("/")):
-            continue
-        target, ours = folder / name, _checksum(path)
+    record = _read_record(folder)
+    copied = []
+    outdated = []
+    for name, path in _lesson_files().items():
+        target = folder / name
+        ours = _checksum(path)
         theirs = _checksum(target)
         if theirs == ours:
             continue
-        if target.is_symlink() or (target.exists() and theirs != record.get(name)):
-            outdated += [name] if record.get(name) != ours else []
+        as_we_wrote_it = record.get(name)
+        edited = target.exists() and theirs != as_we_wrote_it
+        if edited or target.is_symlink():
+            if ours != as_we_wrote_it:
+                outdated.append(name)
             continue
         target.parent.mkdir(parents=True, exist_ok=True)
         # Not shutil.copy: a read-only installation must not give read-only copies.
         target.write_bytes(path.read_bytes())
         record[name] = ours
         copied.append(name)
-    said = [f"Your lessons are in {folder}."]
+
     if copied:
-        text = json.dumps({"version": RECORD_VERSION, "files": record}, indent=1)
-        (folder / RECORD).write_text(text, encoding="utf-8")
+        _write_record(folder, record)
         said = [f"Copied {counted(len(copied), 'file')} to {folder}."]
+    else:
+        said = [f"Your lessons are in {folder}."]
     if outdated:
         said.append(f"Kept your own {listing(outdated)}. For the new version, rename yours and run again.")
     return said

@@ -11,12 +11,17 @@ def prefer_this_python() -> None:
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
 
 
+def _setting(option: str) -> str:
+    """What an option sets, however it is spelt: root_dir for --ServerApp.root_dir=x or --notebook-dir."""
+    before_value = option.partition("=")[0]
+    name = before_value.rpartition(".")[2].lstrip("-").replace("-", "_")
+    if name == "notebook_dir":
+        return "root_dir"
+    return name
+
+
 def with_defaults(given: Sequence[str], defaults: Mapping[str, object]) -> list[str]:
     """The user's options, after those of ours that they leave unset: Jupyter refuses one given twice."""
-
-    def trait(option: str) -> str:
-        name = option.partition("=")[0].rpartition(".")[2].lstrip("-").replace("-", "_")
-        return "root_dir" if name == "notebook_dir" else name
-
-    taken = {trait(option) for option in given if option.startswith("-")}
-    return [*(f"--{name}={value}" for name, value in defaults.items() if trait(name) not in taken), *given]
+    taken = {_setting(option) for option in given if option.startswith("-")}
+    ours = [f"--{name}={value}" for name, value in defaults.items() if _setting(name) not in taken]
+    return [*ours, *given]

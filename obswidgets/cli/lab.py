@@ -21,12 +21,13 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     prefer_this_python()
-    first, folder = lessons()[0].name, make_folder(options.folder)
-    print(
-        *copy_lessons(folder), *trust_lessons(), "Starting JupyterLab. Ctrl+C stops it.", sep="\n", flush=True
-    )
+    first = lessons()[0].name
+    folder = make_folder(options.folder)
+    said = [*copy_lessons(folder), *trust_lessons(), "Starting JupyterLab. Ctrl+C stops it."]
+    print("\n".join(said), flush=True)
     defaults: dict[str, object] = {"ServerApp.root_dir": folder, "LabApp.default_url": f"/lab/tree/{first}"}
     if hasattr(os, "geteuid") and os.geteuid() == 0:
+        # Jupyter refuses to run as root, which is the only user in many containers.
         defaults["ServerApp.allow_root"] = True
 
     from jupyterlab.labapp import LabApp

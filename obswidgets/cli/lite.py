@@ -31,31 +31,47 @@ MARK = "jupyter-lite.json"
 
 def write_wheel(folder: Path) -> Path:
     """This very package and its data as a wheel, asking only for what runs in a browser."""
-    package, name = Path(obswidgets.__file__).parent, f"obswidgets-{obswidgets.__version__}"
-    members = {
-        f"{prefix}/{path.relative_to(root).as_posix()}": path.read_bytes()
-        for prefix, root in [
-            ("obswidgets", package),
-            ("obswidgets/_bundled/datasets", bundled_folder("datasets")),
-        ]
-        for path in sorted(root.rglob("*"))
-        if path.is_file() and not {"__pycache__", "_bundled"} & set(path.relative_to(root).parts)
-    }
-    needs = [*IN_BROWSER, *(f"{need}=={version(need)}" for need in WITH_FRONT_END)]
-    metadata = ["Metadata-Version: 2.1", "Name: obswidgets", f"Version: {obswidgets.__version__}"]
-    metadata += [f"Requires-Dist: {need}" for need in needs]
-    members[f"{name}.dist-info/METADATA"] = "\n".join([*metadata, ""]).encode()
+    name = f"obswidgets-{obswidgets.__version__}"
+    members = _files_under(Path(obswidgets.__file__).parent, "obswidgets")
+    members |= _files_under(bundled_folder("datasets"), "obswidgets/_bundled/datasets")
+    members[f"{name}.dist-info/METADATA"] = _metadata()
     members[f"{name}.dist-info/WHEEL"] = b"Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
-    record = [
-        f"{member},sha256={base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip('=')},{len(data)}"
-        for member, data in members.items()
-    ]
-    members[f"{name}.dist-info/RECORD"] = "\n".join([*record, f"{name}.dist-info/RECORD,,\n"]).encode()
+    record_name = f"{name}.dist-info/RECORD"
+    members[record_name] = _record(members, record_name)
     wheel = folder / f"{name}-py3-none-any.whl"
     with zipfile.ZipFile(wheel, "w", zipfile.ZIP_DEFLATED) as archive:
         for member, data in members.items():
             archive.writestr(member, data)
     return wheel
+
+
+def _files_under(root: Path, place_in_wheel: str) -> dict[str, bytes]:
+    """Each file's content, by its name in the wheel."""
+    members = {}
+    for path in sorted(root.rglob("*")):
+        relative = path.relative_to(root)
+        left_out = "__pycache__" in relative.parts or "_bundled" in relative.parts
+        if path.is_file() and not left_out:
+            members[f"{place_in_wheel}/{relative.as_posix()}"] = path.read_bytes()
+    return members
+
+
+def _metadata() -> bytes:
+    lines = ["Metadata-Version: 2.1", "Name: obswidgets", f"Version: {obswidgets.__version__}"]
+    lines += [f"Requires-Dist: {package}" for package in IN_BROWSER]
+    lines += [f"Requires-Dist: {package}=={version(package)}" for package in WITH_FRONT_END]
+    return ("\n".join(lines) + "\n").encode()
+
+
+def _record(members: dict[str, bytes], own_name: str) -> bytes:
+    """The wheel's list of its files, each with its checksum and size (PEP 427)."""
+    lines = []
+    for member, data in members.items():
+        digest = hashlib.sha256(data).digest()
+        checksum = base64.urlsafe_b64encode(digest).decode().rstrip("=")
+        lines.append(f"{member},sha256={checksum},{len(data)}\n")
+    lines.append(f"{own_name},,\n")
+    return "".join(lines).encode()
 
 
 def _write_lessons(folder: Path) -> None:
@@ -81,17 +97,16 @@ def build_site(site: Path) -> None:
         _write_lessons(work / "files")
         for hidden in (work / "files").glob(".*"):
             hidden.unlink()
-        command = [
-            sys.executable,
-            "-m",
-            "jupyterlite_core",
-            "build",
-            "--output-dir",
-            str(work / "_output"),
-            "--no-sourcemaps",
-        ]
-        done = subprocess.run(command, cwd=work, capture_output=True, encoding="utf-8", errors="replace")
-        if done.returncode:
-            last = (done.stderr or done.stdout).strip().splitlines()[-1:]
-            raise ObsError(f"JupyterLite could not build the site: {''.join(last)}")
+        _run_jupyterlite(work, work / "_output")
         shutil.copytree(work / "_output", site, dirs_exist_ok=True)
+
+
+def _run_jupyterlite(work: Path, output: Path) -> None:
+    """JupyterLite takes the wheels in `work`/pypi and the notebooks in `work`/files."""
+    options = ["--output-dir", str(output), "--no-sourcemaps"]
+    command = [sys.executable, "-m", "jupyterlite_core", "build", *options]
+    done = subprocess.run(command, cwd=work, capture_output=True, encoding="utf-8", errors="replace")
+    if done.returncode:
+        said = (done.stderr or done.stdout).strip().splitlines()
+        last_line = "".join(said[-1:])
+        raise ObsError(f"JupyterLite could not build the site: {last_line}")

@@ -49,20 +49,27 @@ class _Renderer(IPythonRenderer):
         return _mathml(rf"\begin{{{name}}}{body}\end{{{name}}}", "block")
 
 
-def _markdown(source: str, attachments: dict | None = None) -> str:
+def _markdown(source: str, attachments: NotebookNode | None = None) -> str:
     renderer = _Renderer(escape=False, attachments=attachments)
     text = MarkdownWithMath(renderer=renderer).render(source)
+    # A link to another lesson goes to its page.
     return re.sub(r'(href="[^":/]+)\.ipynb(?=["#])', r"\1.html", text)
 
 
+def _picture(output: NotebookNode) -> str:
+    facts = output.metadata.get("image/png", {})
+    attributes = ""
+    for name in ("alt", "width"):
+        if name in facts:
+            attributes += f' {name}="{html.escape(str(facts[name]))}"'
+    return f'<img src="data:image/png;base64,{output.data["image/png"]}"{attributes}>'
+
+
 def _output(output: NotebookNode) -> str:
-    data = output.get("data", {})
+    """The richest form of an output that needs no script."""
+    data: dict[str, str] = output.get("data", {})
     if "image/png" in data:
-        facts = output.metadata.get("image/png", {})
-        shape = "".join(
-            f' {key}="{html.escape(str(facts[key]))}"' for key in ("alt", "width") if key in facts
-        )
-        return f'<img src="data:image/png;base64,{data["image/png"]}"{shape}>'
+        return _picture(output)
     for kind in ("text/html", "image/svg+xml"):
         if kind in data:
             return data[kind]
@@ -70,11 +77,9 @@ def _output(output: NotebookNode) -> str:
         if kind in data:
             return _markdown(data[kind])
     text = output.get("text") or data.get("text/plain", "")
-    return (
-        "<em>In JupyterLab, a live widget shows here.</em>"
-        if text.startswith(WIDGET_TEXT)
-        else f"<pre>{html.escape(text)}</pre>"
-    )
+    if text.startswith(WIDGET_TEXT):
+        return "<em>In JupyterLab, a live widget shows here.</em>"
+    return f"<pre>{html.escape(text)}</pre>"
 
 
 def _cell(cell: NotebookNode) -> str:
@@ -83,7 +88,8 @@ def _cell(cell: NotebookNode) -> str:
     if cell.cell_type != "code" or is_check(cell):
         return ""
     outputs = "".join(f'<div class="output">{_output(output)}</div>' for output in cell.outputs)
-    return highlight(cell.source, PythonLexer(), HtmlFormatter()) + outputs
+    code: str = highlight(cell.source, PythonLexer(), HtmlFormatter())
+    return code + outputs
 
 
 def write_pages(folder: Path) -> Path:
@@ -99,8 +105,8 @@ def write_pages(folder: Path) -> Path:
     entries = []
     for path in lessons():
         cells = nbformat.read(path, as_version=4).cells
-        title = html.escape(cells[0].source.partition("\n")[0].lstrip("# "))
-        entries.append(
-            f'<li><a href="{write(path.stem, title, "".join(map(_cell, cells))).name}">{title}</a></li>'
-        )
+        heading = cells[0].source.partition("\n")[0]
+        title = html.escape(heading.lstrip("# "))
+        page = write(path.stem, title, "".join(map(_cell, cells)))
+        entries.append(f'<li><a href="{page.name}">{title}</a></li>')
     return write("index", "obswidgets lessons", f"<h1>obswidgets lessons</h1><ul>{''.join(entries)}</ul>")

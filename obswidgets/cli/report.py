@@ -5,11 +5,9 @@ whole report; .xlsx, .csv or .tex for its tables; .R or .sas for a script, with 
 """
 
 import argparse
-import sys
 from pathlib import Path
 
 from obswidgets.cli import trial
-from obswidgets.display.advice import as_options
 from obswidgets.display.report.methods import ADJUSTMENTS
 from obswidgets.errors import ObsError
 
@@ -26,15 +24,14 @@ def run(options: argparse.Namespace) -> None:
     from obswidgets.display.report.document import Report, anova_code
 
     source = Path(options.file).expanduser()
-    output = (options.output or Path(f"{source.stem}_report.html")).expanduser()
+    output = options.output or Path(f"{source.stem}_report.html")
+    output = output.expanduser()
     with trial.speaking_of_options():
-        fit, reading = trial.analyse(options)
+        fit, reading_code = trial.analyse(options)
         if output.exists() and output.samefile(source):
             raise ObsError(f"{output} is your data. Give --output another name.")
-        origin = f"From {source.name}."
-        Report(fit, options.title, options.adjust, source=origin, python=anova_code(fit, reading)).save(
-            output
-        )
-    for note in fit.notes:
-        print(f"Note: {as_options(note)}", file=sys.stderr)
+        code = anova_code(fit, reading_code)
+        report = Report(fit, options.title, options.adjust, source=f"From {source.name}.", python=code)
+        report.save(output)
+    trial.print_notes(trial.notes_of(fit))
     print(f"Wrote {output}")

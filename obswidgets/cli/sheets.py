@@ -9,8 +9,14 @@ import sys
 from pathlib import Path
 
 from obswidgets.cli.copies import make_folder
+from obswidgets.design.spec import Design
 from obswidgets.display.advice import split_names
 from obswidgets.errors import ObsError, counted
+from obswidgets.table import Table
+
+_LEVELS = re.compile(r"(?P<factor>.+?)\s*=\s*(?P<number>[0-9]{1,12})")
+# The names that we give to sheets and keys. No other file is ever deleted.
+_OUR_FILE = re.compile(r"(sheet|key)_[0-9]+\.(ipynb|html|json)")
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,78 +48,104 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("--mark", type=Path, metavar="ANSWERS", help="mark a saved file, or a folder of them, against FOLDER")
 
 
-def _levels(pairs: list[str] | None) -> dict[str, int] | None:
-    levels = {}
-    for pair in pairs or []:
-        if not (match := re.fullmatch(r"(.+?)\s*=\s*([0-9]{1,12})", pair)):
-            raise ObsError(f"{pair!r} is no number of levels. Write --levels block=4,variety=3.")
-        levels[match[1]] = int(match[2])
-    return levels or None
-
-
 def run(options: argparse.Namespace) -> int:
     if options.mark:
         return _mark(options.folder, options.mark)
-    from obswidgets.design.spec import Design
+    _write_sheets(options)
+    return 0
+
+
+def _levels(pairs: list[str] | None) -> dict[str, int] | None:
+    if not pairs:
+        return None
+    levels = {}
+    for pair in pairs:
+        match = _LEVELS.fullmatch(pair)
+        if match is None:
+            raise ObsError(f"{pair!r} is no number of levels. Write --levels block=4,variety=3.")
+        levels[match["factor"]] = int(match["number"])
+    return levels
+
+
+def _design(options: argparse.Namespace) -> Design | list[str] | None:
+    """The teacher's own design, or names from the catalogue, or None for all of it."""
+    names: list[str] | None = options.design
+    if options.treatments is None and options.units is None:
+        if options.random or options.fixed or options.restricted:
+            raise ObsError(
+                "--random, --fixed and --restricted belong to a design of your own. Add --treatments."
+            )
+        return names
+    if names:
+        raise ObsError("Give either --design, or --treatments and --units.")
+    treatments = options.treatments or ""
+    units = options.units or ""
+    return Design(treatments, units, options.random, options.fixed, options.restricted)
+
+
+def _write_sheets(options: argparse.Namespace) -> None:
     from obswidgets.exercises.practice import drawing, handouts
 
-    design = options.design
-    own = options.treatments is not None or options.units is not None
-    if own and design:
-        raise ObsError("Give either --design, or --treatments and --units.")
-    if own:
-        design = Design(
-            options.treatments or "", options.units or "", options.random, options.fixed, options.restricted
-        )
-    elif options.random or options.fixed or options.restricted:
-        raise ObsError("--random, --fixed and --restricted belong to a design of your own. Add --treatments.")
+    design = _design(options)
     request = drawing.make_request(design, _levels(options.levels), options.replicates, options.setting)
     sheets = handouts.draw_sheets(
         request, options.number, options.kinds, options.count, options.seed, options.solutions
     )
-    folder, files = make_folder(options.folder), dict(handouts.files(sheets))
-    # Keys that no longer match the sheets in students' hands cannot be got back.
+    folder = make_folder(options.folder)
+    files = dict(handouts.files(sheets))
+    if options.overwrite:
+        _delete_sheets(folder)
+    else:
+        _refuse_other_keys(folder, files)
     for name, content in files.items():
         path = folder / name
-        if (
-            name.endswith(".json")
-            and path.exists()
-            and path.read_bytes() != content
-            and not options.overwrite
-        ):
-            raise ObsError(f"{folder} already has different sheets. Name a new folder, or add --overwrite.")
-    for path in [*folder.glob("sheets/sheet_*"), *folder.glob("keys/key_*")] if options.overwrite else []:
-        if re.fullmatch(r"(sheet|key)_[0-9]+\.(ipynb|html|json)", path.name):
-            path.unlink()
-    for name, content in files.items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_bytes(content)
-    print(
-        f"Wrote {counted(len(sheets), 'sheet')} of "
-        f"{counted(len(sheets[0].exercises), 'exercise')} to {folder}."
-    )
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content)
+    exercises = counted(len(sheets[0].exercises), "exercise")
+    print(f"Wrote {counted(len(sheets), 'sheet')} of {exercises} to {folder}.")
     print("Hand out sheets/, or print all_sheets.html. Keep keys/ and all_keys.html.")
-    return 0
+
+
+def _refuse_other_keys(folder: Path, files: dict[str, bytes]) -> None:
+    """Keys that no longer match the sheets in students' hands cannot be got back."""
+    for name, content in files.items():
+        path = folder / name
+        if name.endswith(".json") and path.exists() and path.read_bytes() != content:
+            raise ObsError(f"{folder} already has different sheets. Name a new folder, or add --overwrite.")
+
+
+def _delete_sheets(folder: Path) -> None:
+    for path in [*folder.glob("sheets/sheet_*"), *folder.glob("keys/key_*")]:
+        if _OUR_FILE.fullmatch(path.name):
+            path.unlink()
+
+
+def _answer_files(answers: Path) -> dict[str, Path]:
+    """The file, or those in the folder, by the names that the table of marks gives them."""
+    if not answers.is_dir():
+        return {answers.name: answers}
+    paths = sorted(answers.rglob("*.json"))
+    if not paths:
+        raise ObsError(f"{answers} has no .json files. Put the students' saved answers there.")
+    return {path.relative_to(answers).as_posix(): path for path in paths}
 
 
 def _mark(folder: Path, answers: Path) -> int:
+    """Print the marks. The exit status is 1 if any file could not be marked."""
     from obswidgets.exercises.practice import handouts
     from obswidgets.exercises.practice.sheet import from_path
-    from obswidgets.table import Table
 
     issued = [from_path(path) for path in sorted(folder.glob("keys/*.json"))]
     if not issued:
         raise ObsError(f"{folder} has no keys. Name the folder that the sheets were written to.")
-    paths = sorted(answers.rglob("*.json")) if answers.is_dir() else [answers]
-    if not paths:
-        raise ObsError(f"{answers} has no .json files. Put the students' saved answers there.")
     rows = []
-    for path in paths:
-        name = path.relative_to(answers).as_posix() if answers.is_dir() else path.name
+    status = 0
+    for name, path in _answer_files(answers).items():
         try:
             rows.append([name, *handouts.summary(from_path(path), issued)])
         except ObsError as error:
             print(f"obswidgets: {name} was not marked. {error}", file=sys.stderr)
+            status = 1
     if rows:
         print(Table(["file", *handouts.SUMMARY], rows, "lllrrrrl").to_text())
-    return int(len(rows) < len(paths))
+    return status

@@ -1,19 +1,32 @@
 """The options that `anova` and `report` share: a file, its design and the method."""
 
 import argparse
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from obswidgets.analysis.anova import anova
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.transform import TRANSFORMS
+from obswidgets.data.notes import taken_in_other_case
 from obswidgets.data.read import read_table, sheet_names
 from obswidgets.design.spec import Design
 from obswidgets.display.advice import as_options, split_names
-from obswidgets.errors import ObsError, listing
+from obswidgets.errors import ObsError, error_words
+from obswidgets.notes import as_note
+
+# The options that are passed to `read_table` under their own names.
+_READING_OPTIONS = ("sheet", "header", "decimal", "encoding", "labels", "missing", "stack", "names_to")
+# A longer number, such as 2024, is surely a sheet's name and not its position.
+_POSITION_DIGITS = 3
+
+
+class Analysed(NamedTuple):
+    fit: Fit
+    reading_code: str  # Python that reads the same data
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,46 +73,21 @@ def speaking_of_options() -> Iterator[None]:
     try:
         yield
     except ObsError as error:
-        raise ObsError(as_options(str(error))) from None
+        # An error that is plain text has no wording for the shell, so its arguments are respelt.
+        raise ObsError(as_options(error_words(error, "shell"))) from None
 
 
-def _read(options: argparse.Namespace, response: str, design: Design) -> tuple[pd.DataFrame, str]:
-    """The table, and Python that reads it."""
-    keys = "sheet", "header", "decimal", "encoding", "labels", "missing", "stack", "names_to"
-    given = {key: value for key in keys if (value := getattr(options, key)) not in (None, [])}
-    sheet = given.get("sheet", "")
-    if sheet.isdecimal() and len(sheet) < 4 and sheet not in sheet_names(options.file):
-        given["sheet"] = int(sheet)
-    if "stack" in given:
-        given["values_to"] = response
-    elif options.names_to:
-        raise ObsError("--names-to names the factor of stacked columns. Add --stack.")
-    data = read_table(options.file, **given)
-    code = f"data = ow.read_table({options.file!r}{''.join(f', {k}={v!r}' for k, v in given.items())})"
-    if names := _in_other_case(data, [response, *design.factors, *design.covariates]):
-        data, code = data.rename(columns=names), f"{code}.rename(columns={names!r})"
-        taken = listing(f"{old!r} for {new}" for old, new in names.items())
-        data.attrs["notes"].append(f"Ignoring case, the analysis takes the column {taken}.")
-    if "stack" in given and not options.names_to and data.columns[-2] not in design.factors:
-        raise ObsError(
-            f"The stacked columns became the factor {data.columns[-2]!r}, which is in neither formula. Say "
-            "which factor they are, as in --names-to block."
-        )
-    return data, code
+def notes_of(fit: Fit) -> list[str]:
+    """The fit's notes, with options for their cures."""
+    return [as_options(as_note(note).worded_for("shell")) for note in fit.notes]
 
 
-def _in_other_case(data: pd.DataFrame, wanted: list[str]) -> dict[str, str]:
-    """New names for columns wanted as yield but headed YIELD, where only one column can be meant."""
-    names = {}
-    for name in wanted:
-        alike = [column for column in data if column.casefold() == name.casefold()]
-        if len(alike) == 1 and alike[0] not in wanted:
-            names[alike[0]] = name
-    return names
+def print_notes(notes: list[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
 
 
-def analyse(options: argparse.Namespace) -> tuple[Fit, str]:
-    """The fit, and Python that reads its data."""
+def analyse(options: argparse.Namespace) -> Analysed:
     design = Design(
         options.treatments,
         options.units,
@@ -108,8 +96,84 @@ def analyse(options: argparse.Namespace) -> tuple[Fit, str]:
         options.restricted,
         options.covariates,
     )
-    response = options.response
-    response = response[1:-1] if len(response) > 2 and response[0] == response[-1] == "`" else response
+    response = _without_backticks(options.response)
     data, code = _read(options, response, design)
-    method = options.method, options.quasi, options.df, options.bounded, options.ss_type
-    return anova(data, response, design, *method, transform=options.transform), code
+    fit = anova(
+        data,
+        response,
+        design,
+        method=options.method,
+        quasi=options.quasi,
+        df=options.df,
+        bounded=options.bounded,
+        ss_type=options.ss_type,
+        transform=options.transform,
+    )
+    return Analysed(fit, code)
+
+
+def _without_backticks(name: str) -> str:
+    """A formula needs them round an awkward name, and people write them for the response too."""
+    if len(name) > 2 and name.startswith("`") and name.endswith("`"):
+        return name[1:-1]
+    return name
+
+
+def _reading_arguments(options: argparse.Namespace, response: str) -> dict[str, Any]:
+    """The arguments of `read_table` that the options give."""
+    given = {}
+    for name in _READING_OPTIONS:
+        value = getattr(options, name)
+        if value not in (None, []):
+            given[name] = value
+    sheet = given.get("sheet", "")
+    like_a_position = sheet.isdecimal() and len(sheet) <= _POSITION_DIGITS
+    if like_a_position and sheet not in sheet_names(options.file):
+        given["sheet"] = int(sheet)
+    if "stack" in given:
+        given["values_to"] = response
+    elif options.names_to:
+        raise ObsError("--names-to names the factor of stacked columns. Add --stack.")
+    return given
+
+
+def _read(options: argparse.Namespace, response: str, design: Design) -> tuple[pd.DataFrame, str]:
+    """The table, and Python that reads it."""
+    given = _reading_arguments(options, response)
+    data = read_table(options.file, **given)
+    keywords = "".join(f", {name}={value!r}" for name, value in given.items())
+    code = f"data = ow.read_table({options.file!r}{keywords})"
+
+    new_names = _in_other_case(data, [response, *design.factors, *design.covariates])
+    if new_names:
+        data = _renamed(data, new_names)
+        code += f".rename(columns={new_names!r})"
+
+    if "stack" in given and not options.names_to:
+        # Stacking adds the factor and then the response.
+        factor = data.columns[-2]
+        if factor not in design.factors:
+            raise ObsError(
+                f"The stacked columns became the factor {factor!r}, which is in neither formula. Say "
+                "which factor they are, as in --names-to block."
+            )
+    return data, code
+
+
+def _in_other_case(data: pd.DataFrame, wanted: list[str]) -> dict[str, str]:
+    """New names for columns wanted as yield but headed YIELD, where only one column can be meant."""
+    names = {}
+    for name in wanted:
+        alike = [column for column in data.columns if column.casefold() == name.casefold()]
+        if len(alike) == 1 and alike[0] not in wanted:
+            names[alike[0]] = name
+    return names
+
+
+def _renamed(data: pd.DataFrame, new_names: dict[str, str]) -> pd.DataFrame:
+    """With a note that says so. The reader's notes follow their columns."""
+    data = data.rename(columns=new_names)
+    new_terms = {old: [new] for old, new in new_names.items()}
+    notes = [note.following(new_terms) for note in data.attrs["notes"]]
+    data.attrs["notes"] = [*notes, taken_in_other_case(new_names)]
+    return data
