@@ -8,4 +8,5 @@ for name in "peers", "targets", "explorer", "laboratory", "classroom":
     print(f"\n== python -m benchmarks.{name}", flush=True)
     if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
         missed.append(name)
-sys.exit(f"\nA target was missed in: {', '.join(missed)}" if missed else 0)
+if missed:
+    sys.exit(f"\nA target was missed in: {', '.join(missed)}")

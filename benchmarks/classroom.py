@@ -16,6 +16,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from benchmarks.verdicts import verdict
 from obswidgets.cli.copies import lessons
 
 LIMIT_MB = 250
@@ -36,9 +37,8 @@ async def attend(path: Path, seat: int, actions: int, room: AsyncExitStack) -> d
     try:
         await room.enter_async_context(client.async_setup_kernel(cleanup_kc=True))
         await client.async_execute(cleanup_kc=False)
-        result = json.loads(
-            [out.text for out in notebook.cells[-1].outputs if "text" in out][-1].splitlines()[-1]
-        )
+        printed = [output.text for output in notebook.cells[-1].outputs if "text" in output]
+        result = json.loads(printed[-1].splitlines()[-1])
     except Exception as error:
         result = {"fault": f"{type(error).__name__}: {str(error)[-1500:]}"}
     return {"lesson": path.stem, "seconds": time.perf_counter() - start, **result}
@@ -47,6 +47,12 @@ async def attend(path: Path, seat: int, actions: int, room: AsyncExitStack) -> d
 async def hold_class(paths: list[Path], actions: int) -> list[dict]:
     async with AsyncExitStack() as room:
         return await asyncio.gather(*(attend(path, seat, actions, room) for seat, path in enumerate(paths)))
+
+
+def figures(result: dict) -> str:
+    if "fault" in result:
+        return f"  {result['fault']}"
+    return f"{result['widgets']:9}{result['actions']:9}{result['refused']:9}{result['peak_mb']:9.0f}"
 
 
 def main() -> int:
@@ -64,13 +70,12 @@ def main() -> int:
     results = asyncio.run(hold_class(list(islice(cycle(chosen), options.kernels)), options.actions))
 
     print(f"{'lesson':32}{'seconds':>8}{'widgets':>9}{'actions':>9}{'refused':>9}{'peak MB':>9}")
-    for r in results:
-        figures = r.get("fault") or f"{r['widgets']:9}{r['actions']:9}{r['refused']:9}{r['peak_mb']:9.0f}"
-        print(f"{r['lesson']:32}{r['seconds']:8.1f}{'  ' * ('fault' in r)}{figures}")
-    failed = sum("fault" in r for r in results)
-    peak = max(r.get("peak_mb", 0) for r in results)
-    print(f"\nkernels that failed: {failed} of {len(results)} (target 0): {'MISSED' if failed else 'met'}")
-    print(f"peak memory: {peak:.0f} MB (target < {LIMIT_MB}): {'met' if 0 < peak < LIMIT_MB else 'MISSED'}")
+    for result in results:
+        print(f"{result['lesson']:32}{result['seconds']:8.1f}{figures(result)}")
+    failed = sum("fault" in result for result in results)
+    peak = max(result.get("peak_mb", 0) for result in results)
+    print(f"\nkernels that failed: {failed} of {len(results)} (target 0): {verdict(failed == 0)}")
+    print(f"peak memory: {peak:.0f} MB (target < {LIMIT_MB}): {verdict(0 < peak < LIMIT_MB)}")
     return int(failed > 0 or peak >= LIMIT_MB)
 
 

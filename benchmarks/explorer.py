@@ -16,8 +16,13 @@ import ipywidgets
 import numpy as np
 
 import obswidgets as ow
+from benchmarks.student import MEGABYTE
+from benchmarks.verdicts import flag
 
-KERNEL_MS, REPAINT_MS, GROWTH_MB = 20, 100, 1
+KERNEL_MS = 20
+REPAINT_MS = 100
+GROWTH_MB = 1
+WARM_UP_SWITCHES = 110
 START = {"design": "strip-split-plot", "random": ["water", "tillage"]}
 # Each kind: the explorer's data, the action's name and key, and the two values that it goes between.
 SWITCHES = {
@@ -69,7 +74,8 @@ TIME_IN_PAGE = """async (root, [name, key, values, times]) => {
 
 
 def kernel_times(data: str, name: str, key: object, values: list, times: int = 300) -> list[float]:
-    explorer, taken = ow.explore(data=data, **START), []
+    explorer = ow.explore(data=data, **START)
+    taken = []
     explorer.act("options")
     for value in islice(cycle(values), times + 2):
         start = time.perf_counter()
@@ -107,32 +113,39 @@ def repaint_times(times: int = 40) -> dict[str, list[float]]:
 def growth(switches: int = 1000) -> tuple[float, int]:
     """Megabytes and live widgets gained, after a warm-up."""
     explorer = ow.explore(data="beans", **START)
-    moves = cycle(
-        [(name, v, key) for data, name, key, values in SWITCHES.values() if data == "beans" for v in values]
-    )
-    found = []
-    tracemalloc.start()
-    for count in 110, switches:
+    one_round = []
+    for data, name, key, values in SWITCHES.values():
+        if data == "beans":
+            one_round += [(name, value, key) for value in values]
+    moves = cycle(one_round)
+
+    def measure_after(count: int) -> tuple[float, int]:
         for move in islice(moves, count):
             explorer.act(*move)
         gc.collect()
         live = sum(issubclass(type(thing), ipywidgets.Widget) for thing in gc.get_objects())
-        found.append((tracemalloc.get_traced_memory()[0] / 1e6, live))
+        return tracemalloc.get_traced_memory()[0] / MEGABYTE, live
+
+    tracemalloc.start()
+    megabytes_before, widgets_before = measure_after(WARM_UP_SWITCHES)
+    megabytes, widgets = measure_after(switches)
     tracemalloc.stop()
-    return found[1][0] - found[0][0], found[1][1] - found[0][1]
+    return megabytes - megabytes_before, widgets - widgets_before
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-browser", action="store_true", help="leave out the repaint")
-    repaints = {} if parser.parse_args().no_browser else repaint_times()
+    repaints = {}
+    if not parser.parse_args().no_browser:
+        repaints = repaint_times()
     print(f"{'95th percentile, ms':28}{f'kernel <= {KERNEL_MS}':>14}{f'repaint <= {REPAINT_MS}':>16}")
     met = True
     for kind, switch in SWITCHES.items():
         kernel = np.percentile(kernel_times(*switch), 95)
         repaint = np.percentile(repaints.get(kind, [np.nan]), 95)
         missed = kernel > KERNEL_MS or repaint > REPAINT_MS
-        print(f"{kind:28}{kernel:14.1f}{repaint:16.1f}{'  MISSED' * bool(missed)}", flush=True)
+        print(f"{kind:28}{kernel:14.1f}{repaint:16.1f}{flag(not missed)}", flush=True)
         met &= not missed
     megabytes, widgets = growth()
     print(f"1,000 switches: {megabytes:+.2f} MB (target < {GROWTH_MB}), {widgets:+d} widgets (target 0)")

@@ -12,8 +12,10 @@ from pathlib import Path
 import numpy as np
 
 import obswidgets as ow
+from benchmarks.verdicts import flag
 
-TRIALS_MS, REPAINT_MS = 100, 150
+TRIALS_MS = 100
+REPAINT_MS = 150
 # When a drag ends, one answer may be under way and one waiting.
 DRAG_MS = 2 * REPAINT_MS
 DRAG_EVENTS = 200
@@ -56,7 +58,8 @@ TIME_IN_PAGE = """async (root, [times, events]) => {
 
 def trial_times(times: int = 20) -> list[float]:
     """Each time: the draws, every mean square, F and p, and each component with its limits."""
-    layout, taken = ow.load("oats"), []
+    layout = ow.load("oats")
+    taken = []
     for seed in range(times + 1):
         start = time.perf_counter()
         trials = ow.simulate("split-plot", layout, OATS, EFFECTS, seed, trials=10_000)
@@ -66,18 +69,22 @@ def trial_times(times: int = 20) -> list[float]:
     return taken[1:]
 
 
+def cell_source(kind: str, design: str, view: str) -> str:
+    random = None
+    if view == "quasi":
+        # A random factor gives this view something to work out.
+        random = ow.designs[design].design.treatment_factors[-1:]
+    return f"import obswidgets as ow\now.{kind}({design!r}, views=[{view!r}], random={random})"
+
+
 def slider_times(design: str, times: int = 30) -> dict[str, tuple[list[float], float]]:
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     from browser.jupyter_page import running_chromium, running_lab
 
-    # A random factor gives the quasi-F view something to work out.
-    random = ow.designs[design].design.treatment_factors[-1:]
-    cells = {
-        f"{kind}: {view}": f"import obswidgets as ow\now.{kind}({design!r}, views=[{view!r}], "
-        f"random={random if view == 'quasi' else None})"
-        for kind, views in VIEWS.items()
-        for view in views
-    }
+    cells = {}
+    for kind, views in VIEWS.items():
+        for view in views:
+            cells[f"{kind}: {view}"] = cell_source(kind, design, view)
     taken = {}
     with (
         running_chromium() as browser,
@@ -102,9 +109,7 @@ def main() -> int:
     options = parser.parse_args()
     slow = np.percentile(trial_times(), 95)
     met = slow <= TRIALS_MS
-    print(
-        f"10,000 oats trials, 95th percentile: {slow:.1f} ms (target <= {TRIALS_MS}){'  MISSED' * (not met)}"
-    )
+    print(f"10,000 oats trials, 95th percentile: {slow:.1f} ms (target <= {TRIALS_MS}){flag(met)}")
     if not options.no_browser:
         print(
             f"{'ms':28}{f'repaint, 95th <= {REPAINT_MS}':>22}{f'after a drag <= {DRAG_MS}':>22}", flush=True
@@ -112,7 +117,7 @@ def main() -> int:
         for name, (repaints, drag) in slider_times(options.design).items():
             repaint = np.percentile(repaints, 95)
             missed = repaint > REPAINT_MS or drag > DRAG_MS
-            print(f"{name:28}{repaint:22.1f}{drag:22.1f}{'  MISSED' * bool(missed)}")
+            print(f"{name:28}{repaint:22.1f}{drag:22.1f}{flag(not missed)}")
             met &= not missed
     return int(not met)
 

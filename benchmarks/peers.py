@@ -19,11 +19,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import cases
+from benchmarks.verdicts import verdict
 
 RSCRIPT = os.environ.get("RSCRIPT") or shutil.which("Rscript")
 # aov is exact. The others stop their searches early, MixedLM very early.
 TOLERANCES = {"aov": 1e-8, "lmer": 1e-3, "MixedLM": 2e-2}
 EVERY_PEER = dict.fromkeys(["aov", "lmer", "MixedLM"], 100.0)
+# To three digits, this many seconds would print as 1e+03 ms.
+ROUNDS_TO_A_SECOND = 0.9995
 
 
 @dataclass(frozen=True)
@@ -67,14 +70,36 @@ def run(contestant: str, file: Path, patience: float) -> dict | str:
         return f"stopped after {patience:g} s"
     if done.returncode:
         said = done.stderr.decode(errors="replace")
-        return "needs over 8 GB" if "memory" in said.lower() else f"not run: {said.strip().splitlines()[-1]}"
+        if "memory" in said.lower():
+            return "needs over 8 GB"
+        return f"not run: {said.strip().splitlines()[-1]}"
     return json.loads(done.stdout.splitlines()[-1])
 
 
 def figures(result: dict) -> str:
     seconds = result["seconds"]
-    time = f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+    time = f"{seconds:.3g} s"
+    if seconds < ROUNDS_TO_A_SECOND:
+        time = f"{1000 * seconds:.3g} ms"
     return f"{time:>10}{result['megabytes']:8.0f} MB"
+
+
+def judge_speed(ratio: float, target: float | None) -> tuple[bool, str]:
+    """Whether we are fast enough, and words that say so."""
+    if target is None:
+        return True, ""
+    fast = ratio >= target
+    return fast, f"(target {target:g}: {verdict(fast)})"
+
+
+def judge_answers(peer: str, theirs: list[float], ours: list[float]) -> tuple[bool, str]:
+    """Whether the F ratios agree, and words that say so."""
+    if not theirs:
+        return True, ""
+    gap = np.abs(np.divide(theirs, ours) - 1).max()
+    if gap <= TOLERANCES[peer]:
+        return True, f"F agrees to {gap:.0e}"
+    return False, f"F DIFFERS to {gap:.0e}"
 
 
 def hold(race: Race, file: Path, patience: float) -> bool:
@@ -92,12 +117,9 @@ def hold(race: Race, file: Path, patience: float) -> bool:
             met &= target is None or not theirs.startswith("not run")
             continue
         ratio = theirs["seconds"] / ours["seconds"]
-        fast = target is None or ratio >= target
-        verdict = "" if target is None else f"(target {target:g}: {'met' if fast else 'MISSED'})"
-        gap = np.abs(np.divide(theirs["F"], ours["F"]) - 1).max() if theirs["F"] else None
-        agree = gap is None or gap <= TOLERANCES[peer]
-        answer = "" if gap is None else f"F {'agrees' if agree else 'DIFFERS'} to {gap:.0e}"
-        print(f"  {peer:12}{figures(theirs)}{ratio:10,.2f} x ours {verdict:22}{answer}", flush=True)
+        fast, speed = judge_speed(ratio, target)
+        agree, answer = judge_answers(peer, theirs["F"], ours["F"])
+        print(f"  {peer:12}{figures(theirs)}{ratio:10,.2f} x ours {speed:22}{answer}", flush=True)
         met &= fast and agree
     return met
 

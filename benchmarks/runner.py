@@ -36,7 +36,8 @@ def ours(data: pd.DataFrame) -> Callable[[], object]:
     if "entry" in data:
         return lambda: ow.direct_anova(data, "y", cases.RESOLVABLE).table["F"].to_numpy()[:1]
     if "y0" in data:
-        layout, y = data[list(cases.OATS)], np.ascontiguousarray(data.drop(columns=list(cases.OATS)))
+        layout = data[list(cases.OATS)]
+        y = np.ascontiguousarray(data.drop(columns=list(cases.OATS)))
 
         def many() -> object:
             skeleton = ow.skeleton(cases.SPLIT_PLOT, layout)
@@ -56,17 +57,28 @@ def mixedlm(data: pd.DataFrame) -> Callable[[], object]:
     import statsmodels.formula.api as smf
 
     warnings.simplefilter("ignore")
-    fixed, top, inner = "C(variety, Sum) * C(nitrogen, Sum)", "block", "variety"
-    sizes = [2, 3, 6]
     if "entry" in data:
-        fixed, top, inner, sizes = "C(entry, Sum)", "replicate", "block", [data["entry"].nunique() - 1]
+        fixed = "C(entry, Sum)"
+        top = "replicate"
+        inner = "block"
+        sizes = [data["entry"].nunique() - 1]
+    else:
+        fixed = "C(variety, Sum) * C(nitrogen, Sum)"
+        top = "block"
+        inner = "variety"
+        sizes = [2, 3, 6]
 
     def work() -> object:
         within = {inner: f"0 + C({inner})"}
         fit = smf.mixedlm(f"y ~ {fixed}", data, groups=top, re_formula="1", vc_formula=within).fit()
-        beta, covariance = fit.fe_params.to_numpy(), fit.cov_params().to_numpy()
+        beta = fit.fe_params.to_numpy()
+        covariance = fit.cov_params().to_numpy()
         terms = np.split(np.arange(1, len(beta)), np.cumsum(sizes)[:-1])
-        return [beta[t] @ np.linalg.solve(covariance[np.ix_(t, t)], beta[t]) / len(t) for t in terms]
+        ratios = []
+        for term in terms:
+            wald = beta[term] @ np.linalg.solve(covariance[np.ix_(term, term)], beta[term])
+            ratios.append(wald / len(term))
+        return ratios
 
     return work
 
@@ -75,7 +87,8 @@ def sweeps(data: pd.DataFrame) -> Callable[[], object]:
     """The floor: five group means by bincount, subtracted. The groups' codes and sizes are given."""
     block, variety, nitrogen = (data[name].to_numpy() - 1 for name in cases.OATS)
     groups = [block, variety, 3 * block + variety, nitrogen, 4 * variety + nitrogen]
-    sizes, y = [np.bincount(codes) for codes in groups], data["y"].to_numpy()
+    sizes = [np.bincount(codes) for codes in groups]
+    y = data["y"].to_numpy()
 
     def work() -> object:
         rest = y

@@ -10,6 +10,8 @@ from html.parser import HTMLParser
 from itertools import cycle, islice
 from pathlib import Path
 
+MEGABYTE = 1e6
+
 
 class Controls(HTMLParser):
     """For each name of an action on a page, the values and keys that a click or a drag could send."""
@@ -30,7 +32,9 @@ class Controls(HTMLParser):
             self.moves[self._select[0]].append((json.loads(has["value"]), self._select[1]))
         if "data-act" not in has:
             return
-        name, key, kind = has["data-act"], json.loads(has.get("data-key") or "null"), has.get("type")
+        name = has["data-act"]
+        key = json.loads(has.get("data-key") or "null")
+        kind = has.get("type")
         if tag == "select":
             self._select = (name, key)
         elif kind == "checkbox":
@@ -52,14 +56,14 @@ def peak_mb() -> float:
     status = Path("/proc/self/status")
     if status.exists():
         # Not getrusage: on Linux it counts the memory of the process that started this one.
-        return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text(encoding="utf-8"))[0]) * 1024 / 1e6
+        return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text(encoding="utf-8"))[0]) * 1024 / MEGABYTE
     if sys.platform == "win32":
         import psutil
 
-        return psutil.Process().memory_info().peak_wset / 1e6
+        return psutil.Process().memory_info().peak_wset / MEGABYTE
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MEGABYTE
 
 
 def play(actions: int, seed: int) -> None:
@@ -71,7 +75,8 @@ def play(actions: int, seed: int) -> None:
     widgets = [thing for thing in gc.get_objects() if issubclass(type(thing), Widget) and thing.comm]
     done = refused = 0
     for widget in islice(cycle(widgets), actions):
-        if moves := Controls(widget.html).moves:
+        moves = Controls(widget.html).moves
+        if moves:
             name = draw.choice(sorted(moves))
             widget.act(name, *draw.choice(moves[name]))
             done += 1

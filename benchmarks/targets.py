@@ -16,6 +16,8 @@ import pandas as pd
 import obswidgets as ow
 from benchmarks import cases
 from benchmarks.runner import median_time
+from benchmarks.student import MEGABYTE
+from benchmarks.verdicts import verdict
 from obswidgets.data.bundled import DATASETS
 
 # What is measured, its value, its greatest allowed value, and their unit.
@@ -43,7 +45,7 @@ def megabytes(work: Callable[[], object]) -> float:
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return peak / 1e6
+    return peak / MEGABYTE
 
 
 def import_seconds(modules: str) -> float:
@@ -91,10 +93,7 @@ def figures() -> Iterator[Figure]:
 def main() -> int:
     missed = False
     for name, found, most, unit in figures():
-        print(
-            f"{name:44}{found:8.1f} {unit:6}(target {most}: {'MISSED' if found > most else 'met'})",
-            flush=True,
-        )
+        print(f"{name:44}{found:8.1f} {unit:6}(target {most}: {verdict(found <= most)})", flush=True)
         missed |= found > most
     return int(missed)
 
