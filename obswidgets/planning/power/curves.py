@@ -6,11 +6,15 @@ from itertools import combinations
 import numpy as np
 
 from obswidgets._typing import Floats
+from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.planning.power.power import line_powers
-from obswidgets.planning.simulation.error_rates import tested_places
+from obswidgets.planning.power.line_power import PowerSettings, line_power
 from obswidgets.planning.simulation.expectations import Expectations, expectations
+from obswidgets.planning.simulation.line_tests import tested_places
 from obswidgets.planning.simulation.truth import Truth
+
+# Effects that cancel leave rounding below this share of their parts, and it must not pass for an effect.
+_CANCELLED = 1e-10
 
 
 class Signals:
@@ -21,52 +25,61 @@ class Signals:
 
     def __init__(self, skeleton: Skeleton, shapes: Mapping[str, Floats]) -> None:
         def signal(*names: str) -> Floats:
-            return expectations(skeleton, Truth({}, {name: shapes[name] for name in names})).signal
+            effects = {name: shapes[name] for name in names}
+            return expectations(skeleton, Truth({}, effects)).signal
 
+        self._line_count = len(skeleton.lines)
         alone = {name: signal(name) for name in shapes}
-        self._lines, self._form = len(skeleton.lines), {(name, name): own for name, own in alone.items()}
-        for a, b in combinations(shapes, 2):
-            if (both := (alone[a] > 0) & (alone[b] > 0)).any():
-                self._form[a, b] = np.where(both, signal(a, b) - alone[a] - alone[b], 0)
+        # For each pair of terms, the coefficient in every line of the product of their sizes.
+        self._coefficients = {(name, name): alone[name] for name in shapes}
+        for first, second in combinations(shapes, 2):
+            meet = (alone[first] > 0) & (alone[second] > 0)
+            if meet.any():
+                cross_product = signal(first, second) - alone[first] - alone[second]
+                self._coefficients[first, second] = np.where(meet, cross_product, 0)
 
     def at(self, sizes: Mapping[str, float]) -> Floats:
-        parts = np.array([sizes.get(a, 0) * sizes.get(b, 0) * part for (a, b), part in self._form.items()])
-        parts = parts.reshape(-1, self._lines)
-        # Effects that cancel leave rounding, which must not pass for an effect.
-        return np.where(parts.sum(axis=0) > 1e-10 * np.abs(parts).sum(axis=0), parts.sum(axis=0), 0.0)
+        """Each line's signal when the terms have these sizes."""
+        parts = np.empty((len(self._coefficients), self._line_count))
+        for row, (first, second) in enumerate(self._coefficients):
+            parts[row] = sizes.get(first, 0) * sizes.get(second, 0) * self._coefficients[first, second]
+        total = parts.sum(axis=0)
+        rounding = _CANCELLED * np.abs(parts).sum(axis=0)
+        return np.where(total > rounding, total, 0.0)
 
 
 def best_places(skeleton: Skeleton) -> dict[str, int]:
     """For each term that has a test, its line with most information."""
-    lines, best = skeleton.lines, dict[str, int]()
+    lines = skeleton.lines
+    best: dict[str, int] = {}
     for place in tested_places(skeleton):
         name = str(lines[place].own)
-        known = lines[best.setdefault(name, place)]
-        if lines[place].ems[name] * lines[place].df > known.ems[name] * known.df:
+        if name not in best or _information(lines[place]) > _information(lines[best[name]]):
             best[name] = place
     return best
 
 
+def _information(line: Line) -> float:
+    """A line's df times the coefficient of its own term."""
+    return float(line.ems[str(line.own)] * line.df)
+
+
 def comparison_variance(skeleton: Skeleton, expected: Expectations, place: int) -> float:
-    """What a test's denominator expects, for each unit of the term's own coefficient."""
-    line = skeleton.lines[place]
-    total = sum(float(weight) * expected.noise[i] for i, weight in line.against.items())
-    return total / float(line.ems[str(line.own)] * line.df)
+    """The error of a line's test for each unit of its information. Only its ratio between designs is used."""
+    return expected.error_of(skeleton.lines, place) / _information(skeleton.lines[place])
 
 
 def power_curve(
-    skeleton: Skeleton,
-    expected: Expectations,
-    place: int,
-    added: Iterable[float],
-    alpha: float,
-    trials: int,
+    skeleton: Skeleton, expected: Expectations, place: int, added: Iterable[float], settings: PowerSettings
 ) -> list[float]:
     """A line's power if its own term added each of these further amounts to its expected mean square."""
-    found = []
+    powers = []
     for amount in added:
-        noise, signal = expected.noise.copy(), expected.signal.copy()
-        (noise if skeleton.lines[place].random else signal)[place] += amount
-        powers = line_powers(skeleton, Expectations(noise, signal.clip(0)), [place], alpha, trials=trials)
-        found.append(powers[place].power)
-    return found
+        noise = expected.noise.copy()
+        signal = expected.signal.copy()
+        if skeleton.lines[place].random:
+            noise[place] += amount
+        else:
+            signal[place] += amount
+        powers.append(line_power(skeleton, Expectations(noise, signal.clip(0)), place, settings).power)
+    return powers

@@ -1,40 +1,58 @@
-"""One design at several sizes."""
+"""One design at several sizes, and the search for the least size that gives a wanted power."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import designs, resolve_layout
+from obswidgets.design.catalogue.entries import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import listing, require_choice
+from obswidgets.planning.arguments import as_recipe
 from obswidgets.progress import steps
 
-Key = tuple[str, str]
+# A line's stratum and source, which stay the same at every size while its place may not.
+LineKey = tuple[str, str]
+# The power of the line at a place in a skeleton.
+PowerAt = Callable[[Skeleton, int], float]
 
 # A search stops here: well beyond any field, and still quick.
-_MOST_COUNT, _MOST_PLOTS, _MOST_COPIED_PLOTS = 1_000, 200_000, 5_000
+_MOST_COUNT = 1_000
+_MOST_PLOTS = 200_000
+_MOST_COPIED_PLOTS = 5_000
 
 
-def copies(layout: Layout, count: int) -> Layout:
-    """The whole layout several times over, each time on new units."""
-    design, copy = layout.design, np.repeat(np.arange(count), layout.plots)
-    codes = {factor: np.tile(layout.codes(factor), count) for factor in design.factors}
-    levels = dict(layout.levels)
-    for factor in design.unit_factors if count > 1 else ():
-        if not set(design.nesting[factor]) & set(design.unit_factors):
-            codes[factor] = codes[factor] + copy * len(levels[factor])
-            levels[factor] = np.arange(1, count * len(levels[factor]) + 1)
-    covariates = {name: np.tile(values, count) for name, values in layout.covariates.items()}
-    return Layout(design, count * layout.plots, levels, codes, covariates)
+class Needed(NamedTuple):
+    """The least number of what is varied that reaches a wanted power, and the plots that it takes."""
+
+    number: int
+    plots: int
+
+
+def line_key(line: Line) -> LineKey:
+    return line.stratum, line.source
 
 
 class Replication:
-    """`vary` is a factor, "replicates", or "copies" of a layout that counts alone do not fix."""
+    """A design with more or less of one thing.
+
+    Attributes
+    ----------
+    vary : str
+        That thing: a factor, "replicates", or "copies" of a layout that counts alone do not fix.
+    choices : list of str
+        What `vary` could be, the usual one first.
+    words : str
+        What a count of it counts, such as "blocks".
+    count, fewest, most : int
+        Its count in the design as given, and the range of a search.
+    """
 
     def __init__(
         self,
@@ -44,78 +62,135 @@ class Replication:
         vary: str | None = None,
         quasi: str = "sum",
     ) -> None:
+        self._design = design
+        self._levels = levels
+        self._replicates = replicates
+        self._quasi = quasi
+        self._base = resolve_layout(design, levels, replicates)
+        self._recipe = as_recipe(design)
         self._skeletons: dict[int, Skeleton] = {}
-        self.quasi = quasi
-        self.design, self.levels, self.replicates = design, levels, replicates
-        self.base = resolve_layout(design, levels, replicates)
-        recipe, spec = designs[design] if isinstance(design, str) else design, self.base.design
-        self.choices = ["copies"]
-        if not isinstance(levels, pd.DataFrame) and not (isinstance(recipe, Recipe) and recipe.build):
-            random = [factor for factor in spec.treatment_factors if spec.is_random(factor)]
-            self.choices = [*spec.unit_factors, "replicates", *random]
-        self.vary = self.choices[0] if vary is None else vary
-        require_choice("vary", self.vary, dict.fromkeys([*self.choices, "copies"]))
-        self.is_factor = self.vary in spec.factors and self.vary in self.choices
-        self._unit_words = recipe.words if isinstance(recipe, Recipe) else {}
-        self.words, self.count = self.describe(self.vary), 1
-        if self.is_factor:
-            self.count = len(self.base.levels[self.vary])
-        elif self.vary == "replicates":
-            self.count = self.base.plots // self.base.partition(spec.factors).count
-        self.fewest, self.step = 2 if self.is_factor else 1, self.base.plots // self.count
-        room = _MOST_COPIED_PLOTS if self.vary == "copies" else _MOST_PLOTS
-        self.most = max(self.count, 2, min(_MOST_COUNT, room // self.step))
+
+        self.choices = self._choices()
+        if vary is None:
+            vary = self.choices[0]
+        require_choice("vary", vary, dict.fromkeys([*self.choices, "copies"]))
+        self.vary = vary
+        self.words = self.describe(vary)
+        self.varies_factor = self._is_factor(vary)
+
+        self.count = 1
+        self.fewest = 1
+        if self.varies_factor:
+            self.count = len(self._base.levels[vary])
+            self.fewest = 2
+        elif vary == "replicates":
+            self.count = plots_per_cell(self._base)
+        self._plots_each = self._base.plots // self.count
+
+        most_plots = _MOST_COPIED_PLOTS if vary == "copies" else _MOST_PLOTS
+        affordable = min(_MOST_COUNT, most_plots // self._plots_each)
+        self.most = max(self.count, 2, affordable)
+
+    def _choices(self) -> list[str]:
+        """A user's own layout, or one that is constructed, can only be copied."""
+        if isinstance(self._levels, pd.DataFrame) or self._recipe.build:
+            return ["copies"]
+        design = self._base.design
+        random_factors = [factor for factor in design.treatment_factors if design.is_random(factor)]
+        return [*design.unit_factors, "replicates", *random_factors]
+
+    def _is_factor(self, vary: str) -> bool:
+        return vary in self._base.design.factors and vary in self.choices
 
     def describe(self, vary: str) -> str:
         """What a count of it counts, such as "casks per batch"."""
-        design = self.base.design
-        if vary not in design.factors or vary not in self.choices:
-            return "copies of the layout" if vary == "copies" else vary
-        things = self._unit_words.get(design.own_term(vary), f"levels of {vary}")
-        return f"{things} per {listing(parents)}" if (parents := design.nesting[vary]) else things
+        if not self._is_factor(vary):
+            if vary == "copies":
+                return "copies of the layout"
+            return vary
+        design = self._base.design
+        things = self._recipe.words.get(design.own_term(vary), f"levels of {vary}")
+        parents = design.nesting[vary]
+        if parents:
+            return f"{things} per {listing(parents)}"
+        return things
 
-    def at(self, count: int, replicates: int | None = None) -> Layout:
-        if self.is_factor:
-            counts = {**dict(self.levels or {}), self.vary: count}
-            return resolve_layout(self.design, counts, replicates or self.replicates)
+    def layout(self, count: int, replicates: int | None = None) -> Layout:
+        """The layout with this count of what is varied."""
+        if self.varies_factor:
+            counts = {**dict(self._levels or {}), self.vary: count}
+            return resolve_layout(self._design, counts, replicates or self._replicates)
         if self.vary == "replicates":
-            return resolve_layout(self.design, self.levels, count)
-        return copies(self.base, count)
+            return resolve_layout(self._design, self._levels, count)
+        return _copies(self._base, count)
 
     def skeleton(self, count: int) -> Skeleton:
         if count not in self._skeletons:
-            self._skeletons[count] = Skeleton(TermPartitions(self.at(count)), self.quasi)
+            self._skeletons[count] = Skeleton(TermPartitions(self.layout(count)), self._quasi)
         return self._skeletons[count]
 
     def renews(self, name: str) -> bool:
         """Whether a term is one of units, whose given effects do not carry over to another size."""
-        design = self.base.design
+        design = self._base.design
         return any(factor in design.unit_factors for factor in design.terms.get(name, [name]))
 
-    def places(self, count: int, keys: Sequence[Key]) -> list[int]:
-        """Where these lines stand in the table at another size."""
-        return [i for i, x in enumerate(self.skeleton(count).lines) if (x.stratum, x.source) in keys]
+    def power(self, line: Line, count: int, power_at: PowerAt) -> float | None:
+        """A line's power at another size, or None if the table there has no such line."""
+        skeleton = self.skeleton(count)
+        for place, other in enumerate(skeleton.lines):
+            if line_key(other) == line_key(line):
+                return power_at(skeleton, place)
+        return None
 
-    def least(
-        self,
-        keys: Sequence[Key],
-        target: float,
-        powers: Callable[[int, Sequence[int]], Sequence[float]],
-    ) -> dict[Key, tuple[int, int]]:
-        """For each line (stratum, source) that can reach the target, the least count and its plots."""
+    def least(self, lines: Sequence[Line], target: float, power_at: PowerAt) -> dict[LineKey, Needed]:
+        """What each of these lines needs to reach the target. Those that cannot reach it are left out."""
+        needed = {}
+        for line in steps(lines, "Finding the least replication", len(lines)):
+            count = self._least_count(line, target, power_at)
+            if count is not None:
+                needed[line_key(line)] = Needed(count, count * self._plots_each)
+        return needed
 
-        def enough(key: Key, count: int) -> bool:
-            places = self.places(count, [key])
-            return bool(places) and powers(count, places)[0] >= target
+    def _least_count(self, line: Line, target: float, power_at: PowerAt) -> int | None:
+        """Double the count until it is enough, and then halve the gap to the last that was not."""
 
-        found = {}
-        for key in steps(keys, "Finding the least replication", len(keys)):
-            low, high = self.fewest - 1, self.fewest
-            while not enough(key, high) and high < self.most:
-                low, high = high, min(2 * high, self.most)
-            if enough(key, high):
-                while high - low > 1:
-                    middle = (low + high) // 2
-                    low, high = (low, middle) if enough(key, middle) else (middle, high)
-                found[key] = high, high * self.step
-        return found
+        def reaches_target(count: int) -> bool:
+            power = self.power(line, count, power_at)
+            return power is not None and power >= target
+
+        too_few = self.fewest - 1
+        enough = self.fewest
+        while not reaches_target(enough):
+            if enough >= self.most:
+                return None
+            too_few = enough
+            enough = min(2 * enough, self.most)
+        while enough - too_few > 1:
+            middle = (too_few + enough) // 2
+            if reaches_target(middle):
+                enough = middle
+            else:
+                too_few = middle
+        return enough
+
+
+def plots_per_cell(layout: Layout) -> int:
+    """The replicates: how many plots share each combination of all the factors."""
+    return layout.plots // layout.partition(layout.design.factors).count
+
+
+def _copies(layout: Layout, count: int) -> Layout:
+    """The whole layout several times over, each time on new units."""
+    design = layout.design
+    copy_of_plot = np.repeat(np.arange(count), layout.plots)
+    codes = {factor: np.tile(layout.codes(factor), count) for factor in design.factors}
+    levels = dict(layout.levels)
+    for factor in design.unit_factors:
+        # Units within other units are new as soon as those are.
+        is_outermost = not set(design.nesting[factor]) & set(design.unit_factors)
+        if is_outermost and count > 1:
+            in_each_copy = len(levels[factor])
+            codes[factor] = codes[factor] + copy_of_plot * in_each_copy
+            levels[factor] = np.arange(1, count * in_each_copy + 1)
+    covariates = {name: np.tile(values, count) for name, values in layout.covariates.items()}
+    return Layout(design, count * layout.plots, levels, codes, covariates)

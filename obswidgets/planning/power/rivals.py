@@ -4,21 +4,37 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.design.formula import write
+from obswidgets.design.layout.layout import Layout
+from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.stratum_fits import averaged_squares
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, WITHIN, Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, counted, listing
-from obswidgets.planning.power.replication import Replication
+from obswidgets.notes import Note
+from obswidgets.planning.power import notes
+from obswidgets.planning.power.replication import Replication, plots_per_cell
 from obswidgets.planning.randomization.plan import unit_words
-from obswidgets.planning.simulation.error_rates import with_units
+from obswidgets.planning.simulation.components import read_components
 from obswidgets.planning.simulation.expectations import expectations
-from obswidgets.planning.simulation.truth import Truth, read_components
+from obswidgets.planning.simulation.mistakes import random_treatments, upper_units, with_units
+from obswidgets.planning.simulation.truth import Truth
+
+# So many ways of trading samples for units are offered.
+_MOST_TRADES = 3
+
+
+class _UnitChanges(NamedTuple):
+    """The first design's kinds of units that the second replaces, with their new names, or gives up."""
+
+    replaced: dict[str, str]
+    given_up: list[str]
 
 
 @dataclass(frozen=True)
@@ -32,92 +48,150 @@ class Rival:
     first: TermPartitions
     skeleton: Skeleton
 
+    def noise(self, variances: Mapping[str, float]) -> Floats:
+        """What each of its lines expects with no fixed effects, given the first design's variances."""
+        replaced, given_up = self._changes
+        new_names = replaced | {self.first.bottom: WITHIN}
+        kept = {new_names.get(name, name): value for name, value in variances.items() if name not in given_up}
+        from_own_units = noise_from(self.skeleton, kept)
+        from_units_given_up = sum(variances[name] * self._spread[name] for name in given_up)
+        noise: Floats = from_own_units + from_units_given_up
+        return noise
+
+    def assumptions(self, words: Mapping[str, str]) -> list[Note]:
+        replaced, given_up = self._changes
+        remarks = [notes.variance_carried_over(name, unit_words(name, words)) for name in replaced]
+        if given_up:
+            remarks.append(notes.variance_spread(given_up, [unit_words(name, words) for name in given_up]))
+        return remarks
+
     @cached_property
-    def _fates(self) -> tuple[dict[str, str], list[str]]:
-        ours, theirs = self.first, self.skeleton.terms
-        gone, new = (
-            sorted(
-                (n for n in a.units if n in a.random and n != a.bottom and n not in b.design.terms),
-                key=lambda name: a.units[name].count,
-            )
-            for a, b in ((ours, theirs), (theirs, ours))
-        )
-        if len(new) > len(gone):
+    def _changes(self) -> _UnitChanges:
+        old = _units_only_in(self.first, self.skeleton.terms)
+        new = _units_only_in(self.skeleton.terms, self.first)
+        if len(new) > len(old):
             raise ObsError(
                 f"The second design has units that the first lacks ({listing(new)}), so no slider gives "
                 "their variance. Put the design with more kinds of units first."
             )
-        return dict(zip(gone, new, strict=False)) | {ours.bottom: WITHIN}, gone[len(new) :]
+        return _UnitChanges(replaced=dict(zip(old, new, strict=False)), given_up=old[len(new) :])
 
     @cached_property
     def _spread(self) -> dict[str, Floats]:
-        """For each kind of unit given up, tr(PZZ')/df in each line's stratum (Nelder, 1965)."""
-        structure, spread = self.skeleton.structure, {}
-        for name in self._fates[1]:
-            if structure is None:
-                raise ObsError("The second design's block structure is not orthogonal. Choose another.")
-            lattice, units, shares = structure.lattice, self.first.units[name].indicator, {}
-            for stratum in structure.strata:
-                weights = lattice.averages(i for i, s in structure.stratum_of.items() if s == stratum.name)
-                trace = sum(w * averaged_squares(lattice.partitions[i], units) for i, w in weights.items())
-                shares[stratum.name] = trace / stratum.df
-            spread[name] = np.array([shares[line.stratum] for line in self.skeleton.lines])
-        return spread
+        """For each kind of unit given up, the coefficient of its variance in each line."""
+        return {name: _spread_over(self.skeleton, self.first.units[name]) for name in self._changes.given_up}
 
-    def noise(self, variances: Mapping[str, float]) -> Floats:
-        """What each of its lines expects with no fixed effects, given the first design's variances."""
-        renamed, lost = self._fates
-        kept = {renamed.get(name, name): value for name, value in variances.items() if name not in lost}
-        own = expectations(self.skeleton, Truth(read_components(self.skeleton.terms, kept)[0]))
-        return own.noise + sum(variances[name] * self._spread[name] for name in lost)
 
-    def assumptions(self, words: Mapping[str, str]) -> list[str]:
-        renamed, lost = self._fates
-        notes = [
-            f"The new {unit_words(old, words)} are taken to have the same variance as the old."
-            for old in renamed
-            if old != self.first.bottom
-        ]
-        if lost:
-            notes.append(
-                f"The ground still varies between the {listing(unit_words(n, words) for n in lost)}. The "
-                "second design randomizes across them, which spreads that variation over its own strata."
-            )
-        return notes
+def noise_from(skeleton: Skeleton, components: Mapping[str, float]) -> Floats:
+    """What each line expects from variances that were named for a kindred layout, such as a smaller one."""
+    variances = read_components(skeleton.terms, components).variances
+    return expectations(skeleton, Truth(variances)).noise
+
+
+def _units_only_in(terms: TermPartitions, other: TermPartitions) -> list[str]:
+    """The random units above the plots that the other design lacks, the largest first."""
+    names = [name for name in upper_units(terms) if name in terms.random and name not in other.design.terms]
+    return sorted(names, key=lambda name: terms.units[name].count)
+
+
+def _spread_over(skeleton: Skeleton, units: Partition) -> Floats:
+    """tr(PZZ')/df for each line, where P projects on its stratum and Z indicates the units (Nelder, 1965)."""
+    structure = skeleton.structure
+    if structure is None:
+        raise ObsError("The second design's block structure is not orthogonal. Choose another.")
+    lattice = structure.lattice
+    indicator = units.indicator
+    coefficients = {}
+    for stratum in structure.strata:
+        pieces = [piece for piece, name in structure.stratum_of.items() if name == stratum.name]
+        # P is a signed sum of averaging operators.
+        trace = 0.0
+        for piece, weight in lattice.averages(pieces).items():
+            trace += weight * averaged_squares(lattice.partitions[piece], indicator)
+        coefficients[stratum.name] = trace / stratum.df
+    return np.array([coefficients[line.stratum] for line in skeleton.lines])
 
 
 def rivals(
     skeleton: Skeleton, replication: Replication, observed: Collection[str], words: Mapping[str, str]
 ) -> dict[str, Rival]:
     """Fewer kinds of units, two factors in each other's places, and more units with fewer samples."""
-    terms, design, layout = skeleton.terms, skeleton.design, skeleton.layout
-    lines = [line for line in skeleton.lines if line.source != RESIDUAL]
-    upper = {name: units for name, units in terms.units.items() if name != terms.bottom}
+    designs = _with_fewer_units(skeleton, observed, words) | _with_factors_exchanged(
+        skeleton.layout, observed
+    )
+    layouts = {label: skeleton.layout.under(design) for label, design in designs.items()}
+    layouts |= _with_fewer_samples(skeleton.layout, replication)
+    return {
+        label: Rival(skeleton.terms, Skeleton(TermPartitions(layout))) for label, layout in layouts.items()
+    }
+
+
+def _with_fewer_units(
+    skeleton: Skeleton, observed: Collection[str], words: Mapping[str, str]
+) -> dict[str, Design]:
+    """Each kind of unit is given up in turn, from the smallest, with all the units inside it."""
+    terms = skeleton.terms
+    upper = upper_units(terms)
     # What cannot be randomized must stay on the units that it is on.
-    pinned = [terms.units[x.stratum] for x in lines if x.own in observed and x.stratum in terms.units]
-    designs: dict[str, Design] = {}
+    pinned = []
+    for line in skeleton.lines:
+        if line.source != RESIDUAL and line.own in observed and line.stratum in terms.units:
+            pinned.append(terms.units[line.stratum])
+
+    designs = {}
     for units in sorted(upper.values(), key=lambda units: -units.count):
-        lost = [other for other in upper if upper[other].refines(units)]
-        kept = [other for other in upper if other not in lost]
-        frozen = any(p.refines(units) and (p.count == layout.plots or not kept) for p in pinned)
-        if not frozen and all(other in terms.random and upper[other] not in pinned for other in lost):
-            within = listing(unit_words(other, words) for other in kept)
-            designs[f"randomized within {within} only" if kept else "completely randomized"] = with_units(
-                design, kept
-            )
-    for pair in combinations([f for f in design.treatment_factors if f not in observed], 2):
-        swap = dict(zip(pair, reversed(pair), strict=True))
-        swapped = [tuple(swap.get(f, f) for f in term) for term in design.unit_terms.values()]
-        differs = set(map(frozenset, swapped)) != set(map(frozenset, design.unit_terms.values()))
-        crossed = not any(set(pair) & set(parents) for parents in design.nesting.values())
-        if differs and crossed and layout.complete and not design.fixed:
-            random = [name for name in design.random if name not in design.unit_terms]
-            designs[f"{listing(pair)} change places"] = replace(design, units=write(swapped), random=random)
-    layouts = {label: layout.under(other) for label, other in designs.items()}
-    samples = layout.plots // layout.partition(design.factors).count
-    if replication.is_factor and samples > 1:
-        for fewer in [k for k in range(samples - 1, 0, -1) if replication.count * samples % k == 0][:3]:
-            count = replication.count * samples // fewer
-            label = f"{count} {replication.words}, with {counted(fewer, 'replicate')}"
-            layouts[label] = replication.at(count, fewer)
-    return {label: Rival(terms, Skeleton(TermPartitions(other))) for label, other in layouts.items()}
+        given_up = [name for name in upper if upper[name].refines(units)]
+        kept = [name for name in upper if name not in given_up]
+        if any(name not in terms.random or upper[name] in pinned for name in given_up):
+            continue
+        pinned_inside = [other for other in pinned if other.refines(units)]
+        plots_are_pinned = any(other.count == skeleton.layout.plots for other in pinned_inside)
+        if plots_are_pinned or (pinned_inside and not kept):
+            continue
+        label = "completely randomized"
+        if kept:
+            label = f"randomized within {listing(unit_words(name, words) for name in kept)} only"
+        designs[label] = with_units(skeleton.design, kept)
+    return designs
+
+
+def _with_factors_exchanged(layout: Layout, observed: Collection[str]) -> dict[str, Design]:
+    """Two crossed treatment factors take each other's units, where those differ."""
+    design = layout.design
+    if not layout.complete or design.fixed:
+        return {}
+    nesting_factors = set()
+    for parents in design.nesting.values():
+        nesting_factors.update(parents)
+    free = [
+        factor
+        for factor in design.treatment_factors
+        if factor not in observed and factor not in nesting_factors
+    ]
+    present_units = {frozenset(term) for term in design.unit_terms.values()}
+
+    designs = {}
+    for first, second in combinations(free, 2):
+        exchange = {first: second, second: first}
+        new_units = []
+        for term in design.unit_terms.values():
+            new_units.append(tuple(exchange.get(factor, factor) for factor in term))
+        if {frozenset(term) for term in new_units} != present_units:
+            label = f"{listing([first, second])} change places"
+            designs[label] = replace(design, units=write(new_units), random=random_treatments(design))
+    return designs
+
+
+def _with_fewer_samples(layout: Layout, replication: Replication) -> dict[str, Layout]:
+    """More units with fewer samples from each, and the same number of samples in all."""
+    if not replication.varies_factor:
+        return {}
+    samples = plots_per_cell(layout)
+    in_all = replication.count * samples
+    divisors = [fewer for fewer in range(samples - 1, 0, -1) if in_all % fewer == 0]
+    layouts = {}
+    for fewer in divisors[:_MOST_TRADES]:
+        count = in_all // fewer
+        label = f"{count} {replication.words}, with {counted(fewer, 'replicate')}"
+        layouts[label] = replication.layout(count, fewer)
+    return layouts

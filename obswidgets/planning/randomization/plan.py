@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import designs, resolve_layout
+from obswidgets._typing import Labels
+from obswidgets.design.catalogue.entries import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import WITHIN, Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, listing
+from obswidgets.notes import Note
+from obswidgets.planning.arguments import as_recipe, generator, whole_seed
+from obswidgets.planning.randomization import notes
 from obswidgets.planning.randomization.randomizer import Randomizer, Shuffle, likely_observed, read_observed
-from obswidgets.planning.simulation.draws import generator, whole_seed
 
 
 @dataclass(frozen=True)
@@ -25,36 +28,7 @@ class Plan:
     layout: Layout
     seed: int
     steps: tuple[str, ...]
-    notes: tuple[str, ...]
-
-
-def unit_words(name: str, words: Mapping[str, str]) -> str:
-    return words.get(name, "plots" if name == WITHIN else f"{name} units")
-
-
-def _step_words(step: Shuffle, words: Mapping[str, str]) -> str:
-    holders, where = listing([words.get(name, name) for name in step.within]), ""
-    if len(step.within) > 1:
-        where = f" within each meeting of {holders}"
-    elif step.within:
-        plural = step.within[0] in words
-        where = f" within each of the {step.siblings} {holders}" if plural else f" within each {holders}"
-    count = step.units.count / step.siblings
-    return (
-        f"Shuffle the {f'{count:.0f} ' if count.is_integer() else ''}{unit_words(step.name, words)}{where}."
-    )
-
-
-def _named_levels(levels: Any) -> tuple[Any, dict[str, list[Any]]]:
-    """Counts, and the names of levels where a list stood for a count."""
-    if not isinstance(levels, Mapping):
-        return levels, {}
-    names = {f: list(v) for f, v in levels.items() if isinstance(v, Iterable) and not isinstance(v, str)}
-    for factor, labels in names.items():
-        texts = [str(label).strip() for label in labels]
-        if len(set(texts)) < len(texts) or "" in texts:
-            raise ObsError(f"The levels of {factor} are {labels!r}. Give each a name of its own.")
-    return {f: len(names[f]) if f in names else count for f, count in levels.items()}, names
+    notes: tuple[Note, ...]
 
 
 def make_plan(
@@ -64,42 +38,113 @@ def make_plan(
     replicates: int | None = None,
     observed: Iterable[str] | None = None,
 ) -> Plan:
+    """Draw one plan. The arguments are those of `ow.randomize`."""
     seed = whole_seed(seed)
-    rng, (counts, names) = generator(seed), _named_levels(levels)
-    layout = resolve_layout(design, counts, replicates)
-    recipe, spec = designs[design] if isinstance(design, str) else design, layout.design
-    notes = []
+    rng = generator(seed)
+    level_names = _level_names(levels)
+    layout = resolve_layout(design, _with_counts(levels, level_names), replicates)
+    recipe = as_recipe(design)
+
+    remarks = []
     if observed is None:
-        observed = recipe.observed if isinstance(recipe, Recipe) else likely_observed(spec)
-        if observed and not isinstance(recipe, Recipe):
-            notes.append(
-                f"From its name, {listing(observed)} was taken as something that cannot be randomized. If "
-                "you assign it as a treatment, pass observed=[]."
-            )
-    randomizer = Randomizer(TermPartitions(layout), read_observed(spec, observed))
-    words = recipe.words if isinstance(recipe, Recipe) else {}
+        observed = recipe.observed
+        if isinstance(design, Design):
+            observed = likely_observed(layout.design)
+            if observed:
+                remarks.append(notes.taken_as_observed(observed))
+    randomizer = Randomizer(TermPartitions(layout), read_observed(layout.design, observed))
     codes = randomizer.allot(randomizer.draw(rng)[0])
-    steps = [_step_words(step, words) for step in randomizer.steps if randomizer.moves_treatments(step)]
-    free = randomizer.moving
-    if free and isinstance(recipe, Recipe) and recipe.build and not isinstance(levels, pd.DataFrame):
-        # A construction's symbols are arbitrary. In a user's own layout they may not be.
-        codes |= {factor: rng.permutation(len(layout.levels[factor]))[codes[factor]] for factor in free}
-        steps.insert(0, f"Give the levels of {listing(free)} to the design's symbols at random.")
-    if not free:
-        notes.append("No treatment is assigned, so the plan only lists the units.")
-    elif not steps:
+    steps = [
+        _step_words(step, recipe.words) for step in randomizer.steps if randomizer.moves_treatments(step)
+    ]
+
+    assigned = randomizer.moving
+    # A construction's symbols are arbitrary. In a user's own layout they may not be.
+    has_symbols = recipe.build is not None and not isinstance(levels, pd.DataFrame)
+    if assigned and has_symbols:
+        for factor in assigned:
+            level_of_symbol = rng.permutation(len(layout.levels[factor]))
+            codes[factor] = level_of_symbol[codes[factor]]
+        steps.insert(0, f"Give the levels of {listing(assigned)} to the design's symbols at random.")
+    if assigned and not steps:
         raise ObsError(
             "No two treatments of this layout can change places, so there is nothing to randomize. Check "
             "the units formula and `observed`, and give the layout as it was planned, with no plots missing."
         )
-    if uneven := [unit_words(s.name, words) for s in randomizer.steps if s.kinds > s.siblings]:
-        notes.append(f"The {listing(uneven)} differ in size or shape, so only like ones changed places.")
+
+    remarks += _left_in_place(randomizer, recipe.words)
+    drawn = Layout(layout.design, layout.plots, _labels(layout, level_names), codes, layout.covariates)
+    return Plan(randomizer, drawn, seed, tuple(steps), tuple(remarks))
+
+
+def unit_words(name: str, words: Mapping[str, str]) -> str:
+    """What to call a kind of unit, in the plural. `words` are the design's own, such as "whole plots"."""
+    if name in words:
+        return words[name]
+    if name == WITHIN:
+        return "plots"
+    return f"{name} units"
+
+
+def _step_words(step: Shuffle, words: Mapping[str, str]) -> str:
+    """Such as "Shuffle the 3 whole plots within each of the 6 blocks"."""
+    units = unit_words(step.name, words)
+    in_each_holder, left_over = divmod(step.units.count, step.holder_count)
+    if not left_over:
+        units = f"{in_each_holder} {units}"
+
+    holders = listing([words.get(name, name) for name in step.within])
+    if not step.within:
+        return f"Shuffle the {units}."
+    if len(step.within) > 1:
+        return f"Shuffle the {units} within each meeting of {holders}."
+    if step.within[0] in words:
+        return f"Shuffle the {units} within each of the {step.holder_count} {holders}."
+    return f"Shuffle the {units} within each {holders}."
+
+
+def _left_in_place(randomizer: Randomizer, words: Mapping[str, str]) -> list[Note]:
+    """Notes on what the plan could not move."""
+    remarks = []
+    if not randomizer.moving:
+        remarks.append(notes.nothing_assigned())
+    unlike = [step.name for step in randomizer.steps if step.kind_count > step.holder_count]
+    if unlike:
+        remarks.append(notes.unlike_units(unlike, [unit_words(name, words) for name in unlike]))
     if randomizer.observed:
-        notes.append(f"Not randomized, and so in standard order: {listing(randomizer.observed)}.")
+        remarks.append(notes.not_randomized(randomizer.observed))
+    return remarks
+
+
+def _level_names(levels: object) -> dict[str, list[object]]:
+    """The names of a factor's levels, wherever a list stands for a count."""
+    if not isinstance(levels, Mapping):
+        return {}
+    names = {}
+    for factor, given in levels.items():
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            continue
+        labels = list(given)
+        texts = [str(label).strip() for label in labels]
+        if len(set(texts)) < len(texts) or "" in texts:
+            raise ObsError(f"The levels of {factor} are {labels!r}. Give each a name of its own.")
+        names[factor] = labels
+    return names
+
+
+def _with_counts(levels: Any, level_names: Mapping[str, list[object]]) -> Any:
+    """`levels` as the caller gave it, with a count in place of each list of names."""
+    if not isinstance(levels, Mapping):
+        return levels
+    counts = {factor: len(names) for factor, names in level_names.items()}
+    return {**levels, **counts}
+
+
+def _labels(layout: Layout, level_names: Mapping[str, list[object]]) -> dict[str, Labels]:
+    """Each factor's levels, under the caller's names where there are any."""
     labels = dict(layout.levels)
-    for factor, given in names.items():
-        if len(given) != len(labels.get(factor, ())):
+    for factor, names in level_names.items():
+        if len(names) != len(labels.get(factor, ())):
             raise ObsError(f"{factor} is a count in this design, and has no levels to name. Give a number.")
-        labels[factor] = np.array(given, dtype=object)
-    drawn = Layout(spec, layout.plots, labels, codes, layout.covariates)
-    return Plan(randomizer, drawn, seed, tuple(steps), tuple(notes))
+        labels[factor] = np.array(names, dtype=object)
+    return labels

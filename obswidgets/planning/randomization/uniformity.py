@@ -5,9 +5,13 @@ import numpy as np
 from obswidgets._typing import Codes, Floats
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.errors import ObsError
-from obswidgets.planning.simulation.draws import Seed, generator
+from obswidgets.planning.arguments import Seed, generator
 
+# Patches are a sum of this many waves, of random direction and length.
 _WAVES = 40
+# A patch is about a seventh of the field's diagonal, and no less than two plots.
+_PATCHES_ALONG_DIAGONAL = 7
+_SMALLEST_PATCH = 2.0
 
 
 def fertility(x: Floats, y: Floats, patchiness: float, seed: Seed) -> Floats:
@@ -16,11 +20,21 @@ def fertility(x: Floats, y: Floats, patchiness: float, seed: Seed) -> Floats:
     `patchiness` is the patches' share of the variance, which is 1 in all.
     """
     rng = generator(seed)
-    reach = max(2.0, float(np.hypot(np.ptp(x), np.ptp(y))) / 7)
-    waves, phases = rng.standard_normal((2, _WAVES)) / reach, rng.uniform(0, 2 * np.pi, _WAVES)
-    patches = np.cos(np.column_stack([x, y]) @ waves + phases).sum(axis=1)
-    patches, noise = ((part - part.mean()) / part.std() for part in (patches, rng.standard_normal(len(x))))
-    return patchiness**0.5 * patches + (1 - patchiness) ** 0.5 * noise
+    diagonal = float(np.hypot(np.ptp(x), np.ptp(y)))
+    patch_size = max(_SMALLEST_PATCH, diagonal / _PATCHES_ALONG_DIAGONAL)
+    frequencies = rng.standard_normal((2, _WAVES)) / patch_size
+    phases = rng.uniform(0, 2 * np.pi, _WAVES)
+    waves = np.cos(np.column_stack([x, y]) @ frequencies + phases)
+
+    patches = _standardized(waves.sum(axis=1))
+    noise = _standardized(rng.standard_normal(len(x)))
+    soil: Floats = patchiness**0.5 * patches + (1 - patchiness) ** 0.5 * noise
+    return soil
+
+
+def _standardized(values: Floats) -> Floats:
+    scores: Floats = (values - values.mean()) / values.std()
+    return scores
 
 
 def as_allotted(field: Floats, sources: Codes) -> Floats:
@@ -35,9 +49,9 @@ def stratum_mean_squares(skeleton: Skeleton, field: Floats) -> dict[str, float]:
     structure = skeleton.structure
     if structure is None:
         raise ObsError("This needs an orthogonal block structure. Use the layout as it was planned.")
-    pieces = structure.lattice.sums_of_squares(field)
-    return {
-        stratum.name: sum(pieces[i] for i, name in structure.stratum_of.items() if name == stratum.name)
-        / stratum.df
-        for stratum in structure.strata
-    }
+    piece_ss = structure.lattice.sums_of_squares(field)
+    ms = {}
+    for stratum in structure.strata:
+        ss = sum(piece_ss[piece] for piece, name in structure.stratum_of.items() if name == stratum.name)
+        ms[stratum.name] = ss / stratum.df
+    return ms

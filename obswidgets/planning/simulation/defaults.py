@@ -1,67 +1,70 @@
 """Variances and effects that make a lifelike trial on any layout."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.design.linear.column_space import ModelSpace
 from obswidgets.design.strata.strata import TermPartitions
-from obswidgets.planning.simulation.truth import Truth, places_within
+from obswidgets.planning.ranks import levels_within_parents
+from obswidgets.planning.simulation.effects import fixed_margins
+from obswidgets.planning.simulation.truth import Truth
+
+# A pattern with a smaller range is rounding: the term has no contrast that its margins lack.
+_NO_PATTERN = 1e-7
 
 
 def default_variances(terms: TermPartitions) -> dict[str, float]:
     """The bottom error is 1, the largest units vary more, and interactions less."""
+    return {name: _default_variance(terms, name) for name in terms.random}
 
-    def variance(name: str) -> float:
-        if name == terms.bottom:
-            return 1.0
-        if name in terms.treatments:
-            return 1.0 if len(terms.design.terms[name]) == 1 else 0.5
-        top = not any(p.count < terms.units[name].count for p in terms.units.values())
-        return 1.5 if top else 0.8
 
-    return {name: variance(name) for name in terms.random}
+def _default_variance(terms: TermPartitions, name: str) -> float:
+    if name == terms.bottom:
+        return 1.0
+    if name in terms.treatments:
+        if terms.design.terms[name].is_interaction:
+            return 0.5
+        return 1.0
+    fewest_units = min(units.count for units in terms.units.values())
+    if terms.units[name].count == fewest_units:
+        return 1.5
+    return 0.8
 
 
 def default_sizes(terms: TermPartitions) -> dict[str, float]:
     """Clear main effects and small interactions. A size is the largest effect less the smallest."""
-
-    def size(name: str) -> float:
-        lower = len(_margins(terms, name))
-        return 2.0 if name in terms.units or not lower else 1.0 if lower < 3 else 0.0
-
-    return {name: size(name) for name in terms.fixed}
+    return {name: _default_size(terms, name) for name in terms.fixed}
 
 
-def _margins(terms: TermPartitions, name: str) -> list[str]:
-    cells = terms.all[name]
-    return [n for n, p in terms.fixed.items() if p.count < cells.count and terms.layout.refines(cells, p)]
+def _default_size(terms: TermPartitions, name: str) -> float:
+    margins = fixed_margins(terms, name)
+    if name in terms.units or not margins:
+        return 2.0
+    if len(margins) <= 2:
+        return 1.0
+    return 0.0
 
 
 def pattern(terms: TermPartitions, name: str) -> Floats:
-    """A fixed term's effect on each plot: in even steps, free of the terms below it, and of size 1."""
-    layout, factors = terms.layout, terms.design.terms[name]
-    steps = [places_within(layout, f, [p for p in layout.parents[f] if p in factors]) for f in factors]
-    values = np.prod([1.0 + step for step in steps], axis=0)
-    margins = [layout.partition(()), *(terms.all[other] for other in _margins(terms, name))]
+    """A fixed term's effect on each plot: in even steps, free of its marginal terms, and of size 1."""
+    layout = terms.layout
+    levels = levels_within_parents(layout, terms.design.terms[name])
+    values: Floats = np.prod([1.0 + level for level in levels], axis=0)
+
+    grand_mean = layout.partition(())
+    margins = [grand_mean, *(terms.all[other] for other in fixed_margins(terms, name))]
     if layout.complete:
         for margin in margins:
             values = values - margin.average(values)
     else:
         values = values - ModelSpace(margins).project(values)
-    size = np.ptp(values)
-    return values / size if size > 1e-7 else np.zeros(layout.plots)
+
+    size = float(np.ptp(values))
+    if size > _NO_PATTERN:
+        return values / size
+    return np.zeros(layout.plots)
 
 
-def sized_truth(
-    terms: TermPartitions,
-    variances: Mapping[str, float] | None = None,
-    sizes: Mapping[str, float] | None = None,
-) -> Truth:
-    """The default truth, with these variances and these sizes of effects in place of its own."""
-    variances, sizes = variances or {}, sizes or {}
-    return Truth(
-        {name: variances.get(name, usual) for name, usual in default_variances(terms).items()},
-        {name: sizes.get(name, usual) * pattern(terms, name) for name, usual in default_sizes(terms).items()},
-    )
+def default_truth(terms: TermPartitions) -> Truth:
+    effects = {name: size * pattern(terms, name) for name, size in default_sizes(terms).items()}
+    return Truth(default_variances(terms), effects)

@@ -1,49 +1,15 @@
 """Standard random draws for a layout, kept apart from their scales so that a scale can change alone."""
 
-import numbers
-
 import numpy as np
 
-from obswidgets import limits
-from obswidgets._typing import Floats
+from obswidgets._typing import Codes, Floats
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.strata.strata import TermPartitions
-from obswidgets.errors import ObsError
+from obswidgets.planning.arguments import Seed, generator, require_trials
 from obswidgets.planning.simulation.truth import Truth
 
-Seed = int | np.random.Generator | None
-
-
-def generator(seed: Seed) -> np.random.Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise ObsError(
-            f"seed={seed!r} cannot start random numbers. Give a whole number, 0 or more."
-        ) from None
-
-
-def whole_seed(seed: object) -> int:
-    """A seed that can be shown and typed again. None draws one."""
-    if seed is None:
-        return int(generator(None).integers(1_000_000))
-    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or int(seed) < 0:
-        raise ObsError(
-            f"seed={seed!r} cannot be written down and used again. Give a whole number, 0 or more."
-        )
-    return int(seed)
-
-
-def require_trials(trials: object, plots: int = 1) -> None:
-    if isinstance(trials, bool) or not isinstance(trials, numbers.Integral) or int(trials) < 1:
-        raise ObsError(f"trials={trials!r} is not a count. Give a whole number, 1 or more.")
-    what, cure = "values to simulate (plots times trials)", "Ask for fewer trials."
-    limits.require_within(int(trials) * plots, limits.CELLS, what, cure)
-
-
-def centred(values: Floats, cells: Partition, margin: Partition) -> Floats:
-    """Values of cells, less their plain mean within each group of a coarser partition."""
-    return values - Partition.of(margin.codes[cells.member], margin.count).average(values)
+# Responses are added up this many values at a time, so that no second array is as large as theirs.
+_VALUES_AT_ONCE = 100_000
 
 
 class Draws:
@@ -55,47 +21,61 @@ class Draws:
 
     def __init__(self, terms: TermPartitions, trials: int = 1, seed: Seed = None) -> None:
         require_trials(trials, terms.layout.plots)
-        self.terms, self.trials = terms, int(trials)
+        self.terms = terms
+        self.trials = int(trials)
         rng = generator(seed)
-        self.standard = {
-            name: restricted(terms, name, rng.standard_normal((groups.count, trials)))
-            for name, groups in terms.random.items()
-        }
+        self.standard: dict[str, Floats] = {}
+        for name, groups in terms.random.items():
+            independent = rng.standard_normal((groups.count, self.trials))
+            self.standard[name] = _restricted(terms, name, independent)
 
     def layers(self, truth: Truth, trial: int = 0) -> dict[str, Floats]:
         """What each term adds to each plot of one trial."""
-        drawn = {
-            name: truth.variances[name] ** 0.5 * self.standard[name][groups.codes, trial]
-            for name, groups in self.terms.random.items()
-        }
+        drawn = {}
+        for name, groups in self.terms.random.items():
+            deviation = truth.variances[name] ** 0.5
+            drawn[name] = deviation * self.standard[name][groups.codes, trial]
         return drawn | truth.effects
 
     def responses(self, truth: Truth) -> Floats:
         """Plots by trials."""
-        y = np.repeat(truth.expected(self.terms.layout.plots)[:, None], self.trials, axis=1)
-        # A few plots at a time, so that no second array is as large as y.
-        step = max(1, 100_000 // self.trials)
-        for rows in (slice(start, start + step) for start in range(0, len(y), step)):
+        plots = self.terms.layout.plots
+        y = np.repeat(truth.expected(plots)[:, None], self.trials, axis=1)
+        plots_at_once = max(1, _VALUES_AT_ONCE // self.trials)
+        for start in range(0, plots, plots_at_once):
+            rows = slice(start, start + plots_at_once)
             for name, groups in self.terms.random.items():
-                if variance := truth.variances[name]:
-                    y[rows] += variance**0.5 * self.standard[name].take(groups.codes[rows], axis=0)
+                deviation = truth.variances[name] ** 0.5
+                if deviation:
+                    y[rows] += deviation * self.standard[name].take(groups.codes[rows], axis=0)
         return y
 
 
-def restricted(terms: TermPartitions, name: str, effects: Floats) -> Floats:
-    """A random term's effects, made to add to zero over each factor that restricts it."""
-    for margin in terms.margins(name) if terms.restrictions(name) else ():
-        effects = centred(effects, terms.random[name], terms.layout.partition(margin))
-    return effects
-
-
-def covariance(terms: TermPartitions, truth: Truth, plots: np.ndarray) -> Floats:
-    """The covariance between these plots."""
+def covariance(terms: TermPartitions, truth: Truth, plots: Codes) -> Floats:
+    """The covariance between these plots: the sum over random terms of σ²ZCZ', where C restricts."""
     total = np.zeros((len(plots), len(plots)))
     for name, groups in terms.random.items():
         used, place = np.unique(groups.codes[plots], return_inverse=True)
-        loadings = np.zeros((groups.count, len(used)))
-        loadings[used, np.arange(len(used))] = 1
-        loadings = restricted(terms, name, loadings)
-        total += truth.variances[name] * (loadings.T @ loadings)[np.ix_(place, place)]
+        # The weight of each independent draw (rows) in the effect of each group in use (columns).
+        indicators = np.zeros((groups.count, len(used)))
+        indicators[used, np.arange(len(used))] = 1
+        loadings = _restricted(terms, name, indicators)
+        between_groups = loadings.T @ loadings
+        total += truth.variances[name] * between_groups[np.ix_(place, place)]
     return total
+
+
+def _restricted(terms: TermPartitions, name: str, effects: Floats) -> Floats:
+    """A random term's effects, made to add to zero over each factor that restricts it."""
+    if not terms.restrictions(name):
+        return effects
+    for margin in terms.margins(name):
+        effects = _centred(effects, terms.random[name], terms.layout.partition(margin))
+    return effects
+
+
+def _centred(values: Floats, cells: Partition, margin: Partition) -> Floats:
+    """Values of cells, less their plain mean within each group of a coarser partition."""
+    cells_by_margin = Partition.of(margin.codes[cells.member], margin.count)
+    centred: Floats = values - cells_by_margin.average(values)
+    return centred

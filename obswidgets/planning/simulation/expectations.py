@@ -1,16 +1,20 @@
 """What each line of the table expects under a known truth."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from obswidgets._typing import Floats
-from obswidgets.analysis.inference.f_ratios import f_ratios
+from obswidgets.analysis.inference.f_ratios import combine
 from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.planning.simulation.truth import Truth
+
+# A sum of squares of effects is only rounding if it is below these shares of their corrected sum of squares
+# and of their raw one. Rounding must not pass for an effect.
+_ROUNDING_OF_CORRECTED = 1e-20
+_ROUNDING_OF_RAW = 1e-28
 
 
 class Expectations(NamedTuple):
@@ -21,50 +25,37 @@ class Expectations(NamedTuple):
 
     @property
     def total(self) -> Floats:
-        return self.noise + self.signal
+        total: Floats = self.noise + self.signal
+        return total
+
+    def error_of(self, lines: Sequence[Line], place: int) -> float:
+        """What the variances lead the error of a line's test to expect."""
+        error, _ = combine(lines, self.noise, lines[place].against)
+        return float(error)
 
 
 def degrees_of_freedom(skeleton: Skeleton) -> Floats:
     return np.array([line.df for line in skeleton.lines], float)
 
 
-def mean_squares(skeleton: Skeleton, y: Floats) -> Floats:
-    """Lines by trials, from plots by trials."""
-    return skeleton.sums_of_squares(y) / degrees_of_freedom(skeleton)[:, None]
-
-
 def expectations(skeleton: Skeleton, truth: Truth) -> Expectations:
-    """The effects' part is the mean square of the expected yields, which holds in incomplete designs too."""
-    noise = [
-        sum(float(line.ems.get(t, 0)) * v for t, v in truth.variances.items()) for line in skeleton.lines
-    ]
+    noise = np.array([_noise(line, truth) for line in skeleton.lines], float)
+    return Expectations(noise, _signal(skeleton, truth))
+
+
+def _noise(line: Line, truth: Truth) -> float:
+    """Each variance times its coefficient in the line's expected mean square."""
+    return sum(float(line.ems.get(name, 0)) * variance for name, variance in truth.variances.items())
+
+
+def _signal(skeleton: Skeleton, truth: Truth) -> Floats:
+    """The mean squares of the expected responses. This holds in incomplete designs too."""
     if not truth.effects:
-        return Expectations(np.array(noise, float), np.zeros(len(noise)))
+        return np.zeros(len(skeleton.lines))
     expected = truth.expected(skeleton.layout.plots)
-    squares = skeleton.sums_of_squares(expected)
-    rounding = 1e-20 * ((expected - expected.mean()) ** 2).sum() + 1e-28 * (expected @ expected)
-    return Expectations(
-        np.array(noise, float), np.where(squares > rounding, squares, 0) / degrees_of_freedom(skeleton)
-    )
-
-
-def one_test(
-    lines: Sequence[Line], place: int, ms: Floats, quasi: str = "sum", df: str = "satterthwaite"
-) -> Floats:
-    """One line's p-value in each trial, without the cost of the others'."""
-    used = [place, *lines[place].against]
-    against = {used.index(i): weight for i, weight in lines[place].against.items()}
-    few = [replace(lines[i], against=against if i == place else {}) for i in used]
-    return f_ratios(few, ms[used], quasi, df).p[0]
-
-
-def share(events: np.ndarray) -> tuple[float, float]:
-    """The share of trials in which something happened, and its Monte Carlo standard error."""
-    rate = float(np.mean(events))
-    return rate, (rate * (1 - rate) / len(events)) ** 0.5
-
-
-def line_names(skeleton: Skeleton) -> list[str]:
-    """A distinct name for each line: its own, with its stratum where a term has lines in several."""
-    names = [line.name for line in skeleton.lines]
-    return [f"{x.name} [{x.stratum}]" if names.count(x.name) > 1 else x.name for x in skeleton.lines]
+    ss = skeleton.sums_of_squares(expected)
+    corrected = ((expected - expected.mean()) ** 2).sum()
+    raw = expected @ expected
+    rounding = _ROUNDING_OF_CORRECTED * corrected + _ROUNDING_OF_RAW * raw
+    signal: Floats = np.where(ss > rounding, ss, 0) / degrees_of_freedom(skeleton)
+    return signal

@@ -1,7 +1,7 @@
 """The design on show in the laboratory or the planner, and the controls that change it."""
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,82 +13,112 @@ from obswidgets.design.catalogue.entries import designs, resolve_design, resolve
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
-from obswidgets.display.markup import Html, note
+from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError, require_choice
+from obswidgets.planning.arguments import as_recipe, real_number, resolve_term
 from obswidgets.planning.randomization.randomizer import likely_observed, read_observed
-from obswidgets.planning.simulation.truth import read_components, read_effects, real_number, resolve_term
+from obswidgets.planning.simulation.components import read_components
+from obswidgets.planning.simulation.effects import read_effects
 from obswidgets.widgets.laboratory.slider_model import SliderModel, StartingValues
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action
-from obswidgets.widgets.shared.arguments import listed
 
 CONTROLS = ("design", "levels", "random")
+
+_MOST_LEVELS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class DesignChoice:
     """A recipe, whose `levels` and `replicates` are those on show; or a recipe's design on `frame`.
 
-    `name` is its name in the catalogue, if it has one. `own` is the caller's, kept on offer in the menu.
+    `name` is its name in the catalogue, if it has one. `original` is the choice that the widget began with,
+    which the menu keeps on offer.
     """
 
     recipe: Recipe
     name: str = ""
     frame: pd.DataFrame | None = None
     start: StartingValues = field(default_factory=StartingValues)
-    own: "DesignChoice | None" = None
+    original: "DesignChoice | None" = None
 
     @cached_property
     def model(self) -> SliderModel:
         layout = resolve_layout(self.recipe, self.frame)
         return SliderModel(layout, self.recipe.words, self.recipe.observed, self.start)
 
-    def changed(self, **changes: Any) -> "DesignChoice":
+    @property
+    def is_original_design(self) -> bool:
+        return self.original is not None and self.name == self.original.name
+
+    def with_recipe(self, **changes: Any) -> "DesignChoice":
         return replace(self, recipe=replace(self.recipe, **changes))
 
     def update(self, action: Action) -> "DesignChoice":
-        recipe, design = self.recipe, self.recipe.design
+        design = self.recipe.design
         match action.name:
-            case "design" if self.own and action.value == self.own.name:
-                return replace(self.own, own=self.own)
             case "design":
-                return DesignChoice(designs[action.choice(designs)], action.value, own=self.own)
+                if self.original and action.value == self.original.name:
+                    return replace(self.original, original=self.original)
+                name = action.choice(designs)
+                return DesignChoice(designs[name], name, original=self.original)
             case "levels":
-                require_choice("factor", action.key, recipe.levels)
-                count = action.integer(f"The number of levels of {action.key}", 1, 10_000)
-                return self.changed(levels={**recipe.levels, action.key: count})
+                require_choice("factor", action.key, self.recipe.levels)
+                count = action.integer(f"The number of levels of {action.key}", 1, _MOST_LEVELS)
+                return self.with_recipe(levels={**self.recipe.levels, action.key: count})
             case "replicates":
-                return self.changed(replicates=action.integer("The number of replicates", 1, 10_000))
+                count = action.integer("The number of replicates", 1, _MOST_LEVELS)
+                return self.with_recipe(replicates=count)
             case "random":
                 require_choice("factor", action.key, design.treatment_factors)
-                names = [name for name in design.random if name != action.key]
-                return self.changed(design=replace(design, random=names + [action.key] * bool(action.value)))
+                random = [name for name in design.random if name != action.key]
+                if action.value:
+                    random.append(action.key)
+                return self.with_recipe(design=replace(design, random=random))
             case "restricted":
-                return self.changed(design=replace(design, restricted=bool(action.value)))
+                return self.with_recipe(design=replace(design, restricted=bool(action.value)))
         raise KeyError(action.name)
 
-    def controls(self, shown: Iterable[str]) -> list[Html]:
-        recipe, design, shown = self.recipe, self.recipe.design, set(shown)
-        parts = []
+    def controls(self, shown: Collection[str]) -> Html:
+        """Those of `CONTROLS` that are shown."""
+        boxes = []
         if "design" in shown:
-            own = {self.own.name: self.own.recipe.title} if self.own else {}
-            parts.append(
-                ui.select("design", "Design", own | {n: r.title for n, r in designs.items()}, self.name)
-            )
+            boxes.append(self._design_menu())
         if "levels" in shown and self.frame is None:
-            parts += [ui.number("levels", name, count, name, min=1) for name, count in recipe.levels.items()]
-            if not recipe.build or recipe.replicates > 1:  # A construction has its own replication.
-                parts.append(ui.number("replicates", "replicates", recipe.replicates, min=1))
+            boxes += self._count_boxes()
         ticks = []
         if "random" in shown:
-            ticks = [
-                ui.checkbox("random", f"{f} random", f in design.random, f) for f in design.treatment_factors
-            ]
-            if any(design.is_random(name) and len(t) > 1 for name, t in design.treatment_terms.items()):
-                ticks.append(ui.checkbox("restricted", "restricted model", design.restricted))
-        return [ui.row(row) for row in (parts, ticks) if row] + [note(recipe.story)] * (
-            "design" in shown and bool(recipe.story)
-        )
+            ticks = self._random_ticks()
+
+        rows = [ui.row(row) for row in (boxes, ticks) if row]
+        if "design" in shown and self.recipe.story:
+            rows.append(note(self.recipe.story))
+        return tag("div", rows, class_="ow-choice")
+
+    def _design_menu(self) -> Html:
+        titles = {}
+        if self.original:
+            titles[self.original.name] = self.original.recipe.title
+        titles |= {name: recipe.title for name, recipe in designs.items()}
+        return ui.select("design", "Design", titles, self.name)
+
+    def _count_boxes(self) -> list[Html]:
+        recipe = self.recipe
+        boxes = [ui.number("levels", name, count, name, min=1) for name, count in recipe.levels.items()]
+        if not recipe.build or recipe.replicates > 1:  # A construction has its own replication.
+            boxes.append(ui.number("replicates", "replicates", recipe.replicates, min=1))
+        return boxes
+
+    def _random_ticks(self) -> list[Html]:
+        design = self.recipe.design
+        ticks = [
+            ui.checkbox("random", f"{factor} random", factor in design.random, factor)
+            for factor in design.treatment_factors
+        ]
+        interactions = [name for name, term in design.treatment_terms.items() if term.is_interaction]
+        if any(design.is_random(name) for name in interactions):
+            ticks.append(ui.checkbox("restricted", "restricted model", design.restricted))
+        return ticks
 
 
 def first_choice(
@@ -100,51 +130,53 @@ def first_choice(
     random: Iterable[str] | None,
     observed: Iterable[str] | None,
 ) -> DesignChoice:
-    """The arguments that `laboratory` and `planner` share."""
+    """The choice that the arguments of `laboratory` or `planner` describe."""
     spec = resolve_design(design)
     resolve_layout(design, levels, replicates)  # Refuses bad levels in the engine's own words.
-    recipe = designs[design] if isinstance(design, str) else design
-    if isinstance(recipe, Design):
-        recipe = Recipe("Your design", spec, {}, "", observed=likely_observed(spec))
-    frame = levels.copy() if isinstance(levels, pd.DataFrame) else None
-    recipe = replace(
-        recipe,
-        design=spec if random is None else replace(spec, random=random),  # type: ignore[arg-type]
-        levels={**recipe.levels, **(levels if isinstance(levels, Mapping) else {})},
-        replicates=recipe.replicates if replicates is None else replicates,
-        observed=recipe.observed if observed is None else read_observed(spec, observed),
-    )
-    choice = DesignChoice(recipe, design if isinstance(design, str) else "own", frame)
-    choice = replace(choice, start=read_start(choice.model.terms, components, effects))
-    return replace(choice, own=choice)
+
+    changes: dict[str, Any] = {}
+    recipe = as_recipe(design)
+    if random is not None:
+        changes["design"] = replace(spec, random=random)  # type: ignore[arg-type]
+    if isinstance(levels, Mapping):
+        changes["levels"] = {**recipe.levels, **levels}
+    if replicates is not None:
+        changes["replicates"] = replicates
+    if observed is not None:
+        changes["observed"] = read_observed(spec, observed)
+    elif isinstance(design, Design):
+        changes["observed"] = likely_observed(spec)
+
+    name = design if isinstance(design, str) else "own"
+    choice = DesignChoice(replace(recipe, **changes), name)
+    if isinstance(levels, pd.DataFrame):
+        choice = replace(choice, frame=levels.copy())
+    choice = replace(choice, start=_starting_values(choice.model.terms, components, effects))
+    return replace(choice, original=choice)
 
 
-def read_start(terms: TermPartitions, components: Any, effects: Any) -> StartingValues:
+def _starting_values(terms: TermPartitions, components: object, effects: object) -> StartingValues:
     """An effect may be an array, or one number: its size, in even steps."""
-    variances = {} if components is None else read_components(terms, components)[0]
-    if not (scale := variances.get(terms.bottom, 1.0)) > 0:
+    variances = {}
+    if components is not None:
+        variances = read_components(terms, components).variances
+    scale = variances.get(terms.bottom, 1.0)
+    if scale <= 0:
         raise ObsError(f"The sliders need a bottom error. Give {terms.bottom} a variance above 0.")
     if effects is None:
         return StartingValues(variances, scale=scale)
     if not isinstance(effects, Mapping):
         raise ObsError("effects maps fixed terms to sizes or arrays, as in {'variety': 2}.")
-    sizes, shapes = dict.fromkeys(terms.fixed, 0.0), {}
+
+    sizes = dict.fromkeys(terms.fixed, 0.0)
+    shapes = {}
     for key, value in effects.items():
-        name, factors = resolve_term(terms, "effects", key, terms.fixed)
+        name = resolve_term(terms, "effects", key, terms.fixed).name
         if name in terms.fixed and isinstance(value, numbers.Real):
             sizes[name] = abs(real_number(value, f"The size of {name}"))
         elif name in terms.all:
-            sizes[name] = float(np.ptp(read_effects(terms, {key: value})[name]))
             shapes[name] = {key: value}
+            sizes[name] = float(np.ptp(read_effects(terms, shapes[name])[name]))
         else:
             raise ObsError(f"{name} has no slider. Leave it out of effects.")
     return StartingValues(variances, sizes, shapes, scale)
-
-
-def chosen_sliders(choice: DesignChoice, given: Iterable[str] | None) -> tuple[str, ...] | None:
-    terms = choice.model.terms
-    return (
-        None
-        if given is None
-        else tuple(resolve_term(terms, "sliders", n, terms.all)[0] for n in listed(given))
-    )

@@ -2,59 +2,68 @@
 
 from collections.abc import Sequence
 
-from obswidgets.display.charts.distributions import WARNING, Axis
-from obswidgets.display.markup import Html, classes, scrolling, tag
-from obswidgets.display.palette import COLOURS, NEUTRAL
+from obswidgets.display.markup import Html, scrolling, tag
+from obswidgets.errors import ObsError
 
-ALPHA = 0.05
+Row = Sequence[object]
+
+# A rate from here up would be rounded to 100.0%.
+_ROUNDS_TO_ALL = 0.9995
 
 
-def table(
-    label: str, header: Sequence[object], align: str, groups: Sequence[Sequence[Sequence[object]]]
-) -> Html:
+def table(label: str, header: Row, align: str, groups: Sequence[Sequence[Row]]) -> Html:
     """Groups of rows, with a rule between groups. `align` has l, r, or p for a picture, for each column."""
+    head = tag("thead", _row(header, align, is_header=True))
+    bodies = []
+    for group in groups:
+        bodies.append(tag("tbody", [_row(cells, align, is_header=False) for cells in group]))
+    return scrolling(label, tag("table", head, bodies, class_="ow-results"))
 
-    def row(cells: Sequence[object], name: str) -> Html:
-        more = {"scope": "col"} if name == "th" else {}
-        return tag(
-            "tr",
-            [
-                tag(
-                    "td" if side == "p" else name,
-                    cell,
-                    class_=classes(ow_drawn=side == "p"),
-                    style=f"text-align:{'right' if side == 'r' else 'left'}",
-                    **({} if side == "p" else more),
-                )
-                for cell, side in zip(cells, align, strict=True)
-            ],
-        )
 
-    bodies = [tag("tbody", [row(cells, "td") for cells in group]) for group in groups]
-    return scrolling(label, tag("table", tag("thead", row(header, "th")), bodies, class_="ow-results"))
+def _row(cells: Row, align: str, is_header: bool) -> Html:
+    return tag("tr", [_cell(content, side, is_header) for content, side in zip(cells, align, strict=True)])
+
+
+def _cell(content: object, side: str, is_header: bool) -> Html:
+    style = "text-align:left"
+    if side == "r":
+        style = "text-align:right"
+    if side == "p":
+        return tag("td", content, class_="ow-drawn", style=style)
+    if is_header:
+        return tag("th", content, style=style, scope="col")
+    return tag("td", content, style=style)
+
+
+def headed(heading: object, rows: Sequence[Row]) -> list[Row]:
+    """A group of rows with one more column in front, which holds the heading in the first row only."""
+    first, *others = rows
+    return [[heading, *first], *([None, *row] for row in others)]
+
+
+def quiet(text: str) -> Html:
+    return tag("span", text, class_="ow-quiet")
 
 
 def percent(rate: float, error: float = 0.0) -> list[object]:
     """Only a rate that is 1 shows as 100%, and an error never shows as 0."""
-    text = ">99.9%" if 0.9995 <= rate < 1 else f"{rate:.1%}"
-    return [text, bool(error) and tag("span", f" ± {max(100 * error, 0.1):.1f}", class_="ow-quiet")]
+    text = f"{rate:.1%}"
+    if _ROUNDS_TO_ALL <= rate < 1:
+        text = ">99.9%"
+    if not error:
+        return [text]
+    return [text, quiet(f" ± {max(100 * error, 0.1):.1f}")]
 
 
-def rate_axis(rates: Sequence[float], width: int) -> Axis:
-    high = next(end for end in (0.25, 0.5, 1.0) if end >= max(rates, default=0))
-    return Axis(0, high, width, percent=True)
+def short(value: float) -> str:
+    """Four significant digits, with no exponent unless the number is huge or tiny."""
+    return f"{significant(value, 4):.10g}"
 
 
-def size_cells(axis: Axis, rate: float, error: float, trials: int, exact: bool = False) -> list[object]:
-    """A test's true size, its bar and a verdict. Three standard errors are put down to chance."""
-    off = 0 if exact else (rate - ALPHA) / (ALPHA * (1 - ALPHA) / trials) ** 0.5
-    colour, verdict = COLOURS[2], tag("span", "exact" if exact else "close to 5%", class_="ow-quiet")
-    if off > 3:
-        colour, verdict = WARNING, tag("span", "too often", class_="ow-bad")
-    elif off < -3:
-        colour, verdict = NEUTRAL, tag("span", "too seldom")
-    return [
-        percent(rate, error),
-        axis.bar(rate, error, colour, ALPHA),
-        tag("span", verdict, class_="ow-whole"),
-    ]
+def significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def advice_card(error: ObsError) -> Html:
+    """What stands in the place of a view that does not suit the design."""
+    return tag("p", str(error), class_="ow-card")

@@ -1,10 +1,9 @@
 """A design with a slider for each of its variances and effects. The laboratory and the planner share it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,32 +13,46 @@ from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.charts.distributions import round_up
-from obswidgets.display.markup import Html, tag
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.errors import ObsError, require_choice
+from obswidgets.planning.simulation.components import bottom_last
 from obswidgets.planning.simulation.defaults import default_sizes, default_variances, pattern
-from obswidgets.planning.simulation.truth import Truth, read_effects
-from obswidgets.widgets.shared import controls as ui
+from obswidgets.planning.simulation.effects import read_effects
+from obswidgets.planning.simulation.truth import Truth
+from obswidgets.widgets.laboratory.result_tables import significant
 from obswidgets.widgets.shared.actions import Action
 
 # Each moved slider's term and its place from 0 to 1, which still makes sense after the design changes.
-Dials = tuple[tuple[str, float], ...]
+SliderPositions = tuple[tuple[str, float], ...]
 
-_STEPS, _MOST_PLOTS = 80, 20_000
+_STEPS = 80
+_MOST_PLOTS = 20_000
+# A browser adds up a slider's steps, and may overshoot its top by this share.
+_OVERSHOOT = 1e-6
 
 
 @dataclass(frozen=True)
 class StartingValues:
-    """Where the sliders begin. `scale` is the bottom error's variance, and `shapes` are given effects."""
+    """Where the sliders begin.
+
+    `shapes` holds, for each term whose effects were given as an array, that entry of `effects`. `scale` is
+    the bottom error's variance.
+    """
 
     variances: Mapping[str, float] = field(default_factory=dict)
     sizes: Mapping[str, float] = field(default_factory=dict)
-    shapes: Mapping[str, Any] = field(default_factory=dict)
+    shapes: Mapping[str, object] = field(default_factory=dict)
     scale: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class SliderModel:
+    """What turns the sliders' positions into a truth on one layout.
+
+    A random term's slider sets its variance. A fixed term's sets its size: its largest effect less its
+    smallest.
+    """
+
     layout: Layout
     words: Mapping[str, str] = field(default_factory=dict)
     observed: tuple[str, ...] = ()
@@ -61,45 +74,71 @@ class SliderModel:
         """A term's effects at size 1. A given array serves for as long as it fits the levels."""
         if name in self.start.shapes:
             with suppress(ObsError):
-                values = read_effects(terms, self.start.shapes[name])[name]
-                if np.ptp(values):
-                    return (values - values.mean()) / np.ptp(values)
+                effects = read_effects(terms, self.start.shapes[name])[name]
+                size = np.ptp(effects)
+                if size:
+                    scaled: Floats = (effects - effects.mean()) / size
+                    return scaled
         return pattern(terms, name)
 
     @cached_property
-    def patterns(self) -> dict[str, Floats]:
+    def _patterns(self) -> dict[str, Floats]:
         return {name: self.pattern_on(self.terms, name) for name in self.terms.fixed}
+
+    def _unit(self, name: str) -> float:
+        """The bottom error on a slider's own scale: as a variance, or as a standard deviation."""
+        if name in self.terms.random:
+            return self.start.scale
+        return float(self.start.scale**0.5)
 
     @cached_property
     def initial(self) -> dict[str, float]:
         """Each random term's variance, the bottom error last, and then each fixed term's size."""
-        terms, start = self.terms, self.start
-        variances, sizes = default_variances(terms), default_sizes(terms)
-        order = sorted(variances, key=lambda name: name == terms.bottom)
-        return {n: start.variances.get(n, variances[n] * start.scale) for n in order} | {
-            n: start.sizes.get(n, float(f"{size * start.scale**0.5:.2g}")) for n, size in sizes.items()
-        }
+        values = {}
+        variances = default_variances(self.terms)
+        for name in bottom_last(self.terms):
+            values[name] = self.start.variances.get(name, variances[name] * self._unit(name))
+        for name, size in default_sizes(self.terms).items():
+            values[name] = self.start.sizes.get(name, significant(size * self._unit(name), 2))
+        return values
 
     def top(self, name: str) -> float:
-        usual = self.start.scale if name in self.terms.random else self.start.scale**0.5
-        return round_up(max(4 * usual, 1.5 * self.initial[name]))
+        """A slider's highest value: a round number that leaves room above where it starts."""
+        return round_up(max(4 * self._unit(name), 1.5 * self.initial[name]))
 
-    def values(self, dials: Dials) -> dict[str, float]:
-        moved = {name: min(max(at, 0.0), 1.0) * self.top(name) for name, at in dials if name in self.initial}
-        values = self.initial | moved
-        return values | {self.terms.bottom: values[self.terms.bottom] or self.top(self.terms.bottom) / _STEPS}
+    def step(self, name: str) -> float:
+        return self.top(name) / _STEPS
 
-    def truth(self, dials: Dials) -> Truth:
-        values = self.values(dials)
-        return Truth(
-            {name: values[name] for name in self.terms.random},
-            {name: values[name] * shape for name, shape in self.patterns.items()},
-        )
+    def values(self, positions: SliderPositions) -> dict[str, float]:
+        """Every slider's value."""
+        values = dict(self.initial)
+        for name, position in positions:
+            if name in values:
+                values[name] = min(max(position, 0.0), 1.0) * self.top(name)
+        # With no bottom error there would be no F ratios.
+        bottom = self.terms.bottom
+        if not values[bottom]:
+            values[bottom] = self.step(bottom)
+        return values
 
-    def turned(self, dials: Dials, action: Action) -> Dials:
-        require_choice("slider", action.key, self.initial)
-        top = self.top(action.key)
-        return tuple((dict(dials) | {action.key: action.number(action.key, 0, top * 1.000001) / top}).items())
+    def variances(self, values: Mapping[str, float]) -> dict[str, float]:
+        """The random terms' part of the sliders' values."""
+        return {name: values[name] for name in self.terms.random}
+
+    def truth(self, positions: SliderPositions) -> Truth:
+        values = self.values(positions)
+        effects = {name: values[name] * shape for name, shape in self._patterns.items()}
+        return Truth(self.variances(values), effects)
+
+    def moved(self, positions: SliderPositions, action: Action) -> SliderPositions:
+        """The positions after the user has moved one slider."""
+        name = action.key
+        require_choice("slider", name, self.initial)
+        top = self.top(name)
+        value = action.number(name, 0, top * (1 + _OVERSHOOT))
+        by_name = dict(positions)
+        by_name[name] = value / top
+        return tuple(by_name.items())
 
     def name(self, term: str) -> str:
         """A term in plain words, where it has them."""
@@ -111,37 +150,3 @@ class SliderModel:
 
     def colour(self, stratum: str) -> str:
         return self._colours.get(stratum, NEUTRAL)
-
-    def sliders(self, action: str, dials: Dials, shown: Collection[str]) -> list[Html]:
-        values, groups = self.values(dials), []
-
-        def slider(name: str) -> Html:
-            step, symbol = self.top(name) / _STEPS, self.skeleton.notation.symbol(name)
-            label = [self.name(name), name in self.terms.random and [" ", tag("span", symbol)]]
-            low = step if name == self.terms.bottom else 0
-            return ui.slider(
-                action, label, values[name], low, self.top(name), step, name, short(values[name])
-            )
-
-        for title, hint, names in (
-            ("Variances", "", self.terms.random),
-            ("Effects", "largest less smallest", self.terms.fixed),
-        ):
-            if own := [slider(name) for name in values if name in names and name in shown]:
-                legend = tag("legend", title, hint and tag("span", f" ({hint})", class_="ow-quiet"))
-                groups.append(tag("fieldset", legend, own, class_="ow-dials"))
-        return groups
-
-    def settings(self, dials: Dials, shown: Collection[str]) -> Html:
-        """The sliders' values, for a page with no sliders."""
-        values = self.values(dials)
-        parts = [
-            f"{title}: {', '.join(own)}."
-            for title, names in (("Variances", self.terms.random), ("Sizes of effects", self.terms.fixed))
-            if (own := [f"{self.name(n)} {short(values[n])}" for n in values if n in names and n in shown])
-        ]
-        return tag("p", " ".join(parts))
-
-
-def short(value: float) -> str:
-    return f"{float(f'{value:.4g}'):.10g}"

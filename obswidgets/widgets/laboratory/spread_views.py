@@ -5,83 +5,111 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from obswidgets._typing import Floats
-from obswidgets.display.charts.distributions import log_axis, signed_axis
+from obswidgets.display.charts.distributions import Axis, log_axis, signed_axis
 from obswidgets.display.markup import note, swatch, tag
-from obswidgets.planning.simulation.expectations import expectations, share
+from obswidgets.planning.simulation.expectations import expectations
+from obswidgets.planning.simulation.rates import rate_of
+from obswidgets.planning.simulation.trials import Trials
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
-from obswidgets.widgets.laboratory.result_tables import percent, table
-from obswidgets.widgets.laboratory.slider_model import SliderModel, short
+from obswidgets.widgets.laboratory.result_tables import Row, headed, percent, quiet, short, table
+from obswidgets.widgets.laboratory.slider_model import SliderModel
+
+# An error below this share of its average is rounding: the values are all the same.
+_NO_SPREAD = 1e-9
 
 
-def by_stratum(model: SliderModel, rows: Sequence[Sequence[object]]) -> list[list[list[object]]]:
-    """A row for each line, in groups, led by its stratum's name."""
-    return [
-        [
-            [not i and swatch(model.colour(stratum), model.name(stratum)), *row]
-            for i, (_, row) in enumerate(own)
-        ]
-        for stratum, own in groupby(zip(model.skeleton.lines, rows, strict=True), lambda x: x[0].stratum)
-    ]
+def mean_squares(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
+    model = experiment.model
+    skeleton = model.skeleton
+    truth = experiment.truth(settings)
+    ms_by_line = experiment.trials(truth).ms.to_numpy().T
+    expected = expectations(skeleton, truth).total
+    # The axis stays put while the sliders move, until an expectation comes near one of its ends.
+    lowest = min(model.start.scale / 5, expected.min() / 3)
+    highest = max(100 * model.start.scale, 2 * expected.max())
+    axis = log_axis(lowest, highest, 240)
 
-
-def averaged(values: Floats) -> list[object]:
-    """An average and its Monte Carlo error, to the error's first digit."""
-    mean, error = float(values.mean()), float(values.std()) / len(values) ** 0.5
-    if error <= 1e-9 * abs(mean):
-        return [f"{mean:.2f}" if 0.1 <= abs(mean) < 100 else short(mean)]
-    decimals = -math.floor(math.log10(error))
-    texts = [f"{round(x, decimals) + 0.0:.{max(decimals, 0)}f}" for x in (mean, error)]
-    return [texts[0], tag("span", f" ± {texts[1]}", class_="ow-quiet")]
-
-
-def mean_squares(bench: LaboratorySettings, rig: Experiment) -> list[object]:
-    model, skeleton, truth = rig.model, rig.model.skeleton, rig.model.truth(bench.dials)
-    ms, expected = rig.trials(truth).ms.to_numpy().T, expectations(skeleton, truth).total
-    axis = log_axis(
-        min(model.start.scale / 5, expected.min() / 3), max(100 * model.start.scale, 2 * expected.max()), 240
-    )
-    rows = [
-        [
-            [line.source, tag("div", skeleton.notation.ems(line), class_="ow-quiet")],
-            line.df,
-            short(value),
-            averaged(own),
-            axis.ridge(own, model.colour(line.stratum), value, 40),
-        ]
-        for line, own, value in zip(skeleton.lines, ms, expected, strict=True)
-    ]
+    rows = []
+    for line, ms, expectation in zip(skeleton.lines, ms_by_line, expected, strict=True):
+        source = [line.source, tag("div", skeleton.notation.ems(line), class_="ow-quiet")]
+        histogram = axis.ridge(ms, model.colour(line.stratum), expectation, 40)
+        rows.append([source, line.df, short(expectation), averaged(ms), histogram])
     header = ["stratum", "source and what it expects", "df", "E(MS)", "average", axis.labels()]
     return [
         table("Mean squares", header, "llrrrp", by_stratum(model, rows)),
         note(
-            f"Each histogram is one mean square in {rig.count:,} simulated trials, on a logarithmic scale. "
-            "The line is its expectation and the dot its average; ± is the Monte Carlo standard error. Few "
-            "df make a wide spread."
+            f"Each histogram is one mean square in {experiment.trial_count:,} simulated trials, on a "
+            "logarithmic scale. The line is its expectation and the dot its average; ± is the Monte Carlo "
+            "standard error. Few df make a wide spread."
         ),
         note(skeleton.notation.legend()),
     ]
 
 
-def components(bench: LaboratorySettings, rig: Experiment) -> list[object]:
-    model, truth = rig.model, rig.model.truth(bench.dials)
-    trials = rig.trials(truth)
-    known = [name for name in trials.estimates if trials.estimates[name].notna().all()]
-    unknown = [name for name in trials.estimates if name not in known]
-    rows, axis = [], signed_axis(2 * max(model.start.scale * 2, *truth.variances.values()))
-    for name in known:
-        own, value, colour = trials.estimates[name].to_numpy(), truth.variances[name], model.colour(name)
-        covered = (trials.lower[name].to_numpy() <= value) & (value <= trials.upper[name].to_numpy())
-        rates = [percent(*share(events)) for events in (own < 0, covered)]
-        ridge = axis.ridge(own, colour, value, 52)
-        rows.append([swatch(colour, model.name(name)), short(value), averaged(own), *rates, ridge])
-    rows += [[model.name(name), "", "", "", "", "No error df set this one apart."] for name in unknown]
+def components(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
+    model = experiment.model
+    truth = experiment.truth(settings)
+    trials = experiment.trials(truth)
+    axis = signed_axis(2 * max(model.start.scale * 2, *truth.variances.values()))
+
+    estimated: list[Row] = []
+    unknown: list[Row] = []
+    for name in trials.estimates:
+        if trials.estimates[name].notna().all():
+            estimated.append(_component_row(model, trials, name, truth.variances[name], axis))
+        else:
+            unknown.append([model.name(name), "", "", "", "", "No error df set this one apart."])
     header = ["component", "true", "average", "negative", "interval covers", axis.labels()]
     return [
-        table("Component estimates", header, "lrrrrp", [[row] for row in rows]),
+        table("Component estimates", header, "lrrrrp", [[row] for row in estimated + unknown]),
         note(
-            f"Each histogram is one component's estimate in {rig.count:,} simulated trials, red where it is "
-            "negative. The line is the true value and the dot the average. The intervals claim 95%; ± is the "
-            "Monte Carlo standard error."
+            f"Each histogram is one component's estimate in {experiment.trial_count:,} simulated trials, red "
+            "where it is negative. The line is the true value and the dot the average. The intervals claim "
+            "95%; ± is the Monte Carlo standard error."
         ),
         [note(text) for text in trials.notes],
     ]
+
+
+def _component_row(model: SliderModel, trials: Trials, name: str, variance: float, axis: Axis) -> Row:
+    estimates = trials.estimates[name].to_numpy()
+    lower = trials.lower[name].to_numpy()
+    upper = trials.upper[name].to_numpy()
+    negative = rate_of(estimates < 0)
+    covered = rate_of((lower <= variance) & (variance <= upper))
+    colour = model.colour(name)
+    return [
+        swatch(colour, model.name(name)),
+        short(variance),
+        averaged(estimates),
+        percent(*negative),
+        percent(*covered),
+        axis.ridge(estimates, colour, variance, 52),
+    ]
+
+
+def by_stratum(model: SliderModel, rows: Sequence[Row]) -> list[list[Row]]:
+    """A row for each line of the table, in groups that are led by their stratum's name."""
+    lines = model.skeleton.lines
+    groups = []
+    for stratum, places in groupby(range(len(lines)), lambda place: lines[place].stratum):
+        heading = swatch(model.colour(stratum), model.name(stratum))
+        groups.append(headed(heading, [rows[place] for place in places]))
+    return groups
+
+
+def averaged(values: Floats) -> list[object]:
+    """An average and its Monte Carlo error, to the error's first digit."""
+    mean = float(values.mean())
+    error = float(values.std()) / len(values) ** 0.5
+    if error <= _NO_SPREAD * abs(mean):
+        if 0.1 <= abs(mean) < 100:
+            return [f"{mean:.2f}"]
+        return [short(mean)]
+    decimals = -math.floor(math.log10(error))
+    return [_rounded(mean, decimals), quiet(f" ± {_rounded(error, decimals)}")]
+
+
+def _rounded(value: float, decimals: int) -> str:
+    """Negative decimals round to tens or hundreds. Adding zero turns -0.0 into 0.0."""
+    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"

@@ -1,105 +1,136 @@
 """The laboratory's views, with their sliders. The widget and the explorer's Simulate tab both show these."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from obswidgets.display.field.map import as_images
-from obswidgets.display.markup import note, tag
+from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
-from obswidgets.widgets.laboratory import field_view, shuffle_view, size_views, spread_views
+from obswidgets.widgets.laboratory import error_rate_views, field_view, randomization_view, spread_views
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
+from obswidgets.widgets.laboratory.result_tables import advice_card
 from obswidgets.widgets.laboratory.slider_model import SliderModel
+from obswidgets.widgets.laboratory.sliders import slider_groups, sliders_in_words
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Regions
 
+Draw = Callable[[LaboratorySettings, Experiment], object]
 
-class View(NamedTuple):
-    """`uses` says which sliders change the view: those of random terms, fixed terms, both or neither."""
+
+@dataclass(frozen=True)
+class View:
+    """A tab of the laboratory: what it draws, any controls of its own, and which sliders change it."""
 
     label: str
-    body: Callable[[LaboratorySettings, Experiment], object]
-    uses: tuple[str, ...]
-    controls: Callable[[LaboratorySettings, Experiment], object] = lambda bench, rig: None
+    body: Draw
+    controls: Draw | None = None
+    uses_variances: bool = True
+    uses_effects: bool = False
+
+    def slider_terms(self, model: SliderModel) -> list[str]:
+        names: list[str] = []
+        if self.uses_variances:
+            names += model.terms.random
+        if self.uses_effects:
+            names += model.terms.fixed
+        return names
 
 
 VIEWS = {
-    "field": View("Field", field_view.view, ("random", "fixed"), field_view.controls),
-    "mean squares": View("Mean squares", spread_views.mean_squares, ("random", "fixed")),
-    "components": View("Components", spread_views.components, ("random",)),
-    "tests": View("Right and wrong tests", size_views.tests, ("random",)),
-    "quasi": View("Quasi-F", size_views.quasi, ("random", "fixed"), size_views.quasi_controls),
-    "direct": View("χ² or F", size_views.direct, ("random",)),
-    "randomization": View("Re-randomize", shuffle_view.view, (), shuffle_view.controls),
+    "field": View("Field", field_view.view, field_view.controls, uses_effects=True),
+    "mean squares": View("Mean squares", spread_views.mean_squares, uses_effects=True),
+    "components": View("Components", spread_views.components),
+    "tests": View("Right and wrong tests", error_rate_views.right_and_wrong),
+    "quasi": View("Quasi-F", error_rate_views.quasi, error_rate_views.quasi_controls, uses_effects=True),
+    "direct": View("χ² or F", error_rate_views.direct),
+    "randomization": View(
+        "Re-randomize", randomization_view.view, randomization_view.controls, uses_variances=False
+    ),
 }
 
 
-def update(bench: LaboratorySettings, action: Action, model: SliderModel) -> LaboratorySettings:
+def update(settings: LaboratorySettings, action: Action, model: SliderModel) -> LaboratorySettings:
     match action.name:
         case "lab.view":
-            return replace(bench, view=action.choice(VIEWS))
+            return replace(settings, view=action.choice(VIEWS))
         case "lab.dial":
-            return replace(bench, dials=model.turned(bench.dials, action))
+            return replace(settings, dials=model.moved(settings.dials, action))
         case "lab.draw":
-            return replace(bench, seed=bench.seed + 1)
+            return replace(settings, seed=settings.seed + 1)
         case "lab.reset":
-            return replace(bench, dials=(), layers=None, patchiness=LaboratorySettings.patchiness)
+            return replace(settings, dials=(), layers=None, patchiness=LaboratorySettings.patchiness)
         case "lab.layers":
             count = len(field_view.layer_terms(model))
             layers = action.integer("The number of layers", 1, count)
-            return replace(bench, layers=None if layers == count else layers)
+            if layers == count:
+                return replace(settings, layers=None)
+            return replace(settings, layers=layers)
         case "lab.line":
-            return replace(bench, line=str(action.value))
+            return replace(settings, line=str(action.value))
         case "lab.plan":
-            return replace(bench, plan=bench.plan + 1)
+            return replace(settings, plan=settings.plan + 1)
         case "lab.patchiness":
-            return replace(bench, patchiness=action.number("The patches' share", 0, 0.95))
+            share = action.number("The patches' share", 0, randomization_view.MOST_PATCHINESS)
+            return replace(settings, patchiness=share)
     raise KeyError(action.name)
 
 
-def used_terms(view: View, model: SliderModel) -> list[str]:
-    return [name for kind in view.uses for name in getattr(model.terms, kind)]
-
-
-def body(bench: LaboratorySettings, rig: Experiment) -> object:
-    """A view that does not suit the design says so in its place."""
-    try:
-        shown = VIEWS.get(bench.view, VIEWS["field"]).body(bench, rig)
-    except ObsError as error:
-        return tag("p", str(error), class_="ow-card")
-    skeleton = rig.model.skeleton
-    plain = skeleton.structure and not skeleton.design.covariates
-    return [shown, not plain and [note(text) for text in skeleton.structure_notes]]
-
-
-def static(bench: LaboratorySettings, rig: Experiment) -> list[object]:
-    """A view with its sliders' values in words."""
-    view = VIEWS.get(bench.view, VIEWS["field"])
-    return [rig.model.settings(bench.dials, used_terms(view, rig.model)), as_images(body(bench, rig))]
-
-
 def regions(
-    bench: LaboratorySettings,
-    rig: Experiment,
+    settings: LaboratorySettings,
+    experiment: Experiment,
     views: Sequence[str] = tuple(VIEWS),
     sliders: Collection[str] | None = None,
 ) -> Regions:
-    view, model = VIEWS.get(bench.view, VIEWS["field"]), rig.model
-    names = [name for name in used_terms(view, model) if sliders is None or name in sliders]
-    again = ui.button("lab.draw", "Draw again" if view.uses else "Another field")
-    labels = {name: VIEWS[name].label for name in views}
-    inside = tag("div", ui.slot("lab-dials"), ui.slot("lab-view"), class_="ow-bench")
+    """The tabs for `views`, the controls, and the open view. `sliders` are the terms that get one, or all."""
+    frame: object = tag("div", ui.slot("lab-dials"), ui.slot("lab-view"), class_="ow-bench")
+    if len(views) > 1:
+        labels = {name: VIEWS[name].label for name in views}
+        tabs = ui.tabs("lab.view", "Laboratory views", labels, settings.view)
+        frame = [tabs, ui.panel(_open_view(settings).label, frame)]
     return {
-        "lab": [ui.tabs("lab.view", "Laboratory views", labels, bench.view), ui.panel(view.label, inside)]
-        if len(views) > 1
-        else inside,
-        "lab-dials": tag(
-            "div",
-            tag("div", view.controls(bench, rig), class_="ow-dials"),
-            model.sliders("lab.dial", bench.dials, names),
-            ui.row(again, ui.button("lab.reset", "Reset")),
-            class_="ow-stack",
-        ),
-        "lab-view": tag("div", body(bench, rig), class_="ow-stack"),
+        "lab": frame,
+        "lab-dials": _controls(settings, experiment, sliders),
+        "lab-view": tag("div", _body(settings, experiment), class_="ow-stack"),
     }
+
+
+def static(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
+    """The open view, with its sliders' values in words."""
+    names = _open_view(settings).slider_terms(experiment.model)
+    return [sliders_in_words(experiment.model, settings.dials, names), as_images(_body(settings, experiment))]
+
+
+def _open_view(settings: LaboratorySettings) -> View:
+    """A saved file may name a view that does not exist."""
+    return VIEWS.get(settings.view, VIEWS["field"])
+
+
+def _controls(settings: LaboratorySettings, experiment: Experiment, sliders: Collection[str] | None) -> Html:
+    view = _open_view(settings)
+    names = view.slider_terms(experiment.model)
+    if sliders is not None:
+        names = [name for name in names if name in sliders]
+    own_controls = None
+    if view.controls:
+        own_controls = view.controls(settings, experiment)
+    again = "Draw again" if view.uses_variances else "Another field"
+    return tag(
+        "div",
+        tag("div", own_controls, class_="ow-dials"),
+        slider_groups(experiment.model, "lab.dial", settings.dials, names),
+        ui.row(ui.button("lab.draw", again), ui.button("lab.reset", "Reset")),
+        class_="ow-stack",
+    )
+
+
+def _body(settings: LaboratorySettings, experiment: Experiment) -> object:
+    """A view that does not suit the design says so in its place."""
+    try:
+        body = _open_view(settings).body(settings, experiment)
+    except ObsError as error:
+        return advice_card(error)
+    skeleton = experiment.model.skeleton
+    if skeleton.structure and not skeleton.design.covariates:
+        return body
+    return [body, [note(text) for text in skeleton.structure_notes]]

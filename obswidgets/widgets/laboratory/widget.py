@@ -10,10 +10,11 @@ import pandas as pd
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import tag
-from obswidgets.planning.simulation.draws import require_trials, whole_seed
-from obswidgets.widgets.laboratory import views as panel
-from obswidgets.widgets.laboratory.design_choice import CONTROLS, DesignChoice, chosen_sliders, first_choice
+from obswidgets.planning.arguments import require_trials, whole_seed
+from obswidgets.widgets.laboratory import views as laboratory_views
+from obswidgets.widgets.laboratory.design_choice import CONTROLS, DesignChoice, first_choice
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
+from obswidgets.widgets.laboratory.sliders import chosen_sliders
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.arguments import chosen
 from obswidgets.widgets.shared.base import Widget
@@ -22,8 +23,10 @@ from obswidgets.widgets.shared.page import Regions
 
 @dataclass(frozen=True)
 class State:
+    """The design and the settings, and then the arguments of `laboratory` that say what is shown."""
+
     choice: DesignChoice
-    bench: LaboratorySettings
+    settings: LaboratorySettings
     views: tuple[str, ...]
     controls: tuple[str, ...]
     sliders: tuple[str, ...] | None
@@ -31,31 +34,45 @@ class State:
 
 
 class Laboratory(Widget[State]):
+    """Simulated trials with a slider for each variance and effect. `ow.laboratory` makes one.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> lab = ow.laboratory("nested", trials=200)
+    >>> lab.act("lab.view", "components")
+    >>> "interval covers" in lab.html
+    True
+    """
+
     title = "laboratory"
 
     def __init__(self, state: State) -> None:
-        self._rigs = lru_cache(maxsize=1)(Experiment)
+        self._cached_experiment = lru_cache(maxsize=1)(Experiment)
         super().__init__(state)
 
-    def _rig(self, state: State) -> Experiment:
-        return self._rigs(state.choice.model, state.bench.seed, state.trials)
+    def _experiment(self, state: State) -> Experiment:
+        return self._cached_experiment(state.choice.model, state.settings.seed, state.trials)
 
     def update(self, state: State, action: Action) -> State:
         if action.name.startswith("lab."):
-            return replace(state, bench=panel.update(state.bench, action, state.choice.model))
+            return replace(
+                state, settings=laboratory_views.update(state.settings, action, state.choice.model)
+            )
         if action.name == "design":
-            state = replace(state, bench=replace(state.bench, dials=(), layers=None), sliders=None)
+            # Another design has other terms, so its sliders start afresh.
+            state = replace(state, settings=replace(state.settings, dials=(), layers=None), sliders=None)
         return replace(state, choice=state.choice.update(action))
 
     def view(self, state: State) -> Regions:
         return {
-            "choice": tag("div", state.choice.controls(state.controls), class_="ow-choice"),
-            **panel.regions(state.bench, self._rig(state), state.views, state.sliders),
+            "choice": state.choice.controls(state.controls),
+            **laboratory_views.regions(state.settings, self._experiment(state), state.views, state.sliders),
         }
 
     def static(self, state: State) -> object:
         title = tag("p", tag("b", f"{state.choice.recipe.title}, simulated"))
-        return [title, panel.static(state.bench, self._rig(state))]
+        return [title, laboratory_views.static(state.settings, self._experiment(state))]
 
 
 def laboratory(
@@ -73,16 +90,54 @@ def laboratory(
     controls: Iterable[str] | None = None,
     trials: int | None = None,
 ) -> Laboratory:
-    """Simulated trials, with a slider for each variance and effect.
+    """A widget of simulated trials, with a slider for each variance and effect.
 
-    `components` and `effects` are where the sliders start, as in `simulate`; an effect may also be one
-    number, its largest value less its smallest. To show one part, list some `views` ("field", "mean squares",
-    "components", "tests", "quasi", "direct", "randomization"), the terms that get `sliders`, and some
-    `controls` ("design", "levels", "random").
+    Parameters
+    ----------
+    design : Design, Recipe or str, default "split-plot"
+        The design, or its name in `ow.designs`.
+    levels : mapping or DataFrame, optional
+        The number of levels of each factor, or a layout with a row for each plot.
+    components, effects : mapping, optional
+        Where the sliders start, as in `simulate`. A term's effects may also be one number, their largest
+        less their smallest.
+    seed : int, default 1
+        The seed of the first draws.
+    replicates : int, optional
+        The number of plots for each combination of the factors.
+    random : list of str, optional
+        The random treatment factors, in place of the design's own.
+    observed : list of str, optional
+        The factors that cannot be randomized, such as sites.
+    views : list of str, optional
+        Some of "field", "mean squares", "components", "tests", "quasi", "direct" and "randomization". The
+        first is open. All are shown unless given.
+    sliders : list of str, optional
+        The terms that get a slider. All do unless given.
+    controls : list of str, optional
+        Some of "design", "levels" and "random". All are shown unless given.
+    trials : int, optional
+        How many trials to simulate. Unless given, from 200 to 4,000: as many as keep the sliders lively.
+
+    Returns
+    -------
+    Laboratory
+        The widget, which shows when it is the last line of a cell.
+
+    Examples
+    --------
+    See how often one pooled error finds a difference between varieties where there is none.
+
+    >>> import obswidgets as ow
+    >>> lab = ow.laboratory("split-plot", views=["tests"], sliders=["block:variety"], controls=[])
+    >>> "one pooled error" in lab.html
+    True
     """
     choice = first_choice(design, levels, components, effects, replicates, random, observed)
     if trials is not None:
         require_trials(trials, choice.model.layout.plots)
-    shown = chosen("views", views, panel.VIEWS) or tuple(panel.VIEWS)
-    bench, dials = LaboratorySettings(shown[0], seed=whole_seed(seed)), chosen_sliders(choice, sliders)
-    return Laboratory(State(choice, bench, shown, chosen("controls", controls, CONTROLS), dials, trials))
+    shown_views = chosen("views", views, laboratory_views.VIEWS) or tuple(laboratory_views.VIEWS)
+    settings = LaboratorySettings(view=shown_views[0], seed=whole_seed(seed))
+    shown_sliders = chosen_sliders(choice.model, sliders)
+    shown_controls = chosen("controls", controls, CONTROLS)
+    return Laboratory(State(choice, settings, shown_views, shown_controls, shown_sliders, trials))

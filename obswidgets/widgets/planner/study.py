@@ -1,71 +1,93 @@
 """The planner's settings, and the designs that stay the same while its sliders move."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from obswidgets._typing import Floats
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.planning.power.curves import Signals, best_places
+from obswidgets.planning.power.line_power import PowerSettings
 from obswidgets.planning.power.replication import Replication
-from obswidgets.planning.power.rivals import Rival, rivals
-from obswidgets.planning.simulation.error_rates import no_tests
-from obswidgets.planning.simulation.expectations import Expectations, expectations
-from obswidgets.planning.simulation.truth import Truth, read_components
+from obswidgets.planning.power.rivals import Rival, noise_from, rivals
+from obswidgets.planning.simulation.expectations import Expectations
+from obswidgets.planning.simulation.line_tests import no_tests
+from obswidgets.planning.simulation.mistakes import random_treatments
 from obswidgets.widgets.laboratory.design_choice import DesignChoice
-from obswidgets.widgets.laboratory.slider_model import Dials
+from obswidgets.widgets.laboratory.slider_model import SliderPositions
 
 # Enough to draw a curve, and few enough for a slider.
 CURVE_TRIALS = 2_000
-_MOST_COUNT, _MOST_COPIES = 100, 8
+# The search for the least replication stops sooner than that of `ow.power`, to keep up with a slider.
+_MOST_COUNT = 100
+_MOST_COPIES = 8
 
 
 @dataclass(frozen=True)
-class Settings:
+class PlannerSettings:
+    """What the user has set. `vary` is what to add more of, and `rival` names the second design."""
+
     view: str = "power"
-    dials: Dials = ()
+    positions: SliderPositions = ()
     alpha: float = 0.05
     target: float = 0.8
     vary: str = ""
     rival: str = ""
     seed: int = 1
 
+    @property
+    def for_power(self) -> PowerSettings:
+        return PowerSettings(self.alpha, trials=CURVE_TRIALS)
+
 
 class Study:
+    """One design, its other sizes and its rivals. Each is worked out on first use, and then kept."""
+
     def __init__(self, choice: DesignChoice, versus: Design | None = None) -> None:
-        self.choice, self.model, self.versus = choice, choice.model, versus
+        self.choice = choice
+        self.model = choice.model
+        self._versus = versus
         self._replications: dict[str, Replication] = {}
         self._signals: dict[Skeleton, Signals] = {}
 
     @cached_property
     def places(self) -> dict[str, int]:
-        if not (places := best_places(self.model.skeleton)):
+        """The terms on show, and the line that tests each."""
+        places = best_places(self.model.skeleton)
+        if not places:
             raise no_tests(self.model.skeleton)
         return places
 
     def replication(self, vary: str = "") -> Replication:
+        """The design at other sizes. If `vary` is blank or no longer a choice, the usual thing is varied."""
         if vary not in self._replications:
-            known = vary if vary and vary in self.replication().choices else None
-            made = Replication(self.choice.recipe, self.choice.frame, vary=known)
-            made.most = min(
-                made.most, _MOST_COPIES if made.vary == "copies" else max(_MOST_COUNT, 3 * made.count)
-            )
-            self._replications[vary] = made
+            varied = None
+            if vary and vary in self.replication().choices:
+                varied = vary
+            replication = Replication(self.choice.recipe, self.choice.frame, vary=varied)
+            most = max(_MOST_COUNT, 3 * replication.count)
+            if replication.vary == "copies":
+                most = _MOST_COPIES
+            replication.most = min(replication.most, most)
+            self._replications[vary] = replication
         return self._replications[vary]
 
     @cached_property
     def rivals(self) -> dict[str, Rival]:
-        model, found = self.model, {}
-        if self.versus and self.choice.own and self.choice.name == self.choice.own.name:
-            design = model.layout.design
-            random = [name for name in design.random if name not in design.unit_terms]
-            versus = replace(self.versus, random=random, restricted=design.restricted)
-            other = Skeleton(TermPartitions(model.layout.under(versus)))
-            found[f"units {self.versus.units}" if self.versus.units else "no units"] = Rival(
-                model.terms, other
-            )
-        return found | rivals(model.skeleton, self.replication(), model.observed, model.words)
+        """The second designs on offer, by their labels. The caller's own comes first."""
+        model = self.model
+        offered = {}
+        if self._versus and self.choice.is_original_design:
+            label = f"units {self._versus.units}" if self._versus.units else "no units"
+            offered[label] = self._as_rival(self._versus)
+        return offered | rivals(model.skeleton, self.replication(), model.observed, model.words)
+
+    def _as_rival(self, versus: Design) -> Rival:
+        """A second design on the first one's plots, and with its mixed model."""
+        layout = self.model.layout
+        design = replace(versus, random=random_treatments(layout.design), restricted=layout.design.restricted)
+        return Rival(self.model.terms, Skeleton(TermPartitions(layout.under(design))))
 
     def signals(self, skeleton: Skeleton) -> Signals:
         if skeleton not in self._signals:
@@ -74,10 +96,11 @@ class Study:
             self._signals[skeleton] = Signals(skeleton, shapes)
         return self._signals[skeleton]
 
-    def expected(
-        self, skeleton: Skeleton, values: dict[str, float], noise: Floats | None = None
-    ) -> Expectations:
-        if noise is None:
-            variances = {name: values[name] for name in self.model.terms.random}
-            noise = expectations(skeleton, Truth(read_components(skeleton.terms, variances)[0])).noise
+    def expected(self, skeleton: Skeleton, values: Mapping[str, float]) -> Expectations:
+        """What the lines of this design expect at the sliders' values, at its own size or another."""
+        noise = noise_from(skeleton, self.model.variances(values))
         return Expectations(noise, self.signals(skeleton).at(values))
+
+    def expected_of_rival(self, rival: Rival, values: Mapping[str, float]) -> Expectations:
+        noise = rival.noise(self.model.variances(values))
+        return Expectations(noise, self.signals(rival.skeleton).at(values))

@@ -1,175 +1,206 @@
 """The planner: how large a trial, which design, and its field plan."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from obswidgets.design.catalogue.entries import resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
-from obswidgets.display.field.book import FieldBook, randomize
 from obswidgets.display.field.map import as_images
-from obswidgets.display.markup import note, scrolling, tag
+from obswidgets.display.markup import Html, tag
 from obswidgets.errors import ObsError, require_choice
-from obswidgets.planning.power.power import probability
-from obswidgets.planning.simulation.draws import whole_seed
-from obswidgets.planning.simulation.truth import spare_response
-from obswidgets.widgets.laboratory.design_choice import CONTROLS, DesignChoice, chosen_sliders, first_choice
-from obswidgets.widgets.planner import power_views
-from obswidgets.widgets.planner.study import Settings, Study
+from obswidgets.planning.arguments import probability, whole_seed
+from obswidgets.widgets.laboratory.design_choice import CONTROLS, DesignChoice, first_choice
+from obswidgets.widgets.laboratory.result_tables import advice_card
+from obswidgets.widgets.laboratory.sliders import chosen_sliders, slider_groups, sliders_in_words
+from obswidgets.widgets.planner import compare_view, plan_view, power_view
+from obswidgets.widgets.planner.curve_charts import Panel
+from obswidgets.widgets.planner.study import PlannerSettings, Study
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.arguments import chosen
 from obswidgets.widgets.shared.base import Widget
 from obswidgets.widgets.shared.page import Regions
 
-VIEWS = {"power": "Power and size", "compare": "Two designs", "plan": "Field plan"}
+# A browser holds whole numbers exactly up to here.
+_LARGEST_SEED = 2**53
+
+
+class View(NamedTuple):
+    label: str
+    panel: Callable[[PlannerSettings, Study], Panel]
+
+
+VIEWS = {
+    "power": View("Power and size", power_view.view),
+    "compare": View("Two designs", compare_view.view),
+    "plan": View("Field plan", plan_view.view),
+}
 
 
 @dataclass(frozen=True)
 class State:
+    """The design and the settings, and then the arguments of `planner` that say what is shown."""
+
     choice: DesignChoice
-    own: Settings
+    settings: PlannerSettings
     views: tuple[str, ...]
     controls: tuple[str, ...]
     sliders: tuple[str, ...] | None
     versus: Design | None
 
 
-def _percent(chance: float) -> float:
-    value = round(100 * chance, 6)
-    return int(value) if value.is_integer() else value
-
-
-def _book(state: State) -> FieldBook:
-    recipe = state.choice.recipe
-    return randomize(recipe, state.choice.frame, state.own.seed, response=spare_response(recipe.design))
-
-
-def _plan(state: State) -> list[object]:
-    book = _book(state)
-    response = book.table.columns[-1]
-    code = f'data = ow.read_table("field_book.csv")\now.anova(data, {response!r}, ow.{book.design!r})'
-    return [
-        scrolling("Field plan", book.to_html()),
-        note(f"Fill in the field book's column {response}, and it is ready to analyse:"),
-        ui.code(code),
-    ]
-
-
 class Planner(Widget[State]):
+    """Power curves, two designs side by side, and a field plan. `ow.planner` makes one.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> planner = ow.planner("randomized-blocks")
+    >>> planner.act("view", "compare")
+    >>> "completely randomized" in planner.html
+    True
+    """
+
     title = "planner"
 
     def __init__(self, state: State) -> None:
-        self._desks = lru_cache(maxsize=1)(Study)
+        self._cached_study = lru_cache(maxsize=1)(Study)
         super().__init__(state)
 
+    def _study(self, state: State) -> Study:
+        return self._cached_study(state.choice, state.versus)
+
     def update(self, state: State, action: Action) -> State:
-        own, choice, desk = state.own, state.choice, self._desks(state.choice, state.versus)
         match action.name:
-            case "view":
-                own = replace(own, view=action.choice(VIEWS))
-            case "dial":
-                own = replace(own, dials=choice.model.turned(own.dials, action))
-            case "reset":
-                own = replace(own, dials=())
-            case "alpha":
-                own = replace(own, alpha=action.number("The level, in percent,", 0.01, 50) / 100)
-            case "target":
-                own = replace(own, target=action.number("The wanted power, in percent,", 10, 99) / 100)
-            case "vary":
-                own = replace(own, vary=action.choice(desk.replication().choices))
-            case "rival":
-                own = replace(own, rival=action.choice(desk.rivals))
-            case "seed":
-                own = replace(own, seed=action.integer("The seed", 0, 2**53))
-            case "again":
-                own = replace(own, seed=own.seed + 1)
-            case "observed":
-                require_choice("factor", action.key, choice.recipe.design.factors)
-                others = [factor for factor in choice.recipe.observed if factor != action.key]
-                choice = choice.changed(observed=(*others, *[action.key] * (not action.value)))
             case "design":
-                own = replace(own, dials=(), vary="", rival="")
-                return replace(state, choice=choice.update(action), own=own, sliders=None)
-            case _:
-                choice = choice.update(action)
-        return replace(state, choice=choice, own=own)
-
-    def _shown(self, state: State) -> power_views.Shown:
-        desk = self._desks(state.choice, state.versus)
-        desk.model.skeleton  # noqa: B018 (a design with no analysis is refused, and the last good one stays)
-        try:
-            if state.own.view == "plan":
-                return _plan(state), {}
-            return (power_views.power if state.own.view == "power" else power_views.compare)(state.own, desk)
-        except ObsError as error:
-            return [tag("p", str(error), class_="ow-card")], {}
-
-    def _sliding(self, state: State) -> list[str]:
-        terms = state.choice.model.terms
-        return [
-            n for n in (*terms.random, *terms.fixed_treatments) if state.sliders is None or n in state.sliders
-        ]
-
-    def _side(self, state: State) -> list[object]:
-        own, recipe, desk = state.own, state.choice.recipe, self._desks(state.choice, state.versus)
-        if own.view == "plan":
-            ticks = [
-                ui.row(ui.checkbox("observed", factor, factor not in recipe.observed, factor))
-                for factor in recipe.design.treatment_factors
-            ]
-            return [
-                ui.number("seed", "Seed", own.seed, min=0),
-                ui.row(ui.button("again", "Randomize again")),
-                note("The same seed gives the same plan. Use a new one for each trial."),
-                bool(ticks)
-                and tag("fieldset", tag("legend", "Assigned at random"), ticks, class_="ow-ticks"),
-                ui.row(ui.download("book", "Field book (CSV)"), ui.download("map", "Map (SVG)")),
-            ]
-        replication = desk.replication(own.vary)
-        if own.view == "compare":
-            menu = bool(desk.rivals) and ui.select("rival", "Second design", list(desk.rivals), own.rival)
-        else:
-            things = {vary: replication.describe(vary) for vary in replication.choices}
-            menu = len(things) > 1 and ui.select("vary", "Add more", things, replication.vary)
-        return [
-            tag("div", menu, class_="ow-dials"),
-            desk.model.sliders("dial", own.dials, self._sliding(state)),
-            tag(
-                "div",
-                ui.number("alpha", "Level of test, %", _percent(own.alpha), step="any"),
-                ui.number("target", "Wanted power, %", _percent(own.target), step=5),
-                class_="ow-dials",
-            ),
-            ui.row(ui.button("reset", "Reset")),
-        ]
+                # Another design has other terms and other rivals, so those settings start afresh.
+                settings = replace(state.settings, positions=(), vary="", rival="")
+                return replace(state, choice=state.choice.update(action), settings=settings, sliders=None)
+            case "levels" | "replicates" | "random" | "restricted":
+                return replace(state, choice=state.choice.update(action))
+            case "observed":
+                return replace(state, choice=_with_assignment(state.choice, action))
+        return replace(state, settings=_updated(state.settings, action, self._study(state)))
 
     def view(self, state: State) -> Regions:
-        body, plots = self._shown(state)
-        inside = tag("div", ui.slot("plan-side"), ui.slot("plan-view"), class_="ow-bench")
-        tabs = ui.tabs("view", "Planner views", {name: VIEWS[name] for name in state.views}, state.own.view)
+        study = self._study(state)
+        open_view = state.settings.view
+        panel = _panel(state.settings, study)
+        frame: object = tag("div", ui.slot("plan-side"), ui.slot("plan-view"), class_="ow-bench")
+        if len(state.views) > 1:
+            labels = {name: VIEWS[name].label for name in state.views}
+            tabs = ui.tabs("view", "Planner views", labels, open_view)
+            frame = [tabs, ui.panel(VIEWS[open_view].label, frame)]
+        if open_view == "plan":
+            side = plan_view.controls(state.settings, study)
+        else:
+            side = _power_controls(state.settings, study, state.sliders)
         return {
-            "choice": tag("div", state.choice.controls(state.controls), class_="ow-choice"),
-            "plan": [tabs, ui.panel(VIEWS[state.own.view], inside)] if len(state.views) > 1 else inside,
-            "plan-side": tag("div", self._side(state), class_="ow-stack"),
-            "plan-view": tag("div", body, class_="ow-stack"),
-            **plots,
+            "choice": state.choice.controls(state.controls),
+            "plan": frame,
+            "plan-side": tag("div", side, class_="ow-stack"),
+            "plan-view": tag("div", panel.body, class_="ow-stack"),
+            **panel.plots,
         }
 
     def static(self, state: State) -> object:
-        title, first = tag("p", tag("b", state.choice.recipe.title)), self._shown(state)[0][0]
-        values = state.choice.model.settings(state.own.dials, self._sliding(replace(state, sliders=None)))
-        return [title, state.own.view != "plan" and values, as_images(first)]
+        study = self._study(state)
+        main_table = _panel(state.settings, study).body[0]
+        parts = [tag("p", tag("b", state.choice.recipe.title))]
+        if state.settings.view != "plan":
+            parts.append(sliders_in_words(study.model, state.settings.positions, _slider_terms(study)))
+        return [*parts, as_images(main_table)]
 
     def file(self, state: State, action: Action) -> File:
-        book = _book(state)
-        if action.name == "map":
-            return File("field_map.svg", book.to_svg().encode("utf-8"))
-        return File("field_book.csv", str(book.to_csv()).encode("utf-8-sig"))
+        return plan_view.download(state.settings, self._study(state), action.name)
+
+
+def _updated(settings: PlannerSettings, action: Action, study: Study) -> PlannerSettings:
+    match action.name:
+        case "view":
+            return replace(settings, view=action.choice(VIEWS))
+        case "dial":
+            return replace(settings, positions=study.model.moved(settings.positions, action))
+        case "reset":
+            return replace(settings, positions=())
+        case "alpha":
+            return replace(settings, alpha=action.number("The level, in percent,", 0.01, 50) / 100)
+        case "target":
+            return replace(settings, target=action.number("The wanted power, in percent,", 10, 99) / 100)
+        case "vary":
+            return replace(settings, vary=action.choice(study.replication().choices))
+        case "rival":
+            return replace(settings, rival=action.choice(study.rivals))
+        case "seed":
+            return replace(settings, seed=action.integer("The seed", 0, _LARGEST_SEED))
+        case "again":
+            return replace(settings, seed=settings.seed + 1)
+    raise KeyError(action.name)
+
+
+def _with_assignment(choice: DesignChoice, action: Action) -> DesignChoice:
+    """A ticked factor is assigned at random, and one that is not ticked is observed."""
+    require_choice("factor", action.key, choice.recipe.design.factors)
+    observed = [factor for factor in choice.recipe.observed if factor != action.key]
+    if not action.value:
+        observed.append(action.key)
+    return choice.with_recipe(observed=tuple(observed))
+
+
+def _panel(settings: PlannerSettings, study: Study) -> Panel:
+    """A view that does not suit the design says so in its place."""
+    # A design with no analysis at all is refused here, so that the last good one stays.
+    _ = study.model.skeleton
+    try:
+        return VIEWS[settings.view].panel(settings, study)
+    except ObsError as error:
+        return Panel([advice_card(error)], {})
+
+
+def _slider_terms(study: Study) -> list[str]:
+    terms = study.model.terms
+    return [*terms.random, *terms.fixed_treatments]
+
+
+def _power_controls(settings: PlannerSettings, study: Study, sliders: tuple[str, ...] | None) -> list[object]:
+    """The controls beside either view of power."""
+    names = _slider_terms(study)
+    if sliders is not None:
+        names = [name for name in names if name in sliders]
+    alpha = ui.number("alpha", "Level of test, %", _in_percent(settings.alpha), step="any")
+    target = ui.number("target", "Wanted power, %", _in_percent(settings.target), step=5)
+    return [
+        tag("div", _menu(settings, study), class_="ow-dials"),
+        slider_groups(study.model, "dial", settings.positions, names),
+        tag("div", alpha, target, class_="ow-dials"),
+        ui.row(ui.button("reset", "Reset")),
+    ]
+
+
+def _menu(settings: PlannerSettings, study: Study) -> Html | None:
+    """The second design, or what to add more of, where there is anything to choose."""
+    if settings.view == "compare":
+        if not study.rivals:
+            return None
+        return ui.select("rival", "Second design", list(study.rivals), settings.rival)
+    replication = study.replication(settings.vary)
+    if len(replication.choices) < 2:
+        return None
+    things = {vary: replication.describe(vary) for vary in replication.choices}
+    return ui.select("vary", "Add more", things, replication.vary)
+
+
+def _in_percent(chance: float) -> float:
+    """As one would type it: 5, and not 5.0 or 5.000000001."""
+    value = round(100 * chance, 6)
+    if value.is_integer():
+        return int(value)
+    return value
 
 
 def planner(
@@ -189,20 +220,61 @@ def planner(
     sliders: Iterable[str] | None = None,
     controls: Iterable[str] | None = None,
 ) -> Planner:
-    """Power curves, two designs on the same number of plots, and a field plan to download.
+    """A widget with power curves, two designs on the same number of plots, and a field plan to download.
 
-    The arguments are those of `laboratory`, with the `views` "power", "compare" and "plan". `versus` is a
-    second design with the same treatments; its rivals are offered anyway.
+    Parameters
+    ----------
+    design, levels, components, effects
+        The design, and where the sliders start, as in `laboratory`.
+    alpha : float, default 0.05
+        The level of the tests.
+    replicates, random, observed
+        As in `laboratory`.
+    target : float, default 0.8
+        The wanted power.
+    versus : Design, Recipe or str, optional
+        A second design with the same treatments. It comes before the rivals that are offered anyway.
+    seed : int, default 1
+        The seed of the field plan.
+    views : list of str, optional
+        Some of "power", "compare" and "plan". The first is open. All are shown unless given.
+    sliders, controls
+        As in `laboratory`.
+
+    Returns
+    -------
+    Planner
+        The widget, which shows when it is the last line of a cell.
+
+    Examples
+    --------
+    Find how many blocks it takes to see a range of 20 between the varieties.
+
+    >>> import obswidgets as ow
+    >>> components = {"block": 214, "block:variety": 106, "Within": 177}
+    >>> planner = ow.planner("split-plot", components=components, effects={"variety": 20})
+    >>> "9 (108 plots)" in planner.html
+    True
     """
     choice = first_choice(design, levels, components, effects, replicates, random, observed)
-    other = None if versus is None else resolve_design(versus)
-    if other is not None:
-        choice.model.layout.under(other)
-        if other.treatment_terms != choice.recipe.design.treatment_terms:
-            raise ObsError(f"versus must have the same treatments, {choice.recipe.design.treatments!r}.")
-    shown = chosen("views", views, VIEWS) or tuple(VIEWS)
-    own = Settings(
-        shown[0], (), probability(alpha, "alpha"), probability(target, "target"), seed=whole_seed(seed)
+    second_design = None
+    if versus is not None:
+        second_design = _second_design(choice, versus)
+    shown_views = chosen("views", views, VIEWS) or tuple(VIEWS)
+    settings = PlannerSettings(
+        view=shown_views[0],
+        alpha=probability(alpha, "alpha"),
+        target=probability(target, "target"),
+        seed=whole_seed(seed),
     )
-    parts = chosen("controls", controls, CONTROLS), chosen_sliders(choice, sliders)
-    return Planner(State(choice, own, shown, *parts, other))
+    shown_controls = chosen("controls", controls, CONTROLS)
+    shown_sliders = chosen_sliders(choice.model, sliders)
+    return Planner(State(choice, settings, shown_views, shown_controls, shown_sliders, second_design))
+
+
+def _second_design(choice: DesignChoice, versus: Design | Recipe | str) -> Design:
+    design = resolve_design(versus)
+    choice.model.layout.under(design)  # Refuses a design that needs factors which these plots lack.
+    if design.treatment_terms != choice.recipe.design.treatment_terms:
+        raise ObsError(f"versus must have the same treatments, {choice.recipe.design.treatments!r}.")
+    return design
