@@ -12,8 +12,27 @@ class Sub(str):
     """A run of text set as a subscript."""
 
 
+# A cell is plain text, or runs of text of which some are subscripts.
 Cell = str | tuple[str, ...]
 
+# Rounding error lies beyond this many significant digits, and must not decide how a number is shown.
+_TRUSTED_DIGITS = 11
+# Lifts a tie such as 13.225 over the nearest float, which may lie just below it.
+_NUDGE = 1 + 1e-15
+# Lifts a power of ten that rounding has left just short.
+_LOG_ROUNDING = 1e-9
+# From here up, the trusted digits do not reach the decimals, and an F is shown with an exponent.
+_LARGE = 1e7
+# From here up, or with more decimals than these, a number is shown with an exponent.
+_HUGE = 1e12
+_MOST_DECIMALS = 8
+# df this near to a whole number are shown as one.
+_WHOLE_DF = 1e-6
+_SMALLEST_P = 0.0001
+
+_NOTE_WIDTH = 100
+_COLUMN_GAP = "  "
+_SIDES = {"l": "left", "r": "right"}
 _ASCII = {"σ": "s", "²": "2", "φ": "Q", "·": "*", "−": "-", "χ": "chi", "×": "x", "–": "-", "ξ": "xi"}
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -40,29 +59,44 @@ _LATEX = {
 
 
 def _runs(cell: Cell) -> tuple[str, ...]:
-    return (cell,) if isinstance(cell, str) else cell
+    if isinstance(cell, str):
+        return (cell,)
+    return cell
 
 
 def as_text(cell: Cell) -> str:
-    text = "".join(f"_{run}" if isinstance(run, Sub) else run for run in _runs(cell))
+    """A cell on one line, with an underscore before each subscript."""
+    text = ""
+    for run in _runs(cell):
+        if isinstance(run, Sub):
+            text += "_"
+        text += run
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else " " for c in text)
 
 
 def as_html(cell: Cell) -> str:
-    def escape(run: str) -> str:
+    """A cell as HTML in which nothing that the user wrote can act as markup."""
+    markup = ""
+    for run in _runs(cell):
         # A dollar sign in an element of its own cannot open a MathJax formula.
-        return html.escape(run).replace("$", "<span>$</span>")
-
-    return "".join(f"<sub>{escape(r)}</sub>" if isinstance(r, Sub) else escape(r) for r in _runs(cell))
+        escaped = html.escape(run).replace("$", "<span>$</span>")
+        if isinstance(run, Sub):
+            escaped = f"<sub>{escaped}</sub>"
+        markup += escaped
+    return markup
 
 
 def as_latex(cell: Cell) -> str:
-    def escape(run: str) -> str:
-        return "".join(_LATEX.get(c, c) for c in run).replace("--", "-{}-")
-
-    return "".join(
-        rf"\textsubscript{{{escape(r)}}}" if isinstance(r, Sub) else escape(r) for r in _runs(cell)
-    )
+    """A cell as LaTeX in which nothing that the user wrote can act as a command."""
+    markup = ""
+    for run in _runs(cell):
+        escaped = "".join(_LATEX.get(c, c) for c in run).replace("--", "-{}-")
+        if isinstance(run, Sub):
+            escaped = rf"\textsubscript{{{escaped}}}"
+        markup += escaped
+    return markup
 
 
 def printable(text: str) -> str:
@@ -71,13 +105,16 @@ def printable(text: str) -> str:
     try:
         text.encode(encoding)
     except UnicodeEncodeError:
-        return "".join(_ASCII.get(c, c) for c in text).encode(encoding, "backslashreplace").decode(encoding)
+        plain = "".join(_ASCII.get(c, c) for c in text)
+        return plain.encode(encoding, "backslashreplace").decode(encoding)
     return text
 
 
 def settled(value: float) -> float:
     """The value without its last bits, and nudged so that a tie such as 13.225 always rounds upward."""
-    return float(f"{value:.11g}") * (1 + 1e-15) if abs(value) < 1e7 else float(value)
+    if abs(value) < _LARGE:
+        return float(f"{value:.{_TRUSTED_DIGITS}g}") * _NUDGE
+    return float(value)
 
 
 def format_number(value: float, digits: int = 4) -> str:
@@ -88,42 +125,96 @@ def format_number(value: float, digits: int = 4) -> str:
 def format_column(values: Sequence[float], digits: int = 4, like: Sequence[float] | None = None) -> list[str]:
     """Numbers with one count of decimals, so that they line up; none shows as zero unless it is.
 
-    `like` are the numbers that set the decimals instead, such as standard errors.
+    `like` are the numbers that set the decimals instead, such as standard errors. A value that is negligible
+    beside them does show as zero.
     """
-    sizes = sorted(abs(v) for v in like or values if math.isfinite(v) and v != 0)
-    typical = sizes[(len(sizes) - 1) // 2] if sizes else 1.0
-    decimals = max(0, digits - 1 - math.floor(math.log10(typical) + 1e-9))
+    decimals = _decimals(like or values, digits)
+    return [_with_decimals(settled(value), decimals, digits, may_vanish=bool(like)) for value in values]
 
-    def one(value: float) -> str:
-        if math.isnan(value):
-            return ""
-        if like and decimals <= 8 and abs(value) < 1e12:
-            return f"{round(value, decimals) + 0.0:.{decimals}f}"
-        if value != 0 and (decimals > 8 or not 0.5 * 10.0**-decimals <= abs(value) < 1e12):
-            return f"{value:.{digits - 1}e}"
-        return f"{value + 0.0:.{min(decimals, 8)}f}"
 
-    return [one(settled(v)) for v in values]
+def _decimals(values: Sequence[float], digits: int) -> int:
+    """The decimals that give a value of middling size this many significant digits."""
+    sizes = sorted(abs(value) for value in values if math.isfinite(value) and value != 0)
+    typical = 1.0
+    if sizes:
+        typical = sizes[(len(sizes) - 1) // 2]
+    exponent = math.floor(math.log10(typical) + _LOG_ROUNDING)
+    return max(0, digits - 1 - exponent)
+
+
+def _with_decimals(value: float, decimals: int, digits: int, may_vanish: bool) -> str:
+    if math.isnan(value):
+        return ""
+    if value == 0:
+        return f"{0:.{min(decimals, _MOST_DECIMALS)}f}"
+    with_exponent = f"{value:.{digits - 1}e}"
+    if decimals > _MOST_DECIMALS or abs(value) >= _HUGE:
+        return with_exponent
+    if may_vanish:
+        # Adding zero turns -0.0 into 0.0.
+        return f"{round(value, decimals) + 0.0:.{decimals}f}"
+    if abs(value) < 0.5 * 10.0**-decimals:
+        return with_exponent
+    return f"{value:.{decimals}f}"
 
 
 def format_df(value: float) -> str:
     """Whole degrees of freedom as integers, Satterthwaite's to two decimals."""
-    if not math.isfinite(value):
-        return "" if math.isnan(value) else "inf"
-    return f"{value:.0f}" if abs(value - round(value)) < 1e-6 else f"{settled(value):.2f}"
+    if math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return "inf"
+    if abs(value - round(value)) < _WHOLE_DF:
+        return f"{value:.0f}"
+    return f"{settled(value):.2f}"
 
 
 def format_f(value: float) -> str:
-    return "" if math.isnan(value) else f"{settled(value):.2f}" if abs(value) < 1e7 else f"{value:.2e}"
+    """An F or a t, to two decimals."""
+    if math.isnan(value):
+        return ""
+    if abs(value) < _LARGE:
+        return f"{settled(value):.2f}"
+    return f"{value:.2e}"
 
 
 def format_p(value: float) -> str:
-    return "" if math.isnan(value) else "<.0001" if value < 0.0001 else f"{value:.4f}".removeprefix("0")
+    """A p value to four decimals, with no zero before the point."""
+    if math.isnan(value):
+        return ""
+    if value < _SMALLEST_P:
+        return "<.0001"
+    return f"{value:.4f}".removeprefix("0")
 
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Formatted cells. `align` has an l or r for each column; a rule stands above each row in `rules`."""
+    """A table as it is shown, with its numbers already written as text.
+
+    Parameters
+    ----------
+    header : sequence of cells
+        The names of the columns.
+    rows : sequence of sequences of cells
+        The body.
+    align : str
+        An ``l`` or an ``r`` for each column.
+    title : str
+        The line above the table.
+    notes : sequence of str
+        The sentences under it.
+    rules : sequence of int
+        The rows that have a rule above them.
+
+    Examples
+    --------
+    >>> Table(["source", "df"], [["variety", "2"], ["Residual", "10"]], "lr", notes=["Six blocks."])
+    source    df
+    ------------
+    variety    2
+    Residual  10
+    Note: Six blocks.
+    """
 
     header: Sequence[Cell]
     rows: Sequence[Sequence[Cell]]
@@ -133,55 +224,81 @@ class Table:
     rules: Sequence[int] = ()
 
     def to_text(self) -> str:
+        """The table as plain text, in aligned columns."""
         grid = [[printable(as_text(cell)) for cell in row] for row in (self.header, *self.rows)]
         widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-        rule = "-" * (sum(widths) + 2 * (len(widths) - 1))
-        lines = [as_text(self.title)] if self.title else []
-        for i, row in enumerate(grid):
-            if i == 1 or (i and i - 1 in self.rules):
+        rule = "-" * (sum(widths) + len(_COLUMN_GAP) * (len(widths) - 1))
+        header, *body = grid
+
+        lines = []
+        if self.title:
+            lines.append(as_text(self.title))
+        lines.append(self._text_row(header, widths))
+        for i, row in enumerate(body):
+            if i == 0 or i in self.rules:
                 lines.append(rule)
-            cells = zip(row, widths, self.align, strict=True)
-            lines.append("  ".join(c.rjust(w) if a == "r" else c.ljust(w) for c, w, a in cells).rstrip())
-        lines += [textwrap.fill(f"Note: {as_text(n)}", 100, subsequent_indent="  ") for n in self.notes]
+            lines.append(self._text_row(row, widths))
+        for note in self.notes:
+            lines.append(textwrap.fill(f"Note: {as_text(note)}", _NOTE_WIDTH, subsequent_indent="  "))
         return printable("\n".join(lines))
 
-    def to_html(self) -> str:
-        def row(cells: Sequence[Cell], tag: str, ruled: bool) -> str:
-            rule = ";border-top:1px solid var(--jp-border-color1,#999)" if ruled else ""
-            scope = ' scope="col"' if tag == "th" else ""
-            sides = ["right" if a == "r" else "left" for a in self.align]
-            return "".join(
-                f'<{tag}{scope} style="text-align:{side}{rule}">{as_html(cell)}</{tag}>'
-                for cell, side in zip(cells, sides, strict=True)
-            )
+    def _text_row(self, cells: Sequence[str], widths: Sequence[int]) -> str:
+        padded = []
+        for cell, width, side in zip(cells, widths, self.align, strict=True):
+            if side == "r":
+                padded.append(cell.rjust(width))
+            else:
+                padded.append(cell.ljust(width))
+        return _COLUMN_GAP.join(padded).rstrip()
 
-        caption = f'<caption style="text-align:left">{as_html(self.title)}</caption>' if self.title else ""
-        body = "\n".join(f"<tr>{row(r, 'td', i in self.rules)}</tr>" for i, r in enumerate(self.rows))
+    def to_html(self) -> str:
+        """The table as HTML that needs no style sheet."""
+        caption = ""
+        if self.title:
+            caption = f'<caption style="text-align:left">{as_html(self.title)}</caption>'
+        header = self._html_row(self.header, "th", attributes=' scope="col"')
+        rows = [self._html_row(row, "td", ruled=i in self.rules) for i, row in enumerate(self.rows)]
+        body = "\n".join(rows)
         return (
             '<div class="ow-table tex2jax_ignore mathjax_ignore">'
             '<table style="margin-left:0;table-layout:auto;font-variant-numeric:tabular-nums">'
-            f"{caption}\n<thead><tr>{row(self.header, 'th', False)}</tr></thead>\n<tbody>\n{body}\n</tbody>"
+            f"{caption}\n<thead>{header}</thead>\n<tbody>\n{body}\n</tbody>"
             f"</table>{notes_html(self.notes)}</div>"
         )
 
+    def _html_row(self, cells: Sequence[Cell], tag: str, attributes: str = "", ruled: bool = False) -> str:
+        markup = ""
+        for cell, side in zip(cells, self.align, strict=True):
+            style = f"text-align:{_SIDES[side]}"
+            if ruled:
+                style += ";border-top:1px solid var(--jp-border-color1,#999)"
+            markup += f'<{tag}{attributes} style="{style}">{as_html(cell)}</{tag}>'
+        return f"<tr>{markup}</tr>"
+
     def to_latex(self) -> str:
-        """A tabular that needs no package."""
-
-        def row(cells: Sequence[Cell]) -> str:
-            return " & ".join(map(as_latex, cells)) + r" \\"
-
-        lines = [rf"\noindent {as_latex(self.title)}\par"] if self.title else []
-        lines += [rf"\noindent\begin{{tabular}}{{{self.align}}}", r"\hline", row(self.header), r"\hline"]
-        for i, cells in enumerate(self.rows):
-            lines += [r"\hline", row(cells)] if i and i in self.rules else [row(cells)]
+        """The table as a LaTeX tabular that needs no package."""
+        lines = []
+        if self.title:
+            lines.append(rf"\noindent {as_latex(self.title)}\par")
+        lines.append(rf"\noindent\begin{{tabular}}{{{self.align}}}")
+        lines += [r"\hline", _latex_row(self.header), r"\hline"]
+        for i, row in enumerate(self.rows):
+            if i > 0 and i in self.rules:
+                lines.append(r"\hline")
+            lines.append(_latex_row(row))
         lines += [r"\hline", r"\end{tabular}"]
-        return "\n".join([*lines, *(rf"\par\noindent {as_latex(note)}" for note in self.notes)])
+        lines += [rf"\par\noindent {as_latex(note)}" for note in self.notes]
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return self.to_text()
 
     def _repr_html_(self) -> str:
         return self.to_html()
+
+
+def _latex_row(cells: Sequence[Cell]) -> str:
+    return " & ".join(map(as_latex, cells)) + r" \\"
 
 
 def notes_html(notes: Sequence[str]) -> str:
@@ -193,15 +310,43 @@ class Tabular:
     """A result that shows itself through the table model."""
 
     def to_table(self) -> Table:
+        """The result as it is shown: its title, its rounded numbers and its notes."""
         raise NotImplementedError
 
     def to_text(self) -> str:
+        """The table as it is shown, with its notes, in plain text.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.to_text() == str(fit)
+        True
+        """
         return self.to_table().to_text()
 
     def to_html(self) -> str:
+        """The table as it is shown, with its notes, in HTML that needs no style sheet.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.to_html()
+        '<div class="ow-table ...<table ...</div>'
+        """
         return self.to_table().to_html()
 
     def to_latex(self) -> str:
+        r"""The table as it is shown, with its notes, as a LaTeX tabular that needs no package.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> r"\begin{tabular}" in fit.to_latex()
+        True
+        """
         return self.to_table().to_latex()
 
     def __repr__(self) -> str:

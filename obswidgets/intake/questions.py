@@ -1,24 +1,30 @@
 """Questions asked one at a time, where each answer decides what is asked next."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Answers = Mapping[str, Sequence[str]]
 Kind = Literal["column", "story", "several"]
 
+# The answer that names no column.
+_NO_COLUMN = ""
+
 
 @dataclass(frozen=True)
 class Question:
-    """`options` maps each answer to its words. `answer` is None until one is given. A "story" is a choice
-    among sentences, and an `extra` question has a usual answer that few need to change."""
+    """`options` maps each answer to its words, and `answer` is None until one is given.
+
+    The kind "column" asks for one column, "several" for any number of them, and "story" for a choice among
+    sentences. An `extra` question has a usual answer that few need to change.
+    """
 
     key: str
     text: str
     hint: str
     options: Mapping[str, str]
     kind: Kind
-    answer: tuple[str, ...] | None
+    answer: tuple[str, ...] | None = None
     extra: bool = False
 
 
@@ -27,45 +33,36 @@ class Unanswered(Exception):
 
 
 class Dialogue:
-    """Replays the answers so far. One that an earlier answer has since ruled out counts as not given."""
+    """Replays the answers so far, and raises `Unanswered` at the first question that has none.
+
+    An answer that an earlier one has since ruled out counts as not given.
+    """
 
     def __init__(self, answers: Answers) -> None:
         self._answers = answers
         self.questions: list[Question] = []
 
-    def _ask(
-        self,
-        key: str,
-        text: str,
-        hint: str,
-        options: Mapping[str, str],
-        kind: Kind,
-        usual: Sequence[str] | None,
-        extra: bool,
-    ) -> tuple[str, ...]:
-        given = self._answers.get(key, usual or ())
-        answer = tuple(option for option in options if option in given)
-        if not answer and not (kind == "several" and usual is not None):
-            answer = tuple(usual or ())
-        missing = not answer and usual is None
-        self.questions.append(Question(key, text, hint, options, kind, None if missing else answer, extra))
-        if missing:
-            raise Unanswered
-        return answer
-
     def column(
         self, key: str, text: str, names: Sequence[str], none: str = "", hint: str = "", extra: bool = False
     ) -> list[str]:
-        """One column, or with `none` perhaps no column. With no names to offer, nothing is asked."""
+        """One column. If `none` has words for choosing no column, the list may be empty."""
         if none and not names:
             return []
-        options = ({"": none} if none else {}) | {name: name for name in names}
-        return list(
-            filter(None, self._ask(key, text, hint, options, "column", [""] if extra else None, extra))
-        )
+        options = {}
+        if none:
+            options[_NO_COLUMN] = none
+        for name in names:
+            options[name] = name
+
+        usual = None
+        if extra:
+            usual = [_NO_COLUMN]
+        answer = self._ask(Question(key, text, hint, options, "column", extra=extra), usual)
+        return [name for name in answer if name != _NO_COLUMN]
 
     def story(self, key: str, text: str, options: Mapping[str, str], hint: str = "") -> str:
-        return self._ask(key, text, hint, options, "story", None, False)[0]
+        """The key of one of these sentences."""
+        return self._ask(Question(key, text, hint, options, "story"), usual=None)[0]
 
     def several(
         self,
@@ -79,4 +76,18 @@ class Dialogue:
         """Any of the names. Unless there is a `usual` answer, at least one is needed."""
         if not names:
             return []
-        return list(self._ask(key, text, hint, {name: name for name in names}, "several", usual, extra))
+        options = {name: name for name in names}
+        return list(self._ask(Question(key, text, hint, options, "several", extra=extra), usual))
+
+    def _ask(self, question: Question, usual: Sequence[str] | None) -> tuple[str, ...]:
+        given = self._answers.get(question.key, usual or ())
+        answer = tuple(option for option in question.options if option in given)
+        if not answer:
+            if usual is None:
+                self.questions.append(question)
+                raise Unanswered
+            # Among tick boxes, none ticked is itself an answer.
+            if question.kind != "several":
+                answer = tuple(usual)
+        self.questions.append(replace(question, answer=answer))
+        return answer

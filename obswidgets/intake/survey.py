@@ -16,6 +16,18 @@ from obswidgets.errors import ObsError
 
 # Questions list the columns, and nobody can choose among more.
 MOST_COLUMNS = 1_000
+# With this share of its combinations, a layout is a complete one that has lost some plots.
+NEARLY_ALL = 0.85
+# No more than this share of the groups with extra rows looks like a slip, and not like a plan.
+FEW = 0.25
+# A column with a value in less than this share of the rows is a remark, and not a factor.
+_MOSTLY_FILLED = 0.8
+# Decimal numbers can be levels if each has more rows than this, on average.
+_ROWS_FOR_A_LEVEL = 3
+# This many of a column's commonest values are enough to tell measurements from levels.
+_VALUES_LOOKED_AT = 2000
+# With more candidates than this, a guess at the treatments would be mostly wrong.
+_MOST_GUESSED = 6
 _UNIT_NAME = re.compile(
     r"(?<![a-z])((super|sub|whole|main)?[ _.-]?(blo(ck|c|k|que|co)|plot)s?|rep(l|licate|lication|etition)?s?|"
     r"rows?|col(umn)?s?|id|subject|sample|unit|pot|site|location|year|batch|cask|wp)(?![a-z])"
@@ -29,7 +41,8 @@ class Survey:
         require_frame(frame)
         cure = "Keep only the columns that you need."
         limits.require_within(frame.shape[1], MOST_COLUMNS, "columns to choose from", cure)
-        self.frame, self.rows = frame, len(frame)
+        self.frame = frame
+        self.rows = len(frame)
         self.columns = {str(name): values for name, values in frame.items()}
         if len(self.columns) < frame.shape[1]:
             raise ObsError("Two columns of the data have one name. Rename one of them.")
@@ -37,80 +50,85 @@ class Survey:
 
     @cached_property
     def numeric(self) -> list[str]:
-        return [
-            name
-            for name, values in self.columns.items()
-            if types.is_numeric_dtype(values) and values.dtype.kind not in "bc" and values.notna().any()
-        ]
+        """The columns that hold some real numbers."""
+        return [name for name, values in self.columns.items() if _holds_real_numbers(values)]
 
     @cached_property
     def measured(self) -> list[str]:
         """The numeric columns whose values do not recur as levels do."""
-
-        def counts(name: str) -> dict[str, int]:
-            found = self.columns[name].value_counts().iloc[:2000]
-            return {f"{value:.15g}": count for value, count in found.items()}
-
-        return [name for name in self.numeric if not are_levels(counts(name))]
+        return [name for name in self.numeric if not are_levels(_value_counts(self.columns[name]))]
 
     @cached_property
     def factors(self) -> list[str]:
-        """The columns that sort the rows into groups. Whole numbers may be counts or labels, so they stay."""
+        """The columns that sort the rows into groups."""
+        return [name for name in self.columns if self._groups_rows(name)]
 
-        def groups_rows(name: str) -> bool:
-            values = self.columns[name]
-            try:
-                if (
-                    not name.strip()
-                    or values.count() < 0.8 * self.rows
-                    or self.count([name]) in (1, self.rows)
-                ):
-                    return False
-            except ObsError:  # It holds lists or the like.
-                return False
-            return (
-                name not in self.measured or values.dtype.kind in "iu" or 3 * self.count([name]) < self.rows
-            )
-
-        return list(filter(groups_rows, self.columns))
+    def _groups_rows(self, name: str) -> bool:
+        values = self.columns[name]
+        if not name.strip() or values.count() < _MOSTLY_FILLED * self.rows:
+            return False
+        try:
+            levels = self.count([name])
+        except ObsError:  # It holds lists or the like.
+            return False
+        if levels in (1, self.rows):
+            return False
+        if name not in self.measured:
+            return True
+        # Whole numbers may be counts or labels, so they stay.
+        return values.dtype.kind in "iu" or _ROWS_FOR_A_LEVEL * levels < self.rows
 
     @property
     def likely_response(self) -> str:
-        return (self.measured or self.numeric or [""])[-1]
+        """The last measured column, or else the last numeric one. Empty if there is neither."""
+        for names in (self.measured, self.numeric):
+            if names:
+                return names[-1]
+        return ""
 
     def likely_treatments(self, response: str) -> list[str]:
         """Factors not named like units, less any that only numbers the combinations of the others."""
-        names = [
-            name
-            for name in self.factors
-            if name not in (response, *self.measured) and not _UNIT_NAME.search(name.casefold())
-        ]
-        if len(names) > 6:
+        labels = [name for name in self.factors if name != response and name not in self.measured]
+        candidates = [name for name in labels if not _UNIT_NAME.search(name.casefold())]
+        if len(candidates) > _MOST_GUESSED:
             return []
-        names = [name for name in names if not any(self._holds(name, other) for other in names)]
+        likely = []
+        for name in candidates:
+            if not any(self._yields_to(name, other) for other in candidates):
+                likely.append(name)
         # If they leave no replication, one of them is a block under a name that we do not know.
-        return names if self.usual_size(names) > 1 else []
+        if self.usual_size(likely) <= 1:
+            return []
+        return likely
 
-    def _holds(self, name: str, other: str) -> bool:
-        if self.count([name, other]) > self.count([name]):
+    def _yields_to(self, name: str, other: str) -> bool:
+        """Whether a column only subdivides another's levels. Of two that group alike, the first yields."""
+        levels = self.count([name])
+        if self.count([name, other]) > levels:
             return False
+        if levels > self.count([other]):
+            return True
         order = list(self.columns)
-        return (self.count([name]), order.index(other)) > (self.count([other]), order.index(name))
+        return order.index(name) < order.index(other)
 
     def groups(self, names: Iterable[str]) -> Partition:
         """The rows that agree on these columns. A blank counts as one more level."""
         key = frozenset(names)
         if key not in self._groups:
-            if len(key) > 1:
-                first, *rest = sorted(key)
-                self._groups[key] = cross(self.groups([first]), self.groups(rest))
-            else:
-                codes = encode(self.columns[min(key)])[0] if key else np.zeros(self.rows, np.intp)
-                codes, distinct = pd.factorize(codes)
-                self._groups[key] = Partition.of(codes, len(distinct))
+            self._groups[key] = self._find_groups(sorted(key))
         return self._groups[key]
 
+    def _find_groups(self, names: list[str]) -> Partition:
+        if len(names) > 1:
+            return cross(self.groups(names[:1]), self.groups(names[1:]))
+        labels = np.zeros(self.rows, np.intp)
+        if names:
+            labels = encode(self.columns[names[0]]).codes
+        codes, distinct = pd.factorize(labels)
+        return Partition.of(codes, len(distinct))
+
     def count(self, names: Iterable[str]) -> int:
+        """The number of groups."""
         return self.groups(names).count
 
     def usual_size(self, names: Iterable[str]) -> int:
@@ -120,8 +138,18 @@ class Survey:
     def crossed(self, within: Iterable[str], first: str, second: str) -> bool:
         """Whether, lost plots apart, the two meet in every combination inside each group of `within`."""
         outer = list(within)
-        groups, across, down = (self.count([*outer, *more]) for more in ([], [first], [second]))
-        return (
-            groups < min(across, down)
-            and self.count([*outer, first, second]) >= 0.85 * across * down / groups
-        )
+        groups = self.count(outer)
+        across = self.count([*outer, first])
+        down = self.count([*outer, second])
+        both_vary = groups < min(across, down)
+        return both_vary and self.count([*outer, first, second]) >= NEARLY_ALL * across * down / groups
+
+
+def _holds_real_numbers(values: pd.Series) -> bool:
+    is_boolean_or_complex = values.dtype.kind in "bc"
+    return types.is_numeric_dtype(values) and not is_boolean_or_complex and bool(values.notna().any())
+
+
+def _value_counts(values: pd.Series) -> dict[str, int]:
+    commonest = values.value_counts().iloc[:_VALUES_LOOKED_AT]
+    return {f"{value:.15g}": count for value, count in commonest.items()}

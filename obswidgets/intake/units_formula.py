@@ -8,32 +8,38 @@ from obswidgets.intake.survey import Survey
 
 
 def joined(names: Sequence[str], sign: str = ":") -> str:
+    """Columns as part of a formula."""
     return sign.join(map(quote, names))
 
 
-class Units:
-    """`columns` together name the smallest units so far."""
+class UnitsFormula:
+    """The `formula` so far, and the `columns` that together name its smallest units."""
 
     def __init__(self, survey: Survey) -> None:
-        self.survey, self.formula = survey, ""
+        self.survey = survey
+        self.formula = ""
         self.columns: list[str] = []
         self._words: dict[frozenset[str], str] = {}
 
     def nest(self, names: list[str], words: str) -> None:
         """Add units that lie within those so far. If they are those very units, only the words change."""
         if not self.formula:
-            self.formula = joined(self.columns + names)
+            self.columns += names
+            self.formula = joined(self.columns)
         elif self.survey.count(self.columns + names) > self.survey.count(self.columns):
+            self.columns += names
             self.formula += f"/{joined(names)}"
-        else:
-            names = []
-        self.columns += names
         self._words[frozenset(self.columns)] = words
 
     def cross(self, across: list[str], down: list[str], words: tuple[str, str, str]) -> None:
+        """Add two kinds of unit that cross within those so far. `words` name each, and their crossings."""
         crossing = f"{joined(across)}*{joined(down)}"
-        outer = f"{self.formula}/" if self.formula else f"{joined(self.columns)}:" * bool(self.columns)
-        self.formula = f"{outer}({crossing})" if outer else crossing
+        if self.formula:
+            self.formula += f"/({crossing})"
+        elif self.columns:
+            self.formula = f"{joined(self.columns)}:({crossing})"
+        else:
+            self.formula = crossing
         for names, text in zip((across, down, across + down), words, strict=True):
             self._words[frozenset(self.columns + names)] = text
         self.columns += across + down
