@@ -8,7 +8,7 @@ from obswidgets.analysis.fits.choice import fit_sample
 from obswidgets.analysis.fits.direct import DirectFit
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.options import ANOVA_METHODS, Options
-from obswidgets.analysis.inference.contrasts import Spec
+from obswidgets.analysis.inference.contrast_weights import Spec
 from obswidgets.analysis.sample import TrialTable
 from obswidgets.analysis.transform import find_transform
 from obswidgets.design.catalogue.entries import resolve_design

@@ -115,7 +115,7 @@ def _numbers_as_text(name: Hashable, column: pd.Series, standard_errors: list[fl
     return format_column(values)
 
 
-class NotedFrame(pd.DataFrame):
+class NotedFrame(pd.DataFrame):  # type: ignore[misc]  # pandas has no types of its own.
     """A DataFrame of results that shows its title above it, and its notes under it.
 
     The notes are in ``.attrs["notes"]``. The values are in full precision, and are rounded only for show.

@@ -12,7 +12,8 @@ from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import Stratum, TermPartitions
+from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.stratum import Stratum
 from obswidgets.errors import ObsError, counted, listing
 from obswidgets.intake import notes
 from obswidgets.intake.survey import FEW
@@ -140,9 +141,13 @@ def _crossings(layout: Layout) -> list[str]:
 
         pair = f"{first} and {second}"
         if cells.count == first_levels == second_levels:
-            sentences.append(f"{pair} group the plots in the same way, so their effects cannot be told apart.")
+            sentences.append(
+                f"{pair} group the plots in the same way, so their effects cannot be told apart."
+            )
         elif cells.count < possible:
-            sentences.append(f"{pair} are partly crossed: {cells.count:,} of {possible:,} combinations occur.")
+            sentences.append(
+                f"{pair} are partly crossed: {cells.count:,} of {possible:,} combinations occur."
+            )
         elif cells.uniform:
             even.append(f"{first} with {second}")
         else:

@@ -10,7 +10,8 @@ from pandas.api import types
 
 from obswidgets import limits
 from obswidgets.data.labels import are_levels
-from obswidgets.design.layout.columns import encode, require_frame
+from obswidgets.design.layout.columns import require_frame
+from obswidgets.design.layout.encoding import encode
 from obswidgets.design.layout.partition import Partition, cross
 from obswidgets.errors import ObsError
 

@@ -11,9 +11,9 @@ from scipy import stats
 
 import obswidgets as ow
 from obswidgets import Design
-from obswidgets.analysis.inference.contrasts import orthogonal_polynomials
 from obswidgets.analysis.inference.letters import letter_groups
 from obswidgets.analysis.inference.multiplicity import adjust_family
+from obswidgets.analysis.inference.polynomials import orthogonal_polynomials
 
 
 @pytest.fixture(scope="module")

@@ -10,14 +10,16 @@ import pandas as pd
 from obswidgets.analysis.fits.back_transform import with_back_means, with_ratios
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.fits.options import Options
-from obswidgets.analysis.inference.comparisons import Comparisons, Factors, sed_table
-from obswidgets.analysis.inference.contrasts import Contrasts, Spec, polynomial_contrasts
+from obswidgets.analysis.inference.comparisons import Comparisons, Factors
+from obswidgets.analysis.inference.contrast_weights import Spec
+from obswidgets.analysis.inference.contrasts import Contrasts, polynomial_contrasts
 from obswidgets.analysis.inference.covariance import Covariance
 from obswidgets.analysis.inference.df_rules import Satterthwaite
 from obswidgets.analysis.inference.diagnostics import conditions_table, residuals_table
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.inference.letters import letters_table
 from obswidgets.analysis.inference.means import means_table
+from obswidgets.analysis.inference.seds import sed_table
 from obswidgets.analysis.inference.slopes import slopes_table
 from obswidgets.analysis.noted_frame import NotedFrame
 from obswidgets.analysis.sample import Sample
@@ -26,7 +28,7 @@ from obswidgets.analysis.variance.components import components_table, cv_table
 from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.design.strata.strata import Stratum
+from obswidgets.design.strata.stratum import Stratum
 from obswidgets.notes import as_note
 from obswidgets.table import Tabular
 

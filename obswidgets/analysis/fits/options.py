@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from obswidgets.analysis.inference.contrasts import Spec
+from obswidgets.analysis.inference.contrast_weights import Spec
 from obswidgets.errors import ObsError, nearest, require_choice
 
 ANOVA_METHODS = ("auto", "anova", "reml")

@@ -1,56 +1,91 @@
 """Residuals stratum by stratum, and the conditions under which least squares is best."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
+from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.noted_frame import NotedFrame, noted
+from obswidgets.design.layout.layout import Layout
+from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace
 from obswidgets.design.linear.fixed_model import FixedModel
 
-_CONSEQUENCES = {
-    "11.2.1": (
-        "The units are of one size, so their stratum has one variance.",
-        "The units differ in size, so only comparisons within them are exact. REML gives the rest.",
-    ),
-    "11.2.3": (
-        "Least squares is best, and each effect lies wholly between or wholly within the units.",
-        "Some effects lie both between and within the units. Each stratum's own tests stay exact, but least "
-        "squares is not best: the means weight the strata by their estimated variances.",
-    ),
-    "11.2.7": (
-        "Every estimable contrast of the effects between units takes the error between units.",
-        "Effects between units are entangled with those within. Test them by comparing models, stratum by "
-        "stratum.",
-    ),
-}
+# A covariate's column has unit length. It is constant within units if less of it than this varies there.
+_CONSTANT = 1e-7
+
+
+class _Condition(NamedTuple):
+    """One of Christensen's conditions, by its number in his book, and what follows from it."""
+
+    number: str
+    if_met: str
+    if_not: str
+
+    def consequence(self, holds: bool) -> str:
+        if holds:
+            return self.if_met
+        return self.if_not
+
+
+_ONE_SIZE = _Condition(
+    "11.2.1",
+    "The units are of one size, so their stratum has one variance.",
+    "The units differ in size, so only comparisons within them are exact. REML gives the rest.",
+)
+_MODEL_CLOSED = _Condition(
+    "11.2.3",
+    "Least squares is best, and each effect lies wholly between or wholly within the units.",
+    "Some effects lie both between and within the units. Each stratum's own tests stay exact, but least "
+    "squares is not best: the means weight the strata by their estimated variances.",
+)
+_INNER_PART_CLOSED = _Condition(
+    "11.2.7",
+    "Every estimable contrast of the effects between units takes the error between units.",
+    "Effects between units are entangled with those within. Test them by comparing models, stratum by "
+    "stratum.",
+)
 
 
 def residuals_table(estimator: Estimator) -> pd.DataFrame:
-    """The residuals from the fixed effects, swept by each random term from the coarsest down: one for each
-    unit."""
-    sample, layout = estimator.sample, estimator.sample.layout
-    rest, parts = sample.y - estimator.model.full.expand(estimator.coordinates), []
-    rest -= rest.mean()
+    """One residual for each unit of each stratum that has any.
+
+    The residuals from the fixed effects are swept by each random term in turn, from the coarsest down.
+    """
+    sample = estimator.sample
+    remainder = sample.y - estimator.model.full.expand(estimator.coordinates)
+    remainder -= remainder.mean()
+
+    tables = []
     for name in reversed(estimator.variances.names):
         units = sample.terms.random[name]
-        residual = units.means(rest)
-        rest = rest - residual[units.codes]
-        if units.sizes @ residual**2 > sample.rounding:
-            factors = layout.ordered(units.factors or layout.design.factors)
-            labels = [
-                [f"{f} {level}" for level in layout.levels[f][layout.codes(f)[units.member]]] for f in factors
-            ]
-            unit = [", ".join(words) for words in zip(*labels, strict=True)] or ""
-            fitted = units.means(sample.y) + sample.centre - residual
-            parts.append(
-                pd.DataFrame({"stratum": name, "unit": unit, "fitted": fitted, "residual": residual})
-            )
-    return (
-        pd.concat(parts, ignore_index=True)
-        if parts
-        else pd.DataFrame(columns=["stratum", "unit", "fitted", "residual"])
-    )
+        residual = units.means(remainder)
+        remainder = remainder - residual[units.codes]
+        sum_of_squares = units.sizes @ residual**2
+        if sum_of_squares > sample.rounding:
+            columns = {
+                "stratum": name,
+                "unit": _unit_names(sample.layout, units),
+                "fitted": units.means(sample.y) + sample.centre - residual,
+                "residual": residual,
+            }
+            tables.append(pd.DataFrame(columns))
+    if not tables:
+        return pd.DataFrame(columns=["stratum", "unit", "fitted", "residual"])
+    return pd.concat(tables, ignore_index=True)
+
+
+def _unit_names(layout: Layout, units: Partition) -> list[str]:
+    """Such as 'block 1, variety A'. Units that no factors define are named by all the factors."""
+    columns = []
+    for factor in layout.ordered(units.factors or layout.design.factors):
+        levels = layout.levels[factor][layout.codes(factor)[units.member]]
+        columns.append([f"{factor} {level}" for level in levels])
+    if not columns:
+        return ["" for _ in range(units.count)]
+    return [", ".join(words) for words in zip(*columns, strict=True)]
 
 
 def conditions_table(model: FixedModel) -> NotedFrame:
@@ -59,19 +94,35 @@ def conditions_table(model: FixedModel) -> NotedFrame:
     11.2.3 asks that the model be closed under averaging over the units; 11.2.7 asks that of the part of it
     that varies within them.
     """
-    terms, layout, rows = model.terms, model.layout, []
+    terms = model.terms
+    rows = []
     for name, units in terms.units.items():
-        if name in terms.random and name != terms.bottom:
-            inner = model.space(t for t, groups in terms.fixed.items() if not layout.refines(units, groups))
-            columns = [
-                s.values for s in model.slopes if np.linalg.norm(s.values - units.average(s.values)) > 1e-7
-            ]
-            within = ModelSpace(inner.partitions, np.column_stack(columns) if columns else None)
-            met = units.uniform, model.full.closed_under(units.average), within.closed_under(units.average)
-            rows += [
-                (name, k, holds, texts[not holds])
-                for (k, texts), holds in zip(_CONSEQUENCES.items(), met, strict=True)
-            ]
+        if name not in terms.random or name == terms.bottom:
+            continue
+        verdicts = {
+            _ONE_SIZE: units.uniform,
+            _MODEL_CLOSED: model.full.closed_under(units.average),
+            _INNER_PART_CLOSED: _varying_within(model, units).closed_under(units.average),
+        }
+        for condition, holds in verdicts.items():
+            rows.append((name, condition.number, holds, condition.consequence(holds)))
+
     frame = pd.DataFrame(rows, columns=["units", "condition", "holds", "consequence"])
-    notes = [] if rows else ["The design has no random units above the plots, so least squares is best."]
-    return noted(frame, "Conditions for a generalized split plot (Christensen, section 11.2)", notes)
+    caveats = []
+    if not rows:
+        caveats.append(notes.no_random_units())
+    return noted(frame, "Conditions for a generalized split plot (Christensen, section 11.2)", caveats)
+
+
+def _varying_within(model: FixedModel, units: Partition) -> ModelSpace:
+    """The span of the fixed terms and the covariates that are not constant within these units."""
+    varying = [name for name, groups in model.terms.fixed.items() if not model.layout.refines(units, groups)]
+    partitions = model.space(varying).partitions
+
+    covariates = []
+    for slope in model.slopes:
+        if np.linalg.norm(slope.values - units.average(slope.values)) > _CONSTANT:
+            covariates.append(slope.values)
+    if not covariates:
+        return ModelSpace(partitions, None)
+    return ModelSpace(partitions, np.column_stack(covariates))

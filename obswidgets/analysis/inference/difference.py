@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from obswidgets.analysis.inference.estimator import NOT_ESTIMABLE, Estimator
-from obswidgets.analysis.inference.means import limits_of
+from obswidgets._typing import Floats
+from obswidgets.analysis.inference.estimates import NOT_ESTIMABLE
+from obswidgets.analysis.inference.estimator import Estimator
+from obswidgets.analysis.inference.means import t_columns
 
+# One cell: a label for each factor.
 Labels = tuple[str, ...]
 
 
@@ -39,12 +41,15 @@ class Difference:
 
     @property
     def used(self) -> list[Part]:
+        """The parts that have any weight."""
         return [part for part in self.parts if part.weight]
 
     @property
     def exact(self) -> bool:
         """Whether the estimate over its standard error has a t distribution: one error, and no other."""
-        return not self.reason and len(self.used) == 1 and (self.in_mean_squares or len(self.parts) == 1)
+        if self.reason or len(self.used) != 1:
+            return False
+        return self.in_mean_squares or len(self.parts) == 1
 
 
 class MeanPairs:
@@ -53,37 +58,49 @@ class MeanPairs:
     def __init__(self, estimator: Estimator, factors: Sequence[str]) -> None:
         self.estimator = estimator
         codes, self._functions = estimator.model.means(factors)
-        columns = [map(str, estimator.model.layout.levels[f][codes[f]]) for f in factors]
+        levels = estimator.model.layout.levels
+        columns = [map(str, levels[factor][codes[factor]]) for factor in factors]
         self.cells: list[Labels] = list(zip(*columns, strict=True))
 
     def difference(self, first: Labels, second: Labels) -> Difference:
         """First minus second, with unadjusted 95% limits."""
         if first not in self.cells or second not in self.cells:
             return Difference(reason=NOT_ESTIMABLE)
+        # Three rows of weights: the difference, the first mean and the second.
         weights = np.zeros((3, len(self.cells)))
-        weights[1, self.cells.index(first)] = weights[2, self.cells.index(second)] = 1
+        weights[1, self.cells.index(first)] = 1
+        weights[2, self.cells.index(second)] = 1
         weights[0] = weights[1] - weights[2]
-        found, variances = self.estimator.estimate(self._functions.combine(weights)), self.estimator.variances
-        if found.reasons[0] == NOT_ESTIMABLE:
+        found = self.estimator.estimate(self._functions.combine(weights))
+
+        reason = found.reasons[0]
+        if reason == NOT_ESTIMABLE:
             return Difference(reason=NOT_ESTIMABLE)
-        gradient = found.gradient[0]
-        if variances.labels is None:
-            blank = np.full(len(gradient), np.nan)
-            parts = [*map(Part, variances.names, gradient, variances.theta, blank)][::-1]
-        else:
-            parts = [
-                *map(Part, variances.labels, variances.in_mean_squares(gradient), variances.ms, variances.df)
-            ]
-        estimate, se, df, limits = found.estimate[0], found.se[0], found.df[0], limits_of(found, 0.95)
+        parts: tuple[Part, ...] = ()
+        if not reason:
+            parts = self._parts(found.gradient[0])
+
+        test = t_columns(found, level=0.95)
         return Difference(
-            (found.estimate[1], found.estimate[2]),
-            estimate,
-            se,
-            df,
-            2 * special.stdtr(df, -abs(estimate / se)),
-            limits["lower"][0],
-            limits["upper"][0],
-            () if found.reasons[0] else tuple(parts),
-            variances.labels is not None,
-            found.reasons[0],
+            means=(found.estimate[1], found.estimate[2]),
+            estimate=found.estimate[0],
+            se=found.se[0],
+            df=found.df[0],
+            p=test["p"][0],
+            lower=test["lower"][0],
+            upper=test["upper"][0],
+            parts=parts,
+            in_mean_squares=self.estimator.variances.labels is not None,
+            reason=reason,
         )
+
+    def _parts(self, gradient: Floats) -> tuple[Part, ...]:
+        """A variance in mean squares where the fit has them, and otherwise in components."""
+        variances = self.estimator.variances
+        if variances.labels is not None:
+            weights = variances.in_mean_squares(gradient)
+            mean_squares = zip(variances.labels, weights, variances.ms, variances.df, strict=True)
+            return tuple(Part(name, weight, ms, df) for name, weight, ms, df in mean_squares)
+        components = zip(variances.names, gradient, variances.theta, strict=True)
+        bottom_first = [Part(name, weight, value, df=np.nan) for name, weight, value in components]
+        return tuple(reversed(bottom_first))

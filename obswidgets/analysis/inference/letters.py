@@ -4,67 +4,103 @@ from string import ascii_letters
 
 import numpy as np
 
-from obswidgets.analysis.inference.comparisons import Comparisons
+from obswidgets._typing import Codes, Flags
+from obswidgets.analysis.inference import notes
+from obswidgets.analysis.inference.comparisons import Comparisons, Family
 from obswidgets.analysis.inference.means import inference_notes, level_columns
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.errors import ObsError
 
 
-def letter_groups(alike: np.ndarray) -> list[str]:
+def letter_groups(alike: Flags) -> list[str]:
     """Letters for means in order, from a symmetric matrix of which are alike.
 
     Each letter is a largest set of means that are all alike. With unequal standard errors a set need not be a
     run of neighbours (Piepho, 2004).
     """
-    groups: list[np.ndarray] = []
-    covered = ~alike
-    for i in range(len(alike)):
-        while not covered[i].all():
-            others = np.flatnonzero(~covered[i])
-            member, room = np.zeros(len(alike), bool), alike[i] & alike[others[-1]]
-            for j in (i, others[-1], *np.flatnonzero(room)):
-                if room[j]:
-                    member[j] = True
-                    room &= alike[j]
-            covered[np.ix_(member, member)] = True
-            groups.append(member)
-    groups.sort(key=lambda member: np.flatnonzero(member).tolist())
-    names = [ascii_letters[k % 52] + (str(k // 52) if k >= 52 else "") for k in range(len(groups))]
-    return [
-        "".join(name for name, member in zip(names, groups, strict=True) if member[i])
-        for i in range(len(alike))
-    ]
+    groups = []
+    needs_letter = alike.copy()
+    for mean in range(len(alike)):
+        while needs_letter[mean].any():
+            furthest = int(np.flatnonzero(needs_letter[mean])[-1])
+            group = _largest_group(alike, mean, furthest)
+            needs_letter[np.ix_(group, group)] = False
+            groups.append(group)
+    groups.sort(key=lambda group: group.tolist())
+
+    letters = [""] * len(alike)
+    for number, group in enumerate(groups):
+        letter = _letter(number)
+        for mean in group.tolist():
+            letters[mean] += letter
+    return letters
+
+
+def _largest_group(alike: Flags, first: int, second: int) -> Codes:
+    """Start from two means that are alike, and add in order each that is like all those so far."""
+    in_group = np.zeros(len(alike), bool)
+    may_join = alike[first] & alike[second]
+    for mean in (first, second, *np.flatnonzero(may_join)):
+        if may_join[mean]:
+            in_group[mean] = True
+            may_join &= alike[mean]
+    return np.flatnonzero(in_group)
+
+
+def _letter(number: int) -> str:
+    """a to z, then A to Z, then a1, b1 and so on."""
+    rounds, place = divmod(number, len(ascii_letters))
+    if rounds == 0:
+        return ascii_letters[place]
+    return f"{ascii_letters[place]}{rounds}"
 
 
 def letters_table(comparisons: Comparisons) -> NotedFrame:
+    """Each family's means from the largest down, with their letters."""
     if comparisons.control is not None:
         raise ObsError(
             "Letters need all pairs, and Dunnett's method compares with a control alone. Use adjust='tukey'."
         )
-    cells, estimator = comparisons.cells, comparisons.cells.estimator
-    found, letters, rows = estimator.estimate(cells.functions), [], []
+    cells = comparisons.cells
+    estimator = cells.estimator
+    found = estimator.estimate(cells.functions)
+
+    rows: list[int] = []
+    letters: list[str] = []
     for family in comparisons.families:
-        # A mean with no tested pair gets no letter, and nor do any if the rest are not all tested.
-        tested = ~np.isnan(family.p)
-        members = np.union1d(family.first[tested], family.second[tested])
-        members = members[np.argsort(-cells.values[members], kind="stable")]
-        if tested.sum() < len(members) * (len(members) - 1) // 2:
-            raise ObsError(
-                "Some of these pairs cannot be tested, so letters would mislead. Use .compare instead."
-            )
-        alike = np.eye(len(cells.values), dtype=bool)
-        alike[family.first, family.second] = alike[family.second, family.first] = (
-            family.p >= 1 - comparisons.level
-        )
-        untested = np.setdiff1d(family.members, members)
-        rows += [*members, *untested]
-        letters += letter_groups(alike[np.ix_(members, members)]) + [""] * len(untested)
+        for cell, its_letters in _family_letters(comparisons, family).items():
+            rows.append(cell)
+            letters.append(its_letters)
+
     levels = level_columns(comparisons.model, {factor: codes[rows] for factor, codes in cells.codes.items()})
     columns = {"mean": found.estimate[rows], "se": found.se[rows], "letters": letters}
-    notes = [
-        f"Means that share a letter do not differ at {100 * (1 - comparisons.level):g}%. That does not show "
-        "them to be equal.",
+    caveats = [
+        notes.letters_meaning(comparisons.level),
         *comparisons.adjustment_notes(),
         *inference_notes(estimator, found, "means"),
     ]
-    return noted(columns, f"Means of {estimator.sample.response}, in letter groups", notes, levels)
+    return noted(columns, f"Means of {estimator.sample.response}, in letter groups", caveats, levels)
+
+
+def _family_letters(comparisons: Comparisons, family: Family) -> dict[int, str]:
+    """Each cell's letters, the largest mean first. A mean with no tested pair has none, and comes last."""
+    means = comparisons.cells.values
+    tested = ~np.isnan(family.p)
+    members = np.union1d(family.first[tested], family.second[tested])
+    members = members[np.argsort(-means[members], kind="stable")]
+    all_pairs = len(members) * (len(members) - 1) // 2
+    if tested.sum() < all_pairs:
+        raise ObsError(
+            "Some of these pairs cannot be tested, so letters would mislead. Use .compare instead."
+        )
+
+    not_significant = family.p >= 1 - comparisons.level
+    alike = np.eye(len(means), dtype=bool)
+    alike[family.first, family.second] = not_significant
+    alike[family.second, family.first] = not_significant
+
+    groups = letter_groups(alike[np.ix_(members, members)])
+    letters = dict(zip(members.tolist(), groups, strict=True))
+    for untested in np.setdiff1d(family.members, members).tolist():
+        letters[untested] = ""
+    return letters

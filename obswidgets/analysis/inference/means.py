@@ -1,32 +1,44 @@
-"""Tables of means."""
+"""Tables of means, and the columns and notes that every table of estimates shares."""
 
 from collections.abc import Container, Iterable, Sequence
-from typing import Any
 
 import numpy as np
-from scipy import special
 
-from obswidgets._typing import Codes
+from obswidgets._typing import Codes, Floats, Labels
+from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.estimates import NO_ERROR, NOT_ESTIMABLE, NOT_POSITIVE, Estimates
 from obswidgets.analysis.inference.estimator import Estimator
+from obswidgets.analysis.inference.multiplicity import t_critical, two_sided_p
 from obswidgets.analysis.noted_frame import NotedFrame, column_name, noted, require_level
 from obswidgets.design.linear.fixed_model import FixedModel
+from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, listing, nearest
 
-_CURES = {
-    NOT_ESTIMABLE: (
-        "cannot be estimated: they average over an empty cell, or are confounded with other fixed effects. "
-        "Compare cells that have plots, or leave out the interaction."
-    ),
-    NO_ERROR: (
-        "have no standard error: a variance that they need has no error df. Only more replication cures that."
-    ),
-    NOT_POSITIVE: (
-        "have no standard error: a variance that they hold is estimated at zero or below. Try ow.anova with "
-        "bounded=True."
-    ),
-}
+# A longer table is given no formulas, which would be slow to write.
 _MOST_FORMULAS = 20_000
+
+
+def means_table(estimator: Estimator, factors: Sequence[str], level: float) -> NotedFrame:
+    """The means of each combination of these factors, with equal weights for the levels of the others."""
+    require_level(level)
+    model = estimator.model
+    if len(factors) == 1:
+        # The one argument may itself be a list.
+        factors = factors[0]
+    by = fixed_factors(model, factors)
+    require_parents(model, by)
+
+    codes, functions = model.means(by)
+    found = estimator.estimate(functions)
+    columns = {"mean": found.estimate, "se": found.se, "df": found.df}
+    columns |= limits_of(found, level)
+    columns |= formula_columns(estimator, found)
+
+    caveats = inference_notes(estimator, found, "means")
+    if by and len(estimator.variances.names) > 1:
+        caveats.append(notes.judge_by_compare())
+    title = f"Means of {estimator.sample.response}, with {100 * level:g}% limits"
+    return noted(columns, title, caveats, level_columns(model, codes))
 
 
 def fixed_factors(
@@ -34,16 +46,15 @@ def fixed_factors(
 ) -> list[str]:
     """Factors whose means can be asked for. `also` are those that the table will have beside them."""
     design = model.terms.design
-    chosen: list[str] = []
-    for name in [] if names is None else names if isinstance(names, list | tuple) else [names]:
-        if not isinstance(name, str) or (name not in design.factors and name not in design.terms):
-            raise ObsError(f"{name!r} is not a factor of the design. {nearest(name, design.factors)}")
-        chosen += [name] if name in design.factors else design.terms[name]
-    known = {factor for term in model.terms.fixed for factor in design.terms[term]}
+    chosen = _named_factors(design, names)
+    fixed: set[str] = set()
+    for term in model.terms.fixed:
+        fixed.update(design.terms[term])
+
     for factor in chosen:
         if [*chosen, *also].count(factor) > 1:
             raise ObsError(f"{factor} is named twice. Name each factor once.")
-        if factor not in known:
+        if factor not in fixed:
             raise ObsError(
                 f"{factor} is random: its levels are a sample, so it has a variance (see .components) and no "
                 "means. To compare these very levels, make it fixed."
@@ -51,74 +62,85 @@ def fixed_factors(
     return chosen
 
 
+def _named_factors(design: Design, names: object) -> list[str]:
+    """The factors that a name or a list of names stands for. A term stands for its factors."""
+    if names is None:
+        return []
+    listed = [names]
+    if isinstance(names, list | tuple):
+        listed = list(names)
+
+    factors: list[str] = []
+    for name in listed:
+        if isinstance(name, str) and name in design.factors:
+            factors.append(name)
+        elif isinstance(name, str) and name in design.terms:
+            factors.extend(design.terms[name])
+        else:
+            raise ObsError(f"{name!r} is not a factor of the design. {nearest(name, design.factors)}")
+    return factors
+
+
 def require_parents(model: FixedModel, factors: Sequence[str]) -> None:
     """Refuse to average labels that restart in each parent, as if they were one level."""
     layout = model.layout
-    if layout.partition(layout.with_parents(factors)).count > layout.partition(factors).count:
-        outer = [name for name in layout.with_parents(factors) if name not in factors]
+    with_parents = layout.with_parents(factors)
+    if layout.partition(with_parents).count > layout.partition(factors).count:
+        nested = listing(factor for factor in factors if layout.parents[factor])
+        parents = listing(factor for factor in with_parents if factor not in factors)
         raise ObsError(
-            f"{listing(f for f in factors if layout.parents[f])} is nested in {listing(outer)}, so a label "
-            f"means nothing without it. Ask for {listing(outer)} too."
+            f"{nested} is nested in {parents}, so a label means nothing without it. Ask for {parents} too."
         )
 
 
-def level_columns(model: FixedModel, codes: dict[str, Codes], *beside: Container[str]) -> dict[str, Any]:
+def level_columns(model: FixedModel, codes: dict[str, Codes], *beside: Container[str]) -> dict[str, Labels]:
+    """Each factor's levels as a column. `beside` are the table's other columns, unless it is one of means."""
     levels = model.layout.levels
     return {column_name(factor, *beside): levels[factor][values] for factor, values in codes.items()}
 
 
+def limits_of(found: Estimates, level: float) -> dict[str, Floats]:
+    """The columns `lower` and `upper`: t limits for each estimate by itself."""
+    require_level(level)
+    half_width = t_critical(found.df, 1 - level) * found.se
+    return {"lower": found.estimate - half_width, "upper": found.estimate + half_width}
+
+
+def t_columns(found: Estimates, level: float) -> dict[str, Floats]:
+    """The columns of an unadjusted t test that each is zero, and its limits."""
+    t = found.estimate / found.se
+    columns = {"estimate": found.estimate, "se": found.se, "df": found.df}
+    columns |= {"t": t, "p": two_sided_p(t, found.df)}
+    return columns | limits_of(found, level)
+
+
+def formula_columns(estimator: Estimator, found: Estimates) -> dict[str, Labels]:
+    """The columns `formula` and `error`: each standard error written out, and the errors in it."""
+    formulas = np.full(len(found.se), "", object)
+    errors = np.full(len(found.se), "", object)
+    estimable = np.flatnonzero(found.reasons != NOT_ESTIMABLE)
+    if 0 < len(estimable) <= _MOST_FORMULAS:
+        formulas[estimable], errors[estimable] = estimator.variances.formulas(found.gradient[estimable])
+    return {"formula": formulas, "error": errors}
+
+
 def inference_notes(estimator: Estimator, found: Estimates, what: str) -> list[str]:
-    """Why some rows are blank, and what the df rest on."""
-    notes, cures = list(estimator.sample.origin), dict(_CURES)
-    if estimator.covariance.within_units:
-        cures[NOT_ESTIMABLE] = "cannot be estimated within the smallest units alone. Use method='reml'."
-    for reason, cure in cures.items():
-        if count := int((found.reasons == reason).sum()):
-            notes.append(f"The blank {what} ({count:,} of {len(found.reasons):,}) {cure}")
+    """Why some rows are blank, and what the df rest on. `what` names the rows, as "means" does."""
+    caveats: list[str] = list(estimator.sample.origin)
+    within_units = estimator.covariance.within_units
+    for reason in (NOT_ESTIMABLE, NO_ERROR, NOT_POSITIVE):
+        count = int((found.reasons == reason).sum())
+        if count:
+            caveats.append(notes.blank_rows(what, count, len(found.reasons), reason, within_units))
+
     variances = estimator.variances
-    several = (variances.in_mean_squares(found.gradient[found.reasons == ""]) != 0).sum(axis=1) > 1
+    weights = variances.in_mean_squares(found.gradient[found.reasons == ""])
+    mean_squares_used = (weights != 0).sum(axis=1)
     if variances.labels is None and len(variances.names) > 1:
-        notes.append(
-            "The strata are weighted by estimated variances, and the df are Satterthwaite's approximation."
-        )
-    elif several.any():
-        notes.append(
-            "Where a standard error draws on several mean squares, its df are Satterthwaite's approximation."
-        )
+        caveats.append(notes.weighted_strata(estimator.rule.name))
+    elif (mean_squares_used > 1).any():
+        caveats.append(notes.several_mean_squares(estimator.rule.name))
+
     if estimator.model.covariates:
-        notes.append(f"Adjusted to the overall mean of {listing(estimator.model.covariates)}.")
-    return notes
-
-
-def formula_columns(estimator: Estimator, found: Estimates) -> dict[str, Any]:
-    usable = np.flatnonzero(found.reasons != NOT_ESTIMABLE)
-    columns = {name: np.full(len(found.se), "", object) for name in ("formula", "error")}
-    if 0 < len(usable) <= _MOST_FORMULAS:
-        columns["formula"][usable], columns["error"][usable] = estimator.variances.formulas(
-            found.gradient[usable]
-        )
-    return columns
-
-
-def limits_of(found: Estimates, level: float) -> dict[str, Any]:
-    require_level(level)
-    reach = -special.stdtrit(found.df, (1 - level) / 2) * found.se
-    return {"lower": found.estimate - reach, "upper": found.estimate + reach}
-
-
-def means_table(estimator: Estimator, factors: Sequence[str], level: float) -> NotedFrame:
-    require_level(level)
-    model = estimator.model
-    by = fixed_factors(model, factors[0] if len(factors) == 1 else factors)
-    require_parents(model, by)
-    codes, functions = model.means(by)
-    found = estimator.estimate(functions)
-    columns = {"mean": found.estimate, "se": found.se, "df": found.df}
-    title = f"Means of {estimator.sample.response}, with {100 * level:g}% limits"
-    notes = inference_notes(estimator, found, "means")
-    if by and len(estimator.variances.names) > 1:
-        notes.append(
-            "A mean's interval holds variation that cancels in a difference. Judge differences by .compare."
-        )
-    columns |= limits_of(found, level) | formula_columns(estimator, found)
-    return noted(columns, title, notes, level_columns(model, codes))
+        caveats.append(notes.adjusted_for_covariates(estimator.model.covariates))
+    return caveats

@@ -2,24 +2,35 @@
 
 import numpy as np
 
-from obswidgets.analysis.inference.contrasts import t_columns
+from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.estimator import Estimator
+from obswidgets.analysis.inference.means import t_columns
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.design.linear.fixed_model import Functions
 from obswidgets.errors import ObsError
 
 
 def slopes_table(estimator: Estimator, level: float) -> NotedFrame:
+    """A row for each slope, with its t test and its limits."""
     model = estimator.model
     if not model.slopes:
         raise ObsError(
             "The design has no covariate that varies. Name one, as in Design(..., covariates=['x'])."
         )
-    pairs = list(model.slope_hypotheses())
-    rows = np.vstack([function.rows / slope.length for slope, function in pairs])
-    found = estimator.estimate(Functions(rows, np.vstack([function.defect for _, function in pairs])))
-    columns = {"stratum": [s.stratum for s in model.slopes], "covariate": [s.covariate for s in model.slopes]}
-    notes = ["Each slope is per unit of its covariate, with the treatments and other covariates held fixed."]
-    notes += [f"A blank is left where {reason}." for reason in dict.fromkeys(found.reasons) if reason]
+    rows = []
+    defects = []
+    for slope, function in model.slope_hypotheses():
+        # The model's column has unit length. This gives the slope in the covariate's own units.
+        rows.append(function.rows / slope.length)
+        defects.append(function.defect)
+    found = estimator.estimate(Functions(np.vstack(rows), np.vstack(defects)))
+
+    columns = {
+        "stratum": [slope.stratum for slope in model.slopes],
+        "covariate": [slope.covariate for slope in model.slopes],
+        **t_columns(found, level),
+    }
+    blanks = [notes.blank_slopes(reason) for reason in dict.fromkeys(found.reasons) if reason]
+    caveats = [*estimator.sample.origin, notes.slope_meaning(), *blanks, *model.notes]
     title = f"Slopes of {estimator.sample.response}, with {100 * level:g}% limits"
-    return noted(columns | t_columns(found, level), title, estimator.sample.origin + notes + model.notes)
+    return noted(columns, title, caveats)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obswidgets._typing import Floats
+from obswidgets.design.skeleton.signed_sum import signed_sum
 
 # A weight is written as a fraction if one with no larger a denominator equals it, rounding apart.
 _LARGEST_DENOMINATOR = 5000
@@ -30,14 +31,8 @@ def se_formulas(weights: Floats, names: Sequence[str], symbol: str) -> list[Form
 
 def _formula(weights: Floats, names: Sequence[str], symbol: str) -> Formula:
     added_first = sorted(np.flatnonzero(weights).tolist(), key=lambda i: weights[i] < 0)
-    words = []
-    for i in added_first:
-        if weights[i] < 0:
-            words.append("-")
-        elif words:
-            words.append("+")
-        words.append(_multiple(abs(weights[i]), f"{symbol}({names[i]})"))
-    return Formula(f"sqrt({' '.join(words)})", ", ".join(names[i] for i in added_first))
+    addends = [(weights[i], _multiple(abs(weights[i]), f"{symbol}({names[i]})")) for i in added_first]
+    return Formula(f"sqrt({signed_sum(addends)})", ", ".join(names[i] for i in added_first))
 
 
 def _multiple(weight: float, name: str) -> str:

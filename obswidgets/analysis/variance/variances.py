@@ -16,6 +16,7 @@ from scipy import special
 
 from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.variance.intervals import component_limits
+from obswidgets.analysis.variance.satterthwaite import satterthwaite_df
 from obswidgets.analysis.variance.se_formulas import Formula, se_formulas
 from obswidgets.design.linear.column_space import null_rows
 from obswidgets.design.skeleton.denominators import line_label
@@ -149,7 +150,7 @@ class Variances:
         with np.errstate(invalid="ignore", divide="ignore"):
             # In units of the estimate itself, so that no square overflows.
             relative_errors = weights * self.errors / estimate[:, None]
-            df = 2 / (relative_errors**2).sum(axis=1)
+            df = satterthwaite_df(np.ones(len(estimate)), (relative_errors**2).sum(axis=1))
             is_whole = np.abs(df - df.round()) < _WHOLE_DF * df
         return estimate, np.where(is_whole, df.round(), df)
 

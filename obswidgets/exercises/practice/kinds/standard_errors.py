@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obswidgets.analysis.anova import anova
-from obswidgets.analysis.inference.comparisons import Cells
+from obswidgets.analysis.inference.cells import Cells
 from obswidgets.design.skeleton.denominators import ErrorLines, Side
 from obswidgets.design.skeleton.lines import Weight
 from obswidgets.design.spec import RESIDUAL

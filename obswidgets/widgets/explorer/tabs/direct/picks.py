@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any
 
 from obswidgets.analysis.inference.contrast_text import MOST_CONTRASTS, quoted
-from obswidgets.analysis.inference.contrasts import degree_names, scores_of
+from obswidgets.analysis.inference.polynomials import degree_names, scores_of
 from obswidgets.errors import ObsError, listing
 from obswidgets.exercises.papers import printed
 from obswidgets.widgets.explorer.tabs.direct.common import treatment_levels

@@ -1,0 +1,197 @@
+"""The words of the notes under means, comparisons, contrasts and slopes."""
+
+from collections.abc import Iterable, Sequence
+
+from obswidgets.analysis.inference.estimates import NO_ERROR, NOT_POSITIVE, Joint
+from obswidgets.errors import listing
+from obswidgets.notes import Cure, Importance, Note
+from obswidgets.table import format_df, format_f, format_p
+
+_METHOD_NAMES = {
+    "tukey": "Tukey",
+    "bonferroni": "Bonferroni",
+    "holm": "Holm",
+    "scheffe": "Scheffé",
+    "dunnett": "Dunnett",
+}
+
+
+# Any table of estimates.
+
+
+def blank_rows(what: str, count: int, total: int, reason: str, within_units: bool) -> Note:
+    """Why `count` of the rows are blank. `within_units` is for a fit that uses the bottom stratum alone."""
+    opening = f"The blank {what} ({count:,} of {total:,}) "
+    return Note(opening, _why_blank(reason, within_units), kind="blank", weight=Importance.CHANGES_ANSWER)
+
+
+def _why_blank(reason: str, within_units: bool) -> str:
+    if reason == NO_ERROR:
+        return (
+            "have no standard error: a variance that they need has no error df. Only more replication cures "
+            "that."
+        )
+    if reason == NOT_POSITIVE:
+        cure = Cure(
+            python="Try ow.anova with bounded=True.",
+            shell="Try --bounded.",
+            app="Try keeping the components at or above zero.",
+            options=(("bounded", True),),
+        )
+        return Note("have no standard error: a variance that they hold is estimated at zero or below. ", cure)
+    if within_units:
+        cure = Cure(
+            python="Use method='reml'.",
+            shell="Use --method reml.",
+            app="Use REML.",
+            options=(("method", "reml"),),
+        )
+        return Note("cannot be estimated within the smallest units alone. ", cure)
+    return (
+        "cannot be estimated: they average over an empty cell, or are confounded with other fixed effects. "
+        "Compare cells that have plots, or leave out the interaction."
+    )
+
+
+def weighted_strata(rule: str) -> Note:
+    return Note(
+        f"The strata are weighted by estimated variances, and the df are {rule} approximation.",
+        kind="approximate-df",
+    )
+
+
+def several_mean_squares(rule: str) -> Note:
+    return Note(
+        f"Where a standard error draws on several mean squares, its df are {rule} approximation.",
+        kind="approximate-df",
+    )
+
+
+def adjusted_for_covariates(covariates: Iterable[str]) -> Note:
+    names = list(covariates)
+    return Note(f"Adjusted to the overall mean of {listing(names)}.", kind="covariate-adjusted", terms=names)
+
+
+# Means and their differences.
+
+
+def judge_by_compare() -> Note:
+    in_words = "by their own standard errors"
+    return Note(
+        "A mean's interval holds variation that cancels in a difference. Judge differences ",
+        Cure(python="by .compare", shell=in_words, app=in_words),
+        ".",
+        kind="judge-by-compare",
+    )
+
+
+def first_level_is_control(control: object) -> Note:
+    cure = Cure(python="Name another with control=.", shell="", app="")
+    return Note(f"The control is the first level, {control}. ", cure, kind="default-control")
+
+
+def hsu_approximation() -> Note:
+    return Note(
+        "The comparisons are unevenly correlated, so Dunnett's values are Hsu's approximation.",
+        kind="hsu-approximation",
+    )
+
+
+def unadjusted() -> Note:
+    cure = Cure(python="; see adjust=", shell="; see --adjust", app="")
+    return Note("Not adjusted for the number of comparisons", cure, ".", kind="unadjusted")
+
+
+def adjusted(adjust: str, within: Sequence[str]) -> Note:
+    words = f"Adjusted by {_METHOD_NAMES[adjust]}'s method"
+    if within:
+        words += f" within each level of {listing(within)}"
+    words += "."
+    if adjust == "holm":
+        words += " Holm's method gives no intervals, so these are Bonferroni's."
+    return Note(words, kind="adjusted", terms=within)
+
+
+def letters_meaning(level: float) -> Note:
+    return Note(
+        f"Means that share a letter do not differ at {100 * (1 - level):g}%. That does not show them to be "
+        "equal.",
+        kind="letters-meaning",
+    )
+
+
+def unequal_seds() -> Note:
+    cure = Cure(python=".compare gives each pair's own.", shell="", app="")
+    return Note(
+        "Standard errors differ between pairs: sed is their root mean square. ", cure, kind="unequal-seds"
+    )
+
+
+# Contrasts.
+
+
+def not_contrasts() -> Note:
+    return Note(
+        "Some weights do not add to zero, so those rows are sums of means and not contrasts.",
+        kind="not-contrasts",
+        weight=Importance.CHANGES_ANSWER,
+    )
+
+
+def joint_test(joint: Joint) -> Note:
+    if joint.reason:
+        return Note(f"No joint test: {joint.reason}.", kind="no-joint-test", weight=Importance.CHANGES_ANSWER)
+    p = format_p(joint.p)
+    if p.startswith("."):
+        p = f"= {p}"
+    df = f"{format_df(joint.df1)} and {format_df(joint.df2)} df"
+    return Note(f"Joint test: F = {format_f(joint.F)} on {df}, p {p}.", kind="joint-test")
+
+
+def polynomial_scores(factor: str, scores: Iterable[float]) -> Note:
+    written = listing(f"{score:g}" for score in scores)
+    return Note(
+        f"Orthogonal polynomials of unit length, in the scores {written}.",
+        kind="polynomial-scores",
+        terms=[factor],
+    )
+
+
+def partly_estimable(term: str, estimable_df: int, df: int) -> Note:
+    outcome = "It has no line."
+    if estimable_df:
+        outcome = "Its line has only those."
+    return Note(
+        f"{estimable_df} of the {df} df of {term} can be estimated. {outcome}",
+        kind="partly-estimable",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[term],
+    )
+
+
+def dependent_rows(name: str, rows: int, df: int) -> Note:
+    return Note(
+        f"The {rows} rows of {name} are not independent: they make {df} df.",
+        kind="dependent-rows",
+        terms=[name],
+    )
+
+
+# Slopes and conditions.
+
+
+def slope_meaning() -> Note:
+    return Note(
+        "Each slope is per unit of its covariate, with the treatments and other covariates held fixed.",
+        kind="slope-meaning",
+    )
+
+
+def blank_slopes(reason: str) -> Note:
+    return Note(f"A blank is left where {reason}.", kind="blank", weight=Importance.CHANGES_ANSWER)
+
+
+def no_random_units() -> Note:
+    return Note(
+        "The design has no random units above the plots, so least squares is best.", kind="no-random-units"
+    )
