@@ -6,17 +6,41 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.table import Table, as_latex
 
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
+
 # No user's file is likely to have this name, so saving it overwrites nothing.
 DATA_FILE = "obswidgets_data.csv"
+
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+# Characters that the XML inside a workbook cannot hold.
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_LATEX_ROWS = 32
+# Excel allows 31 characters in a sheet's name, and a repeated name needs room for its number.
+_LONGEST_SHEET_NAME = 27
+# The title and the header.
+_HEADING_ROWS = 2
+# A column's width, in characters.
+_NARROWEST_COLUMN = 12
+_WIDEST_COLUMN = 50
+
+_LATEX_ROWS_PER_PAGE = 32
+_LATEX_OPENING = [
+    r"\documentclass{article}",
+    r"\usepackage[T1]{fontenc}",
+    r"\usepackage[landscape,margin=2cm]{geometry}",
+    r"\usepackage{graphicx}",
+    r"\newcommand{\narrowed}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}",
+    r"\begin{document}",
+]
+
+Value = str | int | float | None
 
 
 @dataclass(frozen=True)
@@ -27,109 +51,141 @@ class Exhibit:
     values: pd.DataFrame
     table: Table
 
-    def rows(self) -> Iterator[list[object]]:
-        values = self.values.reset_index(drop=self.values.index.name is None)
-        yield list(map(str, values.columns))
-        yield from ([_plain(cell) for cell in row] for row in values.itertuples(index=False))
+
+def _value_rows(frame: pd.DataFrame) -> Iterator[list[Value]]:
+    """The header and then each row. An index is kept only if it has a name."""
+    frame = frame.reset_index(drop=frame.index.name is None)
+    yield [str(name) for name in frame.columns]
+    for row in frame.itertuples(index=False):
+        yield [_as_value(cell) for cell in row]
 
 
-def _plain(cell: object) -> object:
-    cell = cell.item() if hasattr(cell, "item") else cell
+def _as_value(cell: object) -> Value:
+    """A cell as a number, a text or a blank: all that a spreadsheet knows."""
+    if hasattr(cell, "item"):
+        cell = cell.item()
     if isinstance(cell, float) and not math.isfinite(cell):
-        return None if math.isnan(cell) else "inf" if cell > 0 else "minus inf"
-    return cell if cell is None or type(cell) in (int, float) else str(cell)
+        if math.isnan(cell):
+            return None
+        return "inf" if cell > 0 else "minus inf"
+    if cell is None or type(cell) is int or type(cell) is float:
+        return cell
+    return str(cell)
+
+
+def _sheet_rows(exhibit: Exhibit) -> list[list[Value]]:
+    """The title, the header, the values and the notes."""
+    rows: list[list[Value]] = [[exhibit.table.title]]
+    rows.extend(_value_rows(exhibit.values))
+    rows.extend([f"Note: {note}"] for note in exhibit.table.notes)
+    return rows
 
 
 def guarded(text: str) -> str:
     """CSV has no types, and a spreadsheet would run =1+1 or -N. An apostrophe makes it text."""
-    risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
-    return f"'{text}" if risky else text
+    looks_like_formula = text.lstrip().startswith(("=", "+", "-", "@"))
+    if looks_like_formula and not _NUMBER.fullmatch(text):
+        return f"'{text}"
+    return text
 
 
-def _csv(rows: Iterable[Iterable[object]]) -> str:
+def _csv_text(rows: Iterable[Iterable[Value]]) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows([guarded(x) if isinstance(x, str) else x for x in row] for row in rows)
+    writer = csv.writer(text)
+    for row in rows:
+        writer.writerow([guarded(cell) if isinstance(cell, str) else cell for cell in row])
     return text.getvalue()
 
 
 def data_csv(fit: Fit) -> bytes:
     """The plots and columns that a fit used, for the R and SAS code."""
-    data = pd.concat([fit.layout.to_frame(), pd.Series(fit.sample.measured, name=fit.sample.column)], axis=1)
-    return _csv(Exhibit("", data, Table([], [], "")).rows()).encode("utf-8", "replace")
-
-
-def _sheet_rows(exhibit: Exhibit) -> list[list[object]]:
-    notes: list[list[object]] = [[f"Note: {note}"] for note in exhibit.table.notes]
-    return [[exhibit.table.title], *exhibit.rows(), *notes]
+    response = pd.Series(fit.sample.measured, name=fit.sample.column)
+    data = pd.concat([fit.layout.to_frame(), response], axis=1)
+    return _csv_text(_value_rows(data)).encode("utf-8", "replace")
 
 
 def to_csv(exhibits: Sequence[Exhibit]) -> bytes:
     """The tables one under another. Excel needs the byte-order mark to know UTF-8."""
-    return "\r\n".join(_csv(_sheet_rows(exhibit)) for exhibit in exhibits).encode("utf-8-sig", "replace")
-
-
-def _sheet_name(wish: str, taken: list[str]) -> str:
-    stem = re.sub(r"[][:*?/\\']", " ", _CONTROL.sub(" ", wish))[:27].strip()
-    names = (stem if i == 1 else f"{stem} {i}" for i in range(1, len(taken) + 2))
-    return next(name for name in names if name.casefold() not in map(str.casefold, taken))
+    tables = [_csv_text(_sheet_rows(exhibit)) for exhibit in exhibits]
+    return "\r\n".join(tables).encode("utf-8-sig", "replace")
 
 
 def to_excel(exhibits: Sequence[Exhibit]) -> bytes:
-    """A sheet for each table."""
+    """A workbook with a sheet for each table."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
 
     book = Workbook()
-    book.remove(book.active)
+    book.remove(book.worksheets[0])
     for exhibit in exhibits:
         sheet = book.create_sheet(_sheet_name(exhibit.name, book.sheetnames))
         rows = _sheet_rows(exhibit)
-        for i, row in enumerate(rows, 1):
-            for j, value in enumerate(row, 1):
-                cell = sheet.cell(i, j, _CONTROL.sub(" ", value) if isinstance(value, str) else value)
-                if isinstance(value, str):
-                    # The prefix keeps it text when someone edits the cell.
-                    cell.data_type, cell.quotePrefix = "s", guarded(value) != value
-                if i <= 2:
-                    cell.font = Font(bold=True)
-        for j, column in enumerate(zip(*rows[1 : len(exhibit.values) + 2], strict=True), 1):
-            longest = max(len(x) for x in column if isinstance(x, str))
-            sheet.column_dimensions[get_column_letter(j)].width = min(max(longest + 2, 12), 50)
+        _fill_sheet(sheet, rows)
+        header_and_values = rows[1 : _HEADING_ROWS + len(exhibit.values)]
+        _widen_columns(sheet, header_and_values)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def _pages(table: Table) -> Iterator[Table]:
-    """A tabular cannot break across pages, so a long one goes in pieces."""
-    for start in range(0, max(len(table.rows), 1), _LATEX_ROWS):
-        stop = start + _LATEX_ROWS
-        yield replace(
-            table,
-            rows=table.rows[start:stop],
-            title="" if start else table.title,
-            notes=() if stop < len(table.rows) else table.notes,
-            rules=[rule - start for rule in table.rules],
-        )
+def _sheet_name(wish: str, taken: list[str]) -> str:
+    """A name that Excel accepts, and that differs from those taken in more than case."""
+    allowed = re.sub(r"[][:*?/\\']", " ", _CONTROL.sub(" ", wish))
+    stem = allowed[:_LONGEST_SHEET_NAME].strip()
+    folded = {name.casefold() for name in taken}
+    name = stem
+    number = 1
+    while name.casefold() in folded:
+        number += 1
+        name = f"{stem} {number}"
+    return name
+
+
+def _fill_sheet(sheet: "Worksheet", rows: list[list[Value]]) -> None:
+    from openpyxl.styles import Font
+
+    for row_number, row in enumerate(rows, 1):
+        for column_number, value in enumerate(row, 1):
+            if isinstance(value, str):
+                cell = sheet.cell(row_number, column_number, _CONTROL.sub(" ", value))
+                cell.data_type = "s"
+                # The prefix keeps it text when someone edits the cell.
+                cell.quotePrefix = guarded(value) != value
+            else:
+                cell = sheet.cell(row_number, column_number, value)
+            if row_number <= _HEADING_ROWS:
+                cell.font = Font(bold=True)
+
+
+def _widen_columns(sheet: "Worksheet", rows: list[list[Value]]) -> None:
+    from openpyxl.utils import get_column_letter
+
+    for number, column in enumerate(zip(*rows, strict=True), 1):
+        longest = max(len(cell) for cell in column if isinstance(cell, str))
+        width = min(max(longest + 2, _NARROWEST_COLUMN), _WIDEST_COLUMN)
+        sheet.column_dimensions[get_column_letter(number)].width = width
 
 
 def to_latex(exhibits: Sequence[Exhibit], methods: str) -> bytes:
     """A whole document. A table too wide for the page is shrunk. Its tabular alone needs no package."""
-    tables = [
-        page.to_latex()
-        .replace(r"\begin{tabular}", "\\narrowed{%\n\\begin{tabular}")
-        .replace(r"\end{tabular}", "\\end{tabular}%\n}")
-        for exhibit in exhibits
-        for page in _pages(exhibit.table)
-    ]
-    opening = [
-        r"\documentclass{article}",
-        r"\usepackage[T1]{fontenc}",
-        r"\usepackage[landscape,margin=2cm]{geometry}",
-        r"\usepackage{graphicx}",
-        r"\newcommand{\narrowed}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}",
-        r"\begin{document}",
-    ]
-    body = "\n\n\\bigskip\n".join([rf"\noindent {as_latex(methods)}", *tables])
-    return "\n".join([*opening, body, r"\end{document}", ""]).encode("utf-8", "replace")
+    paragraphs = [rf"\noindent {as_latex(methods)}"]
+    for exhibit in exhibits:
+        paragraphs.extend(_narrowed(page.to_latex()) for page in _pages(exhibit.table))
+    body = "\n\n\\bigskip\n".join(paragraphs)
+    return "\n".join([*_LATEX_OPENING, body, r"\end{document}", ""]).encode("utf-8", "replace")
+
+
+def _pages(table: Table) -> Iterator[Table]:
+    """A tabular cannot break across pages, so a long one goes in pieces."""
+    for start in range(0, max(len(table.rows), 1), _LATEX_ROWS_PER_PAGE):
+        stop = start + _LATEX_ROWS_PER_PAGE
+        page = replace(table, rows=table.rows[start:stop], rules=[rule - start for rule in table.rules])
+        if start > 0:
+            page = replace(page, title="")
+        if stop < len(table.rows):
+            page = replace(page, notes=())
+        yield page
+
+
+def _narrowed(latex: str) -> str:
+    opened = latex.replace(r"\begin{tabular}", "\\narrowed{%\n\\begin{tabular}")
+    return opened.replace(r"\end{tabular}", "\\end{tabular}%\n}")

@@ -11,6 +11,8 @@ _SPECIAL = re.compile("[&<>\"'$]")
 _VOID = {"input", "br", "hr", "col"}
 # These cannot hold the span that `as_html` puts round a dollar sign.
 _TEXT_ONLY = {"text", "tspan", "title", "option", "textarea"}
+# A longer attribute, such as a path or a chart, seldom comes twice and would crowd the cache.
+_LONGEST_CACHED = 200
 
 
 class Html(str):
@@ -29,28 +31,37 @@ def _render(child: object) -> str:
     if type(child) is Html or (type(child) is str and not _SPECIAL.search(child)):
         return child
     if type(child) is tuple or type(child) is list:
-        return "".join([x if type(x) is Html else _render(x) for x in child])
+        return "".join([part if type(part) is Html else _render(part) for part in child])
     if child is None or child is False:
         return ""
     if isinstance(child, str):
         return as_html(child)
     if isinstance(child, Table | Tabular):
         return child.to_html()
-    return "".join(map(_render, child)) if isinstance(child, Iterable) else as_html(str(child))
+    if isinstance(child, Iterable):
+        return "".join(map(_render, child))
+    return as_html(str(child))
 
 
-@lru_cache(maxsize=4096)
 def _attribute(key: str, value: str) -> str:
-    return f' {key.rstrip("_").replace("_", "-")}="{escape(value)}"'
+    name = key.rstrip("_").replace("_", "-")
+    return f' {name}="{escape(value)}"'
+
+
+_cached_attribute = lru_cache(maxsize=4096)(_attribute)
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Html:
     """An element. `class_` gives class and `aria_label` aria-label; None or False omits an attribute."""
     opening = name
     for key, value in attributes.items():
-        if value is not None and value is not False:
-            text = "" if value is True else str(value)
-            opening += (_attribute if len(text) < 200 else _attribute.__wrapped__)(key, text)
+        if value is None or value is False:
+            continue
+        text = "" if value is True else str(value)
+        if len(text) < _LONGEST_CACHED:
+            opening += _cached_attribute(key, text)
+        else:
+            opening += _attribute(key, text)
     if name in _VOID:
         return Html(f"<{opening}>")
     content = _render(children)
@@ -61,7 +72,8 @@ def tag(name: str, /, *children: object, **attributes: object) -> Html:
 
 def classes(*always: str, **when: object) -> str | None:
     """A class attribute: `classes("ow-term", ow_new=is_new)`."""
-    return " ".join([*always, *(name.replace("_", "-") for name, on in when.items() if on)]) or None
+    chosen = [name.replace("_", "-") for name, applies in when.items() if applies]
+    return " ".join([*always, *chosen]) or None
 
 
 def note(*children: object) -> Html:

@@ -10,12 +10,18 @@ MOST_COMPARED = 300
 
 def tabled_terms(fit: Fit) -> list[Term]:
     """The factors of each fixed treatment term, lowest terms first."""
-    terms = [fit.design.terms[name] for name in fit.terms.fixed_treatments]
-    tables = [(*(f for f in fit.layout.with_parents(term) if f not in term), *term) for term in terms]
-    return list({frozenset(factors): factors for factors in tables}.values())
+    tables: dict[frozenset[str], Term] = {}
+    for name in fit.terms.fixed_treatments:
+        term = fit.design.terms[name]
+        # A nested factor's labels mean nothing without those of its parents.
+        parents = [factor for factor in fit.layout.with_parents(term) if factor not in term]
+        factors = Term((*parents, *term))
+        tables[frozenset(factors)] = factors
+    return list(tables.values())
 
 
 def seds_table(fit: Fit) -> NotedFrame:
+    """The standard errors of differences, with their formulas only where those can be read."""
     found = fit.seds()
     # Without mean squares a formula is a long row of decimals.
     if fit.variances.labels is None:

@@ -12,6 +12,7 @@ Spec = dict[str, Any]
 
 
 def vega_source(name: str) -> str:
+    """The text of one of the scripts in `vega/`."""
     return (Path(__file__).parent / "vega" / name).read_text(encoding="utf-8")
 
 
@@ -28,7 +29,7 @@ def library() -> str:
     )
 
 
-def spec_of(chart: Any) -> Spec:
+def spec_of(chart: object) -> Spec:
     """An Altair chart as a specification with its data inside, whatever Altair's settings are."""
     if isinstance(chart, dict):
         return chart
@@ -37,12 +38,12 @@ def spec_of(chart: Any) -> Spec:
     if not isinstance(chart, alt.TopLevelMixin):
         raise ObsError(f"This is a {type(chart).__name__}, not a chart. Pass an Altair chart.")
     with alt.data_transformers.enable("default", max_rows=None):
-        spec = chart.to_dict(validate=False)
+        spec: Spec = chart.to_dict(validate=False)
     spec.pop("$schema", None)
     return spec
 
 
-def embedded(chart: Any, description: str) -> Html:
+def embedded(chart: object, description: str) -> Html:
     """A chart for a page that ends with `page_scripts()`."""
     spec = json.dumps(spec_of(chart))
     return tag("div", class_="ow-chart", role="img", aria_label=description, data_chart=spec)

@@ -7,10 +7,13 @@ from collections.abc import Iterable
 
 # Okabe and Ito (2008), with three of Tol's (2021) in place of their yellow and black.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#aa4499", "#44aa99")
+BLUE = COLOURS[0]
+RED = COLOURS[5]
 NEUTRAL = "#8a8a8a"
 
 
 def colour(index: int) -> str:
+    """The colours in turn, starting again when they run out."""
     return COLOURS[index % len(COLOURS)]
 
 

@@ -10,30 +10,55 @@ import pandas as pd
 from obswidgets.display.offline import Spec, spec_of
 from obswidgets.display.palette import NEUTRAL
 
+# Variances further apart than this ratio are drawn on a log scale.
+_WIDEST_LINEAR_RATIO = 20
+# The height of a stratum's name, as a share of the chart's.
+_NAME_HEIGHT = 0.1
+# How many characters fit under the recovery chart.
+_AXIS_CHARACTERS = 112
+
 
 def iteration_chart(rows: pd.DataFrame) -> tuple[Spec, dict[str, pd.DataFrame]]:
-    """The chart and its data. Rows: step, variance, stratum, colour, and whether the step is `reached` or is
-    the one shown `now`."""
-    log = bool(rows["variance"].max() > 20 * rows["variance"].min())
-    heights = np.log(rows["variance"]) if log else rows["variance"]
-    ends = heights[rows["step"] == rows["step"].max()].sort_values(kind="stable")
-    # Each stratum's name stands at the end of its line, raised where it would cover the one below.
-    gaps = np.arange(len(ends)) * 0.1 * ((heights.max() - heights.min()) or heights.max())
-    places = np.maximum.accumulate(ends.to_numpy() - gaps) + gaps
-    names = rows.loc[ends.index, ["step", "stratum"]].assign(variance=np.exp(places) if log else places)
-    return _iteration_spec(log), {"rows": rows, "names": names}
+    """The chart of the stratum variances at each step, and its data.
+
+    The rows have step, variance, stratum, colour, and whether the step is `reached` or the one shown `now`.
+    """
+    variances = rows["variance"]
+    log = bool(variances.max() > _WIDEST_LINEAR_RATIO * variances.min())
+    return _iteration_spec(log), {"rows": rows, "names": _name_rows(rows, log)}
+
+
+def _name_rows(rows: pd.DataFrame, log: bool) -> pd.DataFrame:
+    """Each stratum's name stands at the end of its line, raised where it would cover the one below."""
+    heights = rows["variance"]
+    if log:
+        heights = np.log(heights)
+    span = (heights.max() - heights.min()) or heights.max()
+    is_last = rows["step"] == rows["step"].max()
+    ends = heights[is_last].sort_values(kind="stable")
+    room_below = np.arange(len(ends)) * _NAME_HEIGHT * span
+    places = np.maximum.accumulate(ends.to_numpy() - room_below) + room_below
+    if log:
+        places = np.exp(places)
+    return rows.loc[ends.index, ["step", "stratum"]].assign(variance=places)
 
 
 @cache
 def _iteration_spec(log: bool) -> Spec:
     import altair as alt
 
+    if log:
+        title = "variance (log scale)"
+        scale = alt.Scale(type="log", zero=False, nice=False, padding=14)
+    else:
+        title = "variance"
+        scale = alt.Scale(type="linear", zero=False, nice=False, padding=14)
     rows = alt.Chart(alt.NamedData("rows")).encode(
         x=alt.X("step:Q", axis=alt.Axis(tickMinStep=1, format="d", grid=False), scale=alt.Scale(nice=False)),
         y=alt.Y(
             "variance:Q",
-            title="variance (log scale)" if log else "variance",
-            scale=alt.Scale(type="log" if log else "linear", zero=False, nice=False, padding=14),
+            title=title,
+            scale=scale,
             axis=alt.Axis(format=".3~g", tickCount=5, labelOverlap=True, grid=not log),
         ),
         color=alt.Color("colour:N", scale=None),
@@ -53,13 +78,17 @@ def _iteration_spec(log: bool) -> Spec:
 
 def crowded(names: Sequence[str]) -> bool:
     """Whether the treatments' names must slant to fit under the recovery chart."""
-    return len(names) * (max(map(len, names)) + 1) > 112
+    longest = max(map(len, names))
+    return len(names) * (longest + 1) > _AXIS_CHARACTERS
 
 
 @cache
 def recovery_chart(slanted: bool) -> Spec:
-    """The data "rows": name, colour, the estimates `within`, `now` and `combined`, and the longest move,
-    `reach`."""
+    """The treatments' estimates, above how far each has moved from its estimate within the smallest units.
+
+    The data "rows" have name, colour, the estimates `within`, `now` and `combined`, and the longest move,
+    `reach`.
+    """
     import altair as alt
 
     rows = alt.Chart(alt.NamedData("rows")).transform_calculate(

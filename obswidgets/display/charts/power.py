@@ -14,7 +14,9 @@ def power_chart(x_title: str, terms: int, whole: bool = False) -> Spec:
 
     `labels` has x, power and text. `levels` has power, and makes dotted lines. `whole` says x is a count.
     """
-    x_axis = alt.Axis(format="d", tickMinStep=1) if whole else alt.Axis(tickCount=6)
+    x_axis = alt.Axis(tickCount=6)
+    if whole:
+        x_axis = alt.Axis(format="d", tickMinStep=1)
     x = alt.X("x:Q", title=x_title, scale=alt.Scale(zero=not whole, nice=False), axis=x_axis)
     y = alt.Y(
         "power:Q", title="power", scale=alt.Scale(domain=[0, 1]), axis=alt.Axis(format="%", tickCount=5)

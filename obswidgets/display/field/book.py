@@ -9,71 +9,85 @@ import numpy as np
 import pandas as pd
 
 from obswidgets.design.catalogue.recipe import Recipe
-from obswidgets.design.skeleton.notation import Notation
+from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
-from obswidgets.display.field.map import (
-    Ground,
-    as_images,
-    plot_labels,
-    plot_size,
-    standalone_svg,
-    treatment_map,
-)
-from obswidgets.display.markup import Html, join, note, tag
+from obswidgets.display.field.map import Ground, as_images, standalone_svg
+from obswidgets.display.field.treatment_map import TreatmentMap
+from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
 from obswidgets.planning.randomization.plan import Plan, make_plan
 
 _MOST_DRAWN = 2_000
+# The byte order mark makes spreadsheets read the file as UTF-8.
+_ENCODING = "utf-8-sig"
 
 
 class FieldBook:
-    """A field plan. `table` has a row for each plot in field order, and an empty column for the response."""
+    """A randomized field plan, made by `ow.randomize`.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each plot, in field order: ``plot, field_row, field_column``, the factors, any covariates,
+        and an empty column for the response.
+    steps : list of str
+        What was randomized, stratum by stratum.
+    seed : int
+        The seed that gives this plan again.
+    notes : list of str
+        What to know before the plan is used.
+    design : Design
+        The design that was randomized.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> book = ow.randomize(ow.Design("variety", "block"), {"block": 2, "variety": 3}, seed=1)
+    >>> list(book.table.columns)
+    ['plot', 'field_row', 'field_column', 'variety', 'block', 'y']
+    >>> book.seed
+    1
+    """
 
     def __init__(self, plan: Plan, response: str = "y") -> None:
-        layout = self._layout = plan.layout
-        self.design, self.seed = layout.design, plan.seed
-        self.steps, self.notes = list(plan.steps), list(plan.notes)
+        self.design = plan.layout.design
+        self.seed = plan.seed
+        self.steps = list(plan.steps)
+        self.notes = list(plan.notes)
         taken = [*self.design.factors, *self.design.covariates]
         if not isinstance(response, str) or not response.strip() or response in taken:
             raise ObsError(f"The response cannot be called {response!r}. Give it a name of its own.")
-        self._labels, self._key = plot_labels(layout, Notation(plan.randomizer.terms).letters)
-        width, height = plot_size(self._labels)
-        self._ground = Ground(plan.randomizer, (860 / width) / (260 / height))
-        self._coloured = min(plan.randomizer.moving, key=lambda f: _largest_unit(plan, f), default=None)
-
-        rows, columns = self._ground.rows, dict[str, Any]()
-        places = zip(
-            ("plot", "field_row", "field_column"),
-            (np.arange(len(rows)) + 1, *self._ground.grid()),
-            strict=True,
-        )
-        for name, values in places:
-            while name in (*taken, response):
-                name += "_number"
-            columns[name] = values
-        for factor in self.design.factors:
-            levels, codes = pd.Series(list(layout.levels[factor])), layout.codes(factor)[rows]
-            numeric = pd.api.types.is_numeric_dtype(levels)
-            columns[factor] = (
-                levels.to_numpy()[codes] if numeric else pd.Categorical.from_codes(codes, levels)
-            )
-        for name in (*self.design.covariates, response):
-            columns[name] = layout.covariates[name][rows] if name in layout.covariates else np.nan
-        self.table = pd.DataFrame(columns)
+        self._map = TreatmentMap(plan)
+        self.table = _book_table(plan.layout, self._map.ground, response)
 
     def to_csv(self, path: str | PathLike[str] | None = None) -> str | None:
-        """The field book as text, or written to a new file. Filled in, it is ready for `anova`."""
-        text = self.table.to_csv(index=False, lineterminator="\n")
+        """The field book as CSV. Filled in, it is ready for `ow.anova`.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A new file to write. One that exists is never overwritten, since it may hold measurements.
+
+        Returns
+        -------
+        str or None
+            The text, if no path is given.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> book = ow.randomize(ow.Design("variety", "block"), {"block": 2, "variety": 3}, seed=1)
+        >>> book.to_csv().splitlines()[0]
+        'plot,field_row,field_column,variety,block,y'
+        """
+        text: str = self.table.to_csv(index=False, lineterminator="\n")
         if path is None:
             return text
         try:
-            # The byte order mark makes spreadsheets read the file as UTF-8.
-            with Path(path).open("x", encoding="utf-8-sig") as file:
+            with Path(path).open("x", encoding=_ENCODING) as file:
                 file.write(text)
         except FileExistsError:
-            if Path(path).is_dir() or Path(path).read_bytes().replace(b"\r\n", b"\n") != text.encode(
-                "utf-8-sig"
-            ):
+            if not _already_holds(Path(path), text):
                 raise ObsError(
                     f"{path} exists already, and may hold your measurements. Choose another name."
                 ) from None
@@ -82,39 +96,91 @@ class FieldBook:
         return None
 
     def to_svg(self) -> str:
-        """The map, as the text of an SVG file."""
-        return standalone_svg(self._map())
+        """The map of the field.
 
-    def _map(self) -> Html:
-        return treatment_map(self._ground, self._layout, self._labels, self._coloured)
+        Returns
+        -------
+        str
+            The text of an SVG file.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> ow.randomize("split-plot", seed=1).to_svg()[:4]
+        '<svg'
+        """
+        return standalone_svg(self._map.draw())
 
     def to_html(self) -> Html:
-        small = len(self.table) <= _MOST_DRAWN
-        key = f"The small number is the plot. {'; '.join(self._key)}{'.' if self._key else ''}"
-        return tag(
-            "div",
-            join(self._map(), note(key))
-            if small
-            else note("This field is too large to show. Use .to_svg()."),
-            bool(self.steps) and tag("p", f"Randomized with seed {self.seed}:"),
-            tag("ol", [tag("li", step) for step in self.steps], style="margin:0"),
-            [note(f"Note: {text}") for text in self.notes],
-            class_="tex2jax_ignore mathjax_ignore",
-        )
+        """The map with its key, the steps of the randomization and the notes.
+
+        Returns
+        -------
+        str
+            A piece of HTML. It leaves out the map of a field with more than 2,000 plots.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> "Randomized with seed 1" in ow.randomize("split-plot", seed=1).to_html()
+        True
+        """
+        parts = self._map_with_key()
+        if self.steps:
+            parts.append(tag("p", f"Randomized with seed {self.seed}:"))
+        parts.append(tag("ol", [tag("li", step) for step in self.steps], style="margin:0"))
+        parts += [note(f"Note: {text}") for text in self.notes]
+        return tag("div", parts, class_="tex2jax_ignore mathjax_ignore")
+
+    def _map_with_key(self) -> list[Html]:
+        if len(self.table) > _MOST_DRAWN:
+            return [note("This field is too large to show. Use .to_svg().")]
+        key = "The small number is the plot. "
+        if self._map.key:
+            key += "; ".join(self._map.key) + "."
+        return [self._map.draw(), note(key)]
 
     def _repr_html_(self) -> str:
         return str(as_images(self.to_html()))
 
     def __repr__(self) -> str:
-        steps = [f"{i}. {step}" for i, step in enumerate(self.steps, 1)]
         title = f"Field plan of {len(self.table):,} plots, randomized with seed {self.seed}:"
-        return "\n".join([title, *steps, *(f"Note: {text}" for text in self.notes)])
+        steps = [f"{number}. {step}" for number, step in enumerate(self.steps, 1)]
+        notes = [f"Note: {text}" for text in self.notes]
+        return "\n".join([title, *steps, *notes])
 
 
-def _largest_unit(plan: Plan, factor: str) -> int:
-    """How many there are of the largest units that have one level of a factor."""
-    levels = plan.randomizer.layout.partition([factor])
-    return min(units.count for units in plan.randomizer.ground.values() if units.refines(levels))
+def _book_table(layout: Layout, ground: Ground, response: str) -> pd.DataFrame:
+    design = layout.design
+    rows = ground.rows
+    field_row, field_column = ground.grid()
+    places = {"plot": np.arange(len(rows)) + 1, "field_row": field_row, "field_column": field_column}
+
+    columns: dict[str, object] = {}
+    for name, numbers in places.items():
+        while name in (*design.factors, *design.covariates, response):
+            name += "_number"
+        columns[name] = numbers
+    for factor in design.factors:
+        levels = pd.Series(list(layout.levels[factor]))
+        codes = layout.codes(factor)[rows]
+        if pd.api.types.is_numeric_dtype(levels):
+            columns[factor] = levels.to_numpy()[codes]
+        else:
+            columns[factor] = pd.Categorical.from_codes(codes, levels)
+    for name in (*design.covariates, response):
+        if name in layout.covariates:
+            columns[name] = layout.covariates[name][rows]
+        else:
+            columns[name] = np.nan
+    return pd.DataFrame(columns)
+
+
+def _already_holds(file: Path, text: str) -> bool:
+    """Whether a file has just this text, as when a notebook is run again."""
+    if file.is_dir():
+        return False
+    return file.read_bytes().replace(b"\r\n", b"\n") == text.encode(_ENCODING)
 
 
 def randomize(
@@ -128,7 +194,34 @@ def randomize(
 ) -> FieldBook:
     """A field plan that follows the design's own randomization, stratum by stratum.
 
-    `levels` are counts or a layout, as in `skeleton`; a list of names may stand for a count. `observed` are
-    the factors that cannot be randomized, such as sites and times. With no seed one is drawn and recorded.
+    Parameters
+    ----------
+    design : Design, recipe or str
+        The design, or the name of one in `ow.designs`.
+    levels : mapping or DataFrame, optional
+        Each factor's count, or a layout, as in `ow.skeleton`. A list of names may stand for a count. A
+        design from `ow.designs` has levels of its own.
+    seed : int, optional
+        With none, one is drawn and recorded.
+    replicates : int, optional
+        The number of plots for each combination of the factors.
+    observed : iterable of str, optional
+        The factors that cannot be randomized, such as sites and times.
+    response : str
+        The name of the empty column for the measurements.
+
+    Returns
+    -------
+    FieldBook
+        It has `.table`, `.steps`, `.seed`, `.notes`, `.to_csv()`, `.to_svg()` and `.to_html()`. The table's
+        columns are ``plot, field_row, field_column``, the factors, any covariates and the response.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> design = ow.Design("variety*nitrogen", units="block/variety")
+    >>> book = ow.randomize(design, {"block": 4, "variety": ["early", "late"], "nitrogen": 3}, seed=1)
+    >>> len(book.table)
+    24
     """
     return FieldBook(make_plan(design, levels, seed, replicates, observed), response)

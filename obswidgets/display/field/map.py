@@ -3,98 +3,132 @@
 import base64
 import re
 from collections.abc import Sequence
-from html import escape, unescape
+from html import unescape
 
 import numpy as np
 
 from obswidgets._typing import Codes, Floats
-from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition, compact
 from obswidgets.display.field.grid import positions
 from obswidgets.display.markup import Html, join, tag
-from obswidgets.display.palette import COLOURS, NEUTRAL, colour
+from obswidgets.display.palette import BLUE, NEUTRAL, RED
 from obswidgets.planning.randomization.randomizer import Randomizer
 
-LOW, HIGH = COLOURS[0], COLOURS[5]
+# The shades on each side of zero.
+_MAP_SHADES = 20
+_MATRIX_SHADES = 40
+# A plot's side in pixels: at most, and the least that leaves room for a gap or for a text.
+_LARGEST_SIDE = 30
+_SIDE_FOR_GAP = 7
+_SIDE_FOR_TEXT = 13
+# Positions that agree to this many decimals are in one row or column, whatever their last bits.
+_POSITION_DECIMALS = 6
 
 
 class Ground:
     """Where the plots lie, in plot widths and heights. `rows` are the first `most` plots, unit by unit."""
 
     def __init__(self, randomizer: Randomizer, aspect: float, most: int | None = None) -> None:
-        order, units = randomizer.order, list(randomizer.ground.values())
-        if most is not None and len(order) > most:
-            sizes = [int(unit.sizes.max()) for unit in units if unit.sizes.max() <= most]
-            order = order[: most // sizes[0] * sizes[0]]
-        self.rows = order
-        self.units = {name: self._part(unit) for name, unit in randomizer.ground.items()}
-        self.x, self.y = positions(list(self.units.values()), np.arange(len(order)), aspect)
-        self.width, self.height = self.x.max() + 1, self.y.max() + 1
+        self.rows = randomizer.order
+        if most is not None and len(self.rows) > most:
+            sizes = [int(unit.sizes.max()) for unit in randomizer.ground.values()]
+            unit_size = next(size for size in sizes if size <= most)
+            whole_units = most // unit_size
+            self.rows = self.rows[: whole_units * unit_size]
+        self.units = {name: self._on_drawn_plots(unit) for name, unit in randomizer.ground.items()}
+        self.x, self.y = positions(list(self.units.values()), np.arange(len(self.rows)), aspect)
+        self.width = self.x.max() + 1
+        self.height = self.y.max() + 1
 
-    def _part(self, unit: Partition) -> Partition:
+    def _on_drawn_plots(self, unit: Partition) -> Partition:
         codes, keys = compact(unit.codes[self.rows], unit.count)
         return Partition.of(codes, len(keys))
 
     def grid(self) -> tuple[Codes, Codes]:
         """Each plot's row and column in the field, from 1."""
-        row, column = (np.unique(axis.round(6), return_inverse=True)[1] + 1 for axis in (self.y, self.x))
-        return row, column
+        return _ranks(self.y), _ranks(self.x)
 
 
-def shaded(x: Floats, y: Floats, values: Floats, reach: float, side: float, height: float = 0) -> Html:
+def _ranks(coordinates: Floats) -> Codes:
+    _, ranks = np.unique(coordinates.round(_POSITION_DECIMALS), return_inverse=True)
+    return ranks + 1
+
+
+def _shades(values: Floats, reach: float, count: int) -> Codes:
+    """Each value as a whole number from -`count` at -`reach` to `count` at `reach`."""
+    share = np.clip(values / (reach or 1), -1, 1)
+    shades: Codes = np.round(share * count).astype(int)
+    return shades
+
+
+def _colour_of(shade: int) -> str:
+    if shade > 0:
+        return RED
+    if shade < 0:
+        return BLUE
+    return NEUTRAL
+
+
+def _shaded_cells(x: Floats, y: Floats, values: Floats, reach: float, width: float, height: float) -> Html:
     """Cells that are blue below zero and red above, fully so at ±`reach`. One path serves each shade."""
-    height, steps = height or side, np.round(np.clip(values / (reach or 1), -1, 1) * 20).astype(int)
-    gap = 0.6 if side > 7 else 0.0
-    box = f"h{side - gap:.2f}v{height - gap:.2f}h{gap - side:.2f}z"
+    shades = _shades(values, reach, _MAP_SHADES)
+    gap = 0.6 if width > _SIDE_FOR_GAP else 0.0
+    box = f"h{width - gap:.2f}v{height - gap:.2f}h{gap - width:.2f}z"
     paths = []
-    for step in np.unique(steps):
-        own = steps == step
-        outline = "".join(
-            f"M{a:.2f} {b:.2f}{box}"
-            for a, b in zip((x[own] * side).tolist(), (y[own] * height).tolist(), strict=True)
-        )
-        fill = HIGH if step > 0 else LOW if step < 0 else NEUTRAL
-        paths.append(f'<path d="{outline}" fill="{fill}" fill-opacity="{0.07 + abs(step) / 21.6:.2f}"/>')
+    for shade in np.unique(shades):
+        cells = shades == shade
+        corners = zip((x[cells] * width).tolist(), (y[cells] * height).tolist(), strict=True)
+        outline = "".join(f"M{left:.2f} {top:.2f}{box}" for left, top in corners)
+        opacity = 0.07 + abs(shade) / 21.6
+        paths.append(f'<path d="{outline}" fill="{_colour_of(shade)}" fill-opacity="{opacity:.2f}"/>')
     return Html("".join(paths))
 
 
 def heat_map(
     ground: Ground, values: Floats, reach: float, width: float, label: str, texts: Sequence[str] = ()
 ) -> Html:
-    """`values` and `texts` have an entry for each of `ground.rows`."""
-    side = min(width / ground.width, 0.8 * width / ground.height, 30)
-    words = [
-        tag("text", text, x=f"{(x + 0.5) * side:.1f}", y=f"{(y + 0.5) * side + 3:.1f}")
-        for x, y, text in zip(ground.x, ground.y, texts if side > 13 else (), strict=False)
-    ]
-    cells = shaded(ground.x, ground.y, values, reach, side)
-    return _picture(ground.width * side, ground.height * side, label, cells, words)
+    """The field, shaded by `values`. These and `texts` have an entry for each of `ground.rows`."""
+    side = min(width / ground.width, 0.8 * width / ground.height, _LARGEST_SIDE)
+    words = []
+    if side > _SIDE_FOR_TEXT:
+        for x, y, text in zip(ground.x, ground.y, texts, strict=False):
+            words.append(tag("text", text, x=f"{(x + 0.5) * side:.1f}", y=f"{(y + 0.5) * side + 3:.1f}"))
+    cells = _shaded_cells(ground.x, ground.y, values, reach, side, side)
+    return picture(ground.width * side, ground.height * side, label, cells, words)
 
 
 def matrix_map(matrix: Floats, reach: float, width: float, label: str) -> Html:
-    """Entries of zero are left bare, and runs of equal entries are drawn as one."""
-    side, steps = width / len(matrix), np.round(np.clip(matrix / (reach or 1), -1, 1) * 40).astype(int)
-    row, start = np.nonzero(np.diff(steps, axis=1, prepend=99))
-    length = np.diff(row * len(matrix) + start, append=matrix.size)
+    """A square matrix, shaded. Entries of zero are left bare, and runs of equal entries are drawn as one."""
+    size = len(matrix)
+    shades = _shades(matrix, reach, _MATRIX_SHADES)
+    # A shade that no entry has stands before each row, so that a run starts there.
+    changes = np.diff(shades, axis=1, prepend=_MATRIX_SHADES + 1)
+    rows, starts = np.nonzero(changes)
+    lengths = np.diff(rows * size + starts, append=matrix.size)
+    run_shades = shades[rows, starts]
     paths = []
-    for step in np.unique(steps[steps != 0]):
-        own = steps[row, start] == step
-        runs = zip(start[own].tolist(), row[own].tolist(), length[own].tolist(), strict=True)
-        outline = "".join(f"M{x} {y}h{n}v1h-{n}z" for x, y, n in runs)
-        fill, opacity = HIGH if step > 0 else LOW, f"{0.04 + abs(step) / 42:.2f}"
-        paths.append(tag("path", d=outline, fill=fill, fill_opacity=opacity))
-    bare = tag("rect", width=len(matrix), height=len(matrix), fill=NEUTRAL, fill_opacity=0.08)
-    return _picture(width, width, label, tag("g", bare, paths, transform=f"scale({side:.4f})"))
+    for shade in np.unique(shades[shades != 0]):
+        chosen = run_shades == shade
+        runs = zip(starts[chosen].tolist(), rows[chosen].tolist(), lengths[chosen].tolist(), strict=True)
+        outline = "".join(f"M{start} {row}h{length}v1h-{length}z" for start, row, length in runs)
+        opacity = 0.04 + abs(shade) / 42
+        paths.append(tag("path", d=outline, fill=_colour_of(shade), fill_opacity=f"{opacity:.2f}"))
+    background = tag("rect", width=size, height=size, fill=NEUTRAL, fill_opacity=0.08)
+    return picture(width, width, label, tag("g", background, paths, transform=f"scale({width / size:.4f})"))
 
 
 def scale_key(reach: float, label: str) -> Html:
-    steps = np.linspace(-1, 1, 21)
-    bar = shaded(np.arange(21) + 6.0, np.full(21, 0.2), steps, 1, 6, 10)
+    """A bar of the shades from -`reach` to `reach`."""
+    values = np.linspace(-1, 1, 21)
+    x = np.arange(len(values)) + 6.0
+    y = np.full(len(values), 0.2)
+    bar = _shaded_cells(x, y, values, reach=1, width=6, height=10)
     ends = [tag("text", f"−{reach:.3g}", x=17, y=11), tag("text", f"+{reach:.3g}", x=181, y=11)]
-    return _picture(200, 14, f"{label}: blue is −{reach:.3g} and red is +{reach:.3g}", bar, ends)
+    return picture(200, 14, f"{label}: blue is −{reach:.3g} and red is +{reach:.3g}", bar, ends)
 
 
-def _picture(width: float, height: float, label: str, *children: object) -> Html:
+def picture(width: float, height: float, label: str, *children: object) -> Html:
+    """A drawing that shrinks to fit its place. `label` describes it to a screen reader."""
     return tag(
         "svg",
         *children,
@@ -112,6 +146,7 @@ def _picture(width: float, height: float, label: str, *children: object) -> Html
 
 
 def standalone_svg(svg: str, attributes: str = "") -> str:
+    """A drawing as the text of a file of its own."""
     return svg.replace("<svg", f'<svg xmlns="http://www.w3.org/2000/svg"{attributes}', 1)
 
 
@@ -120,62 +155,18 @@ def as_images(*content: object) -> Html:
 
     An image cannot follow the theme, so a map is black on white, and a picture in a table's cell is grey.
     """
-
-    def image(found: re.Match[str]) -> str:
-        label = re.search('aria-label="([^"]*)"', found[0])
-        svg = standalone_svg(found[0], "" if label else f' color="{NEUTRAL}"')
-        if label:
-            svg = svg.replace(">", '><rect width="100%" height="100%" fill="#fff"/>', 1)
-        source = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode('utf-8')).decode('ascii')}"
-        return tag("img", src=source, alt=unescape(label[1]) if label else "").removesuffix("</img>")
-
-    return Html(re.sub("<svg.*?</svg>", image, join(content)))
+    return Html(re.sub("<svg.*?</svg>", _as_image, join(content)))
 
 
-def plot_labels(layout: Layout, letters: dict[str, str]) -> tuple[list[list[str]], list[str]]:
-    """A label for each level of each treatment factor, and a key to those that are not its own name."""
-    labels, key = [], []
-    for factor in layout.design.treatment_factors:
-        names, letter = list(map(str, layout.levels[factor])), letters[factor]
-        if names == [str(i + 1) for i in range(len(names))]:
-            labels.append([f"{letter}{name}" for name in names])
-            key += [] if letter == factor else [f"{letter} = {factor}"]
-        elif max(map(len, names)) <= 11:
-            labels.append(names)
-        else:
-            labels.append([f"{letter}{i + 1}" for i in range(len(names))])
-            key += [f"{short} = {name}" for short, name in zip(labels[-1], names, strict=True)]
-    return labels, key
-
-
-def plot_size(labels: list[list[str]]) -> tuple[float, float]:
-    longest = max((len(label) for own in labels for label in own), default=0)
-    return max(34.0, 10 + 6.0 * longest), 20.0 + 11 * max(1, len(labels))
-
-
-def treatment_map(ground: Ground, layout: Layout, labels: list[list[str]], coloured: str | None) -> Html:
-    """Numbered plots with their treatments. Each of the largest units is named, if it is one patch."""
-    (width, height), factors = plot_size(labels), layout.design.treatment_factors
-    x, y, parts = 1 + ground.x * width, 14 + ground.y * height, []
-    few = coloured is not None and len(layout.levels[coloured]) <= len(COLOURS)
-    for i, row in enumerate(ground.rows):
-        fill = colour(layout.codes(coloured)[row]) if coloured and few else NEUTRAL
-        parts.append(
-            f'<rect x="{x[i]:.1f}" y="{y[i]:.1f}" width="{width - 1.5:.1f}" height="{height - 1.5:.1f}" '
-            f'rx="2" fill="{fill}" fill-opacity="0.26"/><text x="{x[i] + 3:.1f}" y="{y[i] + 10:.1f}" '
-            f'font-size="8" text-anchor="start" opacity="0.75">{i + 1}</text>'
-        )
-        parts += [
-            f'<text x="{x[i] + width / 2:.1f}" y="{y[i] + 22 + 11 * k:.1f}">'
-            f"{escape(own[layout.codes(factor)[row]])}</text>"
-            for k, (factor, own) in enumerate(zip(factors, labels, strict=True))
-        ]
-    captions = []
-    (name, top), *others = ground.units.items()
-    if name in layout.levels and top.count < len(x) and all(unit.refines(top) for _, unit in others):
-        for first in np.unique(top.codes, return_index=True)[1]:
-            text = f"{name} {layout.levels[name][layout.codes(name)[ground.rows[first]]]}"
-            corner = {"x": f"{x[first]:.1f}", "y": f"{y[first] - 3:.1f}"}
-            captions.append(tag("text", text, **corner, text_anchor="start", font_weight=600))
-    label = f"Map of the {len(x)} plots and their treatments"
-    return _picture(x.max() + width, y.max() + height, label, Html("".join(parts)), captions)
+def _as_image(drawing: re.Match[str]) -> str:
+    # A map has a label, and a picture in a table's cell has none.
+    label = re.search('aria-label="([^"]*)"', drawing[0])
+    if label:
+        description = unescape(label[1])
+        white_page = '<rect width="100%" height="100%" fill="#fff"/>'
+        svg = standalone_svg(drawing[0]).replace(">", f">{white_page}", 1)
+    else:
+        description = ""
+        svg = standalone_svg(drawing[0], f' color="{NEUTRAL}"')
+    encoded = base64.b64encode(svg.encode("utf-8")).decode("ascii")
+    return tag("img", src=f"data:image/svg+xml;base64,{encoded}", alt=description).removesuffix("</img>")

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from html import escape
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from obswidgets._typing import Codes
+from obswidgets._typing import Codes, Flags
 from obswidgets.design.layout.partition import Partition, compact
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.field.grid import positions
@@ -16,12 +16,31 @@ from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import ObsError
 
 MOST_PLOTS = 600
-_WIDTH, _HEIGHT = 860, 230
+
+# The room for the plan, and other lengths, in pixels.
+_WIDTH = 860
+_HEIGHT = 230
+_MARGIN = 5
+_LETTER_WIDTH = 5.8
+_LINE_HEIGHT = 11
+# The plots of a small field grow by at most this factor to fill the room.
+_MOST_GROWTH = 1.35
+# A key spells out the levels of a factor that has no more than these.
+_MOST_LEVELS_IN_KEY = 12
+
+
+class _Plot(NamedTuple):
+    """What no highlight changes: the attributes that place a plot's box, its name and its label."""
+
+    place: str
+    title: Html
+    label: Html
 
 
 def _in_written_order(terms: TermPartitions, name: str, rows: Codes) -> Partition:
     """A unit term on some rows, numbered as its formula reads: site:block keeps a site's blocks together."""
-    codes, count = np.zeros(len(rows), np.intp), 1
+    codes = np.zeros(len(rows), np.intp)
+    count = 1
     for factor in terms.design.terms.get(name, ()):
         levels = len(terms.layout.levels[factor])
         codes, keys = compact(codes * levels + terms.layout.codes(factor)[rows], count * levels)
@@ -30,114 +49,164 @@ def _in_written_order(terms: TermPartitions, name: str, rows: Codes) -> Partitio
 
 
 class FieldPlan:
-    """The plots of a layout in standard order. Of a large trial, `rows` holds only the first units."""
+    """The plots of a layout in standard order. Of a large trial, `rows` holds only the first units.
+
+    `x` and `y` are the corner of each of those plots, and `width` and `height` a plot's size, in pixels.
+    """
 
     def __init__(self, terms: TermPartitions, letters: Mapping[str, str]) -> None:
-        layout, units = terms.layout, list(terms.units.values())
-        self.layout, self.letters = layout, letters
+        self.layout = terms.layout
+        self.letters = letters
+        units = list(terms.units.values())
         self.rows = self._first_units(units)
-        self._largest = [u for u in units if u.count < layout.plots and all(v.refines(u) for v in units)]
-        factors = layout.design.treatment_factors
-        keys = [self.rows, *(layout.codes(factor)[self.rows] for factor in reversed(factors))]
-        order = np.argsort(np.lexsort(keys))
+        self._largest_units = [unit for unit in units if self._is_largest(unit, units)]
+
         # A plot is as wide as its label, in one or two lines.
-        self._lines = 1 if len(factors) < 2 else 2
-        longest = max(len(line) for row in self._labels for line in row)
-        width, height = max(26.0, 8 + 5.8 * longest), 14.0 + 8 * self._lines
-        x, y = positions(
-            [_in_written_order(terms, name, self.rows) for name in terms.units],
-            order,
-            _WIDTH / width / (_HEIGHT / height),
-        )
-        grow = max(1.0, min(1.35, _WIDTH / width / (x.max() + 1), _HEIGHT / height / (y.max() + 1)))
-        self.width, self.height = width * grow, height * grow
-        self.x, self.y = 5 + x * self.width, 5 + y * self.height
+        longest = max(len(line) for label in self._labels for line in label)
+        width = max(26.0, 8 + _LETTER_WIDTH * longest)
+        height = 14.0 + 8 * len(self._labels[0])
+        room_across = _WIDTH / width
+        room_down = _HEIGHT / height
+        drawn_units = [_in_written_order(terms, name, self.rows) for name in terms.units]
+        x, y = positions(drawn_units, self._standard_order(), room_across / room_down)
+
+        spare_room = min(room_across / (x.max() + 1), room_down / (y.max() + 1))
+        growth = max(1.0, min(_MOST_GROWTH, spare_room))
+        self.width = width * growth
+        self.height = height * growth
+        self.x = _MARGIN + x * self.width
+        self.y = _MARGIN + y * self.height
 
     def _first_units(self, units: list[Partition]) -> Codes:
+        """The rows of as many of the largest units as can be drawn."""
         if self.layout.plots <= MOST_PLOTS:
             return np.arange(self.layout.plots)
-        top = min(units, key=lambda unit: unit.count)
-        fitting = int(np.searchsorted(np.cumsum(top.sizes), MOST_PLOTS, side="right"))
+        largest = min(units, key=lambda unit: unit.count)
+        fitting = int(np.searchsorted(np.cumsum(largest.sizes), MOST_PLOTS, side="right"))
         if not fitting:
             raise ObsError(
                 f"These units have more than {MOST_PLOTS} plots each: too many to draw. Use fewer levels."
             )
-        return np.flatnonzero(top.codes < fitting)
+        return np.flatnonzero(largest.codes < fitting)
+
+    def _is_largest(self, unit: Partition, units: list[Partition]) -> bool:
+        return unit.count < self.layout.plots and all(other.refines(unit) for other in units)
+
+    def _standard_order(self) -> Codes:
+        """Each plot's rank by its treatments, the last factor varying fastest."""
+        factors = self.layout.design.treatment_factors
+        fastest_first = [self.layout.codes(factor)[self.rows] for factor in reversed(factors)]
+        return np.argsort(np.lexsort([self.rows, *fastest_first]))
 
     @cached_property
-    def _tags(self) -> dict[str, list[str]]:
+    def _short_levels(self) -> dict[str, list[str]]:
         """Each level as its factor's letter with the level itself, if a small number, or else its place."""
-        tags = {}
+        short = {}
         for factor in self.layout.design.treatment_factors:
-            levels = list(map(str, self.layout.levels[factor]))
-            own = all(level.isdigit() and len(level) < 4 for level in levels)
-            tags[factor] = [f"{self.letters[factor]}{x if own else i + 1}" for i, x in enumerate(levels)]
-        return tags
+            levels = [str(level) for level in self.layout.levels[factor]]
+            if not all(level.isdigit() and len(level) < 4 for level in levels):
+                levels = [str(number) for number in range(1, len(levels) + 1)]
+            short[factor] = [self.letters[factor] + level for level in levels]
+        return short
 
     @cached_property
     def _labels(self) -> list[list[str]]:
-        factors = self.layout.design.treatment_factors
-        half = (len(factors) + 1) // 2
-        columns = [[self._tags[f][code] for code in self.layout.codes(f)[self.rows]] for f in factors]
-        rows = zip(*columns, strict=True) if columns else [()] * len(self.rows)
-        return [[" ".join(row[:half]), " ".join(row[half:])][: self._lines] for row in rows]
+        """Each plot's treatment, in two lines if there are several factors."""
+        columns = []
+        for factor, short in self._short_levels.items():
+            columns.append([short[code] for code in self.layout.codes(factor)[self.rows]])
+        if not columns:
+            return [[""] for _ in self.rows]
+        if len(columns) == 1:
+            return [[level] for level in columns[0]]
+        half = (len(columns) + 1) // 2
+        return [[" ".join(levels[:half]), " ".join(levels[half:])] for levels in zip(*columns, strict=True)]
 
     @cached_property
     def _names(self) -> list[str]:
         codes = {factor: self.layout.codes(factor) for factor in self.layout.design.factors}
         return [self.layout.describe(codes, row) or f"plot {row + 1}" for row in self.rows]
 
-    def _label(self, i: int, lines: list[str]) -> Html:
-        x, y = self.x[i] + self.width / 2, self.y[i] + self.height / 2 + 3.5 - 5.5 * (len(lines) - 1)
-        # Written out for speed: a plan has hundreds of labels.
-        texts = (
-            f'<text x="{x:.1f}" y="{y + 11 * k:.1f}">{escape(line)}</text>' for k, line in enumerate(lines)
-        )
+    def _centred_text(self, plot: int, lines: list[str]) -> Html:
+        x = self.x[plot] + self.width / 2
+        first_y = self.y[plot] + self.height / 2 + 3.5 - _LINE_HEIGHT / 2 * (len(lines) - 1)
+        texts = []
+        for number, line in enumerate(lines):
+            # Written out for speed: a plan has hundreds of labels.
+            y = first_y + _LINE_HEIGHT * number
+            texts.append(f'<text x="{x:.1f}" y="{y:.1f}">{escape(line)}</text>')
         return Html("".join(texts))
 
     @cached_property
-    def _plots(self) -> dict[int, tuple[str, Html, Html]]:
-        """What no highlight changes, in reading order: each plot's place, its name and its label."""
+    def _plots(self) -> dict[int, _Plot]:
+        """The plots in reading order."""
         size = f'width="{self.width - 1.4:.1f}" height="{self.height - 1.4:.1f}"'
-        return {
-            i: (
-                f'x="{self.x[i] + 0.7:.1f}" y="{self.y[i] + 0.7:.1f}" {size}',
-                tag("title", self._names[i]),
-                self._label(i, self._labels[i]),
+        plots = {}
+        for plot in np.lexsort([self.x, self.y]).tolist():
+            plots[plot] = _Plot(
+                place=f'x="{self.x[plot] + 0.7:.1f}" y="{self.y[plot] + 0.7:.1f}" {size}',
+                title=tag("title", self._names[plot]),
+                label=self._centred_text(plot, self._labels[plot]),
             )
-            for i in np.lexsort([self.x, self.y]).tolist()
-        }
+        return plots
 
     def key(self) -> str:
         """What the labels on the plots stand for."""
-        parts = []
-        for factor, tags in self._tags.items():
-            letter, levels = self.letters[factor], list(map(str, self.layout.levels[factor]))
-            if tags != [letter + level for level in levels] and len(levels) <= 12:
-                pairs = ", ".join(f"{short} = {level}" for short, level in zip(tags, levels, strict=True))
-                parts.append(f"{letter} is {factor}: {pairs}.")
+        sentences = []
+        for factor, shorts in self._short_levels.items():
+            letter = self.letters[factor]
+            levels = [str(level) for level in self.layout.levels[factor]]
+            renumbered = shorts != [letter + level for level in levels]
+            if renumbered and len(levels) <= _MOST_LEVELS_IN_KEY:
+                pairs = ", ".join(f"{short} = {level}" for short, level in zip(shorts, levels, strict=True))
+                sentences.append(f"{letter} is {factor}: {pairs}.")
             elif letter != factor:
-                parts.append(f"{letter} is {factor}.")
-        return " ".join(parts)
+                sentences.append(f"{letter} is {factor}.")
+        return " ".join(sentences)
 
-    def _outlines(self, unit: Partition, colour: str, margin: float = 0) -> list[Html]:
+    def _frames(self, unit: Partition, colour: str, thickness: float, margin: float = 0) -> Html:
         """A frame round each unit that is one patch of ground."""
-        codes, frames = unit.codes[self.rows], []
+        codes = unit.codes[self.rows]
+        frames = []
         for group in np.unique(codes):
-            own = codes == group
-            left, right, top, low = self.x[own].min(), self.x[own].max(), self.y[own].min(), self.y[own].max()
-            inside = (self.x >= left) & (self.x <= right) & (self.y >= top) & (self.y <= low)
-            if inside.sum() == own.sum():
-                left, top = left - margin, top - margin
-                width, height = right - left + self.width + margin, low - top + self.height + margin
-                frames.append(f"M{left:.1f} {top:.1f}h{width:.1f}v{height:.1f}h{-width:.1f}z")
-        line = {
-            "stroke": colour,
-            "stroke_width": 0.6 if margin else 1.6,
-            "stroke_linejoin": "round",
-            "pointer_events": "none",
-        }
-        return [tag("path", d="".join(frames), fill="none", **line)]
+            members = codes == group
+            left = self.x[members].min()
+            right = self.x[members].max()
+            top = self.y[members].min()
+            bottom = self.y[members].max()
+            inside = (self.x >= left) & (self.x <= right) & (self.y >= top) & (self.y <= bottom)
+            if inside.sum() != members.sum():
+                continue
+            left -= margin
+            top -= margin
+            width = right - left + self.width + margin
+            height = bottom - top + self.height + margin
+            frames.append(f"M{left:.1f} {top:.1f}h{width:.1f}v{height:.1f}h{-width:.1f}z")
+        return tag(
+            "path",
+            d="".join(frames),
+            fill="none",
+            stroke=colour,
+            stroke_width=thickness,
+            stroke_linejoin="round",
+            pointer_events="none",
+        )
+
+    def _all_frames(self, unit: Partition | None, colour: str) -> list[Html]:
+        """Thin frames round the largest units, and thick ones round the chosen kind."""
+        frames = []
+        for largest in self._largest_units:
+            if unit is None or unit.count > largest.count:
+                frames.append(self._frames(largest, NEUTRAL, thickness=0.6, margin=3))
+        if unit is not None:
+            frames.append(self._frames(unit, colour, thickness=1.6))
+        return frames
+
+    def _top_left_unit(self, unit: Partition) -> Flags:
+        codes = unit.codes[self.rows]
+        corner = np.argmin(self.x + self.y)
+        in_unit: Flags = codes == codes[corner]
+        return in_unit
 
     def draw(
         self,
@@ -145,33 +214,43 @@ class FieldPlan:
         colour: str = NEUTRAL,
         marks: Mapping[int, tuple[str, str]] | None = None,
         lost: Collection[int] = (),
-        clickable: Callable[[int], Mapping[str, Any]] | None = None,
+        clickable: Callable[[int], Mapping[str, object]] | None = None,
     ) -> Html:
         """Frames the groups of `unit` and fills the first. `marks` gives some rows a label and a colour."""
         marks = marks or {}
-        first = np.zeros(len(self.rows), bool)
+        filled = np.zeros(len(self.rows), bool)
         if unit is not None and not marks:
-            first = unit.codes[self.rows] == unit.codes[self.rows[np.argmin(self.x + self.y)]]
-        plots: list[Html] = []
-        for i, (place, title, label) in self._plots.items():
-            row = int(self.rows[i])
-            fill, opacity = (colour, 0.4) if first[i] else (NEUTRAL, 0.17)
+            filled = self._top_left_unit(unit)
+        drawn: list[Html] = []
+        for plot, (place, title, label) in self._plots.items():
+            row = int(self.rows[plot])
+            fill = NEUTRAL
+            opacity = 0.17
+            if filled[plot]:
+                fill = colour
+                opacity = 0.4
             if row in lost:
-                title, label, opacity = tag("title", self._names[i], ": lost"), self._label(i, ["✕"]), 0
+                opacity = 0
+                title = tag("title", self._names[plot], ": lost")
+                label = self._centred_text(plot, ["✕"])
             elif row in marks:
-                text, fill, opacity = *marks[row], 0.45
-                title, label = tag("title", self._names[i], ": ", text), self._label(i, [text])
+                text, fill = marks[row]
+                opacity = 0.45
+                title = tag("title", self._names[plot], ": ", text)
+                label = self._centred_text(plot, [text])
             box = Html(f'<rect {place} rx="2" fill="{fill}" fill-opacity="{opacity}"/>')
-            button = {"role": "button", "tabindex": -1 if plots else 0, **clickable(row)} if clickable else {}
-            plots.append(tag("g", title, box, label, **button))
+            button: dict[str, object] = {}
+            if clickable:
+                # The Tab key stops at the first plot, and the arrow keys reach the rest.
+                button = {"role": "button", "tabindex": -1 if drawn else 0, **clickable(row)}
+            drawn.append(tag("g", title, box, label, **button))
         return tag(
             "svg",
-            plots,
-            [self._outlines(top, NEUTRAL, 3) for top in self._largest if not unit or unit.count > top.count],
-            unit is not None and self._outlines(unit, colour),
+            drawn,
+            self._all_frames(unit, colour),
             class_="ow-field",
-            width=round(self.x.max() + self.width + 5),
-            height=round(self.y.max() + self.height + 5),
+            width=round(self.x.max() + self.width + _MARGIN),
+            height=round(self.y.max() + self.height + _MARGIN),
             fill="currentColor",
             font_size=10,
             text_anchor="middle",
