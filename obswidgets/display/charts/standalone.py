@@ -20,7 +20,9 @@ class Standalone:
 
     def __or__(self, other: Any) -> "Panels":
         charts: list[Any] = [self, other]
-        return Panels(concat=charts).resolve_scale(color=_INDEPENDENT, shape=_INDEPENDENT, xOffset=_INDEPENDENT)
+        return Panels(concat=charts).resolve_scale(
+            color=_INDEPENDENT, shape=_INDEPENDENT, xOffset=_INDEPENDENT
+        )
 
     def __and__(self, other: Any) -> "Panels":
         return (self | other).properties(columns=1)

@@ -1,6 +1,7 @@
 """What a switch did to the expected mean squares and the tests."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from obswidgets.design.spec import RESIDUAL, WITHIN
 from obswidgets.display.structure.reading import Key, Reading
@@ -17,86 +18,140 @@ class Change:
     dfs: frozenset[Key] = frozenset()
 
 
-def _same(reading: Reading, term: str) -> str:
+class _LineFacts(NamedTuple):
+    """What is compared of a line, under names that last from one table to the next."""
+
+    df: int | None
+    ems: dict[str, object]
+    against: dict[Key, object]
+
+
+# What stands in the old table for a line that only the new one has.
+_ABSENT = _LineFacts(df=None, ems={}, against={})
+
+
+def compare(old: Reading, new: Reading, cause: str, chosen: Key | None = None) -> Change:
+    """`cause` opens the sentence, which then follows the chosen line if that changed, or else the first."""
+    old_facts = {_identity(old, place): _facts(old, place) for place in range(len(old.lines))}
+    places = range(len(new.lines))
+    before = [old_facts.get(_identity(new, place), _ABSENT) for place in places]
+    after = [_facts(new, place) for place in places]
+
+    new_dfs = [place for place in places if before[place].df != after[place].df]
+    new_tests = [place for place in places if before[place].against != after[place].against]
+    new_terms: set[tuple[Key, str]] = set()
+    for place, line in enumerate(new.lines):
+        for term in line.ems:
+            name = _lasting_name(new, term)
+            if before[place].ems.get(name) != after[place].ems[name]:
+                new_terms.add((new.keys[place], term))
+
+    kept = [place for place in places if before[place] is not _ABSENT]
+    retested = [place for place in new_tests if place in kept]
+    with_other_terms = [place for place in kept if before[place].ems.keys() != after[place].ems.keys()]
+    candidates = _most_telling_first(new, retested, chosen) + with_other_terms
+    if candidates:
+        place = candidates[0]
+        rest = _consequence(old, before[place], new, place) + _other_tests(len(retested) - 1)
+    elif new_dfs:
+        rest = [f", which changes the df of {listing(map(new.brief, new_dfs), 3)}"]
+    elif new_terms:
+        rest = [", and every test keeps its denominator"]
+    else:
+        rest = [", and no expectation changes"]
+    return Change(
+        sentence=(cause, *rest, "."),
+        terms=frozenset(new_terms),
+        tests=frozenset(new.keys[place] for place in new_tests),
+        dfs=frozenset(new.keys[place] for place in new_dfs),
+    )
+
+
+def _lasting_name(reading: Reading, term: str) -> str:
     """The plots' own term goes by another name when block interactions are kept apart."""
-    return WITHIN if term == reading.skeleton.terms.bottom else term
+    if term == reading.skeleton.terms.bottom:
+        return WITHIN
+    return term
 
 
 def _identity(reading: Reading, place: int) -> Key:
     """What a line is known by from one table to the next. A treatment may move to another stratum."""
     stratum, source = reading.keys[place]
-    moves = source != RESIDUAL and sum(line.source == source for line in reading.lines) == 1
-    return "" if moves else _same(reading, stratum), source
+    if source != RESIDUAL and not reading.is_in_several_strata(source):
+        return "", source
+    return _lasting_name(reading, stratum), source
 
 
-def _against(reading: Reading, place: int) -> dict[Key, object]:
-    return {_identity(reading, i): weight for i, weight in reading.lines[place].against.items()}
+def _facts(reading: Reading, place: int) -> _LineFacts:
+    line = reading.lines[place]
+    ems: dict[str, object] = {}
+    for term, coefficient in line.ems.items():
+        ems[_lasting_name(reading, term)] = (coefficient, reading.notation.symbol(term))
+    against: dict[Key, object] = {_identity(reading, other): weight for other, weight in line.against.items()}
+    return _LineFacts(line.df, ems, against)
 
 
-def _ems(reading: Reading, place: int) -> dict[str, object]:
-    """Each term of a line's expectation, as it is written."""
-    return {
-        _same(reading, t): (value, reading.notation.symbol(t))
-        for t, value in reading.lines[place].ems.items()
-    }
+def _most_telling_first(reading: Reading, places: list[int], chosen: Key | None) -> list[int]:
+    """The chosen line, then the treatments, then any line."""
+    treatments = reading.skeleton.terms.treatments
+    chosen_places = [place for place in places if reading.keys[place] == chosen]
+    treatment_places = [place for place in places if reading.lines[place].source in treatments]
+    return chosen_places + treatment_places + places
 
 
-def _symbols(reading: Reading, terms: list[str]) -> list[str]:
-    runs: list[str] = []
-    for i, term in enumerate(terms):
-        runs += ["" if i == 0 else " and " if i == len(terms) - 1 else ", ", *reading.notation.symbol(term)]
-    return runs
-
-
-def _consequence(old: Reading, before: int, new: Reading, place: int) -> list[str]:
+def _consequence(old: Reading, before: _LineFacts, new: Reading, place: int) -> list[str]:
     """', so σ²_VN enters the line of variety, and no single mean square matches it'."""
-    line, was, now = new.lines[place], _ems(old, before), _ems(new, place)
-    entered = [t for t in new.notation.order if _same(new, t) in now.keys() - was.keys()]
-    left = [t for t in old.notation.order if _same(old, t) in was.keys() - now.keys()]
-    subject = "it" if entered or left else new.brief(place)
-    if _against(old, before) == _against(new, place):
+    after = _facts(new, place)
+    gained = after.ems.keys() - before.ems.keys()
+    lost = before.ems.keys() - after.ems.keys()
+    entered = [term for term in new.notation.order if _lasting_name(new, term) in gained]
+    left = [term for term in old.notation.order if _lasting_name(old, term) in lost]
+    if entered:
+        movement = _movement(new, entered, "enter")
+    elif left:
+        movement = _movement(old, left, "leave")
+    else:
+        return [", so", f" {_new_test(new, place, subject=new.brief(place))}"]
+
+    if before.against == after.against:
         outcome = "but no test changes"
-    elif not line.against:
-        outcome = f"and {subject} has no test"
-    elif new.is_exact(place):
-        outcome = f"and {subject} is now tested against {new.brief(next(iter(line.against)))}"
     else:
-        outcome = f"and no single line matches {subject}: it needs a quasi-F"
-    if not entered and not left:
-        return [", so", outcome.removeprefix("and")]
-    verb = ("enter" if entered else "leave") + "s" * (len(entered or left) == 1)
-    symbols = _symbols(new, entered) if entered else _symbols(old, left)
-    return [", so ", *symbols, f" {verb} the line of {new.brief(place)}, {outcome}"]
+        outcome = f"and {_new_test(new, place, subject='it')}"
+    return [", so ", *movement.symbols, f" {movement.verb} the line of {new.brief(place)}, {outcome}"]
 
 
-def compare(old: Reading, new: Reading, cause: str, chosen: Key | None = None) -> Change:
-    """`cause` opens the sentence, which then follows the chosen line if that changed, or else the first."""
-    known = {_identity(old, place): place for place in range(len(old.lines))}
-    pairs = {
-        place: known[name] for place in range(len(new.lines)) if (name := _identity(new, place)) in known
-    }
-    terms: set[tuple[Key, str]] = set()
-    tests, dfs, altered = [], [], []
-    for place, line in enumerate(new.lines):
-        was, now = _ems(old, pairs[place]) if place in pairs else {}, _ems(new, place)
-        terms |= {(new.keys[place], t) for t in line.ems if was.get(_same(new, t)) != now[_same(new, t)]}
-        if not was or old.lines[pairs[place]].df != line.df:
-            dfs.append(place)
-        if was and was.keys() != now.keys():
-            altered.append(place)
-        if _against(new, place) != (_against(old, pairs[place]) if was else {}):
-            tests.append(place)
+class _Movement(NamedTuple):
+    symbols: list[str]
+    verb: str
 
-    moved = [place for place in tests if place in pairs]
-    treatments = [i for i in moved if new.lines[i].source in new.skeleton.terms.treatments]
-    focus = [i for i in moved if new.keys[i] == chosen] + treatments + moved + altered
-    if focus:
-        rest = _consequence(old, pairs[focus[0]], new, focus[0])
-        if others := len(moved) - 1 if moved else 0:
-            rest.append(f" ({others} other test{' changes' if others == 1 else 's change'} too)")
-    elif dfs:
-        rest = [f", which changes the df of {listing(map(new.brief, dfs), 3)}"]
-    else:
-        rest = [", and every test keeps its denominator" if terms else ", and no expectation changes"]
-    keys = [frozenset(new.keys[i] for i in places) for places in (tests, dfs)]
-    return Change((cause, *rest, "."), frozenset(terms), *keys)
+
+def _movement(reading: Reading, terms: list[str], verb: str) -> _Movement:
+    """The terms' symbols as 'a, b and c', and the verb that agrees with them."""
+    runs: list[str] = []
+    for index, term in enumerate(terms):
+        if index == 0:
+            runs.append("")
+        elif index == len(terms) - 1:
+            runs.append(" and ")
+        else:
+            runs.append(", ")
+        runs += reading.notation.symbol(term)
+    if len(terms) == 1:
+        verb += "s"
+    return _Movement(runs, verb)
+
+
+def _new_test(reading: Reading, place: int, subject: str) -> str:
+    if not reading.lines[place].against:
+        return f"{subject} has no test"
+    if reading.is_exact(place):
+        return f"{subject} is now tested against {reading.brief(reading.error_line(place))}"
+    return f"no single line matches {subject}: it needs a quasi-F"
+
+
+def _other_tests(count: int) -> list[str]:
+    if count < 1:
+        return []
+    if count == 1:
+        return [" (1 other test changes too)"]
+    return [f" ({count} other tests change too)"]

@@ -1,18 +1,25 @@
-"""The table of expected mean squares and tests, with each term in a column of its own."""
+"""The table of expected mean squares and tests, with each term in a column of its own.
 
-import re
+The tests by REML and the efficiency factors, which stand in its place or under it, are here too.
+"""
+
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.markup import Html, classes, swatch, tag
+from obswidgets.display.structure.cells import against, breakable, marked, number_cells, number_headings
 from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.reading import Reading
 from obswidgets.table import format_df, format_f, format_p
 
 _NO_CHANGE = Change()
+# With more columns of terms than this, the table is set tight.
+_MOST_ROOMY_COLUMNS = 4
+# More efficiency factors than this are given as a range.
+_MOST_LISTED_FACTORS = 3
 
 
 def term_columns(reading: Reading) -> list[list[str]]:
@@ -20,72 +27,30 @@ def term_columns(reading: Reading) -> list[list[str]]:
 
     Those that no other line tests against, such as the fixed terms, are pushed to the right.
     """
-    places = {t: {i for i, x in enumerate(reading.lines) if t in x.ems} for t in reading.notation.order}
-    shared = [t for t, found in places.items() if any(reading.lines[i].own != t for i in found)]
-    own = [t for t, found in places.items() if found and t not in shared]
-    packed: list[list[str]] = []
-    for group in shared, own:
-        columns: list[list[str]] = []
-        for term in group:
-            free = [c for c in columns if all(places[term].isdisjoint(places[other]) for other in c)]
-            if free:
-                free[0].append(term)
-            else:
-                columns.append([term])
-        packed += columns
-    return packed
+    lines_with: dict[str, set[int]] = {}
+    in_other_lines = []
+    in_own_line_only = []
+    for term in reading.notation.order:
+        places = {place for place, line in enumerate(reading.lines) if term in line.ems}
+        lines_with[term] = places
+        if any(reading.lines[place].own != term for place in places):
+            in_other_lines.append(term)
+        elif places:
+            in_own_line_only.append(term)
+    return _packed(in_other_lines, lines_with) + _packed(in_own_line_only, lines_with)
 
 
-def breakable(name: str) -> list[object]:
-    """A term's name, which may wrap after its colons."""
-    *first, last = name.split(":")
-    return [*([f"{part}:", Html("<wbr>")] for part in first), last]
-
-
-def marked(content: object, is_new: bool) -> object:
-    return tag("mark", content) if is_new else content
-
-
-def against(reading: Reading, place: int, dense: bool = False) -> object:
-    """The line that a test divides by, or the lines that a quasi-F combines."""
-    line = reading.lines[place]
-    if not line.against:
-        return tag("span", reading.against(place), class_="ow-quiet")
-    if reading.is_exact(place):
-        return breakable(reading.brief(next(iter(line.against))))
-    parts = reading.ratio(place, reading.letters)
-    if dense:
-        parts = [re.sub(r" ([+−/]) ?", r"\1", part) for part in parts]
-    # A ratio may wrap after its slash, and a long denominator before a minus.
-    first, *rest = parts if len(parts) == 2 else re.split("(?=−)", parts[0]) if dense else parts
-    runs = [first, [[Html("<wbr>") if dense else " ", part] for part in rest]]
-    return tag("span", "≈\N{NO-BREAK SPACE}", runs, title=reading.against(place))
-
-
-def _ems_cells(
-    reading: Reading, place: int, columns: list[list[str]], change: Change, own: str | None
-) -> list[Html]:
-    line, cells, plus = reading.lines[place], [], ""
-    for column in columns:
-        term = next((term for term in column if term in line.ems), None)
-        if term is None:
-            cells.append(Html("<td></td>"))
-            continue
-        content = marked(reading.term(term, line.ems[term]), (reading.keys[place], term) in change.terms)
-        cells.append(
-            tag("td", plus, tag("b", content) if term == own else content, class_="ow-term", title=term)
-        )
-        plus = "+ "
-    return cells
-
-
-def _test_cells(reading: Reading, place: int, change: Change, dense: bool) -> list[Html]:
-    cells = []
-    if numbers := reading.numbers:
-        texts = reading.mean_squares[place], format_f(numbers["F"][place]), format_p(numbers["p"][place])
-        cells = [tag("td", text, class_="ow-number") for text in texts]
-    content = marked(against(reading, place, dense), reading.keys[place] in change.tests)
-    return [*cells, tag("td", content, class_="ow-against")]
+def _packed(terms: list[str], lines_with: Mapping[str, set[int]]) -> list[list[str]]:
+    """Each term goes in the first column that is empty in all of its lines."""
+    columns: list[list[str]] = []
+    for term in terms:
+        for column in columns:
+            if all(lines_with[term].isdisjoint(lines_with[other]) for other in column):
+                column.append(term)
+                break
+        else:
+            columns.append([term])
+    return columns
 
 
 def ems_table(
@@ -94,83 +59,137 @@ def ems_table(
     tests: bool = True,
     chosen: int | None = None,
     change: Change = _NO_CHANGE,
-    clickable: Callable[[int], Mapping[str, Any]] | None = None,
+    clickable: Callable[[int], Mapping[str, object]] | None = None,
 ) -> Html:
     """The chosen line and those that it is tested against are lit, and signed as they enter its test."""
     columns = term_columns(reading) if ems else []
-    dense = len(columns) > 4
-    header = [tag("th", "source", scope="col"), tag("th", "df", scope="col", class_="ow-number")]
-    if ems:
-        header.append(tag("th", "expected mean square", scope="col", colspan=len(columns), class_="ow-term"))
-    if tests:
-        header += [tag("th", x, scope="col", class_="ow-number") for x in ("MS", "F", "p") if reading.numbers]
-        header.append(tag("th", "against", scope="col", class_="ow-against"))
-    top, bottom = reading.sides(chosen) if chosen is not None and tests else ({}, {})
-    signs = dict.fromkeys(top, "+") | {i: "/" if weight > 0 else "−" for i, weight in bottom.items()}
-    signs |= {} if chosen is None else {chosen: "▸"}
-    bodies: dict[str, list[Html]] = {}
+    dense = len(columns) > _MOST_ROOMY_COLUMNS
+    signs = _signs(reading, chosen, tests)
+    rows_by_stratum: dict[str, list[Html]] = {}
     for place, line in enumerate(reading.lines):
-        name: object = breakable(reading.name(place))
-        # A term with lines in several strata says which, since colour alone must not.
-        if line.source != RESIDUAL and (where := reading.brief(place).removeprefix(reading.name(place))):
-            name = [name, tag("span", where, class_="ow-quiet")]
-        action = clickable(place) if clickable else {}
+        is_chosen = place == chosen
+        name: object = _line_name(reading, place)
+        action: Mapping[str, object] = {}
         if clickable:
-            focus = {
-                "tabindex": 0 if place == (chosen or 0) else -1,
-                "aria_pressed": str(place == chosen).lower(),
-            }
-            name = tag("button", name, type="button", **focus, **action)
+            action = clickable(place)
+            name = _line_button(name, place, chosen, action)
         sign = signs.get(place, "")
         cells = [
             tag("th", name, scope="row", data_sign=sign, title=f"Stratum: {reading.units(line.stratum)}"),
-            tag("td", marked(line.df, reading.keys[place] in change.dfs), class_="ow-number"),
-            _ems_cells(reading, place, columns, change, line.own if place == chosen else None),
-            tests and _test_cells(reading, place, change, dense),
+            *number_cells(marked(line.df, reading.keys[place] in change.dfs)),
+            *_ems_cells(reading, place, columns, change, is_chosen),
         ]
-        style = classes(ow_chosen=place == chosen, ow_used=bool(sign) and place != chosen)
-        bodies.setdefault(line.stratum, []).append(
-            tag("tr", cells, class_=style, data_line=line.name, **action)
-        )
+        if tests:
+            cells += _test_cells(reading, place, change, dense)
+        style = classes(ow_chosen=is_chosen, ow_used=place in signs and not is_chosen)
+        row = tag("tr", cells, class_=style, data_line=line.name, **action)
+        rows_by_stratum.setdefault(line.stratum, []).append(row)
+
+    bodies = []
+    for stratum, rows in rows_by_stratum.items():
+        bodies.append(tag("tbody", rows, style=f"--ow-stratum:{reading.colour(stratum)}"))
     return tag(
         "table",
-        tag("thead", tag("tr", header)),
-        [tag("tbody", rows, style=f"--ow-stratum:{reading.colour(name)}") for name, rows in bodies.items()],
+        _ems_head(reading, ems, tests, len(columns)),
+        bodies,
         class_=classes("ow-lines", ow_dense=dense),
         aria_label="Analysis of variance",
         data_arrows=bool(clickable),
     )
 
 
+def _ems_head(reading: Reading, ems: bool, tests: bool, ems_columns: int) -> Html:
+    headings = [tag("th", "source", scope="col"), *number_headings("df")]
+    if ems:
+        headings.append(tag("th", "expected mean square", scope="col", colspan=ems_columns, class_="ow-term"))
+    if tests:
+        if reading.numbers:
+            headings += number_headings("MS", "F", "p")
+        headings.append(tag("th", "against", scope="col", class_="ow-against"))
+    return tag("thead", tag("tr", headings))
+
+
+def _signs(reading: Reading, chosen: int | None, tests: bool) -> dict[int, str]:
+    """The mark beside each line that enters the chosen line's test."""
+    if chosen is None:
+        return {}
+    signs: dict[int, str] = {}
+    if tests:
+        numerator, denominator = reading.sides(chosen)
+        signs = dict.fromkeys(numerator, "+")
+        for place, weight in denominator.items():
+            signs[place] = "/" if weight > 0 else "−"
+    signs[chosen] = "▸"
+    return signs
+
+
+def _line_name(reading: Reading, place: int) -> list[object]:
+    """A term with lines in several strata says which, since colour alone must not."""
+    name = reading.name(place)
+    runs = breakable(name)
+    if reading.lines[place].source != RESIDUAL:
+        in_stratum = reading.brief(place).removeprefix(name)
+        if in_stratum:
+            runs.append(tag("span", in_stratum, class_="ow-quiet"))
+    return runs
+
+
+def _line_button(name: object, place: int, chosen: int | None, action: Mapping[str, object]) -> Html:
+    """The Tab key stops at the chosen line, or else the first. The arrow keys reach the rest."""
+    tabindex = -1
+    if place == (chosen or 0):
+        tabindex = 0
+    pressed = str(place == chosen).lower()
+    return tag("button", name, type="button", tabindex=tabindex, aria_pressed=pressed, **action)
+
+
+def _ems_cells(
+    reading: Reading, place: int, columns: list[list[str]], change: Change, is_chosen: bool
+) -> list[Html]:
+    line = reading.lines[place]
+    cells = []
+    plus = ""
+    for column in columns:
+        term = next((term for term in column if term in line.ems), None)
+        if term is None:
+            cells.append(Html("<td></td>"))
+            continue
+        is_new = (reading.keys[place], term) in change.terms
+        content = marked(reading.term(term, line.ems[term]), is_new)
+        if is_chosen and term == line.own:
+            content = tag("b", content)
+        cells.append(tag("td", plus, content, class_="ow-term", title=term))
+        plus = "+ "
+    return cells
+
+
+def _test_cells(reading: Reading, place: int, change: Change, dense: bool) -> list[Html]:
+    cells = []
+    if reading.numbers:
+        f = reading.numbers["F"][place]
+        p = reading.numbers["p"][place]
+        cells = number_cells(reading.mean_squares[place], format_f(f), format_p(p))
+    denominator = marked(against(reading, place, dense), reading.keys[place] in change.tests)
+    return [*cells, tag("td", denominator, class_="ow-against")]
+
+
 def reml_table(table: pd.DataFrame, whole: pd.DataFrame | None = None) -> Html:
     """The tests of the fixed terms, beside those of the `whole` trial if plots were lost from it."""
-
-    def cells(row: Any) -> list[Html]:
-        texts = ["", "", ""]
-        if row is not None and pd.notna(row.F):
-            texts = [format_f(row.F), f"{format_df(row.df1)}, {format_df(row.df2)}", format_p(row.p)]
-        return [tag("td", text, class_="ow-number") for text in texts]
-
-    before = {} if whole is None else {row.source: row for row in whole.itertuples()}
-    titles = ["by REML"] if whole is None else ["by REML, without the lost plots", "with every plot"]
+    titles = ["by REML"]
+    whole_rows = {}
+    if whole is not None:
+        titles = ["by REML, without the lost plots", "with every plot"]
+        whole_rows = {row.source: row for row in whole.itertuples()}
     head = [
         tag("tr", tag("td"), [tag("th", title, colspan=3, scope="colgroup") for title in titles]),
-        tag(
-            "tr",
-            tag("th", "source", scope="col"),
-            [tag("th", x, scope="col", class_="ow-number") for x in ("F", "df", "p") * len(titles)],
-        ),
+        tag("tr", tag("th", "source", scope="col"), [number_headings("F", "df", "p") for _ in titles]),
     ]
-    rows = [
-        tag(
-            "tr",
-            tag("th", breakable(row.source), scope="row"),
-            cells(row),
-            whole is not None and cells(before.get(row.source)),
-            data_line=row.source,
-        )
-        for row in table.itertuples()
-    ]
+    rows = []
+    for row in table.itertuples():
+        cells = _reml_cells(row)
+        if whole is not None:
+            cells += _reml_cells(whole_rows.get(row.source))
+        rows.append(tag("tr", tag("th", breakable(row.source), scope="row"), cells, data_line=row.source))
     return tag(
         "table",
         tag("thead", head),
@@ -180,33 +199,61 @@ def reml_table(table: pd.DataFrame, whole: pd.DataFrame | None = None) -> Html:
     )
 
 
+def _reml_cells(row: Any) -> list[Html]:
+    """F, df and p from a row of a fit's table, as `itertuples` gives it."""
+    if row is None or pd.isna(row.F):
+        return number_cells("", "", "")
+    return number_cells(format_f(row.F), f"{format_df(row.df1)}, {format_df(row.df2)}", format_p(row.p))
+
+
+class _EfficiencyFactor(NamedTuple):
+    efficiency: float
+    df: int
+
+
 def efficiency_table(reading: Reading) -> Html:
     """Each term's efficiency factors in each stratum, with a bar for its share of the information."""
-    found: dict[str, dict[str, list[tuple[float, int]]]] = {}
-    for row in reading.skeleton.efficiency.itertuples():
-        found.setdefault(row.source, {}).setdefault(row.stratum, []).append((row.efficiency, row.df))
-    strata = [s.name for s in reading.skeleton.strata if any(s.name in cells for cells in found.values())]
+    table = reading.skeleton.efficiency
+    by_source: dict[str, dict[str, list[_EfficiencyFactor]]] = {}
+    for row in table.itertuples():
+        by_stratum = by_source.setdefault(row.source, {})
+        by_stratum.setdefault(row.stratum, []).append(_EfficiencyFactor(row.efficiency, row.df))
+    informative = set(table["stratum"])
+    strata = [stratum.name for stratum in reading.skeleton.strata if stratum.name in informative]
+
+    headings: list[object] = ["efficiency"]
+    headings += [swatch(reading.colour(stratum), reading.units(stratum)) for stratum in strata]
+    headings.append("share of information")
+    head = tag("tr", [tag("th", heading, scope="col") for heading in headings])
     rows = []
-    for source, cells in found.items():
-        shares = {name: sum(e * df for e, df in factors) for name, factors in cells.items()}
-        bar = [
-            tag("span", style=f"flex:{shares[s] / sum(shares.values()):.4f};background:{reading.colour(s)}")
-            for s in strata
-            if s in shares
-        ]
-        texts = [_factors(cells.get(name, [])) for name in strata]
-        bar_cell = tag("td", tag("span", bar, class_="ow-shares"))
-        rows.append(tag("tr", tag("th", source, scope="row"), [tag("td", text) for text in texts], bar_cell))
-    header = [tag("th", swatch(reading.colour(s), reading.units(s)), scope="col") for s in strata]
-    head = tag(
-        "tr", tag("th", "efficiency", scope="col"), header, tag("th", "share of information", scope="col")
-    )
+    for source, by_stratum in by_source.items():
+        cells = [tag("td", _factors_text(by_stratum.get(stratum, []))) for stratum in strata]
+        bar = _share_bar(reading, by_stratum, strata)
+        rows.append(tag("tr", tag("th", source, scope="row"), cells, tag("td", bar)))
     return tag(
         "table", tag("thead", head), tag("tbody", rows), class_="ow-efficiency", aria_label="Efficiency"
     )
 
 
-def _factors(factors: list[tuple[float, int]]) -> str:
-    if len(factors) > 3:
-        return f"{min(factors)[0]:.3g} to {max(factors)[0]:.3g} ({sum(df for _, df in factors)} df)"
-    return ", ".join(f"{efficiency:.3g} ({df} df)" for efficiency, df in factors) or "–"
+def _share_bar(
+    reading: Reading, by_stratum: Mapping[str, list[_EfficiencyFactor]], strata: list[str]
+) -> Html:
+    information = {}
+    for stratum, factors in by_stratum.items():
+        information[stratum] = sum(factor.efficiency * factor.df for factor in factors)
+    total = sum(information.values())
+    pieces = []
+    for stratum in strata:
+        if stratum in information:
+            share = information[stratum] / total
+            pieces.append(tag("span", style=f"flex:{share:.4f};background:{reading.colour(stratum)}"))
+    return tag("span", pieces, class_="ow-shares")
+
+
+def _factors_text(factors: list[_EfficiencyFactor]) -> str:
+    if not factors:
+        return "–"
+    if len(factors) > _MOST_LISTED_FACTORS:
+        total_df = sum(factor.df for factor in factors)
+        return f"{min(factors).efficiency:.3g} to {max(factors).efficiency:.3g} ({total_df} df)"
+    return ", ".join(f"{factor.efficiency:.3g} ({factor.df} df)" for factor in factors)

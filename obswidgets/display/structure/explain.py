@@ -3,142 +3,173 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
-
 from obswidgets.analysis.inference.df_rules import ames_webster_candidates
 from obswidgets.analysis.inference.f_ratios import combine, is_sum_of_two
 from obswidgets.design.skeleton.denominators import Side
 from obswidgets.design.skeleton.lines import Weight
+from obswidgets.design.skeleton.signed_sum import signed_runs
 from obswidgets.display.markup import Html, join, tag
+from obswidgets.display.p_values import p_statement
 from obswidgets.display.structure.reading import Reading, signed
 from obswidgets.errors import listing
-from obswidgets.table import Sub, format_df, format_f, format_number, format_p
+from obswidgets.table import Sub, format_df, format_f, format_number
+
+_SIDES = ("numerator", "denominator")
 
 
-def _sum(
+def why(reading: Reading, place: int, df: str = "satterthwaite") -> Html:
+    """What a line expects with no effect, what matches that, and the ratio. `df` is the quasi-F's rule."""
+    if not reading.lines[place].against:
+        return _untested(reading, place)
+    parts = [
+        tag("p", _hypothesis(reading, place), _match(reading, place)),
+        _cancelling(reading, place),
+        tag("p", _ratio(reading, place)),
+    ]
+    if reading.numbers:
+        for label, side in zip(_SIDES, reading.sides(place), strict=True):
+            parts += _df_arithmetic(reading, side, label, df)
+    return join(parts)
+
+
+def _untested(reading: Reading, place: int) -> Html:
+    line = reading.lines[place]
+    runs = [tag("b", reading.name(place)), " expects ", _expectation(reading, line.ems), ". ", line.reason]
+    served = [reading.brief(other) for other, tested in enumerate(reading.lines) if place in tested.against]
+    if served:
+        runs.append(f" It serves in the test of {listing(served, 6)}.")
+    return tag("p", runs)
+
+
+def _expectation(
     reading: Reading, ems: Mapping[str, Weight], own: str | None = None, strike: bool = False
 ) -> list[object]:
-    runs: list[object] = []
-    for term in (term for term in reading.notation.order if term in ems):
-        text = reading.term(term, max(ems[term], -ems[term]))
-        styled = tag("b", text) if term == own else tag("s", text) if strike else text
-        runs += [" − " if ems[term] < 0 else " + " if runs else "", styled]
-    return runs
+    """A sum of terms with `own` in bold. With `strike`, the others are struck out."""
+    addends = []
+    for term in reading.notation.order:
+        if term not in ems:
+            continue
+        written: object = reading.term(term, max(ems[term], -ems[term]))
+        if term == own:
+            written = tag("b", written)
+        elif strike:
+            written = tag("s", written)
+        addends.append((ems[term], written))
+    return signed_runs(addends, minus="−", opening_minus=" − ")
 
 
-def _names(reading: Reading, side: Side) -> list[object]:
-    return signed(side, {i: ("MS", Sub(reading.letters(i))) for i in side})
-
-
-def _bracketed(runs: list[object], side: Side) -> list[object]:
-    return runs if list(side.values()) == [1] else ["(", runs, ")"]
-
-
-def _values(reading: Reading, side: Side) -> list[object]:
-    if not reading.numbers:
-        return _bracketed(_names(reading, side), side)
-    return _bracketed(signed(side, dict(enumerate(reading.mean_squares))), side)
-
-
-def _opening(reading: Reading, place: int) -> list[object]:
+def _hypothesis(reading: Reading, place: int) -> list[object]:
+    """The opening of a sentence, which `_match` ends."""
     line = reading.lines[place]
     assert line.own is not None
-    symbol, name = reading.notation.symbol(line.own), tag("b", reading.name(place))
+    name = tag("b", reading.name(place))
+    symbol = reading.notation.symbol(line.own)
+    if line.random:
+        units_alike = "add no variance of their own"
+        no_effect = "adds no variance"
+    else:
+        units_alike = "do not differ"
+        no_effect = "has no effect"
     if line.own in reading.skeleton.terms.units:
-        differ = "add no variance of their own" if line.random else "do not differ"
         units = reading.words.get(line.stratum, f"units of {line.stratum}")
-        return [name, f": if the {units} {differ} (", symbol, " = 0), this mean square "]
+        return [name, f": if the {units} {units_alike} (", symbol, " = 0), this mean square "]
     units = reading.words.get(line.stratum, f"the units of {line.stratum}")
-    absent = "adds no variance" if line.random else "has no effect"
-    return [name, f" is compared among {units}. If it {absent} (", symbol, " = 0), its mean square "]
+    return [name, f" is compared among {units}. If it {no_effect} (", symbol, " = 0), its mean square "]
+
+
+def _match(reading: Reading, place: int) -> list[object]:
+    line = reading.lines[place]
+    if len(line.against) > 1:
+        return ["matches no single line. A ", tag("b", "quasi-F"), " combines several."]
+    without_own = {term: value for term, value in line.ems.items() if term != line.own}
+    expected = _expectation(reading, without_own)
+    error = tag("b", reading.name(reading.error_line(place)))
+    if reading.is_exact(place):
+        return ["expects ", expected, ", as does ", error, "."]
+    return ["expects ", expected, ", a multiple of what ", error, " does."]
+
+
+def _in_symbols(reading: Reading, side: Side) -> list[object]:
+    """'MS_V + MS_error'."""
+    return signed(side, {place: ("MS", Sub(reading.letters(place))) for place in side})
 
 
 def _cancelling(reading: Reading, place: int) -> Html:
     """The two sides of the ratio, with the terms that they share struck out."""
     own = reading.lines[place].own
-    rows = [
-        tag(
-            "tr",
+    rows = []
+    for label, side in zip(_SIDES, reading.sides(place), strict=True):
+        if reading.is_exact(place):
+            (only_line,) = side
+            name: object = reading.name(only_line)
+        else:
+            name = _in_symbols(reading, side)
+        cells = [
             tag("th", label, scope="row"),
-            tag(
-                "td", _names(reading, side) if not reading.is_exact(place) else reading.name(next(iter(side)))
-            ),
+            tag("td", name),
             tag("td", "expects", class_="ow-quiet"),
-            tag("td", _sum(reading, reading.expectation(side), own, strike=True)),
-        )
-        for label, side in zip(("numerator", "denominator"), reading.sides(place), strict=True)
-    ]
+            tag("td", _expectation(reading, reading.expectation(side), own, strike=True)),
+        ]
+        rows.append(tag("tr", cells))
     return tag("table", tag("tbody", rows), class_="ow-cancel", aria_label="Terms that cancel")
 
 
-def _ratio(reading: Reading, place: int) -> list[object]:
-    top, bottom = reading.sides(place)
-    runs = ["F = ", _values(reading, top), " / ", _values(reading, bottom)]
-    if not reading.numbers:
-        if len(bottom) == 1 == len(top):
-            return [runs, f" on {reading.lines[place].df} and {reading.lines[next(iter(bottom))].df} df."]
-        return [runs, ". Its df depend on the mean squares, so they need data."]
-    f, df1, df2, p = (reading.numbers[column][place] for column in ("F", "df1", "df2", "p"))
-    if math.isnan(f):
-        return [runs, ". ", reading.remarks[place] or "The denominator is not positive, so there is no F."]
-    chance = format_p(p).replace("<", "< ") if format_p(p).startswith("<") else f"= {format_p(p)}"
-    return [runs, " = ", tag("b", format_f(f)), f" on {format_df(df1)} and {format_df(df2)} df, p {chance}."]
-
-
-def _df_arithmetic(reading: Reading, side: Side, label: str, rule: str) -> Html | None:
-    lines, ms = reading.lines, reading.numbers["ms"]
-    total, usual = np.array(combine(lines, ms, side)).tolist()
-    if len(side) == 1 or not total > 0:
-        return None
-    parts = {
-        i: reading.mean_squares[i] if abs(w) == 1 else format_number(abs(w) * ms[i]) for i, w in side.items()
-    }
-    squares = " + ".join(f"{part}²/{lines[i].df}" for i, part in parts.items())
-    text = f"Satterthwaite's df for the {label}: {format_number(total)}² / ({squares}) = {usual:.2f}."
-    if rule == "ames-webster" and is_sum_of_two(side):
-        found = ames_webster_candidates(
-            [float(w) * ms[i] for i, w in side.items()], [lines[i].df for i in side]
-        )
-        both = listing("undefined" if math.isnan(df) else f"{df:.2f}" for df in found)
-        text += (
-            f" Ames and Webster's, in the two orders: {both}. The largest below Satterthwaite's is used, "
-            f"or else his: {np.array(combine(lines, ms, side, rule))[1]:.2f}."
-        )
-    elif rule == "ames-webster":
-        text += " Ames and Webster's rule is only for a sum of two."
-    return tag("p", text, class_="ow-quiet ow-tight")
-
-
-def why(reading: Reading, place: int, df: str = "satterthwaite") -> Html:
-    line = reading.lines[place]
-    if not line.against:
-        expects = [tag("b", reading.name(place)), " expects ", _sum(reading, line.ems), ". "]
-        users = [reading.brief(i) for i, other in enumerate(reading.lines) if place in other.against]
-        return tag("p", expects, line.reason, users and f" It serves in the test of {listing(users, 6)}.")
-    null = _sum(reading, {term: value for term, value in line.ems.items() if term != line.own})
-    if reading.is_exact(place):
-        match = ["expects ", null, ", as does ", tag("b", reading.name(next(iter(line.against)))), "."]
-    elif len(line.against) == 1:
-        match = [
-            "expects ",
-            null,
-            ", a multiple of what ",
-            tag("b", reading.name(next(iter(line.against)))),
-            " does.",
-        ]
+def _side_of_ratio(reading: Reading, side: Side) -> list[object]:
+    """The mean squares, or with no response their symbols, in brackets unless one stands alone."""
+    if reading.numbers:
+        runs = signed(side, dict(enumerate(reading.mean_squares)))
     else:
-        match = [
-            "matches no single line. A ",
-            tag("b", "quasi-F"),
-            " combines several.",
-        ]
-    arithmetic = [
-        reading.numbers and _df_arithmetic(reading, side, label, df)
-        for side, label in zip(reading.sides(place), ("numerator", "denominator"), strict=True)
-    ]
-    return join(
-        tag("p", _opening(reading, place), match),
-        _cancelling(reading, place),
-        tag("p", _ratio(reading, place)),
-        arithmetic,
+        runs = _in_symbols(reading, side)
+    if list(side.values()) == [1]:
+        return runs
+    return ["(", runs, ")"]
+
+
+def _ratio(reading: Reading, place: int) -> list[object]:
+    numerator, denominator = reading.sides(place)
+    ratio = ["F = ", _side_of_ratio(reading, numerator), " / ", _side_of_ratio(reading, denominator)]
+    if not reading.numbers:
+        if len(numerator) > 1 or len(denominator) > 1:
+            return [ratio, ". Its df depend on the mean squares, so they need data."]
+        error = reading.lines[reading.error_line(place)]
+        return [ratio, f" on {reading.lines[place].df} and {error.df} df."]
+    f = reading.numbers["F"][place]
+    if math.isnan(f):
+        return [ratio, ". ", reading.remarks[place] or "The denominator is not positive, so there is no F."]
+    df1 = format_df(reading.numbers["df1"][place])
+    df2 = format_df(reading.numbers["df2"][place])
+    p = p_statement(reading.numbers["p"][place])
+    return [ratio, " = ", tag("b", format_f(f)), f" on {df1} and {df2} df, {p}."]
+
+
+def _df_arithmetic(reading: Reading, side: Side, label: str, rule: str) -> list[Html]:
+    """Satterthwaite's formula with its numbers, for a side that combines mean squares."""
+    ms = reading.numbers["ms"]
+    total, df = combine(reading.lines, ms, side)
+    if len(side) == 1 or not total > 0:
+        return []
+    squares = []
+    for place, weight in side.items():
+        part = reading.mean_squares[place]
+        if abs(weight) != 1:
+            part = format_number(abs(weight) * ms[place])
+        squares.append(f"{part}²/{reading.lines[place].df}")
+    formula = f"{format_number(float(total))}² / ({' + '.join(squares)})"
+    text = f"Satterthwaite's df for the {label}: {formula} = {float(df):.2f}."
+    if rule == "ames-webster":
+        text += " " + _ames_webster_arithmetic(reading, side)
+    return [tag("p", text, class_="ow-quiet ow-tight")]
+
+
+def _ames_webster_arithmetic(reading: Reading, side: Side) -> str:
+    if not is_sum_of_two(side):
+        return "Ames and Webster's rule is only for a sum of two."
+    ms = reading.numbers["ms"]
+    parts = [float(weight) * ms[place] for place, weight in side.items()]
+    dfs = [reading.lines[place].df for place in side]
+    candidates = ["undefined" if math.isnan(df) else f"{df:.2f}" for df in ames_webster_candidates(parts, dfs)]
+    _, used = combine(reading.lines, ms, side, "ames-webster")
+    return (
+        f"Ames and Webster's, in the two orders: {listing(candidates)}. The largest below Satterthwaite's "
+        f"is used, or else his: {float(used):.2f}."
     )

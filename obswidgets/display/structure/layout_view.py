@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
+from obswidgets._typing import Labels
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.markup import Html, scrolling, tag
@@ -11,67 +12,101 @@ from obswidgets.errors import listing
 from obswidgets.intake.layout_check import relations, units_of
 from obswidgets.table import Table
 
-_PLURALS = {
-    name.rpartition(":")[2]: plural
-    for recipe in designs.values()
-    for name, plural in recipe.words.items()
-    if plural.startswith(name.rpartition(":")[2])
-}
-_SPLITS = "whole plots", "subplots", "sub-subplots"
+_SPLIT_UNITS = ("whole plots", "subplots", "sub-subplots")
+_MOST_LISTED_LEVELS = 8
+
+
+def _catalogue_plurals() -> dict[str, str]:
+    """'blocks' for 'block', and so on for each factor that names its own units in the catalogue."""
+    plurals = {}
+    for recipe in designs.values():
+        for stratum, plural in recipe.words.items():
+            factor = stratum.rpartition(":")[2]
+            if plural.startswith(factor):
+                plurals[factor] = plural
+    return plurals
+
+
+_PLURALS = _catalogue_plurals()
 
 
 def unit_words(terms: TermPartitions, words: Mapping[str, str]) -> dict[str, str]:
     """A plural for every stratum's units: the one given, or the usual one, or one made from its name."""
-    strata = sorted(terms.strata, key=lambda stratum: stratum.partition.count)
-    treated = [stratum.name for stratum in strata if stratum in units_of(terms).values()]
-    chain = all(inner.parents == (outer.name,) for outer, inner in pairwise(strata))
-    splits = dict(zip(treated, _SPLITS, strict=False)) if chain and len(treated) > 1 else {}
+    coarsest_first = sorted(terms.strata, key=lambda stratum: stratum.partition.count)
+    experimental_units = units_of(terms).values()
+    treated = [stratum.name for stratum in coarsest_first if stratum in experimental_units]
+    is_chain = all(inner.parents == (outer.name,) for outer, inner in pairwise(coarsest_first))
+    split_units: dict[str, str] = {}
+    if is_chain and len(treated) > 1:
+        split_units = dict(zip(treated, _SPLIT_UNITS, strict=False))
 
-    def plain(name: str) -> str:
+    def usual_plural(name: str) -> str:
         term = terms.design.terms.get(name, ())
         if term and term[-1] in terms.design.unit_factors and term[-1].casefold() in _PLURALS:
             return _PLURALS[term[-1].casefold()]
-        if name in splits:
-            return splits[name]
+        if name in split_units:
+            return split_units[name]
+        if name == terms.bottom and name in treated:
+            return "plots"
         if name == terms.bottom:
-            return "plots" if name in treated else "observations"
-        return f"levels of {name}" if len(term) == 1 else f"{name} units"
+            return "observations"
+        if len(term) == 1:
+            return f"levels of {name}"
+        return f"{name} units"
 
-    found: dict[str, str] = {}
-    for name in (stratum.name for stratum in terms.strata):
-        text = words.get(name) or plain(name)
-        found[name] = f"{name} units" if text in found.values() else text
-    return found
+    plurals: dict[str, str] = {}
+    for stratum in terms.strata:
+        plural = words.get(stratum.name) or usual_plural(stratum.name)
+        if plural in plurals.values():
+            plural = f"{stratum.name} units"
+        plurals[stratum.name] = plural
+    return plurals
 
 
 def factor_table(terms: TermPartitions, words: Mapping[str, str]) -> Table:
-    layout, design, plain = terms.layout, terms.design, unit_words(terms, words)
-    units, rows = units_of(terms), []
-    for name in design.factors:
-        levels, groups = layout.levels[name], layout.partition(layout.with_parents([name]))
-        low, high = groups.sizes.min(), groups.sizes.max()
-        role = f"treatment, on {plain[units[name].name]}" if name in units else "units"
-        rows.append(
-            [
-                name,
-                role,
-                "random" if design.is_random(name) else "fixed",
-                f"{groups.count:,}",
-                f"{low:,}" if low == high else f"{low:,} to {high:,}",
-                listing(levels[:8].tolist())
-                if len(levels) <= 8
-                else f"{levels[0]}, {levels[1]} … {levels[-1]}",
-            ]
-        )
+    """Each factor's role, its number of levels, their replication and their labels."""
+    layout = terms.layout
+    plurals = unit_words(terms, words)
+    experimental_units = units_of(terms)
+    rows = []
+    for factor in terms.design.factors:
+        role = "units"
+        if factor in experimental_units:
+            role = f"treatment, on {plurals[experimental_units[factor].name]}"
+        effects = "random" if terms.design.is_random(factor) else "fixed"
+        groups = layout.partition(layout.with_parents([factor]))
+        replication = _range_text(groups.sizes.min(), groups.sizes.max())
+        labels = _labels_text(layout.levels[factor])
+        rows.append([factor, role, effects, f"{groups.count:,}", replication, labels])
     return Table(["factor", "role", "effects", "levels", "rows in each", "labels"], rows, "lllrrl")
+
+
+def _range_text(low: int, high: int) -> str:
+    if low == high:
+        return f"{low:,}"
+    return f"{low:,} to {high:,}"
+
+
+def _labels_text(levels: Labels) -> str:
+    if len(levels) <= _MOST_LISTED_LEVELS:
+        return listing(levels.tolist())
+    return f"{levels[0]}, {levels[1]} … {levels[-1]}"
 
 
 def layout_view(terms: TermPartitions, words: Mapping[str, str]) -> Html:
     """The diagram of the strata, beside the factors and how they meet."""
-    plain = unit_words(terms, words)
-    diagram = scrolling("Strata", hasse(terms.strata, plain))
-    inside = [f"{plain[s.name]} in {listing(plain[p] for p in s.parents)}" for s in terms.strata if s.parents]
-    nested = [f"Nested units: {'; '.join(inside)}."] * bool(inside)
-    sentences = [tag("p", sentence) for sentence in nested + relations(terms.layout)]
-    facts = tag("div", scrolling("Factors", factor_table(terms, words)), sentences)
+    plurals = unit_words(terms, words)
+    nestings = []
+    for stratum in terms.strata:
+        if stratum.parents:
+            outer_units = listing(plurals[parent] for parent in stratum.parents)
+            nestings.append(f"{plurals[stratum.name]} in {outer_units}")
+    sentences = []
+    if nestings:
+        sentences.append(f"Nested units: {'; '.join(nestings)}.")
+    sentences += relations(terms.layout)
+
+    diagram = scrolling("Strata", hasse(terms.strata, plurals))
+    factors = scrolling("Factors", factor_table(terms, words))
+    facts = tag("div", factors, [tag("p", sentence) for sentence in sentences])
     return tag("div", diagram, facts, class_="ow-layout")

@@ -5,31 +5,57 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
+from obswidgets._typing import Floats
 from obswidgets.design.skeleton.denominators import Side, sides
 from obswidgets.design.skeleton.lines import Weight
+from obswidgets.design.skeleton.signed_sum import signed_runs
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.table import format_column
 
+# A line's stratum and source.
 Key = tuple[str, str]
+
+# A weight with a larger denominator is written as a decimal.
+_LARGEST_DENOMINATOR = 12
 
 
 def signed(side: Side, parts: Mapping[int, object]) -> list[object]:
-    """'A + B − 2 × C', from what stands for each line."""
-    runs: list[object] = []
-    for place, weight in side.items():
-        size = abs(Fraction(weight))
-        times = "" if size == 1 else f"{size if size.denominator <= 12 else f'{float(size):.3g}'}×"
-        runs += [(" − " if runs else "−") if weight < 0 else " + " if runs else "", times, parts[place]]
-    return runs
+    """'A + B − 2×C' as runs of markup, from what stands for each line."""
+    addends = [(weight, (_multiplier(weight), parts[place])) for place, weight in side.items()]
+    return list(signed_runs(addends, minus="−", opening_minus="−"))
+
+
+def _multiplier(weight: Weight) -> str:
+    """'2×' or '1/3×', with no sign. A weight of 1 is not written."""
+    size = abs(Fraction(weight))
+    if size == 1:
+        return ""
+    if size.denominator <= _LARGEST_DENOMINATOR:
+        return f"{size}×"
+    return f"{float(size):.3g}×"
+
+
+def _side_text(side: Side, name: Callable[[int], str]) -> str:
+    """One side of a ratio as plain text, with what is subtracted last."""
+    in_order = sorted(side, key=lambda place: side[place] < 0)
+    addends = [(side[place], _multiplier(side[place]) + name(place)) for place in in_order]
+    return "".join(signed_runs(addends, minus="−", opening_minus="−"))
+
+
+def _significant_digits(number: str) -> int:
+    return len(number.replace(".", "").lstrip("0"))
 
 
 class Reading:
-    """`table` is the fit's, row for row with the skeleton's lines, or None with no response."""
+    """The lines of a table, each known by its `place` among them.
+
+    `table` is the fit's, row for row with the skeleton's lines, or None with no response. `words` give the
+    strata's units their plain names. With `symbolic`, coefficients are written in the numbers of levels.
+    """
 
     def __init__(
         self,
@@ -38,20 +64,28 @@ class Reading:
         words: Mapping[str, str] | None = None,
         symbolic: bool = False,
     ) -> None:
-        self.skeleton, self.lines, self.notation = skeleton, skeleton.lines, skeleton.notation
-        self.words, self.symbolic = words or {}, symbolic
+        self.skeleton = skeleton
+        self.lines = skeleton.lines
+        self.notation = skeleton.notation
+        self.words = words or {}
+        self.symbolic = symbolic
         self.keys: list[Key] = [(line.stratum, line.source) for line in self.lines]
-        self.numbers = (
-            {} if table is None else {c: table[c].to_numpy(float) for c in ("ms", "F", "df1", "df2", "p")}
-        )
-        self.remarks = [x.reason for x in self.lines] if table is None else list(table["note"].fillna(""))
+        self.numbers: dict[str, Floats] = {}
+        self.remarks: list[str] = [line.reason for line in self.lines]
+        if table is not None:
+            self.numbers = {name: table[name].to_numpy(float) for name in ("ms", "F", "df1", "df2", "p")}
+            self.remarks = list(table["note"].fillna(""))
         self._colours = stratum_colours(stratum.name for stratum in skeleton.strata)
 
     def units(self, stratum: str) -> str:
+        """'whole plots', or the stratum's own name if its units have no plainer one."""
         return self.words.get(stratum, stratum)
 
     def colour(self, stratum: str) -> str:
         return self._colours.get(stratum, NEUTRAL)
+
+    def is_in_several_strata(self, source: str) -> bool:
+        return sum(line.source == source for line in self.lines) > 1
 
     def name(self, place: int) -> str:
         """'variety', 'blocks', or 'error (whole plots)' where treatments share the stratum."""
@@ -59,72 +93,102 @@ class Reading:
         if not line.source.startswith(RESIDUAL):
             return line.source
         units = self.units(line.stratum) + line.source.removeprefix(RESIDUAL)
-        alone = sum(x.stratum == line.stratum for x in self.lines) == 1
-        return units if alone and line.stratum != self.skeleton.terms.bottom else f"error ({units})"
+        is_alone = sum(other.stratum == line.stratum for other in self.lines) == 1
+        if is_alone and line.stratum != self.skeleton.terms.bottom:
+            return units
+        return f"error ({units})"
 
     def brief(self, place: int) -> str:
         """'variety' or 'whole plots', with the stratum where a term has lines in several."""
         line = self.lines[place]
         if line.source == RESIDUAL:
             return self.units(line.stratum)
-        twins = sum(x.source == line.source for x in self.lines) > 1
-        return f"{line.source} in {self.units(line.stratum)}" if twins else self.name(place)
+        if self.is_in_several_strata(line.source):
+            return f"{line.source} in {self.units(line.stratum)}"
+        return self.name(place)
 
     def letters(self, place: int) -> str:
         """'BV': the subscript of the line's own term."""
-        line = self.lines[place]
-        if line.own is None or sum(x.own == line.own for x in self.lines) > 1:
+        own = self.lines[place].own
+        if own is None or sum(line.own == own for line in self.lines) > 1:
             return self.brief(place)
-        return str("".join(self.notation.symbol(line.own)[1:])) or "error"
+        _, *subscript = self.notation.symbol(own)
+        return str("".join(subscript)) or "error"
 
     def ratio(self, place: int, name: Callable[[int], str]) -> list[str]:
         """A quasi-F as it is computed: its two sides, or the denominator alone if nothing is added on top."""
-        ordered = (dict(sorted(side.items(), key=lambda item: item[1] < 0)) for side in self.sides(place))
-        top, bottom = ("".join(map(str, signed(side, {i: name(i) for i in side}))) for side in ordered)
-        return [bottom] if top == name(place) else [f"({top}) /", f"({bottom})"]
+        numerator, denominator = self.sides(place)
+        top = _side_text(numerator, name)
+        bottom = _side_text(denominator, name)
+        if top == name(place):
+            return [bottom]
+        return [f"({top}) /", f"({bottom})"]
 
     def against(self, place: int) -> str:
         """What a line is tested against, in words."""
-        if not self.lines[place].against:
-            return "" if len(self.lines[place].ems) == 1 else "no test"
+        line = self.lines[place]
+        if not line.against:
+            # Nobody looks for a test of the lowest error, whose expectation has one term.
+            return "" if len(line.ems) == 1 else "no test"
         words = " ".join(self.ratio(place, self.brief))
-        return words if self.is_exact(place) else f"≈ {words}"
+        if self.is_exact(place):
+            return words
+        return f"≈ {words}"
 
     def term(self, term: str, value: Weight) -> tuple[str, ...]:
+        """A term of an expectation, after its coefficient."""
         coefficient = self.notation.coefficient(term, value, self.symbolic)
-        return re.sub(r"^\((\d+)\)", r"\1", coefficient), *self.notation.symbol(term)
+        # A whole number needs no brackets before the letters.
+        coefficient = re.sub(r"^\((\d+)\)", r"\1", coefficient)
+        return coefficient, *self.notation.symbol(term)
 
     def sides(self, place: int) -> tuple[Side, Side]:
+        """The numerator and the denominator of a line's test."""
         return sides(self.lines, place, self.skeleton.quasi)
 
     def expectation(self, side: Side) -> dict[str, Weight]:
         """What a combination of mean squares expects."""
-        total = {
-            t: sum(w * self.lines[i].ems.get(t, 0) for i, w in side.items()) for t in self.notation.order
-        }
-        return {term: value for term, value in total.items() if value}
+        expected = {}
+        for term in self.notation.order:
+            coefficient = sum(weight * self.lines[place].ems.get(term, 0) for place, weight in side.items())
+            if coefficient:
+                expected[term] = coefficient
+        return expected
 
     def is_exact(self, place: int) -> bool:
+        """Whether one mean square, as it stands, is the line's denominator."""
         return list(self.lines[place].against.values()) == [1]
+
+    def error_line(self, place: int) -> int:
+        """The place of the denominator, for a line that is tested against a single one."""
+        return next(iter(self.lines[place].against))
 
     @cached_property
     def mean_squares(self) -> list[str]:
         """Each denominator keeps three digits if it can, so that a reader can redo the division."""
-        ms = self.numbers.get("ms", np.array([])).tolist()
-        used = [i for line in self.lines for i in line.against if ms and ms[i] > 0]
+        if not self.numbers:
+            return []
+        ms = self.numbers["ms"].tolist()
+        denominators = [place for line in self.lines for place in line.against if ms[place] > 0]
         for digits in range(4, 8):
             texts = format_column(ms, digits)
-            if all(len(texts[i].replace(".", "").lstrip("0")) >= 3 for i in used):
+            if all(_significant_digits(texts[place]) >= 3 for place in denominators):
                 break
         return texts
 
     def find(self, key: Key | None) -> int:
         """The place of a line. If it has gone, the same source elsewhere, or else the first treatment."""
-        if key in self.keys:
-            return self.keys.index(key)
-        same = [i for i, x in enumerate(self.lines) if key and x.source == key[1] != RESIDUAL]
-        tested = [i for i, line in enumerate(self.lines) if line.against]
-        treatments = [i for i in tested if self.lines[i].source != RESIDUAL]
-        if treatments:
-            treatments = [i for i in treatments if self.lines[i].source == self.lines[treatments[0]].source]
-        return (same[-1:] or treatments[-1:] or tested or [0])[0]
+        if key is not None:
+            if key in self.keys:
+                return self.keys.index(key)
+            _, source = key
+            elsewhere = [place for place, line in enumerate(self.lines) if line.source == source]
+            if elsewhere and source != RESIDUAL:
+                return elsewhere[-1]
+        tested = [place for place, line in enumerate(self.lines) if line.against]
+        treatments = [place for place in tested if self.lines[place].source != RESIDUAL]
+        if not treatments:
+            return min(tested, default=0)
+        # A term that is tested in several strata is shown in the lowest.
+        first_source = self.lines[treatments[0]].source
+        return max(place for place in treatments if self.lines[place].source == first_source)

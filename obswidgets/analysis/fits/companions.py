@@ -1,0 +1,59 @@
+"""What a write-up sets beside a fit's own table: a second fit that combines the strata, and further tables."""
+
+from typing import cast
+
+from obswidgets.analysis.fits.direct import DirectFit
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.noted_frame import NotedFrame, noted
+from obswidgets.errors import ObsError
+
+
+def require_fit(value: object, purpose: str) -> None:
+    """Refuse what is no analysis at all, such as the data themselves."""
+    if not isinstance(value, Fit):
+        raise ObsError(f"{purpose} needs the result of ow.anova, and this is a {type(value).__name__}.")
+
+
+def terms_in_several_strata(fit: Fit) -> list[str]:
+    """The fixed treatment terms that have a line in more than one stratum of the classical table."""
+    if fit.mean_squares is None:
+        return []
+    spread = []
+    for term in fit.terms.fixed_treatments:
+        strata = {line.stratum for line in fit.mean_squares.lines if line.own == term}
+        if len(strata) > 1:
+            spread.append(term)
+    return spread
+
+
+def combined_fit(fit: Fit) -> Fit | None:
+    """Where a term is tested in several strata, the REML fit that tests it once."""
+    if fit.mean_squares is None or not fit.terms.structure or fit.skeleton.orthogonal:
+        return None
+    tested = [line.own for line in fit.mean_squares.lines if line.own in fit.terms.fixed_treatments]
+    if len(set(tested)) == len(tested):
+        return None
+    try:
+        return fit.refit(method="reml", df="satterthwaite")
+    except ObsError:
+        return None
+
+
+def stratum_variance_table(fit: Fit) -> NotedFrame | None:
+    """The variances by which the direct analysis weights the strata. Other methods have no such table."""
+    if fit.method != "direct":
+        return None
+    direct = cast(DirectFit, fit)
+    columns = {
+        "stratum": list(direct.stratum_variances.index),
+        "variance": direct.stratum_variances.to_numpy(),
+        "df": direct.error_df.to_numpy(),
+    }
+    return noted(columns, "Stratum variances, with their error df", fit.sample.origin)
+
+
+def named_contrast_table(fit: Fit) -> NotedFrame | None:
+    """The estimates of the contrasts that partition a direct table, if any were named."""
+    if fit.method != "direct" or not fit.options.contrasts:
+        return None
+    return cast(DirectFit, fit).contrasts
