@@ -1,4 +1,4 @@
-"""What a write-up sets beside a fit's own table: a second fit that combines the strata, and further tables."""
+"""What a write-up asks of any fit, where the answer depends on the method."""
 
 from typing import cast
 
@@ -24,19 +24,6 @@ def terms_in_several_strata(fit: Fit) -> list[str]:
         if len(strata) > 1:
             spread.append(term)
     return spread
-
-
-def combined_fit(fit: Fit) -> Fit | None:
-    """Where a term is tested in several strata, the REML fit that tests it once."""
-    if fit.mean_squares is None or not fit.terms.structure or fit.skeleton.orthogonal:
-        return None
-    tested = [line.own for line in fit.mean_squares.lines if line.own in fit.terms.fixed_treatments]
-    if len(set(tested)) == len(tested):
-        return None
-    try:
-        return fit.refit(method="reml", df="satterthwaite")
-    except ObsError:
-        return None
 
 
 def stratum_variance_table(fit: Fit) -> NotedFrame | None:

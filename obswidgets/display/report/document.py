@@ -5,39 +5,41 @@ from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
-from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.companions import require_fit
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display import exports, translate
 from obswidgets.display.exports import DATA_FILE, Exhibit
-from obswidgets.display.markup import join, note, tag
-from obswidgets.display.means import MOST_COMPARED
+from obswidgets.display.markup import note, tag
 from obswidgets.display.report import tables
-from obswidgets.display.report.methods import ADJUSTMENTS, findings, methods
+from obswidgets.display.report.findings import findings
+from obswidgets.display.report.methods import ADJUSTMENTS, methods
 from obswidgets.display.report.page import Contents, page
+from obswidgets.display.translate.python import anova_code as anova_code
 from obswidgets.errors import ObsError, listing, require_choice
 
 SUFFIXES = (".html", ".xlsx", ".csv", ".tex", ".R", ".sas")
-
-
-def anova_code(fit: Fit, reading: str) -> str:
-    """Python that makes this fit, after `reading` has made `data`."""
-    options: dict[str, object] = {}
-    if (fit.method == "reml") == bool(fit.terms.structure):
-        options["method"] = fit.method
-    if isinstance(fit, ClassicalFit):
-        adjusted = fit.skeleton.adjusted
-        options |= {"quasi": fit.quasi, "df": fit.df_rule, "ss_type": adjusted.ss_type if adjusted else 2}
-    options |= {"bounded": fit.bounded, "transform": fit.sample.transform and fit.sample.transform.name}
-    usual = ("sum", "satterthwaite", 2, False, None)
-    given = "".join(f", {name}={value!r}" for name, value in options.items() if value not in usual)
-    call = f"fit = ow.anova(data, {fit.sample.column!r}, design{given})"
-    return "\n".join(
-        ["import obswidgets as ow", "", reading, f"design = ow.{fit.design!r}", call, "print(fit)"]
-    )
+_SCRIPT_SUFFIXES = (".R", ".sas")
 
 
 class Report:
-    """Made by `ow.report`. `words` name the strata's units, and `source` says where the data came from."""
+    """An analysis written up, made by `ow.report`. Print it for the findings, the methods and the notes.
+
+    Attributes
+    ----------
+    title : str
+        The heading of the page.
+    python : str
+        Python that makes the fit again from a table called `data`.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> report = ow.report(ow.anova(ow.load("oats"), "yield", "split-plot"))
+    >>> report.title
+    'Analysis of yield'
+    >>> report.python.splitlines()[-2]
+    "fit = ow.anova(data, 'yield', design)"
+    """
 
     def __init__(
         self,
@@ -48,56 +50,91 @@ class Report:
         source: str = "",
         python: str = "",
     ) -> None:
-        if not isinstance(fit, Fit):
-            raise ObsError(f"A report needs the result of ow.anova, and this is a {type(fit).__name__}.")
+        """`words` name the strata's units, and `source` says where the data came from."""
+        require_fit(fit, "A report")
         require_choice("adjust", adjust, ADJUSTMENTS)
-        self._fit, self._adjust, self._words, self._source = fit, adjust, dict(words or {}), source
+        self._fit = fit
+        self._adjust = adjust
+        self._words = dict(words or {})
+        self._source = source
         self.title = str(title or f"Analysis of {fit.sample.column}")
         self.python = python or anova_code(fit, "# `data` is the table that was analysed.")
 
     @cached_property
-    def _combined(self) -> Fit | None:
-        return tables.combined_fit(self._fit)
-
-    @cached_property
     def methods(self) -> str:
-        """A draft of the methods paragraph."""
-        few = any(cells.count <= MOST_COMPARED for cells in self._fit.terms.fixed_treatments.values())
-        adjust = self._adjust if few else ""
-        return methods(self._fit, self._words, adjust, self._combined is not None)
+        """A draft of the methods paragraph. It says only what the data and the fit show.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).methods
+        'The data came from 6 blocks, 18 whole plots and 72 subplots. ...'
+        """
+        return methods(self._fit, self._words, self._adjust)
 
     @property
     def findings(self) -> list[str]:
-        """Each treatment term's test, as a paper would quote it."""
-        return findings(self._combined or self._fit)
+        """Each treatment term's test, as a paper would quote it.
+
+        A term that lies in several strata is quoted from the test that combines them.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).findings[0]
+        'variety: F(2, 10) = 1.49, p = .2724'
+        """
+        return findings(self._fit.combined or self._fit)
 
     @property
     def r(self) -> str:
+        """An R script of the same model. It reads the data file that `save` writes beside it.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> "library(lmerTest)" in ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).r
+        True
+        """
         return translate.r_code(self._fit)
 
     @property
     def sas(self) -> str:
+        """A SAS program of the same model. It has not been run in SAS, and says so.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> "proc mixed" in ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).sas
+        True
+        """
         return translate.sas_code(self._fit)
 
     @property
     def differences(self) -> list[str]:
-        """Where the defaults of R and SAS give other numbers for this fit, and why."""
+        """Where the defaults of R and SAS give other numbers for this fit, and why.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).differences[-1]
+        "emmeans adjusts pairs by Tukey's method unless told not to. ..."
+        """
         return translate.differences(self._fit)
 
     @cached_property
     def _contents(self) -> Contents:
-        fit = self._fit
         return Contents(
-            fit,
-            self.title,
-            self._source,
-            self._words,
-            self.findings,
-            list(tables.f_tables(fit, self._combined)),
-            tables.mean_tables(fit, self._adjust),
-            list(tables.variance_tables(fit)),
-            self.methods,
-            self.python,
+            fit=self._fit,
+            title=self.title,
+            source=self._source,
+            words=self._words,
+            findings=self.findings,
+            tests=list(tables.f_tables(self._fit)),
+            means=tables.mean_tables(self._fit, self._adjust),
+            variances=list(tables.variance_tables(self._fit)),
+            methods=self.methods,
+            python=self.python,
         )
 
     @property
@@ -110,26 +147,48 @@ class Report:
         require_choice("suffix", suffix, SUFFIXES)
         if suffix == ".tex":
             return exports.to_latex(self._exhibits, self.methods)
-        if suffix in (".csv", ".xlsx"):
-            return (exports.to_csv if suffix == ".csv" else exports.to_excel)(self._exhibits)
-        text = page(self._contents) if suffix == ".html" else self.r if suffix == ".R" else self.sas
+        if suffix == ".csv":
+            return exports.to_csv(self._exhibits)
+        if suffix == ".xlsx":
+            return exports.to_excel(self._exhibits)
+        if suffix == ".html":
+            text = page(self._contents)
+        elif suffix == ".R":
+            text = self.r
+        else:
+            text = self.sas
         return text.encode("utf-8", "replace")
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """The name's ending chooses: .html for the whole report; .xlsx, .csv or .tex for its tables; .R or
-        .sas for a script, with its data beside it."""
+        """Write the report, its tables or a script to a file.
+
+        Parameters
+        ----------
+        path : str or path
+            Its ending chooses what is written: ``.html`` for the whole report; ``.xlsx``, ``.csv`` or
+            ``.tex`` for its tables; ``.R`` or ``.sas`` for a script, with its data beside it.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> file = ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).save("oats_tables.csv")
+        >>> file.name
+        'oats_tables.csv'
+        >>> file.unlink()
+        """
         if not isinstance(path, str | os.PathLike):
             raise ObsError(f"Give the file's name, such as 'report.html', not a {type(path).__name__}.")
         file = Path(path).expanduser()
-        suffix = {x.lower(): x for x in SUFFIXES}.get(file.suffix.lower())
-        if suffix is None:
-            raise ObsError(
-                f"The name {file.name!r} must end in one of {listing(SUFFIXES)}, to say what to write."
-            )
+        suffix = _suffix_of(file)
         content = self.content(suffix)
         try:
             file.write_bytes(content)
-            if suffix in (".R", ".sas"):
+            if suffix in _SCRIPT_SUFFIXES:
                 file.with_name(DATA_FILE).write_bytes(exports.data_csv(self._fit))
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or "not a valid path"
@@ -146,22 +205,51 @@ class Report:
         return "\n".join([self.title, "", *self.findings, "", self.methods, *self._notes])
 
     def _repr_html_(self) -> str:
-        parts = (
+        parts = [
             tag("p", tag("b", self.title)),
-            tag("ul", [tag("li", x) for x in self.findings]),
+            tag("ul", [tag("li", finding) for finding in self.findings]),
             tag("p", self.methods),
-            map(note, self._notes),
-        )
-        return str(tag("div", join(parts), class_="tex2jax_ignore mathjax_ignore"))
+            [note(text) for text in self._notes],
+        ]
+        return str(tag("div", parts, class_="tex2jax_ignore mathjax_ignore"))
+
+
+def _suffix_of(file: Path) -> str:
+    """Which of `SUFFIXES` a file's name ends in, in either case."""
+    for suffix in SUFFIXES:
+        if suffix.lower() == file.suffix.lower():
+            return suffix
+    raise ObsError(f"The name {file.name!r} must end in one of {listing(SUFFIXES)}, to say what to write.")
 
 
 def report(
     fit: Fit, path: str | os.PathLike[str] | None = None, *, title: str = "", adjust: str = "tukey"
 ) -> Report:
-    """Write up the result of `anova`: the design, notes, tables, charts, a methods paragraph and the code.
+    """Write up an analysis: the design, notes, tables, charts, a methods paragraph and the code.
 
-    With `path` it is also saved: see `Report.save`. `adjust` is for the letters beside the means: "tukey",
-    "none", "bonferroni", "holm" or "scheffe".
+    Parameters
+    ----------
+    fit : Fit
+        The result of `ow.anova` or `ow.direct_anova`.
+    path : str or path, optional
+        Where to save it at once, as `Report.save` does.
+    title : str
+        The heading. By default it names the response.
+    adjust : {"tukey", "none", "bonferroni", "holm", "scheffe"}
+        The adjustment for the letters beside the means.
+
+    Returns
+    -------
+    Report
+        Its parts are `.methods`, `.findings`, `.python`, `.r`, `.sas` and `.differences`, and `.save(path)`
+        writes it.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+    >>> ow.report(fit).findings[1]
+    'nitrogen: F(3, 45) = 37.69, p < .0001'
     """
     made = Report(fit, title, adjust)
     if path is not None:

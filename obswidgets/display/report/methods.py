@@ -1,15 +1,17 @@
-"""A fit in sentences: a methods paragraph, and each test as a paper would quote it."""
+"""A fit in sentences: the draft of a methods paragraph."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from obswidgets import __version__
-from obswidgets.analysis.fits.classical import ClassicalFit
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.fits.mean_squares import MeanSquares
+from obswidgets.display.means import MOST_COMPARED
+from obswidgets.display.phrases import SS_TYPE_NUMERALS
 from obswidgets.display.structure.layout_view import unit_words
 from obswidgets.errors import counted, listing
 from obswidgets.intake.layout_check import units_of
-from obswidgets.table import format_df, format_f, format_p
+from obswidgets.notes import of_kind
 
 ADJUSTMENTS = {
     "tukey": "Tukey's method",
@@ -18,104 +20,145 @@ ADJUSTMENTS = {
     "holm": "Holm's method",
     "scheffe": "Scheffé's method",
 }
-_ALL = 1_000  # a methods paragraph must not cut a list short
+_DF_RULES = {"satterthwaite": "Satterthwaite's", "ames-webster": "Ames and Webster's"}
 
 
-def methods(fit: Fit, words: Mapping[str, str], adjust: str, combined: bool) -> str:
-    """Only what the fit itself shows. `adjust` is empty if no means were compared."""
-    plain = unit_words(fit.terms, words)
-    sentences = [*_trial(fit, plain), *_model(fit), *_tests(fit, plain)]
-    if combined:
+def methods(fit: Fit, words: Mapping[str, str], adjust: str) -> str:
+    """Only what the fit itself shows. `words` name the strata's units, and `adjust` made the letters."""
+    plurals = unit_words(fit.terms, words)
+    sentences = [*_trial(fit, plurals), *_model(fit)]
+    if fit.mean_squares is not None:
+        sentences.append(_analysis_of_variance(fit))
+        sentences += _f_tests(fit, fit.mean_squares, plurals)
+    elif fit.method == "direct":
+        sentences += _direct_analysis(fit)
+    else:
+        sentences.append(_reml(fit))
+    if fit.combined is not None:
         sentences.append(
             "Information on treatments lay in several strata. It was combined by residual maximum "
             "likelihood (REML), for the means and for F tests with Satterthwaite's degrees of freedom."
         )
-    if adjust:
+    if any(cells.count <= MOST_COMPARED for cells in fit.terms.fixed_treatments.values()):
         sentences.append(f"Means were compared within each table at the 5% level by {ADJUSTMENTS[adjust]}.")
-    return " ".join([*sentences, f"The analysis was made with obswidgets {__version__}."])
+    sentences.append(f"The analysis was made with obswidgets {__version__}.")
+    return " ".join(sentences)
 
 
-def _trial(fit: Fit, plain: Mapping[str, str]) -> Iterator[str]:
+def _in_full(items: Iterable[str]) -> str:
+    """A methods paragraph must not cut a list short."""
+    every = list(items)
+    return listing(every, most=len(every))
+
+
+def _trial(fit: Fit, plurals: Mapping[str, str]) -> Iterator[str]:
     layout = fit.layout
-    sizes = [f"{stratum.partition.count:,} {plain[stratum.name]}" for stratum in fit.strata]
-    yield f"The data came from {listing(sizes, _ALL)}."
-    if lost := fit.sample.given_rows - layout.plots:
-        yield f"A further {counted(lost, 'row')} lacked a value and could not be used."
-    on: dict[str, list[str]] = {}
-    for name, stratum in units_of(fit.terms).items():
-        on.setdefault(plain[stratum.name], []).append(f"{name} ({len(layout.levels[name]):,} levels)")
-    if on:
-        clauses = [f"the {units} for {listing(names, _ALL)}" for units, names in on.items()]
-        yield f"The experimental units were {listing(clauses, _ALL)}."
+    sizes = [f"{stratum.partition.count:,} {plurals[stratum.name]}" for stratum in fit.strata]
+    yield f"The data came from {_in_full(sizes)}."
+    unused = fit.sample.given_rows - layout.plots
+    if unused:
+        yield f"A further {counted(unused, 'row')} lacked a value and could not be used."
+    factors_on: dict[str, list[str]] = {}
+    for factor, stratum in units_of(fit.terms).items():
+        described = f"{factor} ({len(layout.levels[factor]):,} levels)"
+        factors_on.setdefault(plurals[stratum.name], []).append(described)
+    if factors_on:
+        clauses = [f"the {units} for {_in_full(factors)}" for units, factors in factors_on.items()]
+        yield f"The experimental units were {_in_full(clauses)}."
 
 
 def _model(fit: Fit) -> Iterator[str]:
-    terms, design, transform = fit.terms, fit.design, fit.sample.transform
+    terms = fit.terms
+    transform = fit.sample.transform
     if transform:
         yield (
             f"The response, {fit.sample.column}, was transformed to its {transform.words}; tests and "
             "standard errors are on that scale, and means and their limits were also transformed back."
         )
     random = [name for name in terms.random if name != terms.bottom]
-    parts = [
-        f"{kind} effects for {listing(names, _ALL)}"
-        for kind, names in (("fixed", list(terms.fixed)), ("random", random))
-        if names
-    ]
-    restricted = " (the restricted mixed model)" * any(map(terms.restrictions, terms.random))
-    yield f"The model for {fit.response} had {', and '.join(parts) or 'only a mean'}{restricted}."
-    if design.covariates:
-        yield (
-            f"It adjusted for {listing(design.covariates, _ALL)}, with a slope in each stratum where that "
-            "varied."
-        )
+    effects = []
+    if terms.fixed:
+        effects.append(f"fixed effects for {_in_full(terms.fixed)}")
+    if random:
+        effects.append(f"random effects for {_in_full(random)}")
+    contents = ", and ".join(effects) or "only a mean"
+    if any(terms.restrictions(name) for name in terms.random):
+        contents += " (the restricted mixed model)"
+    yield f"The model for {fit.response} had {contents}."
+    if fit.design.covariates:
+        covariates = _in_full(fit.design.covariates)
+        yield f"It adjusted for {covariates}, with a slope in each stratum where that varied."
 
 
-def _tests(fit: Fit, plain: Mapping[str, str]) -> Iterator[str]:
-    if not isinstance(fit, ClassicalFit):
-        cause = "The block structure was not orthogonal, so it" if not fit.terms.structure else "It"
-        held = "at or above zero" if fit.bounded or fit.variances.held else "free to be negative"
-        yield (
-            f"{cause} was fitted by residual maximum likelihood (REML), with variance components {held}. "
-            "Fixed terms were tested by type III F tests with Satterthwaite's degrees of freedom."
-        )
-        return
+def _bounds(fit: Fit) -> str:
+    """How the components were kept, whether as asked or because the fit fell back on bounds."""
+    if fit.options.bounded or fit.variances.held or of_kind(fit.notes, "bounded-instead"):
+        return "at or above zero"
+    return "free to be negative"
+
+
+def _reml(fit: Fit) -> str:
+    opening = "It"
+    if not fit.terms.structure:
+        opening = "The block structure was not orthogonal, so it"
+    return (
+        f"{opening} was fitted by residual maximum likelihood (REML), with variance components "
+        f"{_bounds(fit)}. Fixed terms were tested by type III F tests with Satterthwaite's degrees of freedom."
+    )
+
+
+def _direct_analysis(fit: Fit) -> Iterator[str]:
+    yield (
+        "The direct analysis of variance was used (Caliński and Siatkowski, 2018; Caliński, Łacka and "
+        "Siatkowski, 2020). The stratum variances were estimated by solving Nelder's equations, with "
+        f"variance components {_bounds(fit)}. Treatments were estimated by generalized least squares, with "
+        "each stratum weighted by the inverse of its variance."
+    )
+    tested = "The treatments as a whole"
+    if fit.options.contrasts:
+        names = [str(name) for name in fit.options.contrasts]
+        tested += f", and the named contrasts ({_in_full(names)}),"
+    elif fit.options.contrasts is None and len(fit.terms.treatments) > 1:
+        tested += ", and each estimable treatment term,"
+    yield (
+        f"{tested} were tested by χ², which takes the stratum variances as known, and by F with "
+        "Satterthwaite's degrees of freedom."
+    )
+
+
+def _analysis_of_variance(fit: Fit) -> str:
+    sentence = "An analysis of variance was made"
+    if len(fit.strata) > 1 and fit.terms.structure:
+        sentence += " in each stratum"
+    elif len(fit.strata) > 1:
+        sentence += " in the strata that were still exact"
     adjusted = fit.skeleton.adjusted
-    kind = f", with type {'I' * adjusted.ss_type} sums of squares" if adjusted and adjusted.overlap else ""
-    where = "the strata that were still exact" if not fit.terms.structure else "each stratum"
-    yield f"An analysis of variance was made{f' in {where}' * (len(fit.strata) > 1)}{kind}."
-    against: dict[str, list[str]] = {}
+    if adjusted and adjusted.overlap:
+        sentence += f", with type {SS_TYPE_NUMERALS[adjusted.ss_type]} sums of squares"
+    return f"{sentence}."
+
+
+def _f_tests(fit: Fit, mean_squares: MeanSquares, plurals: Mapping[str, str]) -> Iterator[str]:
+    """Which error served each treatment term."""
+    tested_against: dict[str, list[str]] = {}
     quasi = []
-    for line, f in zip(fit.lines, fit.ratios.F, strict=True):
+    for line, f in zip(mean_squares.lines, mean_squares.ratios.F, strict=True):
         if line.source not in fit.terms.treatments or math.isnan(f):
             continue
         if len(line.against) > 1:
             quasi.append(line.source)
             continue
-        error = fit.lines[next(iter(line.against))]
-        name = f"the error of the {plain[error.name]}" if error.name in plain else error.name
-        against.setdefault(f"{name} ({error.df:,} df)", []).append(line.source)
-    if against:
-        clauses = [f"{listing(names, _ALL)} against {error}" for error, names in against.items()]
+        (place,) = line.against
+        error = mean_squares.lines[place]
+        name = error.name
+        if error.name in plurals:
+            name = f"the error of the {plurals[error.name]}"
+        tested_against.setdefault(f"{name} ({error.df:,} df)", []).append(line.source)
+    if tested_against:
+        clauses = [f"{_in_full(sources)} against {error}" for error, sources in tested_against.items()]
         yield f"Following the expected mean squares, F tests set {'; '.join(clauses)}."
     if quasi:
-        rule = "Ames and Webster's" if fit.df_rule == "ames-webster" else "Satterthwaite's"
         yield (
-            f"No single mean square served as error for {listing(quasi, _ALL)}, so an approximate F test "
-            f"was used, in {fit.quasi} form with {rule} degrees of freedom."
+            f"No single mean square served as error for {_in_full(quasi)}, so an approximate F test was "
+            f"used, in {fit.options.quasi} form with {_DF_RULES[fit.options.df]} degrees of freedom."
         )
-
-
-def findings(fit: Fit) -> list[str]:
-    """'variety: F(2, 10) = 1.49, p = .2724', for each treatment term and covariate."""
-    table = fit.table[fit.table["source"].isin([*fit.terms.treatments, *fit.design.covariates])]
-    twice, found = set(table["source"][table["source"].duplicated()]), []
-    for row in table.itertuples():
-        name = f"{row.source}, in stratum {row.stratum}" if row.source in twice else row.source
-        if math.isnan(row.F):
-            found.append(f"{name}: no test. See the notes.")
-            continue
-        p = format_p(row.p)
-        test = f"F({format_df(row.df1)}, {format_df(row.df2)}) = {format_f(row.F)}"
-        found.append(f"{name}: {test}, p {f'< {p[1:]}' if p.startswith('<') else f'= {p}'}")
-    return found

@@ -6,16 +6,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from obswidgets.analysis.fits.fit import Fit
-from obswidgets.design.formula import Term
+from obswidgets.design.terms import Factors
 from obswidgets.display import translate
 from obswidgets.display.exports import DATA_FILE, Exhibit, data_csv
 from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.display.means import MOST_COMPARED, across_and_trace
 from obswidgets.display.offline import embedded, page_scripts
+from obswidgets.display.report import notes as wording
 from obswidgets.display.structure.layout_view import layout_view, unit_words
 from obswidgets.errors import ObsError
 from obswidgets.progress import steps
 
+# The page holds the data of a trial with no more plots than this.
 _MOST_EMBEDDED = 20_000
 # Vega compiles its expressions, hence eval. Nothing may be fetched.
 _POLICY = (
@@ -25,13 +27,15 @@ _POLICY = (
 
 @dataclass(frozen=True)
 class Contents:
+    """What a page shows. `means` are by their factors, and the standard errors of differences by none."""
+
     fit: Fit
     title: str
     source: str
     words: Mapping[str, str]
     findings: Sequence[str]
     tests: Sequence[Exhibit]
-    means: Mapping[Term, Exhibit]
+    means: Mapping[Factors, Exhibit]
     variances: Sequence[Exhibit]
     methods: str
     python: str
@@ -46,12 +50,14 @@ def _table(exhibit: Exhibit) -> Html:
 
 
 def _chart(kind: str, fit: Fit, *factors: str) -> Html:
+    """One of `ow.charts` by its name, or the reason that it cannot be drawn."""
+    # Imported here, because Altair loads slowly and only the page needs it.
     from obswidgets.display.charts import charts
 
     try:
         chart = getattr(charts, kind)(fit, *factors)
     except ObsError as error:
-        return note(f"No chart. {error}")
+        return note(wording.no_chart(error))
     return embedded(chart, chart.description)
 
 
@@ -62,36 +68,75 @@ def _design(contents: Contents) -> list[object]:
         "Units": design.units,
         "Covariates": ", ".join(design.covariates),
     }
-    lines = [[f"{name}: ", tag("code", formula), ". "] for name, formula in formulas.items() if formula]
+    lines = []
+    for name, formula in formulas.items():
+        if formula:
+            lines += [f"{name}: ", tag("code", formula), ". "]
     return [layout_view(contents.fit.terms, contents.words), tag("p", lines)]
+
+
+def _summary(contents: Contents) -> list[object]:
+    if not contents.findings:
+        return []
+    parts: list[object] = [_bullets(contents.findings)]
+    fit = contents.fit
+    by_terms = fit.method != "direct" or fit.options.contrasts is None
+    if by_terms and any(term.is_interaction for term in fit.design.treatment_terms.values()):
+        parts.append(note("Read the interactions first: where one is real, an average over it can mislead."))
+    return parts
+
+
+def _notes(fit: Fit) -> list[object]:
+    if not fit.notes:
+        return []
+    return [_bullets(fit.notes, class_="notes")]
 
 
 def _tests(contents: Contents) -> list[object]:
     """The notes of the first table have a section of their own."""
     first, *others = contents.tests
     table = replace(first.table, notes=())
-    if contents.fit.method == "anova":
-        plain = unit_words(contents.fit.terms, contents.words)
-        rows = [[plain.get(str(a), a), *middle, plain.get(str(z), z)] for a, *middle, z in table.rows]
+    if contents.fit.mean_squares is not None:
+        plurals = unit_words(contents.fit.terms, contents.words)
+        rows = []
+        for stratum, *numbers, against in table.rows:
+            rows.append([plurals.get(str(stratum), stratum), *numbers, plurals.get(str(against), against)])
         table = replace(table, rows=rows)
-    return [scrolling(first.name, table), map(_table, others)]
+    return [scrolling(first.name, table), [_table(exhibit) for exhibit in others]]
 
 
-def _means(contents: Contents) -> Iterator[object]:
-    fit, tables = contents.fit, [x.table for factors, x in contents.means.items() if factors]
-    shared = [x for x in tables[0].notes if all(x in table.notes for table in tables)] if tables else []
+def _means(contents: Contents) -> list[object]:
+    """Each table beside its chart. The notes that all tables have are said once, above them."""
+    shared = _shared_notes([exhibit for factors, exhibit in contents.means.items() if factors])
+    parts: list[object] = []
     if shared:
-        yield note(" ".join(shared))
+        parts.append(note(" ".join(shared)))
     for factors, exhibit in steps(contents.means.items(), "Drawing the charts", len(contents.means)):
-        charts = []
-        if 0 < len(exhibit.values) <= MOST_COMPARED and len(factors) == 1:
-            charts = [_chart("means", fit, *factors)]
-        elif 0 < len(exhibit.values) <= MOST_COMPARED and len(factors) == 2:
-            x, trace = across_and_trace(fit, factors)
-            nested = fit.layout.parents[x] or fit.layout.parents[trace]
-            charts = [_chart("means", fit, *factors) if nested else _chart("interaction", fit, x, trace)]
-        table = replace(exhibit.table, notes=[x for x in exhibit.table.notes if x not in shared])
-        yield tag("div", scrolling(exhibit.name, table), charts, class_="pair")
+        chart = None
+        if 0 < len(exhibit.values) <= MOST_COMPARED:
+            chart = _chart_of_means(contents.fit, factors)
+        own_notes = [text for text in exhibit.table.notes if text not in shared]
+        table = scrolling(exhibit.name, replace(exhibit.table, notes=own_notes))
+        parts.append(tag("div", table, chart, class_="pair"))
+    return parts
+
+
+def _shared_notes(exhibits: Sequence[Exhibit]) -> list[str]:
+    if not exhibits:
+        return []
+    shared = list(exhibits[0].table.notes)
+    for exhibit in exhibits[1:]:
+        shared = [text for text in shared if text in exhibit.table.notes]
+    return shared
+
+
+def _chart_of_means(fit: Fit, factors: Factors) -> Html | None:
+    """Intervals for one factor or a nested pair, lines for a crossed pair, and nothing for more."""
+    if len(factors) not in (1, 2):
+        return None
+    if len(factors) == 1 or any(fit.layout.parents[factor] for factor in factors):
+        return _chart("means", fit, *factors)
+    return _chart("interaction", fit, *across_and_trace(fit, factors))
 
 
 def _residuals(fit: Fit) -> list[object]:
@@ -114,47 +159,52 @@ def _code(contents: Contents) -> list[object]:
         "R": translate.r_code(fit),
         "SAS (not run)": translate.sas_code(fit),
     }
+    parts: list[object] = [_data_link(fit)]
+    for language, code in scripts.items():
+        parts += [tag("h3", language), tag("pre", tag("code", code))]
     differences = translate.differences(fit)
-    return [
-        _data_link(fit),
-        [[tag("h3", name), tag("pre", tag("code", code))] for name, code in scripts.items()],
-        bool(differences) and [tag("h3", "Where R and SAS give other numbers"), _bullets(differences)],
-    ]
+    if differences:
+        parts += [tag("h3", "Where R and SAS give other numbers"), _bullets(differences)]
+    return parts
 
 
-def page(contents: Contents) -> str:
-    fit = contents.fit
+def _sections(contents: Contents) -> dict[str, list[object]]:
+    """By their headings. One with nothing in it is left out."""
     draft = note("A draft. Add what data cannot show: the site, the plots' size, and how you randomized.")
-    interacts = any(len(term) > 1 for term in fit.design.treatment_terms.values())
-    caution = interacts and note(
-        "Read the interactions first: where one is real, an average over it can mislead."
-    )
-    sections = {
-        "Summary": bool(contents.findings) and [_bullets(contents.findings), caution],
-        "Notes": bool(fit.notes) and _bullets(fit.notes, class_="notes"),
+    sections: dict[str, list[object]] = {
+        "Summary": _summary(contents),
+        "Notes": _notes(contents.fit),
         "Design": _design(contents),
         "Tests": _tests(contents),
-        "Means": list(_means(contents)),
-        "Variances": list(map(_table, contents.variances)),
-        "Residuals": _residuals(fit),
+        "Means": _means(contents),
+        "Variances": [_table(exhibit) for exhibit in contents.variances],
+        "Residuals": _residuals(contents.fit),
         "Methods": [tag("p", contents.methods), draft],
         "Code": _code(contents),
     }
-    shown = {name: content for name, content in sections.items() if content}
-    body = tag(
-        "main",
-        tag("h1", contents.title),
-        bool(contents.source) and note(contents.source),
-        tag("nav", [tag("a", name, href=f"#{name.lower()}") for name in shown]),
-        tag("noscript", note("The charts need JavaScript. Open this file in a web browser.")),
-        [tag("section", tag("h2", name), content, id=name.lower()) for name, content in shown.items()],
-    )
+    return {heading: parts for heading, parts in sections.items() if parts}
+
+
+def _head(title: str) -> Html:
     styles = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
-    head = join(
+    return tag(
+        "head",
         Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'),
         Html(f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'),
-        tag("title", contents.title),
+        tag("title", title),
         tag("style", Html(styles)),
     )
-    whole = tag("html", tag("head", head), tag("body", body, page_scripts()), lang="en")
-    return f"<!doctype html>\n{whole}\n"
+
+
+def page(contents: Contents) -> str:
+    """The text of the HTML file."""
+    sections = _sections(contents)
+    main = [tag("h1", contents.title)]
+    if contents.source:
+        main.append(note(contents.source))
+    main.append(tag("nav", [tag("a", heading, href=f"#{heading.lower()}") for heading in sections]))
+    main.append(tag("noscript", note("The charts need JavaScript. Open this file in a web browser.")))
+    for heading, parts in sections.items():
+        main.append(tag("section", tag("h2", heading), parts, id=heading.lower()))
+    body = tag("body", tag("main", main), page_scripts())
+    return f"<!doctype html>\n{tag('html', _head(contents.title), body, lang='en')}\n"

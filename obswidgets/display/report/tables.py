@@ -2,98 +2,115 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
-from obswidgets.analysis.fits.classical import ClassicalFit
+from obswidgets.analysis.fits.companions import named_contrast_table, stratum_variance_table
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.noted_frame import NotedFrame, column_name, frame_table, noted
-from obswidgets.design.terms import Term
+from obswidgets.design.terms import Factors
 from obswidgets.display.exports import Exhibit
 from obswidgets.display.means import MOST_COMPARED, seds_table, tabled_terms
+from obswidgets.display.report import notes as wording
 from obswidgets.errors import ObsError, listing
+from obswidgets.notes import Note, as_note
 from obswidgets.progress import steps
 from obswidgets.table import Table
 
+# As many as five factors have.
 _MOST_TABLES = 31
 
 
-def _exhibit(name: str, make: Callable[[], NotedFrame]) -> Exhibit:
+def _exhibit(name: str, frame: NotedFrame) -> Exhibit:
+    return Exhibit(name, pd.DataFrame(frame), frame.to_table())
+
+
+def _exhibit_or_reason(name: str, make: Callable[[], NotedFrame]) -> Exhibit:
     """A table that cannot be made leaves its reason in its place."""
     try:
         frame = make()
     except ObsError as error:
-        return Exhibit(name, pd.DataFrame(), Table([""], [], "l", name, [f"Not given. {error}"]))
-    return Exhibit(name, pd.DataFrame(frame), frame.to_table())
+        return Exhibit(name, pd.DataFrame(), Table([""], [], "l", name, [wording.no_table(error)]))
+    return _exhibit(name, frame)
 
 
-def combined_fit(fit: Fit) -> Fit | None:
-    """Where a term is tested in several strata, the REML fit that tests it once."""
-    if not isinstance(fit, ClassicalFit) or not fit.terms.structure:
-        return None
-    sources = [line.own for line in fit.lines if line.own in fit.terms.fixed_treatments]
-    if len(set(sources)) == len(sources) or fit.skeleton.orthogonal:
-        return None
-    try:
-        return fit.combined
-    except ObsError:
-        return None
-
-
-def f_tables(fit: Fit, combined: Fit | None) -> Iterator[Exhibit]:
+def f_tables(fit: Fit) -> Iterator[Exhibit]:
+    """The fit's own table, and then what is needed to read it."""
     yield Exhibit("Tests", fit.table, fit.to_table())
-    if combined:
+    contrasts = named_contrast_table(fit)
+    if contrasts is not None:
+        yield _exhibit("Contrasts", contrasts)
+    combined = fit.combined
+    if combined is not None:
         title = "Tests that combine the strata, by REML with Satterthwaite's df"
-        notes = [note for note in combined.notes if note not in fit.notes]
-        table = frame_table(combined.table.drop(columns="note"), title, notes)
+        new_notes = [note for note in combined.notes if note not in fit.notes]
+        table = frame_table(combined.table.drop(columns="note"), title, new_notes)
         yield Exhibit("Combined tests", combined.table, table)
+    if combined is not None or fit.method == "direct":
         yield Exhibit("Efficiency", fit.efficiency, frame_table(fit.efficiency, "Efficiency factors"))
 
 
 def variance_tables(fit: Fit) -> Iterator[Exhibit]:
-    if isinstance(fit, ClassicalFit):
-        table = fit.skeleton.to_table()
+    """What the method has of expected mean squares, stratum variances, components and their CVs."""
+    if fit.mean_squares is not None:
         values = pd.concat([fit.table[["stratum", "source", "df"]], fit.ems], axis=1)
-        yield Exhibit("EMS", values, replace(table, title="Expected mean squares", notes=table.notes[:1]))
-    yield _exhibit("Variance components", lambda: fit.components)
+        table = fit.skeleton.to_table()
+        key_to_symbols = table.notes[:1]
+        yield Exhibit("EMS", values, replace(table, title="Expected mean squares", notes=key_to_symbols))
+    stratum_variances = stratum_variance_table(fit)
+    if stratum_variances is not None:
+        yield _exhibit("Stratum variances", stratum_variances)
+    yield _exhibit_or_reason("Variance components", lambda: fit.components)
     # A percentage of the mean of logs or angles would change with the unit of measure.
     if not fit.sample.transform:
-        yield _exhibit("Coefficients of variation", lambda: fit.cv)
+        yield _exhibit_or_reason("Coefficients of variation", lambda: fit.cv)
 
 
-def _means(fit: Fit, factors: Term, adjust: str) -> NotedFrame:
+def mean_tables(fit: Fit, adjust: str) -> dict[Factors, Exhibit]:
+    """By their factors. The standard errors of differences come last, under no factors."""
+    terms = tabled_terms(fit)
+    shown = terms[:_MOST_TABLES]
+    tables: dict[Factors, Exhibit] = {}
+    for factors in steps(shown, "Working out the means", len(shown)):
+        name = f"Means by {', '.join(factors)}"
+        tables[factors] = _exhibit_or_reason(name, partial(_means, fit, factors, adjust))
+    if terms:
+        tables[()] = _exhibit_or_reason("Standard errors of differences", partial(_seds, fit))
+    return tables
+
+
+def _means(fit: Fit, factors: Factors, adjust: str) -> NotedFrame:
+    """The means with their limits and, where they can be had, their letters."""
     means = fit.means(*factors)
-    notes, names = list(means.attrs["notes"]), list(map(column_name, factors))
-    # The table of standard errors of differences follows, and a report's reader has no .compare.
-    notes = [note.replace("by .compare", "by their own standard errors") for note in notes]
+    notes = [_for_a_reader(as_note(note)) for note in means.attrs["notes"]]
+    factor_columns = [column_name(factor) for factor in factors]
     values = pd.DataFrame(means).drop(columns=["formula", "error"], errors="ignore")
     try:
         if len(means) > MOST_COMPARED:
-            raise ObsError(f"There are over {MOST_COMPARED} means.")
+            raise ObsError(wording.too_many_for_letters(MOST_COMPARED))
         letters = fit.letters(list(factors), adjust=adjust)
-        values = values.merge(pd.DataFrame(letters)[[*names, "letters"]], on=names, how="left")
-        notes = [*letters.attrs["notes"], *notes]
     except ObsError as error:
-        notes.append(f"No letters. {error}")
-    levels = {name: values.pop(name) for name in names}
+        notes.append(wording.no_letters(error))
+    else:
+        letter_columns = pd.DataFrame(letters)[[*factor_columns, "letters"]]
+        values = values.merge(letter_columns, on=factor_columns, how="left")
+        notes = [*letters.attrs["notes"], *notes]
+    levels = {name: values.pop(name) for name in factor_columns}
     return noted(values, f"Means of {fit.response} by {listing(factors)}, with 95% limits", notes, levels)
 
 
-def _means_table(fit: Fit, factors: Term, adjust: str) -> Exhibit:
-    return _exhibit(f"Means by {', '.join(factors)}", lambda: _means(fit, factors, adjust))
+def _for_a_reader(note: Note) -> Note:
+    """A report's reader has no .compare, and the table of standard errors of differences follows."""
+    if note.kind != "judge-by-compare":
+        return note
+    return Note(note.worded_for("app"), kind=note.kind, weight=note.weight, terms=note.terms)
 
 
-def mean_tables(fit: Fit, adjust: str) -> dict[Term, Exhibit]:
-    """By their factors. The standard errors of differences come last, under no factors."""
+def _seds(fit: Fit) -> NotedFrame:
     terms = tabled_terms(fit)
-    shown = steps(terms[:_MOST_TABLES], "Working out the means", min(len(terms), _MOST_TABLES))
-    tables = {factors: _means_table(fit, factors, adjust) for factors in shown}
-
-    def seds() -> NotedFrame:
-        if len(terms) > _MOST_TABLES:
-            raise ObsError(f"Of {len(terms)} tables of means, only the first {_MOST_TABLES} are here.")
-        if max(fit.layout.partition(factors).count for factors in terms) > MOST_COMPARED:
-            raise ObsError(f"A table has over {MOST_COMPARED} means. In Python, call .seds() on the fit.")
-        return seds_table(fit)
-
-    return tables | ({(): _exhibit("Standard errors of differences", seds)} if terms else {})
+    if len(terms) > _MOST_TABLES:
+        raise ObsError(wording.too_many_tables(len(terms), _MOST_TABLES))
+    if max(fit.layout.partition(factors).count for factors in terms) > MOST_COMPARED:
+        raise ObsError(wording.too_many_for_seds(MOST_COMPARED))
+    return seds_table(fit)

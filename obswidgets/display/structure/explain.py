@@ -9,7 +9,7 @@ from obswidgets.design.skeleton.denominators import Side
 from obswidgets.design.skeleton.lines import Weight
 from obswidgets.design.skeleton.signed_sum import signed_runs
 from obswidgets.display.markup import Html, join, tag
-from obswidgets.display.p_values import p_statement
+from obswidgets.display.phrases import p_statement
 from obswidgets.display.structure.reading import Reading, signed
 from obswidgets.errors import listing
 from obswidgets.table import Sub, format_df, format_f, format_number

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 from obswidgets.analysis.fits.fit import Fit
-from obswidgets.design.formula import Term
 from obswidgets.design.linear.covariates import slopes
+from obswidgets.design.terms import Factors
 from obswidgets.display.means import tabled_terms
 
 # Words that R's parser, emmeans' tables or a SAS statement would take for their own.
@@ -16,28 +16,42 @@ _RESERVED = {
     *("inf", "nan", "na", "na_integer_", "na_real_", "na_character_", "na_complex_", "error", "intercept"),
     *("residuals", "emmean", "se", "df", "contrast", "estimate"),
 }
-_LONGEST = 28  # SAS allows 32 characters, and a twin needs room for its number.
+# SAS allows 32 characters, and a name may need room for an x and for a number.
+_LONGEST_STEM = 26
+_LINE_LENGTH = 96
+# The scripts do not ask for all pairs of more levels than this.
 MOST_PAIRED = 30
 
 
 class Model:
-    """Users' names reach the code only inside quoted strings. Everywhere else stands a plain name."""
+    """Users' names reach the code only inside quoted strings. Everywhere else stands a plain name.
+
+    `names` maps each column to its plain name. `measured` is that of the response as it was read, and
+    `response` that of what is analysed, after any transformation.
+    """
 
     def __init__(self, fit: Fit) -> None:
-        self.fit, self.sample = fit, fit.sample
-        self.terms, self.layout, self.design = fit.sample.terms, fit.sample.layout, fit.sample.design
+        self.fit = fit
+        self.sample = fit.sample
+        self.terms = fit.terms
+        self.layout = fit.layout
+        self.design = fit.design
         self.columns = [*self.design.factors, *self.design.covariates, self.sample.column]
+
         self._taken: set[str] = set()
-        self.names = {
-            name: self.new_name(name) for name in sorted(self.columns, key=lambda n: n != _plain(n))
-        }
-        self.measured = self.response = self.names[self.sample.column]
+        # A name that is already plain chooses first, and so stays as it is.
+        plain_first = sorted(self.columns, key=lambda name: name != _plain(name))
+        self.names = {name: self.new_name(name) for name in plain_first}
+        self.measured = self.names[self.sample.column]
+        self.response = self.measured
         if self.sample.transform:
             self.response = self.new_name(f"{self.sample.transform.name} {self.measured}")
+
         self.fixed = list(self.terms.fixed)
         # A term with a level for every plot is the residual, which neither program wants named.
         self.random = [name for name, groups in self.terms.random.items() if groups.count < groups.plots]
         self.strata = [name for name, groups in self.terms.units.items() if groups.count < groups.plots]
+        # The strata in which each covariate has a slope.
         self.slopes: dict[str, list[str]] = {}
         for slope in slopes(self.terms)[0]:
             self.slopes.setdefault(slope.covariate, []).append(slope.stratum)
@@ -45,53 +59,78 @@ class Model:
     def sweeps(self, covariate: str) -> list[str]:
         """The terms whose means, swept out in turn, split a covariate as we do. Empty if there are none."""
         strata = self.slopes[covariate]
-        simple = len(set(strata)) == len(strata) > 1 and set(strata) <= set(self.terms.random)
-        return sorted(strata, key=lambda name: self.terms.all[name].count) if simple else []
+        one_slope_in_each = len(set(strata)) == len(strata)
+        all_random = all(name in self.terms.random for name in strata)
+        if len(strata) > 1 and one_slope_in_each and all_random:
+            return sorted(strata, key=lambda name: self.terms.all[name].count)
+        return []
 
     def new_name(self, wish: str) -> str:
         """A name that both languages accept, and that differs from the others in more than case."""
-        name, number = _plain(wish), 1
+        stem = _plain(wish)
+        name = stem
+        number = 1
         while name.lower() in self._taken:
             number += 1
-            name = f"{_plain(wish)}_{number}"
+            name = f"{stem}_{number}"
         self._taken.add(name.lower())
         return name
 
     def factors(self, term: str) -> list[str]:
+        """The plain names of a term's factors."""
         return [self.names[factor] for factor in self.design.terms[term]]
 
     def written(self, terms: Sequence[str], colon: str, star: str) -> list[str]:
-        """The terms, with a full factorial among them written short."""
-        sets = {frozenset(self.design.terms[term]) for term in terms}
-        top = max(terms, key=lambda term: len(self.design.terms[term]), default="")
-        whole = self.design.terms.get(top, ())
-        below = {frozenset(c) for k in range(len(whole)) for c in combinations(whole, k + 1)}
-        if len(whole) < 2 or not below <= sets:
-            return [colon.join(self.factors(term)) for term in terms]
-        others = [term for term in terms if frozenset(self.design.terms[term]) not in below]
-        return [*(colon.join(self.factors(term)) for term in others), star.join(self.factors(top))]
+        """The terms, with a full factorial among them written short.
 
-    def tables(self) -> list[Term]:
-        """The factors of each table of means: the main effects and the two-factor terms."""
-        found = tabled_terms(self.fit)
-        most = max(2, min(map(len, found), default=0))
-        return [factors for factors in found if len(factors) <= most]
+        `colon` is the language's sign for an interaction, and `star` that for crossing.
+        """
+        if not terms:
+            return []
+        factors_of = {term: self.design.terms[term].factors for term in terms}
+        highest = max(terms, key=lambda term: len(factors_of[term]))
+        factorial = _subsets(factors_of[highest])
+        if len(factorial) == 1 or not factorial <= set(factors_of.values()):
+            return [colon.join(self.factors(term)) for term in terms]
+        others = [colon.join(self.factors(term)) for term in terms if factors_of[term] not in factorial]
+        return [*others, star.join(self.factors(highest))]
+
+    def tables(self) -> list[Factors]:
+        """The factors of each table of means: those with one or two, or else those with the fewest."""
+        tables = tabled_terms(self.fit)
+        fewest = min(map(len, tables), default=0)
+        return [factors for factors in tables if len(factors) <= max(2, fewest)]
+
+
+def _subsets(factors: frozenset[str]) -> set[frozenset[str]]:
+    """The terms of the full factorial in these factors."""
+    subsets: set[frozenset[str]] = set()
+    for size in range(1, len(factors) + 1):
+        subsets.update(frozenset(chosen) for chosen in combinations(factors, size))
+    return subsets
 
 
 def _plain(name: str) -> str:
-    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    plain = "_".join(re.findall(r"[A-Za-z0-9]+", letters))[: _LONGEST - 2].rstrip("_")
+    """ASCII letters, digits and underscores, with a letter first."""
+    decomposed = unicodedata.normalize("NFKD", name)
+    unaccented = "".join(character for character in decomposed if not unicodedata.combining(character))
+    words = re.findall(r"[A-Za-z0-9]+", unaccented)
+    plain = "_".join(words)[:_LONGEST_STEM].rstrip("_")
     if not plain[:1].isalpha():
         return f"x{plain}"
-    return f"{plain}_x" if plain.lower() in _RESERVED or f"{plain.lower()}_" in _RESERVED else plain
+    if plain.lower() in _RESERVED or f"{plain.lower()}_" in _RESERVED:
+        return f"{plain}_x"
+    return plain
 
 
-def wrapped(start: str, items: Iterable[str], separator: str, end: str, width: int = 96) -> str:
+def wrapped(start: str, items: Iterable[str], separator: str, end: str) -> str:
     """A statement over as many lines as it needs. Each break follows a separator, as R requires."""
-    lines, items = [start], list(items)
-    for i, item in enumerate(items):
-        piece = item + (separator if i + 1 < len(items) else "")
-        if i and len(lines[-1]) + len(piece) > width:
-            lines[-1:] = [lines[-1].rstrip(), "    "]
+    pieces = list(items)
+    pieces[:-1] = [piece + separator for piece in pieces[:-1]]
+    lines = [start]
+    for index, piece in enumerate(pieces):
+        if index > 0 and len(lines[-1]) + len(piece) > _LINE_LENGTH:
+            lines[-1] = lines[-1].rstrip()
+            lines.append("    ")
         lines[-1] += piece
     return "\n".join(lines) + end

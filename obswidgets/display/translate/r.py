@@ -1,145 +1,212 @@
 """The same analysis in R: aov with Error(), lmer with lmerTest, and emmeans."""
 
-from obswidgets.analysis.fits.classical import ClassicalFit
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from obswidgets._typing import Labels
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
+
+# R labels a factor's levels with 15 digits, so two larger numbers might become one level.
+_LARGEST_LEVEL = 1e15
 
 
 def r_code(fit: Fit) -> str:
     """An R script for this fit. It reads the file that `exports.data_csv` gives."""
     model = Model(fit)
-    parts = [_reading(model), _strata(model), _mixed(model), _means(model)]
-    return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
+    sections = [_reading(model), _strata(model), _mixed(model), _means(model)]
+    paragraphs = ["\n".join(lines) for lines in sections if lines]
+    return "\n\n".join(paragraphs) + "\n"
 
 
 def _string(text: str) -> str:
     """A literal in ASCII, which R reads alike in every locale."""
-    escaped = (
-        f"\\{c}" if c in '"\\' else c if " " <= c <= "~" else f"\\U{{{ord(c):x}}}" for c in text if c != "\0"
-    )
-    return f'"{"".join(escaped)}"'
+    escaped = []
+    for character in text.replace("\0", ""):
+        if character in '"\\':
+            escaped.append("\\" + character)
+        elif " " <= character <= "~":
+            escaped.append(character)
+        else:
+            escaped.append(f"\\U{{{ord(character):x}}}")
+    return '"' + "".join(escaped) + '"'
+
+
+def _strings(texts: Iterable[str]) -> str:
+    return f"c({', '.join(map(_string, texts))})"
 
 
 def _column(name: str) -> str:
     return f"sheet[[{_string(guarded(name))}]]"
 
 
+def _are_rising_numbers(levels: Labels) -> bool:
+    if levels.dtype.kind not in "iuf":
+        return False
+    return bool((levels[1:] > levels[:-1]).all() and abs(levels).max() < _LARGEST_LEVEL)
+
+
 def _factor(model: Model, name: str) -> str:
-    column, levels = _column(name), model.layout.levels[name]
-    if levels.dtype.kind in "iuf" and (levels[1:] > levels[:-1]).all() and abs(levels).max() < 1e15:
+    """The call that makes a column a factor, with a treatment's levels in our order."""
+    column = _column(name)
+    levels = model.layout.levels[name]
+    if _are_rising_numbers(levels):
         return f"factor(as.numeric({column}))"
     labels = levels.tolist()
-    ordered = name in model.design.treatment_factors and len(labels) <= MOST_PAIRED
-    if ordered and all(isinstance(label, str) for label in labels):
-        stored, typed = (", ".join(map(_string, x)) for x in (map(guarded, labels), labels))
-        return f"factor({column}, levels = c({stored}){f', labels = c({typed})' * (stored != typed)})"
-    return f"factor({column})"
+    order_matters = name in model.design.treatment_factors and len(labels) <= MOST_PAIRED
+    if not order_matters or not all(isinstance(label, str) for label in labels):
+        return f"factor({column})"
+    stored = _strings(map(guarded, labels))
+    typed = _strings(labels)
+    if stored == typed:
+        return f"factor({column}, levels = {stored})"
+    return f"factor({column}, levels = {stored}, labels = {typed})"
 
 
 def _reading(model: Model) -> list[str]:
-    values = {name: _factor(model, name) for name in model.design.factors}
-    values |= {name: f"as.numeric({_column(name)})" for name in model.columns if name not in values}
-    transform = model.sample.transform
-    scale = (
-        [f"trial${model.response} <- {transform.formula.format(f'trial${model.measured}')}"]
-        if transform
-        else []
-    )
-    return [
+    columns = []
+    for name in model.columns:
+        if name in model.design.factors:
+            columns.append(f"  {model.names[name]} = {_factor(model, name)}")
+        else:
+            columns.append(f"  {model.names[name]} = as.numeric({_column(name)})")
+    lines = [
         "# R takes a column of numbers for a covariate, so each factor is declared.",
         f'sheet <- read.csv({_string(DATA_FILE)}, colClasses = "character", na.strings = "",',
         '                  check.names = FALSE, encoding = "UTF-8")',
         "trial <- data.frame(",
-        ",\n".join(f"  {model.names[name]} = {value}" for name, value in values.items()),
+        ",\n".join(columns),
         ")",
-        *scale,
+    ]
+    if model.sample.transform:
+        transformed = model.sample.transform.formula.format(f"trial${model.measured}")
+        lines.append(f"trial${model.response} <- {transformed}")
+    return [
+        *lines,
         f"stopifnot(sum(complete.cases(trial)) == {model.layout.plots})  # the plots that obswidgets used",
         'options(contrasts = c("contr.sum", "contr.poly"))',
     ]
 
 
+def _fitting(model: Model, name: str, function: str, addends: list[str]) -> str:
+    """'name <- function(y ~ a + b, data = trial)'."""
+    return wrapped(f"{name} <- {function}({model.response} ~ ", addends or ["1"], " + ", ", data = trial)")
+
+
 def _strata(model: Model) -> list[str]:
+    if model.fit.method == "direct":
+        return ["# This script does not make the direct table. It fits the equivalent model."]
     if not model.terms.structure:
         return ["# The block structure is not orthogonal, so aov's strata would not give valid tests."]
-    right = [model.names[name] for name in model.design.covariates]
-    right += model.written(list(model.terms.treatments), ":", " * ")
+    addends = [model.names[name] for name in model.design.covariates]
+    addends += model.written(list(model.terms.treatments), ":", " * ")
     lines = ["# The analysis of variance, stratum by stratum."]
     if model.strata:
-        right.append(f"Error({' + '.join(':'.join(model.factors(name)) for name in model.strata)})")
-        lines.append('# A warning that the "Error() model is singular" is harmless here.')
-        margins = {frozenset(model.factors(name)) for name in model.strata} | {frozenset[str]()}
-        nested = all(any(term - {f} in margins for f in term) for term in margins if term)
-        if nested and model.layout.complete:
-            lines.pop()
+        units = [":".join(model.factors(name)) for name in model.strata]
+        addends.append(f"Error({' + '.join(units)})")
+        if _error_model_may_be_singular(model):
+            lines.append('# A warning that the "Error() model is singular" is harmless here.')
     if tests_elsewhere(model.fit):
         lines.append("# Read only its mean squares: aov ignores that some treatment terms are random.")
-    statement = wrapped(f"strata <- aov({model.response} ~ ", right or ["1"], " + ", ", data = trial)")
-    return [*lines, statement, "summary(strata)"]
+    return [*lines, _fitting(model, "strata", "aov", addends), "summary(strata)"]
+
+
+def _error_model_may_be_singular(model: Model) -> bool:
+    """It may be if some cell is empty, or if an interaction has none of its margins among the strata."""
+    if not model.layout.complete:
+        return True
+    terms = [model.design.terms[name] for name in model.strata]
+    present = {term.factors for term in terms}
+    for term in terms:
+        margins = {term.without(factor).factors for factor in term}
+        if term.is_interaction and margins.isdisjoint(present):
+            return True
+    return False
 
 
 def tests_elsewhere(fit: Fit) -> list[str]:
     """The treatment lines that are not tested against their own stratum's residual, as aov tests them."""
-    if not isinstance(fit, ClassicalFit):
+    if fit.mean_squares is None:
         return []
-    return [
-        line.name
-        for line in fit.lines
-        if line.source in fit.terms.treatments
-        and any(fit.lines[i].name != line.stratum for i in line.against)
-    ]
+    lines = fit.mean_squares.lines
+    found = []
+    for line in lines:
+        errors = [lines[place].name for place in line.against]
+        if line.source in fit.terms.treatments and any(error != line.stratum for error in errors):
+            found.append(line.name)
+    return found
 
 
-def _slopes(model: Model) -> tuple[list[str], list[str]]:
-    """Statements that sweep each covariate into one column for each stratum, and those columns' names."""
-    lines, names = [], []
+class _Covariates(NamedTuple):
+    """The covariates' columns in the model, and the statements that make them."""
+
+    columns: list[str]
+    statements: list[str]
+
+
+def _swept_covariates(model: Model) -> _Covariates:
+    """Each covariate swept into one column for each stratum where it varies."""
+    columns = []
+    statements = []
     for covariate in model.slopes:
-        x, strata = model.names[covariate], model.sweeps(covariate)
+        name = model.names[covariate]
+        strata = model.sweeps(covariate)
         if not strata:
-            names.append(x)
+            columns.append(name)
             continue
-        lines.append(f"rest <- trial${x} - mean(trial${x})")
-        for stratum in strata[:-1]:
-            names.append(model.new_name(f"{x} {stratum}"))
-            groups = ", ".join(f"trial${factor}" for factor in model.factors(stratum))
-            lines.append(f"trial${names[-1]} <- ave(rest, {groups}); rest <- rest - trial${names[-1]}")
-        names.append(model.new_name(f"{x} {strata[-1]}"))
-        lines.append(f"trial${names[-1]} <- rest")
-    return ["# A covariate has its own slope in each stratum.", *lines] if lines else [], names
+        statements.append(f"rest <- trial${name} - mean(trial${name})")
+        for stratum in strata:
+            column = model.new_name(f"{name} {stratum}")
+            columns.append(column)
+            if stratum == strata[-1]:
+                statements.append(f"trial${column} <- rest")
+            else:
+                groups = ", ".join(f"trial${factor}" for factor in model.factors(stratum))
+                statements.append(f"trial${column} <- ave(rest, {groups}); rest <- rest - trial${column}")
+    if statements:
+        statements.insert(0, "# A covariate has its own slope in each stratum.")
+    return _Covariates(columns, statements)
 
 
 def _mixed(model: Model) -> list[str]:
-    lines, right = _slopes(model)
-    right = [*right, *model.written(model.fixed, ":", " * ")] or ["1"]
+    covariates = _swept_covariates(model)
+    fixed = covariates.columns + model.written(model.fixed, ":", " * ")
     if not model.random:
         return [
-            *lines,
+            *covariates.statements,
             "# Only the residual is random, so the model is a linear one. These are its type III tests.",
-            wrapped(f"model <- lm({model.response} ~ ", right, " + ", ", data = trial)"),
+            _fitting(model, "model", "lm", fixed),
             'drop1(model, . ~ ., test = "F")',
         ]
-    right += [f"(1 | {':'.join(model.factors(name))})" for name in model.random]
-    return [
-        *lines,
+    random = [f"(1 | {':'.join(model.factors(name))})" for name in model.random]
+    lines = [
+        *covariates.statements,
         "# The mixed model by REML: type III tests with Satterthwaite's df, and the variance components.",
         "library(lmerTest)",
-        wrapped(f"model <- lmer({model.response} ~ ", right, " + ", ", data = trial)"),
-        *["anova(model)"] * bool(model.fixed or model.design.covariates),
-        'print(VarCorr(model), comp = "Variance")',
+        _fitting(model, "model", "lmer", (fixed or ["1"]) + random),
     ]
+    if model.fixed or model.design.covariates:
+        lines.append("anova(model)")
+    return [*lines, 'print(VarCorr(model), comp = "Variance")']
 
 
 def _means(model: Model) -> list[str]:
-    if not (tables := model.tables()):
+    tables = model.tables()
+    if not tables:
         return []
     lines = ["# Means and their differences.", "library(emmeans)"]
     if model.random:
         lines.append('emm_options(lmer.df = "satterthwaite", lmerTest.limit = Inf)')
     if model.slopes:
         lines.append("emm_options(cov.keep = character(0))  # every covariate stands at its mean")
-    for *within, last in tables:
-        by = f" | {' * '.join(model.names[factor] for factor in within)}" if within else ""
-        lines.append(f"(means <- emmeans(model, ~ {model.names[last]}{by}))")
-        many = len(model.layout.levels[last]) > MOST_PAIRED
-        lines.append(f'{"# " * many}pairs(means, adjust = "none")')
+    for *within, compared in tables:
+        formula = model.names[compared]
+        if within:
+            formula += " | " + " * ".join(model.names[factor] for factor in within)
+        lines.append(f"(means <- emmeans(model, ~ {formula}))")
+        pairs = 'pairs(means, adjust = "none")'
+        if len(model.layout.levels[compared]) > MOST_PAIRED:
+            pairs = f"# {pairs}"
+        lines.append(pairs)
     return lines

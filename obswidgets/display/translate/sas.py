@@ -1,9 +1,11 @@
 """The same analysis in SAS's PROC MIXED."""
 
-from obswidgets.analysis.fits.classical import ClassicalFit
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
+
+# SAS keeps so many bytes of a column's heading.
+_LONGEST_HEADING = 32
 
 
 def sas_code(fit: Fit) -> str:
@@ -14,29 +16,38 @@ def sas_code(fit: Fit) -> str:
 
 def _string(text: str) -> str:
     """Single quotes keep the macro processor from reading & and %."""
-    return "'" + "".join(c if c.isprintable() else " " for c in text).replace("'", "''") + "'"
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return "'" + printable.replace("'", "''") + "'"
+
+
+def _name_literal(column: str) -> str:
+    """The name that PROC IMPORT gives a column whose heading is not plain."""
+    heading = guarded(column).encode()[:_LONGEST_HEADING].decode(errors="ignore")
+    return f"{_string(heading)}n"
 
 
 def _reading(model: Model) -> list[str]:
-    # SAS keeps the first 32 bytes of a heading.
-    renamed = [
-        f"{_string(guarded(name).encode()[:32].decode(errors='ignore'))}n = {model.names[name]}"
-        for name in model.columns
-        if name != model.names[name]
-    ]
-    lines = [
-        "/* This code has not been run in SAS. Check its log, and compare its results with ours. */",
-        *["options validvarname=any;"] * bool(renamed),
+    awkward = [column for column in model.columns if column != model.names[column]]
+    lines = ["/* This code has not been run in SAS. Check its log, and compare its results with ours. */"]
+    if awkward:
+        lines.append("options validvarname=any;")
+    lines += [
         f"filename sheet {_string(DATA_FILE)} encoding='utf-8';",
         "proc import datafile=sheet out=trial dbms=csv replace;",
         "  guessingrows=max;",
         "run;",
     ]
-    if renamed:
-        keep = [text.rpartition(" = ")[0] for text in renamed]
-        keep += [name for name in model.columns if name == model.names[name]]
-        lines += ["", "data trial;", wrapped("  set trial(keep=", keep, " ", "")]
-        lines += [wrapped("    rename=(", renamed, " ", "));"), "run;"]
+    if awkward:
+        kept = [_name_literal(column) for column in awkward]
+        kept += [column for column in model.columns if column not in awkward]
+        renamed = [f"{_name_literal(column)} = {model.names[column]}" for column in awkward]
+        lines += [
+            "",
+            "data trial;",
+            wrapped("  set trial(keep=", kept, " ", ""),
+            wrapped("    rename=(", renamed, " ", "));"),
+            "run;",
+        ]
     if model.sample.transform:
         value = model.sample.transform.formula.replace("asin", "arsin").format(model.measured)
         lines += ["", "data trial;", "  set trial;", f"  {model.response} = {value};", "run;"]
@@ -45,21 +56,38 @@ def _reading(model: Model) -> list[str]:
 
 def by_moments(fit: Fit) -> bool:
     """Whether PROC MIXED's own analysis of variance is the match, rather than its REML."""
-    return isinstance(fit, ClassicalFit) and fit.skeleton.orthogonal and not fit.bounded
+    return fit.mean_squares is not None and fit.skeleton.orthogonal and not fit.options.bounded
+
+
+def _method(fit: Fit) -> str:
+    if by_moments(fit):
+        return "type3"
+    if fit.options.bounded:
+        return "reml"
+    return "reml nobound"
 
 
 def _mixed(model: Model) -> list[str]:
-    bounded = model.fit.bounded
-    method = "type3" if by_moments(model.fit) else "reml" if bounded else "reml nobound"
-    right = [model.names[name] for name in model.design.covariates] + model.written(model.fixed, "*", "|")
-    lines = [f"proc mixed data=trial method={method};"]
-    if model.design.factors:
-        lines.append(wrapped("  class ", map(model.names.__getitem__, model.design.factors), " ", ";"))
-    lines.append(wrapped(f"  model {model.response} = ", [*right, "/ ddfm=satterthwaite"], " ", ";"))
-    if model.random:
-        lines.append(wrapped("  random ", ("*".join(model.factors(name)) for name in model.random), " ", ";"))
+    lines = []
+    if model.fit.method == "direct":
+        lines.append("/* This program does not make the direct table. It fits the equivalent model. */")
+    lines.append(f"proc mixed data=trial method={_method(model.fit)};")
+    factors = [model.names[name] for name in model.design.factors]
+    if factors:
+        lines.append(wrapped("  class ", factors, " ", ";"))
+    fixed = [model.names[name] for name in model.design.covariates] + model.written(model.fixed, "*", "|")
+    lines.append(wrapped(f"  model {model.response} = ", [*fixed, "/ ddfm=satterthwaite"], " ", ";"))
+    random = ["*".join(model.factors(name)) for name in model.random]
+    if random:
+        lines.append(wrapped("  random ", random, " ", ";"))
+    return [*lines, *_means(model), "run;"]
+
+
+def _means(model: Model) -> list[str]:
+    tabled = [set(factors) for factors in model.tables()]
+    lines = []
     for name, cells in model.terms.fixed_treatments.items():
-        if any(set(model.layout.with_parents(model.design.terms[name])) == set(t) for t in model.tables()):
+        if set(model.layout.with_parents(model.design.terms[name])) in tabled:
             options = "cl diff" if cells.count <= MOST_PAIRED else "cl"
             lines.append(f"  lsmeans {'*'.join(model.factors(name))} / {options};")
-    return [*lines, "run;"]
+    return lines

@@ -1,6 +1,8 @@
-"""A p-value as it stands in a sentence."""
+"""Statistics as they stand in a sentence."""
 
 from obswidgets.table import format_p
+
+SS_TYPE_NUMERALS = {1: "I", 2: "II", 3: "III"}
 
 
 def p_statement(p: float) -> str:
