@@ -117,7 +117,7 @@ def _by_stratum(fit: Fit, kind: _Kind, words: Mapping[str, str]) -> Panels:
 
 
 def _with_scores(units: pd.DataFrame) -> pd.DataFrame:
-    """The units in order of residual, with Blom's (1958) normal scores. Ties keep the order of their units."""
+    """The units in order of residual, with Blom's (1958) normal scores. Ties keep the units' order."""
     relative = units["residual"] / units["residual"].abs().max()
     order = np.argsort(relative.round(_TIE_DECIMALS).to_numpy(), kind="stable")
     rows = units.iloc[order].drop(columns="stratum")

@@ -11,7 +11,6 @@ from obswidgets.display.phrases import SS_TYPE_NUMERALS
 from obswidgets.display.structure.layout_view import unit_words
 from obswidgets.errors import counted, listing
 from obswidgets.intake.layout_check import units_of
-from obswidgets.notes import of_kind
 
 ADJUSTMENTS = {
     "tukey": "Tukey's method",
@@ -92,7 +91,7 @@ def _model(fit: Fit) -> Iterator[str]:
 
 def _bounds(fit: Fit) -> str:
     """How the components were kept, whether as asked or because the fit fell back on bounds."""
-    if fit.options.bounded or fit.variances.held or of_kind(fit.notes, "bounded-instead"):
+    if fit.options.bounded or fit.variances.held:
         return "at or above zero"
     return "free to be negative"
 
@@ -103,7 +102,8 @@ def _reml(fit: Fit) -> str:
         opening = "The block structure was not orthogonal, so it"
     return (
         f"{opening} was fitted by residual maximum likelihood (REML), with variance components "
-        f"{_bounds(fit)}. Fixed terms were tested by type III F tests with Satterthwaite's degrees of freedom."
+        f"{_bounds(fit)}. Fixed terms were tested by type III F tests with Satterthwaite's degrees of "
+        "freedom."
     )
 
 

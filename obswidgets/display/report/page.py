@@ -1,7 +1,7 @@
 """The report as one HTML page that needs no internet."""
 
 import base64
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.terms import Factors
 from obswidgets.display import translate
 from obswidgets.display.exports import DATA_FILE, Exhibit, data_csv
-from obswidgets.display.markup import Html, join, note, scrolling, tag
+from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.means import MOST_COMPARED, across_and_trace
 from obswidgets.display.offline import embedded, page_scripts
 from obswidgets.display.report import notes as wording

@@ -167,7 +167,9 @@ def _ames_webster_arithmetic(reading: Reading, side: Side) -> str:
     ms = reading.numbers["ms"]
     parts = [float(weight) * ms[place] for place, weight in side.items()]
     dfs = [reading.lines[place].df for place in side]
-    candidates = ["undefined" if math.isnan(df) else f"{df:.2f}" for df in ames_webster_candidates(parts, dfs)]
+    candidates = [
+        "undefined" if math.isnan(df) else f"{df:.2f}" for df in ames_webster_candidates(parts, dfs)
+    ]
     _, used = combine(reading.lines, ms, side, "ames-webster")
     return (
         f"Ames and Webster's, in the two orders: {listing(candidates)}. The largest below Satterthwaite's "

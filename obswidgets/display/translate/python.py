@@ -5,6 +5,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.options import Options
@@ -56,6 +57,8 @@ def _as_literal(weights: Any) -> object:
     """Contrasts in dicts, lists, numbers and text alone, so that their repr runs with no import."""
     if isinstance(weights, str):
         return str(weights)
+    if isinstance(weights, pd.DataFrame):
+        weights = weights.to_numpy()
     if hasattr(weights, "items"):
         return {_as_key(key): _as_literal(value) for key, value in weights.items()}
     if isinstance(weights, np.ndarray | np.generic):
