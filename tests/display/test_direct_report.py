@@ -134,3 +134,27 @@ def test_the_charts_draw_the_combined_estimates(potatoes):
     assert drawn == pytest.approx(estimates)
     assert len(ow.charts.residuals(potatoes).concat) == 3
     assert len(ow.charts.normal(potatoes).concat) == 3
+
+
+def test_the_report_agrees_with_what_its_r_script_printed(potatoes):
+    """The expected values are lmerTest's F ratios and lme4's components for this script."""
+    report = ow.report(potatoes)
+    assert sheet(report, "Tests")["F"][1:4].tolist() == pytest.approx([44.8930, 45.9129, 8.3529], abs=1e-3)
+    components = sheet(report, "Variance components")["estimate"].tolist()
+    assert components == pytest.approx([0.81479, 0.62952, 6.90426], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        ow.Design("variety*nitrogen"),
+        ow.Design("nitrogen", units="block"),
+        ow.Design("variety*nitrogen", units="block/variety", fixed=["block"]),
+    ],
+)
+def test_simpler_models_have_all_their_tables(design):
+    report = ow.report(ow.direct_anova(ow.load("oats"), "yield", design))
+    tables = report.content(".csv").decode("utf-8-sig")
+    assert "Stratum variances" in tables and "Means of yield by nitrogen" in tables
+    assert "Not given" not in tables
+    assert ("lmer(" in report.r) == bool(design.units)

@@ -40,7 +40,8 @@ class Axis:
     def place(self, values: Floats | float) -> Floats:
         """From 0 to 1 along the axis."""
         if self.log:
-            return np.log(np.maximum(values, _TINY) / self.low) / math.log(self.high / self.low)
+            above_low: Floats = np.log(np.maximum(values, _TINY) / self.low)
+            return above_low / math.log(self.high / self.low)
         return (np.asarray(values) - self.low) / (self.high - self.low)
 
     def x(self, value: float) -> str:

@@ -8,7 +8,7 @@ from obswidgets.display.offline import spec_of
 
 _SCHEMA = "https://vega.github.io/schema/vega-lite/v5.json"
 _MIME = "application/vnd.vegalite.v5+json"
-_INDEPENDENT: Final = "independent"
+_OWN_SCALE: Final = "independent"
 
 
 class Standalone:
@@ -20,12 +20,13 @@ class Standalone:
 
     def __or__(self, other: Any) -> "Panels":
         charts: list[Any] = [self, other]
-        return Panels(concat=charts).resolve_scale(
-            color=_INDEPENDENT, shape=_INDEPENDENT, xOffset=_INDEPENDENT
-        )
+        joined = Panels(concat=charts)
+        own_legends: Panels = joined.resolve_scale(color=_OWN_SCALE, shape=_OWN_SCALE, xOffset=_OWN_SCALE)
+        return own_legends
 
     def __and__(self, other: Any) -> "Panels":
-        return (self | other).properties(columns=1)
+        stacked: Panels = (self | other).properties(columns=1)
+        return stacked
 
 
 class Layers(Standalone, alt.LayerChart):  # type: ignore[misc]

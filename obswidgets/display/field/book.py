@@ -44,7 +44,7 @@ class FieldBook:
     >>> import obswidgets as ow
     >>> book = ow.randomize(ow.Design("variety", "block"), {"block": 2, "variety": 3}, seed=1)
     >>> list(book.table.columns)
-    ['plot', 'field_row', 'field_column', 'variety', 'block', 'y']
+    ['plot', 'field_row', 'field_column', 'block', 'variety', 'y']
     >>> book.seed
     1
     """
@@ -78,7 +78,7 @@ class FieldBook:
         >>> import obswidgets as ow
         >>> book = ow.randomize(ow.Design("variety", "block"), {"block": 2, "variety": 3}, seed=1)
         >>> book.to_csv().splitlines()[0]
-        'plot,field_row,field_column,variety,block,y'
+        'plot,field_row,field_column,block,variety,y'
         """
         text: str = self.table.to_csv(index=False, lineterminator="\n")
         if path is None:

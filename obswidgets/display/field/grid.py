@@ -70,7 +70,8 @@ def _rank_within(inner: Partition, outer: Partition) -> Codes:
     cells = cross(outer, inner)
     first = np.full(outer.count, cells.count)
     np.minimum.at(first, outer.codes, cells.codes)
-    return cells.codes - first[outer.codes]
+    ranks: Codes = cells.codes - first[outer.codes]
+    return ranks
 
 
 def _coarsest_first(units: list[Partition]) -> list[Partition]:

@@ -68,7 +68,7 @@ class Report:
         --------
         >>> import obswidgets as ow
         >>> ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).methods
-        'The data came from 6 blocks, 18 whole plots and 72 subplots. ...'
+        "The data came from 6 blocks, 18 whole plots and 72 subplots. ..."
         """
         return methods(self._fit, self._words, self._adjust)
 

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from obswidgets.design.strata.strata import Stratum
+from obswidgets.design.strata.stratum import Stratum
 from obswidgets.display.markup import Html, tag
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 

@@ -30,9 +30,10 @@ def equivalent_model() -> Note:
 
 def direct_tests() -> Note:
     return Note(
-        "Their F for a term is our F, and their p corresponds to our p_f, not to the χ² test's p. Its df can "
-        "differ from df2, because Satterthwaite's df for several contrasts at once depend on the choice of "
-        "contrasts. They have no line for Treatments as a whole, nor our scaled Residual and Total.",
+        "With the same components and no empty cell, their F for a term is ours. Their p corresponds to our "
+        "p_f, not to the χ² test's p. Its df can differ from df2, because Satterthwaite's df for several "
+        "contrasts at once depend on the choice of contrasts. They have no line for Treatments as a whole, "
+        "nor our scaled Residual and Total.",
         kind="direct-tests",
     )
 
