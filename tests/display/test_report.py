@@ -160,3 +160,9 @@ def test_numeric_levels_are_shown_as_typed():
     oats = ow.load("oats")
     rates = oats.assign(nitrogen=oats["nitrogen"].astype(str).str[:3].astype(float))
     assert b"\n0.2 & 98.889 &" in ow.report(ow.anova(rates, "yield", "split-plot")).content(".tex")
+
+
+def test_a_reader_is_not_sent_to_python_to_judge_differences():
+    tables = ow.report(ow.anova(ow.load("oats"), "yield", SPLIT)).content(".csv").decode("utf-8-sig")
+    assert "Judge differences by their own standard errors." in tables
+    assert ".compare" not in tables

@@ -39,10 +39,12 @@ class Axis:
 
     def place(self, values: Floats | float) -> Floats:
         """From 0 to 1 along the axis."""
+        places: Floats
         if self.log:
-            above_low: Floats = np.log(np.maximum(values, _TINY) / self.low)
-            return above_low / math.log(self.high / self.low)
-        return (np.asarray(values) - self.low) / (self.high - self.low)
+            places = np.log(np.maximum(values, _TINY) / self.low) / math.log(self.high / self.low)
+        else:
+            places = (np.asarray(values) - self.low) / (self.high - self.low)
+        return places
 
     def x(self, value: float) -> str:
         """A value's coordinate in the picture. One beyond the axis stays at its end."""
