@@ -1,6 +1,7 @@
 """Choosing a design, its data and its roles. Each choice makes a new trial."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -8,66 +9,103 @@ from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, listing
-from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
+from obswidgets.widgets.explorer.source import Source
+from obswidgets.widgets.explorer.trial import Numbers, Trial
 
+# A factor that is new to the explorer starts with this many levels.
 _USUAL_LEVELS = 3
 
 
-def _shape(design: Design) -> tuple[set[frozenset[str]], ...]:
-    return tuple(set(map(frozenset, terms.values())) for terms in (design.treatment_terms, design.unit_terms))
+def _factor_sets(terms: Mapping[str, Iterable[str]]) -> set[frozenset[str]]:
+    """Terms with no regard to their order, or to that of their factors."""
+    return {frozenset(factors) for factors in terms.values()}
 
 
 def same_formulas(first: Design, second: Design) -> bool:
-    return _shape(first) == _shape(second)
+    """Whether two designs have the same terms, however they are written and whatever their roles."""
+    if _factor_sets(first.treatment_terms) != _factor_sets(second.treatment_terms):
+        return False
+    return _factor_sets(first.unit_terms) == _factor_sets(second.unit_terms)
 
 
 def recipe_like(design: Design, complete: bool) -> str:
     """The recipe with these formulas that crosses all its factors, or that does not; "" if none."""
-    alike = (
-        name
-        for name, r in designs.items()
-        if (r.build is None) == complete and same_formulas(r.design, design)
-    )
-    return next(alike, "")
+    for name, recipe in designs.items():
+        crosses_all = recipe.build is None
+        if crosses_all == complete and same_formulas(recipe.design, design):
+            return name
+    return ""
+
+
+def recipe_on_show(trial: Trial) -> str:
+    """The recipe's name, unless its formulas have been edited."""
+    design = trial.design
+    if trial.pooled_units is not None:
+        design = Design(design.treatments, trial.pooled_units)
+    if trial.recipe and same_formulas(designs[trial.recipe].design, design):
+        return trial.recipe
+    return ""
+
+
+def _origin_of(recipe: str, design: Design) -> Design:
+    """The design that makes the plots: the recipe's, if there is a recipe."""
+    if recipe:
+        return designs[recipe].design
+    return design
+
+
+def _afresh(trial: Trial, design: Design) -> Trial:
+    """A trial of another design, with no plots yet. The seed and the options of the tests carry over."""
+    return Trial(design, design, seed=trial.seed, quasi=trial.quasi, df=trial.df)
 
 
 def with_source(trial: Trial, source: Source) -> Trial:
-    numbers: Numbers = "real" if source.response else "none"
-    design = source.design
-    made = Trial(
-        design, design, source=source, numbers=numbers, seed=trial.seed, quasi=trial.quasi, df=trial.df
-    )
-    recipe = recipe_like(design, made.planned.complete) if source.bundled else ""
-    return replace(made, recipe=recipe)
+    """A table of plots, under the design that it came with."""
+    made = replace(_afresh(trial, source.design), source=source)
+    if source.response:
+        made = replace(made, numbers="real")
+    if source.bundled:
+        made = replace(made, recipe=recipe_like(source.design, made.planned.complete))
+    return made
 
 
 @cache
 def example_of(recipe: str) -> Source | None:
     """A bundled trial of this design. One with the recipe's own numbers of levels comes first."""
-    wanted, found = designs[recipe], []
-    for name, facts in DATASETS.items():
-        if (
-            facts.response
-            and not facts.reconstructed
-            and same_formulas(Design(facts.treatments, facts.units), wanted.design)
-        ):
-            source = Source.of_bundled(name)
-            trial = with_source(Trial(source.design, source.design), source)
-            if trial.recipe == recipe:
-                found.append((trial.planned.counts != wanted.levels, name, source))
-    return min(found)[-1] if found else None
+    wanted = designs[recipe]
+    other_sizes = []
+    for name, facts in sorted(DATASETS.items()):
+        if not facts.response or facts.reconstructed:
+            continue
+        design = Design(facts.treatments, facts.units)
+        if not same_formulas(design, wanted.design):
+            continue
+        source = Source.of_bundled(name)
+        layout = source.layout(design)
+        if recipe_like(design, layout.complete) != recipe:
+            continue
+        if layout.counts == wanted.levels:
+            return source
+        other_sizes.append(source)
+    return next(iter(other_sizes), None)
 
 
 def with_recipe(trial: Trial, name: str, numbers: Numbers) -> Trial:
     """A design of the catalogue: on its real example if that is wanted and there is one, else simulated."""
     recipe = designs[name]
     design = replace(recipe.design, restricted=trial.design.restricted)
-    if numbers == "real" and (source := example_of(name)):
-        return replace(with_source(trial, source), design=design)
-    sizes = tuple(recipe.levels.items()), recipe.replicates
-    numbers = "none" if numbers == "none" else "simulated"
-    return Trial(
-        design, recipe.design, name, *sizes, numbers=numbers, seed=trial.seed, quasi=trial.quasi, df=trial.df
+    if numbers == "real":
+        example = example_of(name)
+        if example:
+            return replace(with_source(trial, example), design=design)
+        numbers = "simulated"
+    return replace(
+        _afresh(trial, recipe.design),
+        design=design,
+        recipe=name,
+        levels=tuple(recipe.levels.items()),
+        replicates=recipe.replicates,
+        numbers=numbers,
     )
 
 
@@ -76,26 +114,26 @@ def with_numbers(trial: Trial, numbers: Numbers) -> Trial:
     changed = replace(trial, numbers=numbers, lost=frozenset())
     if not trial.source:
         return changed
-    recipe, layout = designs.get(trial.recipe), trial.layout
-    plain = replace(
-        trial.design, units=trial.design.units if trial.pooled is None else trial.pooled, fixed=()
-    )
-    if recipe and set(recipe.design.factors) != set(trial.design.factors):
-        recipe = None
-    if layout.complete and not trial.design.covariates:
-        levels = {factor: len(layout.levels[factor]) for factor in trial.design.factors}
-        replicates = layout.plots // math.prod(levels.values())
-        name = recipe_like(plain, True)
-        origin = designs[name].design if name else plain
+    design = trial.design
+    layout = trial.layout
+    plain = replace(design, fixed=())
+    if trial.pooled_units is not None:
+        plain = replace(plain, units=trial.pooled_units)
+
+    if layout.complete and not design.covariates:
+        levels = {factor: len(layout.levels[factor]) for factor in design.factors}
+        name = recipe_like(plain, complete=True)
         return replace(
             changed,
             source=None,
             recipe=name,
-            origin=origin,
+            origin=_origin_of(name, plain),
             levels=tuple(levels.items()),
-            replicates=replicates,
+            replicates=layout.plots // math.prod(levels.values()),
         )
-    if recipe:
+
+    recipe = designs.get(trial.recipe)
+    if recipe and set(recipe.design.factors) == set(design.factors):
         sizes = tuple(recipe.levels.items())
         return replace(changed, source=None, origin=recipe.design, levels=sizes, replicates=recipe.replicates)
     return replace(changed, origin=plain)
@@ -103,72 +141,99 @@ def with_numbers(trial: Trial, numbers: Numbers) -> Trial:
 
 def rewritten(design: Design, treatments: str, units: str) -> Design:
     """Other formulas, with the roles of the terms and factors that are still there."""
-    bare = Design(treatments, units)
-    factors = set(bare.factors)
-    treatment_terms, unit_terms = _shape(bare)
+    new = Design(treatments, units)
+    treatment_terms = _factor_sets(new.treatment_terms)
+    unit_terms = _factor_sets(new.unit_terms)
 
-    def parts(name: str) -> frozenset[str]:
+    def factors_of(name: str) -> frozenset[str]:
         return frozenset(design.terms.get(name, [name]))
 
-    random = [
-        n
-        for n in design.random
-        if n in bare.treatment_factors or (n not in design.unit_terms and parts(n) in treatment_terms)
-    ]
-    fixed = [name for name in design.fixed if name in design.unit_terms and parts(name) in unit_terms]
-    covariates = [name for name in design.covariates if name not in factors]
+    def stays_a_treatment(name: str) -> bool:
+        if name in new.treatment_factors:
+            return True
+        return name not in design.unit_terms and factors_of(name) in treatment_terms
+
+    def stays_a_unit(name: str) -> bool:
+        return name in design.unit_terms and factors_of(name) in unit_terms
+
+    random = [name for name in design.random if stays_a_treatment(name)]
+    fixed = [name for name in design.fixed if stays_a_unit(name)]
+    covariates = [name for name in design.covariates if name not in new.factors]
     return Design(treatments, units, random, fixed, design.restricted, covariates)
+
+
+def _replicates_for(trial: Trial, design: Design, recipe: str) -> int:
+    """How many plots each combination of the factors gets, when the trial takes this design."""
+    if design.unit_factors and set(design.factors) == set(trial.design.factors):
+        return trial.replicates
+    if recipe:
+        return designs[recipe].replicates
+    # Plots need replicates only where no unit factor repeats the treatments.
+    if design.unit_factors and design.treatments:
+        return 1
+    return max(2, trial.replicates)
 
 
 def with_design(trial: Trial, design: Design) -> Trial:
     """Any design. A table's plots stay, as do a built layout's if it has the factors; others are crossed."""
-    changed = replace(trial, design=design, pooled=None)
+    changed = replace(trial, design=design, pooled_units=None)
     if trial.source:
         return replace(changed, origin=design)
     if trial.recipe and designs[trial.recipe].build and set(design.factors) <= set(trial.origin.factors):
         return changed
-    name = "" if design.covariates else recipe_like(design, True)  # A recipe would simulate no covariate.
-    known = {**(designs[name].levels if name else {}), **dict(trial.levels)}
-    levels = tuple((factor, known.get(factor, _USUAL_LEVELS)) for factor in design.factors)
-    replicates = trial.replicates
-    if set(design.factors) != set(trial.design.factors) or not design.unit_factors:
-        # Plots need replicates where no unit factor repeats the treatments.
-        replicates = (
-            designs[name].replicates
-            if name
-            else 1
-            if design.unit_factors and design.treatments
-            else max(2, replicates)
-        )
-    origin = designs[name].design if name else design
+
+    recipe = ""
+    if not design.covariates:  # A recipe would simulate no covariate.
+        recipe = recipe_like(design, complete=True)
+    known_levels: dict[str, int] = {}
+    if recipe:
+        known_levels.update(designs[recipe].levels)
+    known_levels.update(trial.levels)
     return replace(
-        changed, recipe=name, origin=origin, levels=levels, replicates=replicates, lost=frozenset()
+        changed,
+        recipe=recipe,
+        origin=_origin_of(recipe, design),
+        levels=tuple((factor, known_levels.get(factor, _USUAL_LEVELS)) for factor in design.factors),
+        replicates=_replicates_for(trial, design, recipe),
+        lost=frozenset(),
     )
 
 
 def with_role(trial: Trial, name: str, random: bool) -> Trial:
     """A factor or a term made random or fixed."""
     design = trial.design
-    term = design.own_term(name) if name in design.unit_factors else name
-    randoms = [other for other in design.random if other != term]
-    fixed = [other for other in design.fixed if other != term and other in design.unit_terms]
-    if (term in design.unit_terms) != random:
-        (randoms if random else fixed).append(term)
-    design = replace(design, random=randoms, fixed=fixed)
+    term = name
+    if name in design.unit_factors:
+        term = design.own_term(name)
+
+    # Units are random and treatments fixed unless they are listed otherwise.
+    listed_random = [other for other in design.random if other != term]
+    listed_fixed = [other for other in design.fixed if other != term and other in design.unit_terms]
+    is_unit = term in design.unit_terms
+    if random and not is_unit:
+        listed_random.append(term)
+    if is_unit and not random:
+        listed_fixed.append(term)
+    design = replace(design, random=listed_random, fixed=listed_fixed)
+
     if design.is_random(name) != random:
-        held = design.terms.get(name) or design.terms[design.own_term(name)]
-        causes = listing([factor for factor in held if factor in design.random] or [design.own_term(name)])
-        raise ObsError(f"{name} is random because {causes} is. Make that fixed first.")
+        factors = design.terms.get(name) or design.terms[design.own_term(name)]
+        causes = [factor for factor in factors if factor in design.random]
+        if not causes:
+            causes = [design.own_term(name)]
+        raise ObsError(f"{name} is random because {listing(causes)} is. Make that fixed first.")
     return replace(trial, design=design)
 
 
 def with_pooling(trial: Trial, pooled: bool) -> Trial:
+    """The block interactions pooled into the errors, or kept apart as strata of their own."""
     design = trial.design
-    if pooled == (trial.pooled is None):
+    if pooled == trial.is_pooled:
         return trial
-    if trial.pooled is not None:
-        return replace(trial, design=rewritten(design, design.treatments, trial.pooled), pooled=None)
-    apart = trial.ground.apart
-    if apart is None:
+    if trial.pooled_units is not None:
+        design = rewritten(design, design.treatments, trial.pooled_units)
+        return replace(trial, design=design, pooled_units=None)
+    units = trial.bare.separated_units
+    if units is None:
         raise ObsError("This design pools no block interactions, so there are none to keep apart.")
-    return replace(trial, design=replace(design, units=apart), pooled=design.units)
+    return replace(trial, design=replace(design, units=units), pooled_units=design.units)

@@ -1,29 +1,39 @@
-"""The explorer's state as a file."""
+"""The explorer's state as a file.
+
+The fields of `_Content`, of `_OwnData` and of each tab's state are the format: their names are its keys.
+"""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import pandas as pd
 
 from obswidgets.data import saved
 from obswidgets.data.grid import Lines
 from obswidgets.design.catalogue.entries import designs
-from obswidgets.design.layout.columns import as_numbers, column, encode
+from obswidgets.design.layout.columns import as_numbers, column
+from obswidgets.design.layout.encoding import encode
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.errors import ObsError
+from obswidgets.widgets.explorer.source import Source
 from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.registry import TABS
-from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
+from obswidgets.widgets.explorer.trial import Numbers, Trial
 
-KIND, VERSION = "explorer", 1
+KIND = "explorer"
+VERSION = 1
 # A larger table stays out of the file, and must be in the explorer when the file is loaded.
 _MOST_ROWS = 20_000
 
+_Label = str | int | float | bool
+_Quasi = Literal["sum", "difference"]
+_DfRule = Literal["satterthwaite", "ames-webster"]
+
 
 @dataclass(frozen=True)
-class _Own:
-    """The columns that the design uses: each factor as its levels and codes, and the rest as numbers."""
+class _OwnData:
+    """The columns of the user's table that the design uses."""
 
     name: str
     response: str
@@ -31,11 +41,13 @@ class _Own:
     words: dict[str, str]
     transform: str | None
     rows: int
-    factors: dict[str, tuple[tuple[str | int | float | bool, ...], tuple[int, ...]]] | None
+    # Each factor as its levels and its codes. None says that the table was too large to save.
+    factors: dict[str, tuple[tuple[_Label, ...], tuple[int, ...]]] | None
+    # The response and the covariates.
     numbers: dict[str, tuple[float | None, ...]]
     notes: tuple[str, ...] = ()
     # What notes call the rows: their labels in the DataFrame, and their lines in the file.
-    index: tuple[str | int | float | bool, ...] = ()
+    index: tuple[_Label, ...] = ()
     lines: tuple[int, ...] = ()
 
 
@@ -48,143 +60,204 @@ class _Content:
     levels: tuple[tuple[str, int], ...] = ()
     replicates: int = 1
     dataset: str = ""
-    own: _Own | None = None
+    own: _OwnData | None = None
     seed: int = 1
     pooled: str | None = None
     lost: frozenset[int] = frozenset()
-    quasi: Literal["sum", "difference"] = "sum"
-    df: Literal["satterthwaite", "ames-webster"] = "satterthwaite"
+    quasi: _Quasi = "sum"
+    df: _DfRule = "satterthwaite"
     line: tuple[str, str] | None = None
     stratum: str = ""
     symbolic: bool = False
     tab: str = ""
-    tabs: dict[str, Any] = field(default_factory=dict)
+    tabs: dict[str, object] = field(default_factory=dict)
 
 
-_OF_TRIAL = (
-    "design",
-    "origin",
-    "numbers",
-    "recipe",
-    "levels",
-    "replicates",
-    "seed",
-    "pooled",
-    "lost",
-    "quasi",
-    "df",
-)
-_OF_STATE = ("line", "stratum", "symbolic")
+def _label(value: object) -> _Label:
+    """The value if JSON can hold it, or else its text."""
+    if type(value) in (str, int, float, bool) and value == value:  # Only NaN differs from itself.
+        return cast(_Label, value)
+    return str(value)
 
 
-def _pick(record: object, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: getattr(record, name) for name in names}
+def _labels(values: Any) -> tuple[_Label, ...]:
+    return tuple(_label(value) for value in pd.Index(values).tolist())
 
 
-def _labels(values: Any) -> tuple[Any, ...]:
-    return tuple(
-        x if type(x) in (str, int, float, bool) and x == x else str(x) for x in pd.Index(values).tolist()
+def _numbers(frame: pd.DataFrame, name: str) -> tuple[float | None, ...]:
+    """A column's numbers, with None for a blank."""
+    values = as_numbers(frame, name, "response").tolist()
+    return tuple(None if pd.isna(value) else value for value in values)
+
+
+def _row_labels(frame: pd.DataFrame) -> tuple[_Label, ...]:
+    """Rows that are merely counted from zero need no labels."""
+    if isinstance(frame.index, pd.RangeIndex) and frame.index.equals(pd.RangeIndex(len(frame))):
+        return ()
+    return _labels(frame.index)
+
+
+def _file_lines(frame: pd.DataFrame) -> tuple[int, ...]:
+    lines = frame.attrs.get("lines")
+    if isinstance(lines, Lines):
+        return tuple(lines)
+    return ()
+
+
+def _pack(source: Source, design: Design) -> _OwnData:
+    frame = source.frame
+    described = _OwnData(
+        name=source.name,
+        response=source.response,
+        code=source.code,
+        words=dict(source.words),
+        transform=source.transform,
+        rows=len(frame),
+        factors=None,
+        numbers={},
     )
+    if len(frame) > _MOST_ROWS:
+        return described
 
-
-def _pack(source: Source, design: Design) -> _Own:
-    about = source.name, source.response, source.code, dict(source.words), source.transform, len(source.frame)
-    if len(source.frame) > _MOST_ROWS:
-        return _Own(*about, None, {})
-    frame, factors, numbers = source.frame, {}, {}
+    factors = {}
     for name in design.factors:
         codes, levels = encode(column(frame, name))
-        factors[name] = _labels(levels), tuple(codes.tolist())
-    for name in filter(None, [source.response, *design.covariates]):
-        numbers[name] = tuple(None if pd.isna(x) else x for x in as_numbers(frame, name, "response").tolist())
-    notes = tuple(note for note in frame.attrs.get("notes", ()) if isinstance(note, str))
-    index = (
-        ()
-        if frame.index.equals(pd.RangeIndex(len(frame))) and isinstance(frame.index, pd.RangeIndex)
-        else frame.index
-    )
-    lines = frame.attrs.get("lines", ())
-    return _Own(
-        *about, factors, numbers, notes, _labels(index), tuple(lines) if isinstance(lines, Lines) else ()
+        factors[name] = (_labels(levels), tuple(codes.tolist()))
+    measured = [name for name in (source.response, *design.covariates) if name]
+    return replace(
+        described,
+        factors=factors,
+        numbers={name: _numbers(frame, name) for name in measured},
+        notes=tuple(note for note in frame.attrs.get("notes", ()) if isinstance(note, str)),
+        index=_row_labels(frame),
+        lines=_file_lines(frame),
     )
 
 
-def _unpack(own: _Own, design: Design, present: Source | None) -> Source:
-    if own.factors is None:
-        if present is None or len(present.frame) != own.rows:
-            raise ObsError(
-                f"This file is for {own.name}, with {own.rows:,} rows. Open those data first, then load it."
-            )
-        return Source(
-            present.name,
-            present.frame,
-            own.response,
-            design,
-            present.code,
-            own.words,
-            transform=own.transform,
-        )
+def _saved_frame(own: _OwnData) -> pd.DataFrame:
+    assert own.factors is not None
+    columns: dict[str, object] = {}
     try:
-        factors = {
-            name: pd.Categorical.from_codes(codes, levels) for name, (levels, codes) in own.factors.items()
-        }
-        frame = pd.DataFrame(factors | {name: pd.array(x, dtype=float) for name, x in own.numbers.items()})
-        frame = frame.set_axis(list(own.index)) if own.index else frame
+        for name, (levels, codes) in own.factors.items():
+            columns[name] = pd.Categorical.from_codes(codes, levels)
+        for name, values in own.numbers.items():
+            columns[name] = pd.array(values, dtype=float)
+        frame = pd.DataFrame(columns)
+        if own.index:
+            frame = frame.set_axis(list(own.index))
     except (ValueError, TypeError, OverflowError):
         raise saved.damaged("the columns of its data do not fit together") from None
     frame.attrs = {"notes": list(own.notes), "lines": Lines(own.lines)}
-    return Source(own.name, frame, own.response, design, own.code, own.words, transform=own.transform)
+    return frame
+
+
+def _unpack(own: _OwnData, design: Design, present: Source | None) -> Source:
+    """`present` is the table now in the explorer, which serves if the file does not hold one."""
+    if own.factors is not None:
+        frame = _saved_frame(own)
+        return Source(own.name, frame, own.response, design, own.code, own.words, transform=own.transform)
+    if present is None or len(present.frame) != own.rows:
+        raise ObsError(
+            f"This file is for {own.name}, with {own.rows:,} rows. Open those data first, then load it."
+        )
+    return replace(present, response=own.response, design=design, words=own.words, transform=own.transform)
 
 
 def save(state: State) -> bytes:
-    trial, source = state.trial, state.trial.source
+    trial = state.trial
+    own = None
+    if trial.source and not trial.source.bundled:
+        own = _pack(trial.source, trial.origin)
     content = _Content(
-        **_pick(trial, _OF_TRIAL),
-        **_pick(state, _OF_STATE),
-        dataset=source.name if source and source.bundled else "",
-        own=_pack(source, trial.origin) if source and not source.bundled else None,
+        design=trial.design,
+        origin=trial.origin,
+        numbers=trial.numbers,
+        recipe=trial.recipe,
+        levels=trial.levels,
+        replicates=trial.replicates,
+        dataset=trial.dataset,
+        own=own,
+        seed=trial.seed,
+        pooled=trial.pooled_units,
+        lost=trial.lost,
+        quasi=cast(_Quasi, trial.quasi),
+        df=cast(_DfRule, trial.df),
+        line=state.line,
+        stratum=state.stratum,
+        symbolic=state.symbolic,
         tab=state.tab,
         tabs=dict(state.tabs),
     )
     return saved.dump(KIND, VERSION, saved.plain(content))
 
 
-def _trial(content: _Content, present: Source | None) -> Trial:
-    source = Source.of_bundled(content.dataset) if content.dataset else None
+def _saved_trial(content: _Content, present: Source | None) -> Trial:
+    source = None
+    if content.dataset:
+        source = Source.of_bundled(content.dataset)
     if content.own:
         source = _unpack(content.own, content.origin, present)
-    trial = Trial(source=source, **_pick(content, _OF_TRIAL))
-    if content.recipe and content.recipe not in designs:
-        raise saved.damaged(f"the catalogue has no design {content.recipe[:40]!r}")
-    if content.numbers == "real" and not trial.response:
+    return Trial(
+        design=content.design,
+        origin=content.origin,
+        recipe=content.recipe,
+        levels=content.levels,
+        replicates=content.replicates,
+        source=source,
+        numbers=content.numbers,
+        seed=content.seed,
+        pooled_units=content.pooled,
+        lost=content.lost,
+        quasi=content.quasi,
+        df=content.df,
+    )
+
+
+def _has_its_lost_plots(trial: Trial) -> bool:
+    if not trial.response:
+        return False
+    return min(trial.lost) >= 0 and max(trial.lost) < len(trial.intact_data)
+
+
+def _require_sound(trial: Trial) -> None:
+    """Refuse a trial that no explorer could have saved."""
+    if trial.recipe and trial.recipe not in designs:
+        raise saved.damaged(f"the catalogue has no design {trial.recipe[:40]!r}")
+    if trial.numbers == "real" and not trial.response:
         raise saved.damaged("it names no data")
-    if content.seed < 0:
+    if trial.seed < 0:
         raise saved.damaged("its seed is negative")
     try:
-        if content.lost and not (
-            trial.response and min(content.lost) >= 0 and max(content.lost) < len(trial.whole)
-        ):
+        if trial.lost and not _has_its_lost_plots(trial):
             raise ObsError("it has lost plots that the trial does not have")
-        return trial.analysed()
+        trial.analysed()
     except ObsError as error:
-        raise saved.damaged(str(error).split(". ")[0].rstrip(".")) from None
+        # The cause alone: its cure is for someone who chose the design, not for a damaged file.
+        first_sentence = str(error).split(". ")[0].rstrip(".")
+        raise saved.damaged(first_sentence) from None
 
 
 def load(state: State, file: bytes) -> State:
     """The saved state, in an explorer that keeps its own choice of parts and controls."""
-    content: _Content = saved.typed(saved.parse(file, KIND, VERSION)[1], _Content)
-    trial = _trial(content, state.own)
-    tabs = {
-        t.name: saved.typed(content.tabs[t.name], type(t.initial), t.name)
-        for t in TABS
-        if t.name in content.tabs
-    }
+    _, values = saved.parse(file, KIND, VERSION)
+    content: _Content = saved.typed(values, _Content)
+    trial = _saved_trial(content, state.own)
+    _require_sound(trial)
+
+    tabs = {}
+    for tab in TABS:
+        if tab.name in content.tabs:
+            tabs[tab.name] = saved.typed(content.tabs[tab.name], type(tab.initial), tab.name)
+    if content.own:
+        state = replace(state, own=trial.source)
+    if content.tab in state.shown.tabs:
+        state = replace(state, tab=content.tab)
     return replace(
         state,
-        **_pick(content, _OF_STATE),
         trial=trial,
-        own=trial.source if content.own else state.own,
+        line=content.line,
+        stratum=content.stratum,
+        symbolic=content.symbolic,
         change=Change(),
-        tab=content.tab if content.tab in state.shown.tabs else state.tab,
         tabs=tabs,
     )

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import Stratum
+from obswidgets.design.strata.stratum import Stratum
 from obswidgets.display.markup import swatch
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.display.structure.reading import Reading
-from obswidgets.errors import ObsError
-from obswidgets.widgets.explorer.state import State
+from obswidgets.widgets.explorer.state import Shown, State
 from obswidgets.widgets.explorer.trial import Trial
 
 
@@ -22,6 +22,10 @@ class Scene:
     state: State
 
     @property
+    def shown(self) -> Shown:
+        return self.state.shown
+
+    @property
     def trial(self) -> Trial:
         return self.state.trial
 
@@ -30,11 +34,11 @@ class Scene:
         return self.trial.design
 
     @property
-    def fit(self) -> Any:
+    def fit(self) -> Fit | None:
         return self.trial.fit
 
     @property
-    def result(self) -> Any:
+    def result(self) -> Fit | Skeleton:
         return self.trial.result
 
     @property
@@ -44,7 +48,8 @@ class Scene:
     @cached_property
     def words(self) -> dict[str, str]:
         """Every stratum's plain name, or else its own."""
-        return {s.name: self.trial.words.get(s.name, s.name) for s in self.trial.strata}
+        plain = self.trial.words
+        return {stratum.name: plain.get(stratum.name, stratum.name) for stratum in self.trial.strata}
 
     @cached_property
     def colours(self) -> dict[str, str]:
@@ -56,22 +61,34 @@ class Scene:
 
     @cached_property
     def place(self) -> int:
-        """The chosen line."""
-        return self.reading.find(self.state.line) if self.reading else 0
+        """The position of the chosen line in the table."""
+        if self.reading is None:
+            return 0
+        return self.reading.find(self.state.line)
 
     @cached_property
     def stratum(self) -> Stratum:
         """The chosen stratum, which is the chosen line's unless one was picked."""
-        strata = {stratum.name: stratum for stratum in self.trial.strata}
-        of_line = self.reading.lines[self.place].stratum if self.reading else ""
-        return strata.get(self.state.stratum) or strata.get(of_line) or self.trial.strata[0]
+        by_name = {stratum.name: stratum for stratum in self.trial.strata}
+        if self.state.stratum in by_name:
+            return by_name[self.state.stratum]
+        first = self.trial.strata[0]
+        if self.reading is None:
+            return first
+        return by_name.get(self.reading.lines[self.place].stratum, first)
+
+    def name_of(self, term: str) -> str:
+        """A term's plain name if it has one, or else its own."""
+        return self.words.get(term, term)
+
+    def colour_of(self, term: str) -> str:
+        """A stratum's colour. Any other term is grey."""
+        return self.colours.get(term, NEUTRAL)
 
     def label(self, term: str) -> list[object]:
         """A stratum's plain name, after its colour."""
-        return swatch(self.colours.get(term, NEUTRAL), self.words.get(term, term))
+        return swatch(self.colour_of(term), self.name_of(term))
 
-    def require_fit(self, purpose: str) -> Any:
-        """The fit, or advice on getting one."""
-        if self.fit is None:
-            raise ObsError(f"{purpose} need a response. Under Data, choose a data set or simulated data.")
-        return self.fit
+    def require_fit(self, purpose: str = "Analyses") -> Fit:
+        """The fit, or advice on getting one. `purpose` is a plural, such as "Means"."""
+        return self.trial.require_fit(purpose)

@@ -1,23 +1,23 @@
 """`ow.explore`: from its arguments to the explorer's first state."""
 
-import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral
+from typing import cast
 
 import pandas as pd
 
-from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
-from obswidgets.design.layout.columns import require_frame
 from obswidgets.design.layout.layout import require_counts
 from obswidgets.design.spec import Design
-from obswidgets.errors import ObsError, nearest, require_choice
+from obswidgets.errors import ObsError, require_choice
 from obswidgets.widgets.explorer import choices
-from obswidgets.widgets.explorer.state import CONTROLS, DATA_TAB, PARTS, Shown, State
+from obswidgets.widgets.explorer.start_data import trial_of_design, with_given_data
+from obswidgets.widgets.explorer.state import CONTROLS, PARTS, Shown, State
 from obswidgets.widgets.explorer.tabs.registry import TABS
 from obswidgets.widgets.explorer.tabs.versus import Versus, one_error, other_trial
-from obswidgets.widgets.explorer.trial import Numbers, Source, Trial
+from obswidgets.widgets.explorer.trial import Numbers, Trial
 from obswidgets.widgets.explorer.widget import Explorer
 from obswidgets.widgets.shared.arguments import chosen
 
@@ -25,100 +25,143 @@ Names = Iterable[str] | None
 _FIRST_DESIGN = "split-plot"
 
 
-def _counted(design: Design | str, numbers: Numbers) -> Trial:
-    """A design on plots made from counts, or on its real example."""
-    blank = Trial(Design(""), Design(""), numbers="none" if numbers == "none" else "simulated")
-    return (
-        choices.with_recipe(blank, design, numbers)
-        if isinstance(design, str)
-        else choices.with_design(blank, design)
+def _shown(parts: Names, controls: Names, tabs: Names, first_tab: str | None, has_versus: bool) -> Shown:
+    known_tabs = [tab.name for tab in TABS]
+    if tabs is None:
+        tabs = [tab.name for tab in TABS if tab.listed]
+    offered = chosen("tabs", tabs, known_tabs)
+    # Tabs that other arguments call for are offered too.
+    implied = []
+    if first_tab:
+        implied.append(first_tab)
+    if has_versus:
+        implied.append("versus")
+    offered += chosen("tab", implied, known_tabs)
+    return Shown(
+        parts=chosen("parts", parts, PARTS),
+        controls=chosen("controls", controls, CONTROLS),
+        tabs=tuple(dict.fromkeys(offered)),
     )
 
 
-def _own(state: State, design: Design | str | None, data: pd.DataFrame, response: str | None) -> State:
-    require_frame(data)
-    # A bundled table passed as a DataFrame keeps its design, its plain words and its source.
-    for name, facts in DATASETS.items():
-        alike = facts.response in (response or facts.response,) and (
-            not facts.response or facts.response in data
-        )
-        if alike and len(data) < 1000 and (source := Source.of_bundled(name)).frame.equals(data):
-            return replace(state, trial=choices.with_source(state.trial, source))
+def _checked_design(design: Design | Recipe | str | None) -> Design | str | None:
+    """A `Design`, a name in the catalogue, or None. Anything else is refused."""
     if design is None:
-        if DATA_TAB not in state.shown.tabs:
-            raise ObsError(
-                "Data cannot show how a trial was randomized, so give its design and its response: "
-                "ow.explore(ow.Design('variety*nitrogen', units='block/variety'), data, 'yield')."
-            )
-        return replace(state, offered=data.copy(), offered_response=response or "", tab=DATA_TAB)
-    spec = resolve_design(design)
-    if response is None:
-        used = {*spec.factors, *spec.covariates}
-        spare = [str(name) for name in data.select_dtypes("number") if str(name) not in used]
-        if len(spare) > 1:
-            raise ObsError(f"Say which column is the response, as in response={spare[-1]!r}.")
-        response = "".join(spare)
-    state = state.with_data(
-        data, response, spec, words=designs[design].words if isinstance(design, str) else None
+        return None
+    if isinstance(design, Recipe):
+        for name, recipe in designs.items():
+            if recipe is design:
+                return name
+        design = design.design
+    resolve_design(design)
+    return design
+
+
+def _require_seed(seed: object) -> None:
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or int(seed) < 0:
+        raise ObsError(f"seed={seed!r} is not known. Give a whole number, 0 or more.")
+
+
+def _numbers_wanted(data: object, shown: Shown, sized: bool) -> Numbers:
+    if isinstance(data, str) and data == "none":
+        return "none"
+    if isinstance(data, str) and data == "simulated":
+        return "simulated"
+    # Real data fix the numbers of levels, and with no Data menu nothing could unlock them.
+    needs_free_levels = "levels" in shown.controls and "data" not in shown.controls
+    if data is None and (sized or needs_free_levels):
+        return "simulated"
+    return "real"
+
+
+def _first_state(
+    design: Design | str | None, data: object, response: str | None, shown: Shown, numbers: Numbers
+) -> State:
+    state = State(
+        trial_of_design(_FIRST_DESIGN, "simulated"),
+        shown,
+        prefers_real=numbers == "real",
+        tab=next(iter(shown.tabs), ""),
     )
-    return replace(state, trial=replace(state.trial, recipe=design if isinstance(design, str) else ""))
+    if numbers == "real" and data is not None:
+        return with_given_data(state, design, data, response)
+    if response is not None:
+        raise ObsError(f"response={response!r} names a column, so pass the data too.")
+    return replace(state, trial=trial_of_design(design or _FIRST_DESIGN, numbers))
 
 
-def _with_data(state: State, design: Design | str | None, data: object, response: str | None) -> State:
-    if isinstance(data, pd.DataFrame):
-        state = _own(state, design, data, response)
-    else:
-        if not isinstance(data, str) or data not in DATASETS:
-            advice = nearest(data, ["none", "simulated", *DATASETS]) if isinstance(data, str) else ""
-            raise ObsError(
-                f"data is a DataFrame (ow.read_table reads a file) or a name, not {data!r:.60}. {advice}"
-            )
-        source = Source.of_bundled(data)
-        source = replace(source, response=response or source.response)
-        state = replace(state, trial=choices.with_source(state.trial, source))
-    if design is None or state.own:
-        return state
-    trial = choices.with_design(state.trial, resolve_design(design))
-    return replace(state, trial=replace(trial, recipe=design) if isinstance(design, str) else trial)
-
-
-def _sized(trial: Trial, levels: Mapping[str, int] | None, replicates: int | None) -> Trial:
+def _with_sizes(trial: Trial, levels: Mapping[str, int] | None, replicates: int | None) -> Trial:
     if trial.source:
         raise ObsError(
             "The numbers of levels come from the data. Leave out levels and replicates, or the data."
         )
-    counts = {**dict(trial.levels), **(levels or {})} if isinstance(levels, Mapping | None) else levels
-    replicates = trial.replicates if replicates is None else replicates
-    require_counts(counts, tuple(dict(trial.levels)), replicates)
-    return replace(
-        trial, levels=tuple((name, int(n)) for name, n in counts.items()), replicates=int(replicates)
-    )
+    present = dict(trial.levels)
+    if levels is None:
+        levels = present
+    elif isinstance(levels, Mapping):
+        levels = {**present, **levels}
+    if replicates is None:
+        replicates = trial.replicates
+    require_counts(levels, tuple(present), replicates)
+    counts = tuple((name, int(count)) for name, count in levels.items())
+    return replace(trial, levels=counts, replicates=int(replicates))
 
 
-def _selected(state: State, name: str) -> State:
-    trial, reading = state.trial, state.trial.reading()
-    lines = {line.name: (line.stratum, line.source) for line in reading.lines} if reading else {}
-    strata = {text: s.name for s in trial.strata for text in (s.name, trial.words.get(s.name, s.name))}
+def _with_roles(trial: Trial, random: Names, restricted: bool | None) -> Trial:
+    """None leaves a role as the design has it."""
+    design = trial.design
+    if random is not None:
+        design = replace(design, random=cast(Sequence[str], random))  # `Design` checks and copies it.
+    if restricted is not None:
+        design = replace(design, restricted=restricted)
+    return replace(trial, design=design)
+
+
+def _with_selected(state: State, name: str) -> State:
+    """`name` is that of a line or of a stratum, or a stratum's plain name."""
+    trial = state.trial
+    reading = trial.reading()
+    lines = {}
+    if reading:
+        lines = {line.name: (line.stratum, line.source) for line in reading.lines}
+    strata = {}
+    for stratum in trial.strata:
+        strata[stratum.name] = stratum.name
+        strata[trial.words.get(stratum.name, stratum.name)] = stratum.name
     require_choice("select", name, lines | strata)
-    return replace(
-        state, line=lines.get(strata.get(name, name)), stratum="" if name in lines else strata[name]
-    )
+
+    line = lines.get(strata.get(name, name))
+    if name in lines:
+        return replace(state, line=line, stratum="")
+    return replace(state, line=line, stratum=strata[name])
 
 
-def _against(state: State, versus: Design | str) -> State:
-    other = Design("", one_error(state.design)) if versus == "one error" else resolve_design(versus)
-    state = replace(state, tab="versus")
-    own = Versus(
-        other.units, None if other.treatments == state.design.treatments else other.treatments or None
-    )
-    made = other_trial(own, state.trial).design
-    for role in ("random", "fixed", "restricted", "covariates") if isinstance(versus, Design) else ():
-        given, kept = getattr(other, role), getattr(made, role)
-        if given and (given != kept if role == "restricted" else set(given) != set(kept)):
+def _require_same_roles(given: Design, analysed: Design) -> None:
+    """The other design takes its roles from the first, so it must not ask for different ones."""
+    differs = {
+        "random": bool(given.random) and set(given.random) != set(analysed.random),
+        "fixed": bool(given.fixed) and set(given.fixed) != set(analysed.fixed),
+        "restricted": given.restricted and not analysed.restricted,
+        "covariates": bool(given.covariates) and set(given.covariates) != set(analysed.covariates),
+    }
+    for role, is_different in differs.items():
+        if is_different:
             raise ObsError(
                 f"versus changes only the formulas. Set {role} in the first design, and both will have it."
             )
-    return state.with_tab("versus", own)
+
+
+def _with_versus(state: State, versus: Design | str) -> State:
+    if versus == "one error":
+        versus = Design("", one_error(state.design))
+    other = resolve_design(versus)
+    own = Versus(other.units)
+    if other.treatments and other.treatments != state.design.treatments:
+        own = Versus(other.units, other.treatments)
+    analysed = other_trial(own, state.trial).design
+    if isinstance(versus, Design):
+        _require_same_roles(versus, analysed)
+    return replace(state.with_tab("versus", own), tab="versus")
 
 
 def explore(
@@ -142,55 +185,88 @@ def explore(
     tabs: Names = None,
     tab: str | None = None,
 ) -> Explorer:
-    """The live explorer of a design's strata, expected mean squares and F tests. `.result` is what it shows.
+    """The live explorer of a design's strata, expected mean squares and F tests.
 
-    `design` is a `Design` or a name in `ow.designs`. `data` is a DataFrame, the name of a bundled data set,
-    "simulated" or "none"; left out, it is a published example of the design if there is one, or else
-    simulated. `levels` to `symbols` set the controls. `select` names the line or stratum to explain first.
-    `versus` is another design, or "one error", to set beside this one.
+    Parameters
+    ----------
+    design : Design or str, optional
+        A `Design`, or a name in `ow.designs`. Left out, it is that of a bundled data set, or a split-plot.
+        For a table of your own with no design, the explorer asks how the trial was laid out.
+    data : DataFrame or str, optional
+        A table with a row for each plot, the name of a bundled data set, "simulated" or "none". Left out, it
+        is a published example of the design if there is one, or else simulated.
+    response : str, optional
+        The column to analyse. It may be left out if only one numeric column is not in the design.
+    levels : mapping of str to int, optional
+        Numbers of levels, for simulated data or none.
+    replicates : int, optional
+        How often the plots are repeated, for simulated data or none.
+    random : list of str, optional
+        The treatment factors or terms that start as random.
+    restricted : bool, optional
+        Whether the mixed model is the restricted one. Left out, it is as the design has it.
+    pooled : bool, default True
+        Whether the block interactions are pooled into the errors.
+    quasi : {"sum", "difference"}, default "sum"
+        Whether a quasi-F adds mean squares on both sides, or subtracts in its denominator.
+    df : {"satterthwaite", "ames-webster"}, default "satterthwaite"
+        The rule for the df of a quasi-F.
+    seed : int, default 1
+        The seed of simulated data.
+    symbols : bool, default False
+        Whether the coefficients of the expected mean squares are letters in place of numbers.
+    select : str, optional
+        The line or stratum to explain first.
+    versus : Design or str, optional
+        Another design, or "one error", to set beside this one.
+    parts : list of str, optional
+        What to show, among diagram, ems, tests, why and notes. Left out, all are shown.
+    controls : list of str, optional
+        What can be changed, among design, data, levels, random, restricted, pooled, quasi, symbols, versus,
+        formulas and save. Left out, all can be.
+    tabs : list of str, optional
+        The tabs on offer, such as plan, components, means, direct, code and report.
+    tab : str, optional
+        The tab that is open at the start.
 
-    A lesson can show less. `parts` are among diagram, ems, tests, why and notes. `controls` are among design,
-    data, levels, random, restricted, pooled, quasi, symbols, versus, formulas and save. `tabs` lists the tabs
-    on offer, and `tab` is the open one.
+    Returns
+    -------
+    Explorer
+        A widget. Its `.result` is what it shows, and its `.code` is Python that reproduces that.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> explorer = ow.explore("split-plot", "oats")
+    >>> explorer.result.table["df"].astype(int).tolist()
+    [5, 2, 10, 3, 6, 45]
+
+    A lesson can show less:
+
+    >>> ow.explore("split-plot", "none", parts=["ems"], controls=["random"], tabs=[])
+    Run this cell to use the explorer.
     """
-    names = [t.name for t in TABS]
-    offered = chosen("tabs", [t.name for t in TABS if t.listed] if tabs is None else tabs, names)
-    wanted = chosen("tab", [name for name in (tab, versus is not None and "versus") if name], names)
-    shown = Shown(
-        chosen("parts", parts, PARTS),
-        chosen("controls", controls, CONTROLS),
-        tuple(dict.fromkeys(offered + wanted)),
-    )
-    if isinstance(design, Recipe):
-        design = next((name for name, recipe in designs.items() if recipe is design), design.design)
-    if design is not None:
-        resolve_design(design)
-    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or seed < 0:
-        raise ObsError(f"seed={seed!r} is not known. Give a whole number, 0 or more.")
+    shown = _shown(parts, controls, tabs, tab, has_versus=versus is not None)
+    design = _checked_design(design)
+    _require_seed(seed)
     require_choice("quasi", quasi, ["sum", "difference"])
     require_choice("df", df, ["satterthwaite", "ames-webster"])
 
     sized = levels is not None or replicates is not None
-    word = data if isinstance(data, str) and data in ("none", "simulated") else ""
-    if data is None and (sized or "levels" in shown.controls and "data" not in shown.controls):
-        word = "simulated"
-    state = State(_counted(_FIRST_DESIGN, "simulated"), shown, prefers_real=not word, symbolic=bool(symbols))
-    state = replace(state, tab=shown.tabs[0] if shown.tabs else "")
-    if word or data is None:
-        if response is not None:
-            raise ObsError(f"response={response!r} names a column, so pass the data too.")
-        kind: Numbers = "none" if word == "none" else "simulated" if word else "real"
-        state = replace(state, trial=_counted(design or _FIRST_DESIGN, kind))
-    else:
-        state = _with_data(state, design, data, response)
+    state = _first_state(design, data, response, shown, _numbers_wanted(data, shown, sized))
 
-    trial = _sized(state.trial, levels, replicates) if sized else state.trial
-    roles = {"random": random, "restricted": restricted}
-    spec = replace(trial.design, **{name: value for name, value in roles.items() if value is not None})
-    trial = choices.with_pooling(
-        replace(trial, design=spec, quasi=quasi, df=df, seed=int(seed)), bool(pooled)
-    )
-    state = replace(state, trial=trial)
-    state = state if select is None else _selected(state, select)
-    state = state if versus is None else _against(state, versus)
-    return Explorer(state if tab is None else replace(state, tab=tab))
+    trial = state.trial
+    if sized:
+        trial = _with_sizes(trial, levels, replicates)
+    trial = _with_roles(trial, random, restricted)
+    trial = replace(trial, quasi=quasi, df=df, seed=int(seed))
+    trial = choices.with_pooling(trial, bool(pooled))
+
+    state = replace(state, trial=trial, symbolic=bool(symbols))
+    if select is not None:
+        state = _with_selected(state, select)
+    if versus is not None:
+        state = _with_versus(state, versus)
+    if tab is not None:
+        state = replace(state, tab=tab)
+    return Explorer(state)

@@ -1,8 +1,7 @@
-"""The explorer's state."""
+"""The explorer's state: everything that the user has chosen, as one value that never changes in place."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import pandas as pd
 
@@ -11,15 +10,25 @@ from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.reading import Key
 from obswidgets.widgets.explorer.choices import with_source
-from obswidgets.widgets.explorer.trial import Source, Trial
+from obswidgets.widgets.explorer.source import Source
+from obswidgets.widgets.explorer.trial import Trial
 
 DATA_TAB = "data"
 # The entry among the designs that opens the boxes for formulas.
 TYPED = "typed"
 PARTS = ("diagram", "ems", "tests", "why", "notes")
 CONTROLS = (
-    *("design", "data", "levels", "random", "restricted", "pooled"),
-    *("quasi", "symbols", "versus", "formulas", "save"),
+    "design",
+    "data",
+    "levels",
+    "random",
+    "restricted",
+    "pooled",
+    "quasi",
+    "symbols",
+    "versus",
+    "formulas",
+    "save",
 )
 
 
@@ -31,27 +40,39 @@ class Shown:
     controls: tuple[str, ...] = CONTROLS
     tabs: tuple[str, ...] = ()
 
+    @property
+    def has_table(self) -> bool:
+        return "ems" in self.parts or "tests" in self.parts
+
+    @property
+    def has_notes(self) -> bool:
+        """Tests are never shown without their notes."""
+        return "notes" in self.parts or "tests" in self.parts
+
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """`own` is the user's trial, kept while another shows, and `offered` a table with no design yet.
-
-    `tabs` holds each tab's own state.
-    """
+    """The trial on show, and how it is being looked at."""
 
     trial: Trial
     shown: Shown = Shown()
+    # The user's own trial, which is kept while another is on show.
     own: Source | None = None
+    # A table that was passed in with no design, and the response that was named with it.
     offered: pd.DataFrame | None = None
     offered_response: str = ""
+    # Whether a newly chosen design comes with its published example.
     prefers_real: bool = True
+    # The line that is explained, and the stratum that is framed if it is not that line's.
     line: Key | None = None
     stratum: str = ""
     symbolic: bool = False
     options_open: bool = False
+    # What the last switch did to the table.
     change: Change = Change()
+    # The open tab, and each tab's own state by its name.
     tab: str = ""
-    tabs: Mapping[str, Any] = field(default_factory=dict)
+    tabs: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def design(self) -> Design:
@@ -62,12 +83,21 @@ class State:
         return self.trial.lost
 
     @property
+    def shows_own(self) -> bool:
+        return self.own is not None and self.trial.source is self.own
+
+    @property
     def awaits_data(self) -> bool:
         """Whether the user is describing a trial while another is loaded, which could be taken for theirs."""
-        return self.tab == DATA_TAB and (self.own is None or self.trial.source is not self.own)
+        return self.tab == DATA_TAB and not self.shows_own
 
     def with_tab(self, name: str, own: object) -> "State":
+        """This state, with another state for one tab."""
         return replace(self, tabs={**self.tabs, name: own})
+
+    def with_trial(self, trial: Trial) -> "State":
+        """Another trial altogether, in which nothing is chosen or marked."""
+        return replace(self, trial=trial, change=Change(), line=None, stratum="")
 
     def with_data(
         self,
@@ -84,6 +114,5 @@ class State:
         source = Source(
             name, frame.copy(), str(response), design, code, dict(words or {}), transform=transform
         )
-        return replace(
-            self, trial=with_source(self.trial, source), own=source, line=None, stratum="", change=Change()
-        )
+        state = self.with_trial(with_source(self.trial, source))
+        return replace(state, own=source)

@@ -1,10 +1,9 @@
 """The trial on show: a design, its plots and their numbers. Its analysis is worked out once, on demand."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,11 +11,10 @@ import pandas as pd
 from obswidgets import limits
 from obswidgets._typing import Codes
 from obswidgets.analysis.anova import anova
-from obswidgets.data.bundled import DATASETS, load
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.catalogue.entries import designs, resolve_layout
 from obswidgets.design.catalogue.separation import separated
 from obswidgets.design.layout.columns import column
-from obswidgets.design.layout.encoding import encode
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
@@ -27,85 +25,84 @@ from obswidgets.errors import ObsError
 from obswidgets.planning.simulation.defaults import default_variances
 from obswidgets.planning.simulation.simulate import simulate
 from obswidgets.planning.simulation.truth import spare_response
+from obswidgets.widgets.explorer.source import Source
 
+# Where the response comes from.
 Numbers = Literal["none", "simulated", "real"]
+# Each factor with its number of levels.
+Levels = tuple[tuple[str, int], ...]
 
 SIMULATED_MEAN = 20
-GIVEN_DATA = "# `data` is your DataFrame."
 # A slip in a level box must not fill a student's share of a class server.
 MOST_MADE_UP = 250_000
 
 
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A table of plots with the design that it came with. `code` is the Python that makes it as `data`."""
+class SimulatedTruth(NamedTuple):
+    """What simulated numbers are drawn from."""
 
-    name: str
-    frame: pd.DataFrame
-    response: str
-    design: Design
-    code: str
-    words: Mapping[str, str] = field(default_factory=dict)
-    bundled: bool = False
-    transform: str | None = None
-
-    @classmethod
-    def of_bundled(cls, name: str) -> "Source":
-        frame, facts = load(name), DATASETS[name]
-        design = Design(facts.treatments, facts.units)
-        return cls(name, frame, facts.response, design, f"data = ow.load({name!r})", facts.words, True)
-
-    def rows(self, design: Design) -> Codes:
-        """The rows that have a place in the field. One with no response may lack a label, as in `anova`."""
-        stray = np.zeros(len(self.frame), bool)
-        if self.response and (blank := column(self.frame, self.response).isna().to_numpy()).any():
-            for factor in design.factors:
-                stray |= blank & (encode(column(self.frame, factor))[0] < 0)
-        return np.flatnonzero(~stray)
-
-    def layout(self, design: Design) -> Layout:
-        """The places of `rows`. A covariate with blanks costs the analysis those rows, but moves no plot."""
-        rows = self.rows(design)
-        whole = [x for x in design.covariates if not column(self.frame, x).iloc[rows].isna().any()]
-        design = replace(design, covariates=whole) if design.covariates else design
-        return Layout.from_frame(design, self.frame, rows if len(rows) < len(self.frame) else None)
+    variances: dict[str, float]
+    # The number of levels of each factor that has a real effect.
+    effect_levels: dict[str, int]
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The plots are those of `source`, or else those that the recipe or `origin` makes from `levels`.
+    """The plots are those of `source`, or else those that the recipe or `origin` makes from `levels`."""
 
-    Simulated numbers come from `origin`, so that they stay put while `design` is switched. `pooled` is the
-    units formula to go back to while the block interactions are kept apart. `lost` holds row positions.
-    """
-
+    # The design that is analysed.
     design: Design
+    # The design that made the plots and any simulated numbers, which stay put while `design` is switched.
     origin: Design
+    # A name in the catalogue, or "".
     recipe: str = ""
-    levels: tuple[tuple[str, int], ...] = ()
+    levels: Levels = ()
     replicates: int = 1
     source: Source | None = None
     numbers: Numbers = "none"
     seed: int = 1
-    pooled: str | None = None
+    # The units formula to go back to, while the block interactions are kept apart.
+    pooled_units: str | None = None
+    # The positions of the rows whose responses the user has taken away.
     lost: frozenset[int] = frozenset()
     quasi: str = "sum"
     df: str = "satterthwaite"
 
-    @cached_property
-    def ground(self) -> "Trial":
-        """The same plots and formulas with no roles, options or numbers: one object while those change."""
-        formulas = self.design.treatments, self.design.units
-        return _ground(formulas, self.origin, self.recipe, self.levels, self.replicates, self.source)
+    @property
+    def is_pooled(self) -> bool:
+        """Whether the block interactions are left in the errors."""
+        return self.pooled_units is None
+
+    @property
+    def dataset(self) -> str:
+        """The name of the bundled data set whose plots these are, or ""."""
+        if self.source and self.source.bundled:
+            return self.source.name
+        return ""
 
     @cached_property
-    def apart(self) -> str | None:
+    def bare(self) -> "Trial":
+        """The same plots and formulas with no roles, options or numbers: one object while those change."""
+        design = self.design
+        return _bare_trial(
+            design.treatments,
+            design.units,
+            self.origin,
+            self.recipe,
+            self.levels,
+            self.replicates,
+            self.source,
+        )
+
+    @cached_property
+    def separated_units(self) -> str | None:
         """The units formula that keeps the block interactions apart, if the errors pool any."""
         try:
             design = separated(self.layout)
         except ObsError:
             return None
-        return design.units if design else None
+        if design is None:
+            return None
+        return design.units
 
     @cached_property
     def planned(self) -> Layout:
@@ -124,60 +121,88 @@ class Trial:
     @cached_property
     def rows(self) -> Codes:
         """Each plot of `layout` as a row of the data."""
-        return self.source.rows(self.design) if self.source else np.arange(self.layout.plots)
+        if self.source:
+            return self.source.rows(self.design)
+        return np.arange(self.layout.plots)
 
     @cached_property
     def lost_plots(self) -> frozenset[int]:
         """`lost`, as plots of `layout`."""
-        return frozenset(np.flatnonzero(np.isin(self.rows, list(self.lost))).tolist() if self.lost else ())
+        if not self.lost:
+            return frozenset()
+        is_lost = np.isin(self.rows, list(self.lost))
+        return frozenset(np.flatnonzero(is_lost).tolist())
 
     @cached_property
     def response(self) -> str:
+        """The name of the response's column, or "" if there are no numbers."""
         if self.numbers == "simulated":
             return spare_response(self.origin)
-        return self.source.response if self.source and self.numbers == "real" else ""
+        if self.source and self.numbers == "real":
+            return self.source.response
+        return ""
+
+    @property
+    def transform(self) -> str | None:
+        if self.source and self.numbers == "real":
+            return self.source.transform
+        return None
 
     @cached_property
-    def truth(self) -> tuple[dict[str, float], dict[str, int]]:
-        """What is simulated: the variances, and the number of levels of each factor with a real effect."""
+    def truth(self) -> SimulatedTruth:
         terms = TermPartitions(self.planned)
-        single = [name for name in terms.fixed_treatments if name in self.origin.factors]
-        return default_variances(terms), {name: len(self.planned.levels[name]) for name in single}
+        main_effects = [name for name in terms.fixed_treatments if name in self.origin.factors]
+        effect_levels = {name: len(self.planned.levels[name]) for name in main_effects}
+        return SimulatedTruth(default_variances(terms), effect_levels)
 
     @cached_property
-    def whole(self) -> pd.DataFrame:
+    def intact_data(self) -> pd.DataFrame:
         """The data before any plot was lost."""
-        if self.numbers != "simulated":
-            return self.source.frame if self.source else self.planned.to_frame()
+        if self.numbers == "simulated":
+            return self._simulate()
+        if self.source:
+            return self.source.frame
+        return self.planned.to_frame()
+
+    def _simulate(self) -> pd.DataFrame:
         cure = "Use fewer levels, or choose no data."
         limits.require_within(self.planned.plots, MOST_MADE_UP, "plots to simulate here", cure)
-        variances, counts = self.truth
+        effects = {name: np.linspace(-1, 1, count) for name, count in self.truth.effect_levels.items()}
+        design: Design | str = self.recipe or self.origin
+        plots: pd.DataFrame | dict[str, int] = dict(self.levels)
+        replicates: int | None = self.replicates
+        if self.source:
+            design = self.origin
+            plots = self.source.frame
+            replicates = None
         return simulate(
-            self.origin if self.source else self.recipe or self.origin,
-            self.source.frame if self.source else dict(self.levels),
-            variances,
-            {name: np.linspace(-1, 1, count) for name, count in counts.items()},
+            design,
+            plots,
+            self.truth.variances,
+            effects,
             self.seed,
-            replicates=None if self.source else self.replicates,
+            replicates=replicates,
             mean=SIMULATED_MEAN,
             response=self.response,
         )
 
     @cached_property
     def data(self) -> pd.DataFrame:
+        """The data that are analysed, in which a lost plot has a blank response."""
         if not self.lost:
-            return self.whole
-        data = self.whole.copy()
-        name = next(name for name in data.columns if str(name) == self.response)
-        data[name] = data[name].mask(np.isin(np.arange(len(data)), list(self.lost)), math.nan)
+            return self.intact_data
+        data = self.intact_data.copy()
+        response = column(data, self.response)
+        is_lost = np.isin(np.arange(len(data)), list(self.lost))
+        data[response.name] = response.mask(is_lost, math.nan)
         return data
 
-    @property
-    def transform(self) -> str | None:
-        return self.source.transform if self.source and self.numbers == "real" else None
+    def restored(self) -> "Trial":
+        """This trial with every lost plot brought back."""
+        return replace(self, lost=frozenset())
 
     @cached_property
-    def fit(self) -> Any:
+    def fit(self) -> Fit | None:
         """The result of `anova`, or None with no response."""
         if not self.response:
             return None
@@ -185,18 +210,22 @@ class Trial:
             self.data, self.response, self.design, quasi=self.quasi, df=self.df, transform=self.transform
         )
 
-    @cached_property
-    def skeleton(self) -> Skeleton | None:
-        """None when the fit is by REML."""
+    def require_fit(self, purpose: str = "Analyses") -> Fit:
+        """The fit, or advice on getting one. `purpose` is a plural, such as "Means"."""
         if self.fit is None:
-            # Unlike `layout`, this refuses blanks, as `ow.skeleton` does.
-            layout = Layout.from_frame(self.design, self.source.frame) if self.source else self.layout
-            return Skeleton(TermPartitions(layout), self.quasi)
-        return None if self.fit.method == "reml" else self.fit.skeleton
+            raise ObsError(f"{purpose} need a response. Under Data, choose a data set or simulated data.")
+        return self.fit
 
-    @property
-    def result(self) -> Any:
-        return self.skeleton if self.fit is None else self.fit
+    @cached_property
+    def result(self) -> Fit | Skeleton:
+        """The fit, or the skeleton if there is no response."""
+        if self.fit is not None:
+            return self.fit
+        if self.source is None:
+            return Skeleton(TermPartitions(self.layout), self.quasi)
+        # Unlike `self.layout`, this refuses blanks, as `ow.skeleton` does.
+        layout = Layout.from_frame(self.design, self.source.frame)
+        return Skeleton(TermPartitions(layout), self.quasi)
 
     def analysed(self) -> "Trial":
         """This trial, once it is known that it can be analysed."""
@@ -209,40 +238,66 @@ class Trial:
 
     @cached_property
     def words(self) -> dict[str, str]:
-        """Plain names of the strata that have them."""
-        known = {
-            **(designs[self.recipe].words if self.recipe else {}),
-            **(self.source.words if self.source else {}),
-        }
-        given = (
-            self.source.design if self.source else designs[self.recipe].design if self.recipe else self.origin
-        )
-        by_factors = {
-            frozenset(given.terms[name]): text for name, text in known.items() if name in given.terms
-        }
+        """Plain names of the strata that have them. No two strata get the same name."""
+        known: dict[str, str] = {}
+        named_in = self.origin
+        if self.recipe:
+            known.update(designs[self.recipe].words)
+            named_in = designs[self.recipe].design
+        if self.source:
+            known.update(self.source.words)
+            named_in = self.source.design
+        # A term keeps its plain name when a formula lists its factors in another order.
+        by_factors = {}
+        for term, text in known.items():
+            if term in named_in.terms:
+                by_factors[frozenset(named_in.terms[term])] = text
+
         words: dict[str, str] = {}
         for stratum in self.strata:
-            text = by_factors.get(frozenset(self.design.terms.get(stratum.name, ())))
+            factors = frozenset(self.design.terms.get(stratum.name, ()))
+            text = by_factors.get(factors, "")
             if not text and stratum.partition.count == stratum.partition.plots:
-                layout = self.result.layout
-                named = [key for key in by_factors if key <= set(layout.levels)]
-                plots = [key for key in named if layout.partition(key).count == layout.plots]
-                text = by_factors[plots[0]] if plots else known.get(WITHIN, "plots")
+                text = _name_of_plots(self.result.layout, by_factors, known.get(WITHIN, "plots"))
             if text and text not in words.values():
                 words[stratum.name] = text
         return words
 
     @cached_property
-    def _readings(self) -> dict[bool, Reading]:
+    def _readings(self) -> dict[bool, Reading | None]:
         return {}
 
     def reading(self, symbolic: bool = False) -> Reading | None:
-        if self.skeleton is not None and symbolic not in self._readings:
-            table = None if self.fit is None else self.fit.table
-            self._readings[symbolic] = Reading(self.skeleton, table, self.words, symbolic)
-        return self._readings.get(symbolic)
+        """The lines of the table, ready to be shown. A fit by REML has none."""
+        if symbolic not in self._readings:
+            self._readings[symbolic] = self._read(symbolic)
+        return self._readings[symbolic]
+
+    def _read(self, symbolic: bool) -> Reading | None:
+        result = self.result
+        if isinstance(result, Skeleton):
+            return Reading(result, None, self.words, symbolic)
+        if result.method == "reml":
+            return None
+        return Reading(result.skeleton, result.table, self.words, symbolic)
+
+
+def _name_of_plots(layout: Layout, by_factors: dict[frozenset[str], str], default: str) -> str:
+    """The plain name of the first term whose units are single plots."""
+    for factors, text in by_factors.items():
+        if factors <= set(layout.levels) and layout.partition(factors).count == layout.plots:
+            return text
+    return default
 
 
 @lru_cache(maxsize=1)
-def _ground(formulas: tuple[str, str], *plots: Any) -> Trial:
-    return Trial(Design(*formulas), *plots)
+def _bare_trial(
+    treatments: str,
+    units: str,
+    origin: Design,
+    recipe: str,
+    levels: Levels,
+    replicates: int,
+    source: Source | None,
+) -> Trial:
+    return Trial(Design(treatments, units), origin, recipe, levels, replicates, source)

@@ -1,16 +1,16 @@
-"""The explorer widget."""
+"""The explorer widget: it passes each action to `updates` or to the open tab, and gathers the views."""
 
 from contextlib import suppress
-from typing import Any
 
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.display.markup import join, note, tag
 from obswidgets.errors import ObsError
 from obswidgets.widgets.explorer import saving
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.state import State
-from obswidgets.widgets.explorer.tabs.base import Tab
-from obswidgets.widgets.explorer.tabs.registry import TABS
+from obswidgets.widgets.explorer.tabs.registry import TABS, open_tab
 from obswidgets.widgets.explorer.updates import UPDATES
 from obswidgets.widgets.explorer.views import still
 from obswidgets.widgets.explorer.views.analysis import analysis
@@ -21,47 +21,70 @@ from obswidgets.widgets.shared.base import Widget
 from obswidgets.widgets.shared.page import Plot, Regions
 
 
-def _open_tab(state: State) -> tuple[Tab[Any], Any]:
-    """The open tab and its own state."""
-    for tab in TABS:
-        if tab.name == state.tab:
-            return tab, state.tabs.get(tab.name, tab.initial)
-    raise LookupError("No tab is open.")
-
-
-def _tab_regions(scene: Scene) -> Regions:
-    state = scene.state
-    if not state.shown.tabs:
-        return {}
+def _tab_strip(state: State) -> object:
+    if len(state.shown.tabs) < 2:
+        return None
     labels = {tab.name: tab.label for tab in TABS}
     offered = {name: labels[name] for name in state.shown.tabs}
-    strip: Regions = {"tabs": len(offered) > 1 and ui.tabs("tab", "Views", offered, state.tab)}
-    if not state.tab:
-        return strip
-    tab, own = _open_tab(state)
+    return ui.tabs("tab", "Views", offered, state.tab)
+
+
+def _tab_panel(scene: Scene) -> Regions:
+    """The open tab's regions, after a panel with a slot for each one that the tab has not placed itself."""
+    tab = open_tab(scene.state)
     try:
-        regions = tab.view(own, scene)
+        viewed = tab.view(tab.state_in(scene.state), scene)
     except ObsError as error:
-        regions = {"advice": note(str(error))}
-    regions = {name: part if isinstance(part, Plot) else join(part) for name, part in regions.items()}
-    placed = "".join(part for part in regions.values() if isinstance(part, str))
-    slots = [slot for name, part in regions.items() if part and (slot := ui.slot(name)) not in placed]
-    return {**strip, "panel": ui.panel(tab.label, slots), **regions}
+        viewed = {"advice": note(str(error))}
+
+    regions: dict[str, object] = {}
+    markup = ""
+    for name, content in viewed.items():
+        if not isinstance(content, Plot):
+            content = join(content)
+            markup += content
+        regions[name] = content
+    slots = [ui.slot(name) for name, content in regions.items() if content]
+    unplaced = [slot for slot in slots if slot not in markup]
+    return {"panel": ui.panel(tab.label, unplaced), **regions}
 
 
 class Explorer(Widget[State]):
-    """Made by `ow.explore`."""
+    """The live explorer of a design's strata, expected mean squares and F tests. Made by `ow.explore`.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> explorer = ow.explore(data="oats")
+    >>> explorer.act("random", True, "nitrogen")
+    >>> explorer.result.design.is_random("nitrogen")
+    True
+    """
 
     title = "explorer"
 
     @property
-    def result(self) -> Any:
-        """What is on show: the result of `anova`, or of `skeleton` when there is no response."""
+    def result(self) -> Fit | Skeleton:
+        """What is on show: the result of `anova`, or of `skeleton` when there is no response.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> ow.explore(data="oats").result.response
+        'yield'
+        """
         return self.state.trial.result
 
     @property
     def code(self) -> str:
-        """Python that reproduces `.result`."""
+        """Python that reproduces `.result`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> ow.explore(data="oats").code.splitlines()[-2]
+        "result = ow.anova(data, 'yield', design)"
+        """
         return python_code(self.state.trial)
 
     def update(self, state: State, action: Action) -> State:
@@ -69,32 +92,38 @@ class Explorer(Widget[State]):
             return UPDATES[action.name](state, action)
         if action.name == "load":
             return saving.load(state, action.value.content)
-        tab, own = _open_tab(state)
-        updated = tab.update(own, action, Scene(state))
-        return updated if isinstance(updated, State) else state.with_tab(tab.name, updated)
+        tab = open_tab(state)
+        updated = tab.update(tab.state_in(state), action, Scene(state))
+        if isinstance(updated, State):
+            return updated
+        return state.with_tab(tab.name, updated)
 
     def view(self, state: State) -> Regions:
         scene = Scene(state)
-        above = {} if state.awaits_data else {**bar(state), **analysis(scene)}
-        return {**above, **_tab_regions(scene)}
+        regions: dict[str, object] = {}
+        if not state.awaits_data:
+            regions.update(bar(state))
+            regions.update(analysis(scene))
+        if state.shown.tabs:
+            regions["tabs"] = _tab_strip(state)
+            if state.tab:
+                regions.update(_tab_panel(scene))
+        return regions
 
     def static(self, state: State) -> object:
         if state.awaits_data:
             return tag("p", "The explorer, waiting for your data.")
-        scene, parts = Scene(state), state.shown.parts
-        shown: list[object] = []
-        if "ems" in parts or "tests" in parts:
-            shown.append(still.lines_table(scene.reading, parts) if scene.reading else scene.fit)
-        elif "diagram" in parts:
-            shown.append(still.strata_table(scene))
-        if state.tab and ("ems" not in parts and "tests" not in parts or len(state.shown.tabs) == 1):
-            tab, own = _open_tab(state)
+        scene = Scene(state)
+        content = [still.main_table(scene)]
+        tab_is_the_point = not state.shown.has_table or len(state.shown.tabs) == 1
+        if state.tab and tab_is_the_point:
+            tab = open_tab(state)
             with suppress(ObsError):  # The live tab shows it as advice.
-                shown.append(tab.static(own, scene))
-        return [still.heading(scene), join(shown) or still.strata_table(scene)]
+                content.append(tab.static(tab.state_in(state), scene))
+        return [still.heading(scene), join(content) or still.strata_table(scene)]
 
     def file(self, state: State, action: Action) -> File:
         if action.name == "save":
             return File("explorer.json", saving.save(state))
-        tab, own = _open_tab(state)
-        return tab.file(own, action, Scene(state))
+        tab = open_tab(state)
+        return tab.file(tab.state_in(state), action, Scene(state))

@@ -1,12 +1,13 @@
 """What a tab under the explorer's table is."""
 
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.page import Regions
 
+# The type of a tab's own state, which its methods are given as `own`.
 Own = TypeVar("Own")
 
 
@@ -22,6 +23,10 @@ class Tab(Generic[Own]):
     initial: Own
     listed = True  # Whether the explorer offers it without being asked.
 
+    def state_in(self, state: State) -> Own:
+        """This tab's own state, which is `initial` until one of its controls is used."""
+        return cast(Own, state.tabs.get(self.name, self.initial))
+
     def view(self, own: Own, scene: Scene) -> Regions:
         """An `ObsError` raised here shows as advice in the tab."""
         raise NotImplementedError
@@ -31,7 +36,9 @@ class Tab(Generic[Own]):
         return None
 
     def update(self, own: Own, action: Action, scene: Scene) -> Own | State:
+        """The tab's own state after an action, or the whole explorer's if the action changes more."""
         raise NotImplementedError(action.name)
 
     def file(self, own: Own, action: Action, scene: Scene) -> File:
+        """What one of the tab's download buttons saves."""
         raise NotImplementedError(action.name)

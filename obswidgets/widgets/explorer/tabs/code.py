@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display import translate
 from obswidgets.display.exports import DATA_FILE, data_csv
-from obswidgets.display.markup import note, tag
+from obswidgets.display.markup import Html, note, tag
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.tabs.base import Tab
@@ -13,17 +14,34 @@ from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.page import Regions
 
-_LANGUAGES: tuple[Literal["Python", "R", "SAS"], ...] = ("Python", "R", "SAS")
+Language = Literal["Python", "R", "SAS"]
+
+_LANGUAGES: tuple[Language, ...] = ("Python", "R", "SAS")
 _CAVEATS = {"R": "It needs the packages lmerTest and emmeans.", "SAS": "This code has not been run in SAS."}
 
 
 @dataclass(frozen=True)
 class Script:
-    language: Literal["Python", "R", "SAS"] = "Python"
+    language: Language = "Python"
+
+
+def _translation(fit: Fit, language: Language) -> str:
+    if language == "R":
+        return translate.r_code(fit)
+    return translate.sas_code(fit)
+
+
+def _differences(fit: Fit) -> list[Html]:
+    items = [tag("li", sentence) for sentence in translate.differences(fit)]
+    if not items:
+        return []
+    return [tag("h3", "Where R and SAS give other numbers"), tag("ul", items, class_="ow-findings")]
 
 
 class CodeTab(Tab[Script]):
-    name, label, initial = "code", "Code", Script()
+    name = "code"
+    label = "Code"
+    initial = Script()
 
     def update(self, own: Script, action: Action, scene: Scene) -> Script:
         return Script(action.choice(_LANGUAGES))
@@ -39,27 +57,23 @@ class CodeTab(Tab[Script]):
         if scene.fit is None:
             advice = f"{own.language} needs a response. Under Data, choose a data set or simulated data."
             return {"code-language": ui.row(switch), "code": note(advice)}
-        files = (
+        downloads = [
             ui.download("code.script", "Download the script"),
             ui.download("code.data", "Download its data"),
-        )
+        ]
         remark = note(_CAVEATS[own.language], " Put both files in one folder.")
-        differences = [tag("li", sentence) for sentence in translate.differences(scene.fit)]
+        differences = _differences(scene.fit)
         return {
-            "code-language": ui.row(switch, files, remark),
-            "code": ui.code(_script(own, scene), own.language),
-            "code-differences": bool(differences)
-            and [
-                tag("h3", "Where R and SAS give other numbers"),
-                tag("ul", differences, class_="ow-findings"),
-            ],
+            "code-language": ui.row(switch, downloads, remark),
+            "code": ui.code(_translation(scene.fit, own.language), own.language),
+            "code-differences": differences,
         }
 
     def file(self, own: Script, action: Action, scene: Scene) -> File:
+        fit = scene.require_fit("Scripts")
         if action.name == "code.data":
-            return File(DATA_FILE, data_csv(scene.require_fit("Scripts")))
-        return File("analysis.R" if own.language == "R" else "analysis.sas", _script(own, scene).encode())
-
-
-def _script(own: Script, scene: Scene) -> str:
-    return (translate.r_code if own.language == "R" else translate.sas_code)(scene.require_fit("Scripts"))
+            return File(DATA_FILE, data_csv(fit))
+        script = _translation(fit, own.language).encode()
+        if own.language == "R":
+            return File("analysis.R", script)
+        return File("analysis.sas", script)

@@ -1,21 +1,28 @@
 """The Components tab: each variance, how it is estimated, and its interval."""
 
-import math
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from obswidgets.design.skeleton.denominators import ErrorLines, Side
-from obswidgets.display.markup import note, scrolling, tag
+from obswidgets.display.markup import Html, classes, note, scrolling, tag
 from obswidgets.display.offline import Spec, spec_of
-from obswidgets.display.palette import NEUTRAL
 from obswidgets.display.structure.reading import Reading, signed
-from obswidgets.table import Cell, Sub, format_column
+from obswidgets.table import Sub, format_column
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.page import Plot, Regions
+
+_NUMERIC_COLUMNS = ("estimate", "lower", "upper")
+# With few df an upper limit is huge, and would squeeze all the rest against zero. So the chart cuts an
+# interval at this multiple of the largest estimate.
+_CHART_REACH = 4
+
+Columns = Mapping[str, Sequence[object]]
 
 
 @cache
@@ -28,79 +35,87 @@ def _chart() -> Spec:
     x = alt.X("low:Q", title="variance, with its 95% interval", axis=alt.Axis(tickCount=5))
     intervals = rows.mark_rule(strokeWidth=2).encode(x=x, x2="high:Q")
     points = rows.mark_circle(size=70, opacity=1).encode(x="estimate:Q")
-    cut = (
-        rows.mark_point(shape="triangle-right", filled=True, opacity=1)
-        .encode(x="high:Q")
-        .transform_filter("datum.cut")
-    )
-    return spec_of((intervals + points + cut).properties(width=220, height=alt.Step(22)))
+    arrows = rows.mark_point(shape="triangle-right", filled=True, opacity=1).encode(x="high:Q")
+    layers = intervals + points + arrows.transform_filter("datum.cut")
+    return spec_of(layers.properties(width=220, height=alt.Step(22)))
 
 
-def _estimator(reading: Reading, errors: ErrorLines, term: str) -> object:
-    """'(MS_BV − MS_error) / 4'."""
-    side = errors.combination({term: 1})
-    if not side:
-        return "cannot be estimated"
-    divisor = 1 / min(abs(Fraction(weight)) for weight in side.values())
-    scaled: Side = dict(sorted(((i, w * divisor) for i, w in side.items()), key=lambda item: item[1] < 0))
-    runs = signed(scaled, {i: ("MS", Sub(reading.letters(i))) for i in side})
-    return runs if divisor == 1 else ["(", runs, f") / {float(divisor):.4g}"]
-
-
-def _plot(scene: Scene, found: pd.DataFrame) -> Plot:
-    # With few df an upper limit is huge, and would squeeze all the rest against zero.
-    reach = 4 * found["estimate"].abs().max()
+def _plot(scene: Scene, components: pd.DataFrame) -> Plot:
+    drawn = components[np.isfinite(components["estimate"].to_numpy(float))]
+    reach = _CHART_REACH * drawn["estimate"].abs().max()
     rows = pd.DataFrame(
         {
-            "name": [scene.words.get(term, term) for term in found.index],
-            "colour": [scene.colours.get(term, NEUTRAL) for term in found.index],
-            "estimate": found["estimate"].to_numpy(),
-            "low": found["lower"].clip(lower=-reach).to_numpy(),
-            "high": found["upper"].clip(upper=reach).to_numpy(),
-            "cut": (found["upper"] > reach).to_numpy(),
+            "name": [scene.name_of(term) for term in drawn.index],
+            "colour": [scene.colour_of(term) for term in drawn.index],
+            "estimate": drawn["estimate"].to_numpy(),
+            "low": drawn["lower"].clip(lower=-reach).to_numpy(),
+            "high": drawn["upper"].clip(upper=reach).to_numpy(),
+            "cut": (drawn["upper"] > reach).to_numpy(),
         }
     )
     return Plot(_chart(), "The variance components of the table, with their intervals", {"rows": rows})
 
 
+def _estimator_formula(reading: Reading, errors: ErrorLines, term: str) -> object:
+    """A component in terms of mean squares, such as '(MS_BV − MS_error) / 4'."""
+    weights = errors.combination({term: 1})
+    if not weights:
+        return "cannot be estimated"
+    divisor = 1 / min(abs(Fraction(weight)) for weight in weights.values())
+    added_first = sorted(weights, key=lambda line: weights[line] < 0)
+    numerator: Side = {line: weights[line] * divisor for line in added_first}
+    symbols = {line: ("MS", Sub(reading.letters(line))) for line in weights}
+    formula = signed(numerator, symbols)
+    if divisor == 1:
+        return formula
+    return ["(", formula, f") / {float(divisor):.4g}"]
+
+
+def _formula_columns(scene: Scene, terms: Sequence[str]) -> Columns:
+    """Each component's symbol and, where the estimates are made that way, its formula in mean squares."""
+    reading = scene.reading
+    if reading is None:
+        return {}
+    columns: dict[str, Sequence[object]] = {"symbol": [reading.notation.symbol(term) for term in terms]}
+    if scene.fit is None or reading.skeleton.orthogonal:
+        errors = ErrorLines(reading.lines)
+        columns["estimated by"] = [_estimator_formula(reading, errors, term) for term in terms]
+    return columns
+
+
+def _table(scene: Scene, terms: Sequence[str], columns: Columns) -> Html:
+    styles = {name: classes(ow_number=name in _NUMERIC_COLUMNS) for name in columns}
+    heads = [tag("th", name, scope="col", class_=styles[name]) for name in columns]
+    rows = []
+    for place, term in enumerate(terms):
+        cells = [tag("td", column[place], class_=styles[name]) for name, column in columns.items()]
+        rows.append(tag("tr", tag("th", scene.name_of(term), scope="row"), cells))
+    head = tag("thead", tag("tr", tag("th", "variance of", scope="col"), heads))
+    return scrolling("Components", tag("table", head, tag("tbody", rows), class_="ow-plain"))
+
+
 class ComponentsTab(Tab[None]):
-    name, label, initial = "components", "Components", None
+    name = "components"
+    label = "Components"
+    initial = None
 
     def static(self, own: None, scene: Scene) -> object:
-        return scene.fit and scene.fit.components.to_table()
+        if scene.fit is None:
+            return None
+        return scene.fit.components.to_table()
 
     def view(self, own: None, scene: Scene) -> Regions:
-        reading, found = scene.reading, None if scene.fit is None else scene.fit.components
-        terms = list(scene.result.terms.random if found is None else found.index)
-        columns: dict[str, list[object]] = {}
-        names: list[Cell] = [scene.words.get(term, term) for term in terms]
-        if reading:
-            errors = ErrorLines(reading.lines)
-            columns["symbol"] = [reading.notation.symbol(term) for term in terms]
-            if found is None or reading.skeleton.orthogonal:
-                columns["estimated by"] = [_estimator(reading, errors, term) for term in terms]
-        numeric = [] if found is None else ["estimate", "lower", "upper"]
-        for column in numeric:
-            columns[column] = list(format_column(found[column].tolist(), 3))  # type: ignore[index]
-        styles = ["ow-number" if column in numeric else None for column in columns]
-        head = [tag("th", c, scope="col", class_=s) for c, s in zip(columns, styles, strict=True)]
-        rows = [
-            tag(
-                "tr",
-                tag("th", name, scope="row"),
-                [tag("td", cells[i], class_=s) for cells, s in zip(columns.values(), styles, strict=True)],
-            )
-            for i, name in enumerate(names)
-        ]
-        table = tag(
-            "table",
-            tag("thead", tag("tr", tag("th", "variance of", scope="col"), head)),
-            tag("tbody", rows),
-            class_="ow-plain",
-        )
-        if found is None:
-            return {"components": [scrolling("Components", table), note("Choose data to see the estimates.")]}
-        remark = [note(text) for text in found.attrs.get("notes", ())]
-        drawn = found[[math.isfinite(value) for value in found["estimate"]]]
-        both = ui.row(scrolling("Components", table), ui.slot("components-chart"))
-        return {"components": [both, remark], "components-chart": _plot(scene, drawn)}
+        if scene.fit is None:
+            terms = list(scene.result.terms.random)
+            table = _table(scene, terms, _formula_columns(scene, terms))
+            return {"components": [table, note("Choose data to see the estimates.")]}
+
+        components = scene.fit.components
+        terms = list(components.index)
+        numbers = {name: format_column(components[name].tolist(), 3) for name in _NUMERIC_COLUMNS}
+        table = _table(scene, terms, {**_formula_columns(scene, terms), **numbers})
+        remarks = [note(text) for text in components.attrs.get("notes", ())]
+        return {
+            "components": [ui.row(table, ui.slot("components-chart")), remarks],
+            "components-chart": _plot(scene, components),
+        }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.tabs.code import CodeTab
 from obswidgets.widgets.explorer.tabs.components import ComponentsTab
@@ -26,3 +27,10 @@ TABS: list[Tab[Any]] = [
     ReportTab(),
     DataTab(),
 ]
+
+
+def open_tab(state: State) -> Tab[Any]:
+    for tab in TABS:
+        if tab.name == state.tab:
+            return tab
+    raise LookupError("No tab is open.")

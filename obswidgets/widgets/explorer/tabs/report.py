@@ -5,92 +5,117 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from obswidgets.data.bundled import DATASETS
-from obswidgets.display.markup import note, tag
+from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.report.document import Report
 from obswidgets.display.report.methods import ADJUSTMENTS
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
-from obswidgets.widgets.explorer.state import DATA_TAB, State
+from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.base import Tab
-from obswidgets.widgets.explorer.tabs.your_data.intake import Intake
+from obswidgets.widgets.explorer.tabs.your_data.tab import DataTab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.page import Regions
 
-_TABLES = {".xlsx": "Excel", ".csv": "CSV", ".tex": "LaTeX"}
-_LETTERS = {
-    name: "none (LSD)" if name == "none" else words.split("'")[0] for name, words in ADJUSTMENTS.items()
-}
+_TABLE_FORMATS = {".xlsx": "Excel", ".csv": "CSV", ".tex": "LaTeX"}
+_LONGEST_TITLE = 300
+_LONGEST_FILE_STEM = 80
 
 
 @dataclass(frozen=True)
-class Wishes:
+class ReportOptions:
     title: str = ""
     adjust: str = "tukey"
+
+
+def _adjustment_menu(chosen: str) -> Html:
+    """Each adjustment goes by its author's name, which stands before the apostrophe in its full name."""
+    labels = {name: full_name.split("'")[0] for name, full_name in ADJUSTMENTS.items()}
+    labels["none"] = "none (LSD)"
+    return ui.select("report.adjust", "Adjustment", labels, chosen)
 
 
 def _origin(trial: Trial) -> str:
     if trial.numbers == "simulated" or not trial.source:
         return f"Simulated data (seed {trial.seed})."
-    if trial.source.bundled:
-        facts = DATASETS[trial.source.name]
+    if trial.dataset:
+        facts = DATASETS[trial.dataset]
         return f"{facts.title}. Source: {facts.source}."
     return f"From {trial.source.name}."
 
 
-def _is_another(state: State) -> bool:
-    """Whether the user has begun on a table of their own, and this trial could be taken for it."""
-    begun = state.offered is not None or state.tabs.get(DATA_TAB, Intake()).opened is not None
-    return begun and state.own is None
+def _report(options: ReportOptions, scene: Scene) -> Report:
+    trial = scene.trial
+    fit = scene.require_fit("Reports")
+    adjust = options.adjust
+    if adjust not in ADJUSTMENTS:
+        adjust = ReportOptions.adjust
+    return Report(fit, options.title, adjust, trial.words, _origin(trial), python_code(trial))
 
 
-def _report(wishes: Wishes, scene: Scene) -> Report:
-    trial, fit = scene.trial, scene.require_fit("Reports")
-    adjust = wishes.adjust if wishes.adjust in ADJUSTMENTS else Wishes.adjust
-    return Report(fit, wishes.title, adjust, trial.words, _origin(trial), python_code(trial))
+def _not_your_data(state: State) -> Html | None:
+    """A warning if the user has begun on a table of their own, and this trial could be taken for it."""
+    begun = state.offered is not None or DataTab().state_in(state).opened is not None
+    if not begun or state.own is not None:
+        return None
+    return tag("p", tag("mark", "Not your data"), " To report on yours, press Analyse under Your data.")
 
 
-class ReportTab(Tab[Wishes]):
-    name, label, initial = "report", "Report", Wishes()
+def _downloads(options: ReportOptions, report: Report) -> list[Html]:
+    tables = [ui.download("report.save", label, suffix) for suffix, label in _TABLE_FORMATS.items()]
+    row = ui.row(
+        ui.button("report.save", "Download the report", ".html", primary=True, data_download=True),
+        tag("span", tag("span", "Its tables as", class_="ow-label"), tables, class_="ow-control"),
+        ui.text("report.title", "Title", options.title, size=22, placeholder=report.title),
+        _adjustment_menu(options.adjust),
+    )
+    contents = note("One page that needs no internet: design, notes, tables, charts, methods, code and data.")
+    return [row, contents]
 
-    def update(self, own: Wishes, action: Action, scene: Scene) -> Wishes:
+
+def _findings(report: Report) -> list[Html]:
+    if not report.findings:
+        return []
+    items = [tag("li", finding) for finding in report.findings]
+    return [tag("h3", "Tests"), tag("ul", items, class_="ow-findings")]
+
+
+def _file_stem(trial: Trial) -> str:
+    """The names of the data and the response, in characters that any file system takes."""
+    data_name = "simulated"
+    if trial.source and trial.numbers == "real":
+        data_name = PurePath(trial.source.name).stem
+    stem = re.sub(r"\W+", "_", f"{data_name} {trial.response}")
+    return stem[:_LONGEST_FILE_STEM].strip("_")
+
+
+class ReportTab(Tab[ReportOptions]):
+    name = "report"
+    label = "Report"
+    initial = ReportOptions()
+
+    def update(self, own: ReportOptions, action: Action, scene: Scene) -> ReportOptions:
         if action.name == "report.title":
-            return replace(own, title=str(action.value).strip()[:300])
+            return replace(own, title=str(action.value).strip()[:_LONGEST_TITLE])
         return replace(own, adjust=action.choice(ADJUSTMENTS))
 
-    def view(self, own: Wishes, scene: Scene) -> Regions:
+    def view(self, own: ReportOptions, scene: Scene) -> Regions:
         report = _report(own, scene)
-        whole = ui.button("report.save", "Download the report", ".html", primary=True, data_download=True)
-        tables = [ui.download("report.save", label, suffix) for suffix, label in _TABLES.items()]
         return {
-            "report-whose": _is_another(scene.state)
-            and tag("p", tag("mark", "Not your data"), " To report on yours, press Analyse under Your data."),
-            "report-files": [
-                ui.row(
-                    whole,
-                    tag("span", tag("span", "Its tables as", class_="ow-label"), tables, class_="ow-control"),
-                    ui.text("report.title", "Title", own.title, size=22, placeholder=report.title),
-                    ui.select("report.adjust", "Adjustment", _LETTERS, own.adjust),
-                ),
-                note(
-                    "One page that needs no internet: design, notes, tables, charts, methods, code and data."
-                ),
-            ],
-            "report-findings": bool(report.findings)
-            and [
-                tag("h3", "Tests"),
-                tag("ul", [tag("li", x) for x in report.findings], class_="ow-findings"),
-            ],
+            "report-whose": _not_your_data(scene.state),
+            "report-files": _downloads(own, report),
+            "report-findings": _findings(report),
             "report-methods": [
                 tag("h3", "A draft of the methods"),
                 tag("div", ui.code(report.methods, "Methods"), class_="ow-prose"),
             ],
         }
 
-    def file(self, own: Wishes, action: Action, scene: Scene) -> File:
-        suffix, trial = action.choice([".html", *_TABLES]), scene.trial
-        name = PurePath(trial.source.name).stem if trial.source and trial.numbers == "real" else "simulated"
-        stem = re.sub(r"\W+", "_", f"{name} {trial.response}")[:80].strip("_")
-        kind = "report" if suffix == ".html" else "tables"
-        return File(f"{stem}_{kind}{suffix}", _report(own, scene).content(suffix))
+    def file(self, own: ReportOptions, action: Action, scene: Scene) -> File:
+        suffix = action.choice([".html", *_TABLE_FORMATS])
+        stem = _file_stem(scene.trial)
+        content = _report(own, scene).content(suffix)
+        if suffix == ".html":
+            return File(f"{stem}_report.html", content)
+        return File(f"{stem}_tables{suffix}", content)

@@ -16,47 +16,64 @@ from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Regions
 
 
-def _estimates(trial: Trial) -> StartingValues:
+def _starting_values(trial: Trial) -> StartingValues:
     """A real trial's own components, with 0 for one that is negative or unknown."""
+    if trial.numbers != "real":
+        return StartingValues()
     try:
-        found = trial.fit.components["estimate"].fillna(0).clip(lower=0)
+        estimates = trial.require_fit().components["estimate"].fillna(0).clip(lower=0)
     except ObsError:
         return StartingValues()
-    variances = {name: float(f"{value:.3g}") for name, value in found.items()}
-    return (
-        StartingValues(variances, scale=scale)
-        if (scale := list(variances.values())[-1])
-        else StartingValues()
-    )
+    variances = {name: float(f"{value:.3g}") for name, value in estimates.items()}
+    plot_variance = list(variances.values())[-1]
+    if plot_variance == 0:
+        return StartingValues()
+    return StartingValues(variances, scale=plot_variance)
+
+
+def _observed_factors(trial: Trial) -> tuple[str, ...]:
+    """The factors whose levels are found, not assigned at random."""
+    if not trial.recipe:
+        return likely_observed(trial.design)
+    observed = designs[trial.recipe].observed
+    return tuple(factor for factor in observed if factor in trial.design.factors)
 
 
 @lru_cache(maxsize=1)
 def _model(trial: Trial) -> SliderModel:
-    design = trial.design
-    observed = designs[trial.recipe].observed if trial.recipe else likely_observed(design)
-    start = _estimates(trial) if trial.numbers == "real" else StartingValues()
-    observed = tuple(factor for factor in observed if factor in design.factors)
-    return SliderModel(trial.layout, trial.words, observed, start, trial.quasi, trial.df)
+    observed = _observed_factors(trial)
+    return SliderModel(trial.layout, trial.words, observed, _starting_values(trial), trial.quasi, trial.df)
 
 
-_rig = lru_cache(maxsize=1)(Experiment)
+@lru_cache(maxsize=1)
+def _experiment(model: SliderModel, seed: int) -> Experiment:
+    return Experiment(model, seed)
+
+
+def _origin(scene: Scene, model: SliderModel) -> str:
+    """How the simulated trials stand to the one on show."""
+    sentences = ["Simulated trials on this layout, with every plot present."]
+    if model.start.variances:
+        sentences.append("The variances start at this trial's estimates, or at 0 where those are negative.")
+        if scene.trial.transform:
+            sentences.append(f"They are those of {scene.require_fit().response}.")
+    left_out = [name for name in scene.design.covariates if name not in model.layout.design.covariates]
+    if left_out:
+        sentences.append(f"These trials leave out {listing(left_out)}, which some plots lack.")
+    return " ".join(sentences)
 
 
 class SimulateTab(Tab[LaboratorySettings]):
-    name, label, initial = "simulate", "Simulate", LaboratorySettings()
+    name = "simulate"
+    label = "Simulate"
+    initial = LaboratorySettings()
 
     def update(self, own: LaboratorySettings, action: Action, scene: Scene) -> LaboratorySettings:
         return views.update(own, action, _model(scene.trial))
 
     def static(self, own: LaboratorySettings, scene: Scene) -> object:
-        return views.static(own, _rig(_model(scene.trial), own.seed))
+        return views.static(own, _experiment(_model(scene.trial), own.seed))
 
     def view(self, own: LaboratorySettings, scene: Scene) -> Regions:
         model = _model(scene.trial)
-        origin = "Simulated trials on this layout, with every plot present."
-        if model.start.variances:
-            origin += " The variances start at this trial's estimates, or at 0 where those are negative."
-            origin += f" They are those of {scene.fit.response}." * bool(scene.trial.transform)
-        if gone := [x for x in scene.design.covariates if x not in model.layout.design.covariates]:
-            origin += f" These trials leave out {listing(gone)}, which some plots lack."
-        return {"lab-origin": note(origin), **views.regions(own, _rig(model, own.seed))}
+        return {"lab-origin": note(_origin(scene, model)), **views.regions(own, _experiment(model, own.seed))}

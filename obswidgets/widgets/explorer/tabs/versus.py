@@ -2,18 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.formula import write
 from obswidgets.design.spec import Design
-from obswidgets.display.markup import note, scrolling, tag
+from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.structure.side_by_side import Test, plain_side_by_side, side_by_side, tests_by_term
 from obswidgets.errors import ObsError
-from obswidgets.widgets.explorer.choices import rewritten, same_formulas
+from obswidgets.widgets.explorer.choices import recipe_on_show, rewritten, same_formulas
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.trial import Trial
-from obswidgets.widgets.explorer.views.bar import recipe_on_show
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Regions
@@ -27,37 +27,55 @@ class Versus:
     treatments: str | None = None
 
 
+class _PairedTests(NamedTuple):
+    """Each term's test under the design on show and under the other, and the names of the two."""
+
+    ours: dict[str, Test]
+    other: dict[str, Test]
+    titles: tuple[str, str]
+
+
 def one_error(design: Design) -> str:
     """The units formula that keeps the blocks, and pools every other stratum into one error."""
-    blocks = [t for t in design.unit_terms.values() if not set(t) & set(design.treatment_factors)]
-    return write(blocks if len(blocks) < len(design.unit_terms) else blocks[:-1])
+    treatments = set(design.treatment_factors)
+    blocks = [factors for factors in design.unit_terms.values() if treatments.isdisjoint(factors)]
+    if len(blocks) == len(design.unit_terms):
+        # No unit term names a treatment, so it is the smallest units that are pooled.
+        blocks = blocks[:-1]
+    return write(blocks)
+
+
+def _is_another_design(design: Design, units: str) -> bool:
+    try:
+        return not same_formulas(Design(design.treatments, units), design)
+    except ObsError:
+        return False
 
 
 def rivals(design: Design) -> dict[str, str]:
     """Units formulas that the trial could be mistaken to have, with their names."""
-    found = {"": "No strata at all"}
-    if blocks := one_error(design):
-        found = {blocks: "One error, in blocks", **found}
+    candidates = {}
+    blocks = one_error(design)
+    if blocks:
+        candidates[blocks] = "One error, in blocks"
+    candidates[""] = "No strata at all"
     for recipe in designs.values():
         if recipe.build is None and set(recipe.design.factors) == set(design.factors):
-            found.setdefault(recipe.design.units, recipe.title)
-    for units in list(found):
-        try:
-            if same_formulas(Design(design.treatments, units), design):
-                del found[units]
-        except ObsError:
-            del found[units]
-    return found
+            candidates.setdefault(recipe.design.units, recipe.title)
+    return {units: name for units, name in candidates.items() if _is_another_design(design, units)}
 
 
 def other_trial(own: Versus, trial: Trial) -> Trial:
+    """The same plots and numbers under the other design. One that cannot be analysed is refused."""
     design = trial.design
-    units = next(iter(rivals(design)), design.units) if own.units is None else own.units
+    units = own.units
+    if units is None:
+        units = next(iter(rivals(design)), design.units)
     other = rewritten(design, own.treatments or design.treatments, units)
-    return replace(trial, design=other, pooled=None).analysed()
+    return replace(trial, design=other, pooled_units=None).analysed()
 
 
-def _other(own: Versus, trial: Trial) -> Trial:
+def _other_or_first_rival(own: Versus, trial: Trial) -> Trial:
     if not trial.design.treatment_terms:
         raise ObsError("This design has no treatments, so it has no tests to set beside another's.")
     # What was chosen for an earlier design may name factors that have gone.
@@ -66,48 +84,77 @@ def _other(own: Versus, trial: Trial) -> Trial:
     return other_trial(Versus(), trial)
 
 
-def _paired(scene: Scene, other: Trial) -> tuple[dict[str, Test], dict[str, Test], tuple[str, str]]:
-    """The tests under each design, and the two titles."""
-    trial, reading, bottom = scene.trial, other.reading(), other.strata[-1]
-    if reading and bottom.df > trial.strata[-1].df:
-        reading.words = {**reading.words, bottom.name: "pooled error"}
+def _title(name: str, units: str) -> str:
+    if units:
+        return f"{name}: {units}"
+    return name
+
+
+def _titles(trial: Trial, other: Trial) -> tuple[str, str]:
+    our_name = "As given"
     recipe = recipe_on_show(trial)
-    names = designs[recipe].title if recipe else "As given", rivals(trial.design).get(other.design.units)
-    first, second = (
-        (name or "Other design") + (f": {units}" if units else "")
-        for name, units in zip(names, (trial.design.units, other.design.units), strict=True)
+    if recipe:
+        our_name = designs[recipe].title
+    other_name = rivals(trial.design).get(other.design.units, "Other design")
+    return _title(our_name, trial.design.units), _title(other_name, other.design.units)
+
+
+def _paired_tests(scene: Scene, other: Trial) -> _PairedTests:
+    trial = scene.trial
+    other_reading = other.reading()
+    lowest = other.strata[-1]
+    if other_reading and lowest.df > trial.strata[-1].df:
+        other_reading.words = {**other_reading.words, lowest.name: "pooled error"}
+    return _PairedTests(
+        ours=tests_by_term(trial.result.table, scene.reading),
+        other=tests_by_term(other.result.table, other_reading),
+        titles=_titles(trial, other),
     )
-    ours = tests_by_term(trial.result.table, scene.reading)
-    return ours, tests_by_term(other.result.table, reading), (first, second)
+
+
+def _chooser(scene: Scene, units: str) -> Html | None:
+    if "versus" not in scene.shown.controls:
+        return None
+    menu = rivals(scene.design)
+    menu.setdefault(units, "Your formula")
+    return ui.row(
+        ui.select("versus.rival", "Analyse as", menu, units),
+        ui.text("versus.units", "with units", units, size=28),
+    )
+
+
+def _table(scene: Scene, other: Trial) -> Html:
+    if same_formulas(other.design, scene.design):
+        return note("Type another units formula to see the same trial analysed with other strata.")
+    paired = _paired_tests(scene, other)
+    has_numbers = scene.fit is not None
+    return scrolling("Two designs", side_by_side(paired.ours, paired.other, paired.titles, has_numbers))
+
+
+def _other_notes(trial: Trial, other: Trial) -> Html | None:
+    notes = [tag("p", text) for text in other.result.notes if text not in trial.result.notes]
+    if not notes:
+        return None
+    return ui.folded("Notes on the other design", notes)
 
 
 class VersusTab(Tab[Versus]):
-    name, label, initial = "versus", "Another design", Versus()
+    name = "versus"
+    label = "Another design"
+    initial = Versus()
 
     def update(self, own: Versus, action: Action, scene: Scene) -> Versus:
         own = Versus(str(action.value).strip())
-        other_trial(own, scene.trial)
+        other_trial(own, scene.trial)  # Refuses a formula that does not fit the trial.
         return own
 
     def static(self, own: Versus, scene: Scene) -> object:
-        return plain_side_by_side(*_paired(scene, _other(own, scene.trial)))
+        paired = _paired_tests(scene, _other_or_first_rival(own, scene.trial))
+        return plain_side_by_side(paired.ours, paired.other, paired.titles)
 
     def view(self, own: Versus, scene: Scene) -> Regions:
-        trial, other = scene.trial, _other(own, scene.trial)
-        units, known = other.design.units, rivals(trial.design)
-        chooser = ui.row(
-            ui.select("versus.rival", "Analyse as", known | {units: known.get(units, "Your formula")}, units),
-            ui.text("versus.units", "with units", units, size=28),
-        )
-        if same_formulas(other.design, trial.design):
-            table = note("Type another units formula to see the same trial analysed with other strata.")
-        else:
-            table = scrolling("Two designs", side_by_side(*_paired(scene, other), trial.fit is not None))
-        extra = [text for text in other.result.notes if text not in trial.result.notes]
+        other = _other_or_first_rival(own, scene.trial)
         return {
-            "versus-choice": "versus" in scene.state.shown.controls and chooser,
-            "versus": [
-                table,
-                bool(extra) and ui.folded("Notes on the other design", [tag("p", x) for x in extra]),
-            ],
+            "versus-choice": _chooser(scene, other.design.units),
+            "versus": [_table(scene, other), _other_notes(scene.trial, other)],
         }

@@ -1,152 +1,199 @@
-"""The explorer's controls."""
+"""The explorer's controls: the menus, a card for each factor, and the options."""
 
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
 from obswidgets.display.markup import Html, join, tag
-from obswidgets.widgets.explorer.choices import same_formulas
+from obswidgets.widgets.explorer.choices import recipe_on_show, same_formulas
 from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
 
 _ROLES = {False: "fixed", True: "random"}
-# With more options than this on offer, they fold away.
-_FEW = 3
 _OPTIONS = ("restricted", "pooled", "quasi", "formulas", "save")
+# With more options than this on offer, they fold away.
+_MOST_UNFOLDED = 3
 
 
-def recipe_on_show(trial: Trial) -> str:
-    """The recipe's name, unless its formulas have been edited."""
-    design = trial.design if trial.pooled is None else Design(trial.design.treatments, trial.pooled)
-    return trial.recipe if trial.recipe and same_formulas(designs[trial.recipe].design, design) else ""
-
-
-def _design(state: State) -> Html:
+def _design_menu(state: State) -> Html:
     trial = state.trial
     recipe = recipe_on_show(trial)
-    as_given = trial.source and same_formulas(trial.source.design, trial.design)
-    other = {} if recipe else {"": "The data's own" if as_given else "Your formulas"}
-    typed = {TYPED: "Type formulas…"} if "formulas" in state.shown.controls else {}
-    return ui.select(
-        "design", "Design", other | {name: r.title for name, r in designs.items()} | typed, recipe
-    )
+    entries = {}
+    if not recipe:
+        entries[""] = "Your formulas"
+        if trial.source and same_formulas(trial.source.design, trial.design):
+            entries[""] = "The data's own"
+    for name, entry in designs.items():
+        entries[name] = entry.title
+    if "formulas" in state.shown.controls:
+        entries[TYPED] = "Type formulas…"
+    return ui.select("design", "Design", entries, recipe)
 
 
-def _data(state: State) -> list[object]:
-    trial = state.trial
-    chosen: str = trial.numbers
-    if trial.source and (trial.numbers == "real" or trial.numbers == "none" and not trial.source.response):
-        chosen = trial.source.name if trial.source.bundled else "own"
-    options: dict[str, object] = {"none": "None", "simulated": "Simulated"}
+def _chosen_data(trial: Trial) -> str:
+    """The entry of the Data menu that is on show."""
+    source = trial.source
+    if source is None or trial.numbers == "simulated":
+        return trial.numbers
+    if trial.numbers == "none" and source.response:
+        return "none"
+    return trial.dataset or "own"
+
+
+def _data_menu(state: State) -> Html:
+    entries: dict[str, object] = {"none": "None", "simulated": "Simulated"}
     if state.own:
-        options["own"] = state.own.name
+        entries["own"] = state.own.name
     if DATA_TAB in state.shown.tabs:
-        options["file"] = "Your own file…"
-    options["Published trials"] = {name: facts.title for name, facts in DATASETS.items()}
-    again = trial.numbers == "simulated" and ui.button("seed", "Draw again")
-    return [ui.select("data", "Data", options, chosen), again]
+        entries["file"] = "Your own file…"
+    entries["Published trials"] = {name: facts.title for name, facts in DATASETS.items()}
+    return ui.select("data", "Data", entries, _chosen_data(state.trial))
 
 
-def _count(trial: Trial, name: str, count: float, editable: bool) -> Html:
-    if editable:
-        limit = {"min": 1, "step": 1, "aria_label": f"Levels of {name}"}
-        return ui.number("levels", name, int(count), name, **limit)
-    source = "Set by the data. Choose simulated data or none to change it." if trial.source else None
-    return tag(
-        "span",
-        tag("span", name, class_="ow-label"),
-        f" {count:.3g}" if count % 1 else f" {count:.0f}",
-        title=source,
-    )
+def _top_row(state: State, folds: bool) -> Html | None:
+    controls = state.shown.controls
+    row = []
+    if "design" in controls:
+        row.append(_design_menu(state))
+    if "data" in controls:
+        row.append(_data_menu(state))
+        if state.trial.numbers == "simulated":
+            row.append(ui.button("seed", "Draw again"))
+    if "symbols" in controls:
+        forms = {False: "numbers", True: "symbols"}
+        row.append(ui.radio("symbols", "Coefficients", forms, state.symbolic, show_label=not folds))
+    if folds:
+        expanded = str(state.options_open).lower()
+        row.append(ui.button("options", "Options", aria_expanded=expanded, class_="ow-button ow-options"))
+    if not row:
+        return None
+    return ui.row(row)
 
 
-def _factors(state: State) -> Html:
-    trial, controls = state.trial, state.shown.controls
-    design, sizes = trial.design, {} if trial.source or "levels" not in controls else dict(trial.levels)
-    layout = trial.result.layout if trial.source and not trial.lost else trial.ground.layout
+def _fixed_count(trial: Trial, factor: str, count: float) -> Html:
+    """A number of levels that cannot be edited. That of a nested factor may be an average."""
+    text = f" {count:.0f}"
+    if count != int(count):
+        text = f" {count:.3g}"
+    hint = None
+    if trial.source:
+        hint = "Set by the data. Choose simulated data or none to change it."
+    return tag("span", tag("span", factor, class_="ow-label"), text, title=hint)
+
+
+def _factor_card(state: State, factor: str, count: Html) -> Html:
+    design = state.design
+    content = [count]
+    parents = design.nesting.get(factor)
+    if parents:
+        content.append(tag("span", f"per {parents[-1]}", class_="ow-quiet"))
+    if "random" in state.shown.controls and factor in design.factors:
+        content.append(ui.radio("random", factor, _ROLES, design.is_random(factor), factor, show_label=False))
+    return tag("span", content, class_="ow-factor")
+
+
+def _has_replicates(trial: Trial) -> bool:
+    """A recipe that is laid out once, such as one with blocks, needs no box for replicates."""
+    if trial.replicates > 1 or not trial.recipe:
+        return True
+    return designs[trial.recipe].replicates != 1
+
+
+def _counted_layout(trial: Trial) -> Layout:
+    """The plots whose levels are counted. Those that the user has lost still count."""
+    if trial.source and not trial.lost:
+        return trial.result.layout
+    return trial.bare.layout
+
+
+def _factor_row(state: State) -> Html | None:
+    trial = state.trial
+    controls = state.shown.controls
+    if "levels" not in controls and "random" not in controls:
+        return None
+    editable = {}
+    if "levels" in controls and not trial.source:
+        editable = dict(trial.levels)
+    layout = _counted_layout(trial)
+
     cards = []
-    for name in dict.fromkeys([*design.factors, *sizes]):
-        count = _count(trial, name, sizes.get(name) or layout.counts[name], name in sizes)
-        outer = design.nesting.get(name) and tag("span", f"per {design.nesting[name][-1]}", class_="ow-quiet")
-        has_role = "random" in controls and name in design.factors
-        role = has_role and ui.radio("random", name, _ROLES, design.is_random(name), name, show_label=False)
-        cards.append(tag("span", count, outer or None, role, class_="ow-factor"))
-    usual = designs[trial.recipe].replicates if trial.recipe else 0
-    if sizes and (usual != 1 or trial.replicates > 1):
+    for factor in dict.fromkeys([*trial.design.factors, *editable]):
+        if factor in editable:
+            label = f"Levels of {factor}"
+            count = ui.number("levels", factor, editable[factor], factor, min=1, step=1, aria_label=label)
+        else:
+            count = _fixed_count(trial, factor, layout.counts[factor])
+        cards.append(_factor_card(state, factor, count))
+
+    if editable and _has_replicates(trial):
         box = ui.number("replicates", "replicates", trial.replicates, min=1, step=1)
         cards.append(tag("span", box, class_="ow-factor"))
-    if (
-        trial.source
-        and trial.source.bundled
-        and {"levels", "data"} <= set(controls)
-        and (trial.recipe or layout.complete)
-    ):
-        cards.append(
-            ui.button("data", "other sizes", "simulated", class_="ow-link", title="Change to simulated data")
-        )
+    can_unlock = "levels" in controls and "data" in controls
+    if trial.dataset and can_unlock and (trial.recipe or layout.complete):
+        hint = "Change to simulated data"
+        cards.append(ui.button("data", "other sizes", "simulated", class_="ow-link", title=hint))
     return ui.row(cards)
 
 
-def _terms(design: Design) -> Html | None:
+def _term_switches(design: Design) -> Html | None:
     """Switches for the interactions and unit terms that no factor's switch stands for."""
-    own = set(map(design.own_term, design.unit_factors)) | set(design.factors)
-    free = [
-        name
-        for name, term in design.terms.items()
-        if name not in own and (name in design.unit_terms or not set(term) & set(design.random))
-    ]
-    return (
-        ui.row([ui.radio("random", name, _ROLES, design.is_random(name), name) for name in free])
-        if free
-        else None
-    )
+    has_a_switch = {design.own_term(factor) for factor in design.unit_factors} | set(design.factors)
+    switches = []
+    for name, factors in design.terms.items():
+        # An interaction with a random factor is random, and cannot be made otherwise.
+        must_be_random = name not in design.unit_terms and not set(factors).isdisjoint(design.random)
+        if name not in has_a_switch and not must_be_random:
+            switches.append(ui.radio("random", name, _ROLES, design.is_random(name), name))
+    if not switches:
+        return None
+    return ui.row(switches)
 
 
-def _options(state: State, folded: bool) -> Html:
-    trial, controls = state.trial, state.shown.controls
-    design = trial.design
-    switches: list[object] = []
+def _model_switches(state: State) -> Html | None:
+    trial = state.trial
+    controls = state.shown.controls
+    switches = []
     if "restricted" in controls:
         models = {False: "unrestricted", True: "restricted"}
-        switches.append(ui.radio("restricted", "Mixed model", models, design.restricted))
-    if "pooled" in controls and (trial.pooled is not None or trial.ground.apart):
+        switches.append(ui.radio("restricted", "Mixed model", models, trial.design.restricted))
+    if "pooled" in controls and (not trial.is_pooled or trial.bare.separated_units):
         ways = {True: "pooled", False: "separate"}
-        switches.append(ui.radio("pooled", "Block interactions", ways, trial.pooled is None))
+        switches.append(ui.radio("pooled", "Block interactions", ways, trial.is_pooled))
     if "quasi" in controls:
         rules = {"satterthwaite": "Satterthwaite", "ames-webster": "Ames–Webster"}
         switches.append(ui.radio("quasi", "Quasi-F", ["sum", "difference"], trial.quasi))
         switches.append(ui.radio("df", "Its df", rules, trial.df))
-    formulas = "formulas" in controls and ui.form(
-        "formulas",
-        ui.text("treatments", "Treatments", design.treatments, size=28),
-        ui.text("units", "Units", design.units, size=28),
-        submit="Apply",
-    )
-    files = "save" in controls and ui.row(
-        ui.download("save", "Save to a file"), ui.upload("load", "Load a file", ".json")
-    )
-    terms = folded and "random" in controls and _terms(design)
-    content = join(bool(switches) and ui.row(switches), terms, formulas, files)
-    return tag("div", content, class_="ow-card") if folded else content
+    if not switches:
+        return None
+    return ui.row(switches)
+
+
+def _options(state: State, folds: bool) -> Html | None:
+    if folds and not state.options_open:
+        return None
+    design = state.design
+    controls = state.shown.controls
+    rows = [_model_switches(state)]
+    if folds and "random" in controls:
+        rows.append(_term_switches(design))
+    if "formulas" in controls:
+        treatments = ui.text("treatments", "Treatments", design.treatments, size=28)
+        units = ui.text("units", "Units", design.units, size=28)
+        rows.append(ui.form("formulas", treatments, units, submit="Apply"))
+    if "save" in controls:
+        rows.append(ui.row(ui.download("save", "Save to a file"), ui.upload("load", "Load a file", ".json")))
+    if folds:
+        return tag("div", rows, class_="ow-card")
+    return join(rows)
 
 
 def bar(state: State) -> dict[str, object]:
     """The regions above the table."""
-    controls = state.shown.controls
-    folds = sum(name in controls for name in _OPTIONS) > _FEW
-    forms = {False: "numbers", True: "symbols"}
-    top = join(
-        "design" in controls and _design(state),
-        "data" in controls and _data(state),
-        "symbols" in controls
-        and ui.radio("symbols", "Coefficients", forms, state.symbolic, show_label=not folds),
-        folds
-        and ui.button(
-            "options", "Options", aria_expanded=str(state.options_open).lower(), class_="ow-button ow-options"
-        ),
-    )
+    options = [name for name in _OPTIONS if name in state.shown.controls]
+    folds = len(options) > _MOST_UNFOLDED
     return {
-        "choices": bool(top) and ui.row(top),
-        "factors": ("levels" in controls or "random" in controls) and _factors(state),
-        "options": (state.options_open or not folds) and _options(state, folds),
+        "choices": _top_row(state, folds),
+        "factors": _factor_row(state),
+        "options": _options(state, folds),
     }

@@ -5,54 +5,88 @@ from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.markup import Html, tag
 from obswidgets.display.structure.reading import Reading
 from obswidgets.table import Cell, Table, format_f, format_p
+from obswidgets.widgets.explorer.choices import recipe_on_show
 from obswidgets.widgets.explorer.scene import Scene
-from obswidgets.widgets.explorer.views.analysis import data_words
-from obswidgets.widgets.explorer.views.bar import recipe_on_show
+from obswidgets.widgets.explorer.views.caption import data_words
+
+_ALIGNMENT = {
+    "stratum": "l",
+    "source": "l",
+    "df": "r",
+    "E(MS)": "l",
+    "MS": "r",
+    "F": "r",
+    "p": "r",
+    "against": "l",
+}
 
 
 def heading(scene: Scene) -> Html:
-    design, recipe = scene.design, recipe_on_show(scene.trial)
-    formulas = ("treatments", design.treatments), ("units", design.units)
+    """The design, its formulas and its data."""
+    trial = scene.trial
+    recipe = recipe_on_show(trial)
+    title = "Design"
+    if recipe:
+        title = designs[recipe].title
+    formulas = []
+    if trial.design.treatments:
+        formulas += [", treatments ", tag("code", trial.design.treatments)]
+    if trial.design.units:
+        formulas += [", units ", tag("code", trial.design.units)]
+    sentences = [data_words(trial)]
     # What was done to the data, such as rows left out. Simulated data have said so already.
-    done = scene.fit.sample.notes if scene.trial.numbers == "real" else []
-    return tag(
-        "p",
-        tag("b", designs[recipe].title if recipe else "Design"),
-        [[f", {what} ", tag("code", formula)] for what, formula in formulas if formula],
-        " ".join([".", data_words(scene.trial), *done]),
-    )
+    if trial.numbers == "real":
+        sentences += trial.require_fit().sample.notes
+    return tag("p", tag("b", title), formulas, ". " + " ".join(sentences))
+
+
+def main_table(scene: Scene) -> object:
+    """What stands for the live table, or for the diagram if there is no table."""
+    if scene.shown.has_table:
+        if scene.reading:
+            return lines_table(scene.reading, scene.shown.parts)
+        return scene.fit
+    if "diagram" in scene.shown.parts:
+        return strata_table(scene)
+    return None
 
 
 def strata_table(scene: Scene) -> Table:
     """What the diagram says."""
-    rows = [
-        [
-            scene.words[s.name],
-            f"{s.partition.count:,}",
-            " and ".join(scene.words[name] for name in s.parents if name in scene.words),
-            f"{s.df:,}",
-        ]
-        for s in scene.trial.strata
-    ]
+    rows = []
+    for stratum in scene.trial.strata:
+        parents = [scene.words[name] for name in stratum.parents if name in scene.words]
+        units = f"{stratum.partition.count:,}"
+        rows.append([scene.words[stratum.name], units, " and ".join(parents), f"{stratum.df:,}"])
     return Table(["stratum", "units", "within", "df"], rows, "lrlr")
 
 
+def _label_columns(reading: Reading) -> dict[str, list[Cell]]:
+    """A stratum is named on its first line only."""
+    columns: dict[str, list[Cell]] = {"stratum": [], "source": [], "df": []}
+    for (stratum, source, df), line in zip(reading.skeleton.line_cells(), reading.lines, strict=True):
+        if stratum:
+            stratum = reading.units(line.stratum)
+        if source == RESIDUAL:
+            source = "error"
+        columns["stratum"].append(stratum)
+        columns["source"].append(source)
+        columns["df"].append(df)
+    return columns
+
+
 def lines_table(reading: Reading, parts: tuple[str, ...]) -> Table:
-    skeleton, numbers = reading.skeleton, reading.numbers
-    header: list[Cell] = ["stratum", "source", "df"]
-    rows: list[list[Cell]] = [
-        [stratum and reading.units(line.stratum), "error" if source == RESIDUAL else source, df]
-        for (stratum, source, df), line in zip(skeleton.line_cells(), reading.lines, strict=True)
-    ]
-    columns: dict[str, list[Cell]] = {}
+    columns = _label_columns(reading)
+    legend = []
     if "ems" in parts:
         columns["E(MS)"] = [reading.notation.ems(line, reading.symbolic) for line in reading.lines]
-    if "tests" in parts and numbers:
-        columns["MS"] = list(reading.mean_squares)
-        columns |= {"F": list(map(format_f, numbers["F"])), "p": list(map(format_p, numbers["p"]))}
+        legend.append(reading.notation.legend(reading.symbolic))
     if "tests" in parts:
-        columns["against"] = list(map(reading.against, range(len(rows))))
-    rows = [[*row, *(cells[i] for cells in columns.values())] for i, row in enumerate(rows)]
-    align = "llr" + "".join("r" if name in ("MS", "F", "p") else "l" for name in columns)
-    legend = [reading.notation.legend(reading.symbolic)] if "ems" in parts else []
-    return Table([*header, *columns], rows, align, notes=legend, rules=skeleton.stratum_rules())
+        if reading.numbers:
+            columns["MS"] = list(reading.mean_squares)
+            columns["F"] = [format_f(value) for value in reading.numbers["F"]]
+            columns["p"] = [format_p(value) for value in reading.numbers["p"]]
+        columns["against"] = [reading.against(place) for place in range(len(reading.lines))]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    align = "".join(_ALIGNMENT[name] for name in columns)
+    return Table(list(columns), rows, align, notes=legend, rules=reading.skeleton.stratum_rules())

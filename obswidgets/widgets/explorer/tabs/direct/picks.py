@@ -9,76 +9,110 @@ from typing import Any
 
 from obswidgets.analysis.inference.contrast_text import MOST_CONTRASTS, quoted
 from obswidgets.analysis.inference.polynomials import degree_names, scores_of
-from obswidgets.errors import ObsError, listing
+from obswidgets.errors import ObsError
 from obswidgets.exercises.papers import printed
-from obswidgets.widgets.explorer.tabs.direct.common import treatment_levels
+from obswidgets.widgets.explorer import notes
+from obswidgets.widgets.explorer.tabs.direct.state import treatment_levels
 from obswidgets.widgets.explorer.trial import Trial
 
+# A factor with more levels than this has too many pairs to list.
 _MOST_PAIRED = 9
-_UNADJUSTED = "No p value here allows for the number of comparisons."
+_HIGHEST_DEGREE = 4
 
 
 @dataclass(frozen=True)
 class Pick:
+    """An entry of the Contrasts menu. With no `text` it stands for the factorial terms."""
+
     label: str
     text: str = ""
     caution: str = ""
 
 
 def _differences(factor: str, pairs: Iterable[tuple[Any, Any]]) -> str:
-    return "\n".join(
-        f"{quoted(f'{a} − {b}')} = {quoted(factor)}({quoted(a)}: 1, {quoted(b)}: -1)" for a, b in pairs
-    )
+    lines = []
+    for first, second in pairs:
+        name = quoted(f"{first} − {second}")
+        lines.append(f"{name} = {quoted(factor)}({quoted(first)}: 1, {quoted(second)}: -1)")
+    return "\n".join(lines)
+
+
+def _all_pairs(factor: str, levels: Sequence[Any]) -> Pick:
+    caution = ""
+    if len(levels) > 2:
+        caution = notes.unadjusted_p_values(factor)
+    return Pick(f"{factor}: all pairs", _differences(factor, combinations(levels, 2)), caution)
+
+
+def _against_first(factor: str, levels: Sequence[Any]) -> Pick:
+    first = levels[0]
+    others = levels[1 : MOST_CONTRASTS + 1]
+    which = "each"
+    if len(others) < len(levels) - 1:
+        which = f"the next {len(others)}"
+    text = _differences(factor, [(level, first) for level in others])
+    return Pick(f"{factor}: {which} against {first}", text, notes.unadjusted_p_values(factor))
+
+
+def _polynomials(factor: str, levels: Sequence[Any]) -> Pick:
+    """Refused if the levels are not amounts."""
+    amounts = [f"{score:g}" for score in scores_of(factor, levels)]
+    degrees = degree_names(min(len(levels) - 1, _HIGHEST_DEGREE))
+    text = "\n".join(f"{degree} = {quoted(factor)}({degree})" for degree in degrees)
+    return Pick(f"{factor}: polynomials", text, notes.levels_as_amounts(factor, amounts))
 
 
 def _of_factor(factor: str, levels: Sequence[Any]) -> dict[str, Pick]:
-    picks = {}
+    found = {}
     if len(levels) <= _MOST_PAIRED:
-        text = _differences(factor, combinations(levels, 2))
-        picks[f"pairs/{factor}"] = Pick(f"{factor}: all pairs", text, _UNADJUSTED * (len(levels) > 2))
+        found[f"pairs/{factor}"] = _all_pairs(factor, levels)
     if len(levels) > 2:
-        others = levels[1 : MOST_CONTRASTS + 1]
-        label = f"{factor}: {'each' if len(others) == len(levels) - 1 else f'the next {len(others)}'}"
-        text = _differences(factor, [(level, levels[0]) for level in others])
-        picks[f"first/{factor}"] = Pick(f"{label} against {levels[0]}", text, _UNADJUSTED)
+        found[f"first/{factor}"] = _against_first(factor, levels)
         with suppress(ObsError):
-            doses = listing([f"{score:g}" for score in scores_of(factor, levels)], 6)
-            text = "\n".join(f"{d} = {quoted(factor)}({d})" for d in degree_names(min(len(levels) - 1, 4)))
-            caution = f"This takes {factor} as the amounts {doses}. A trend in mere labels means nothing."
-            picks[f"trend/{factor}"] = Pick(f"{factor}: polynomials", text, caution)
-    return picks
+            found[f"trend/{factor}"] = _polynomials(factor, levels)
+    return found
 
 
-def _published(trial: Trial, factors: Sequence[str]) -> str:
-    """The contrasts that the paper behind a bundled data set tests, if it names any."""
-    contrasts = {}
-    if trial.source and trial.source.bundled:
-        with suppress(ObsError):
-            contrasts = printed(trial.source.name).get("contrasts", {})
+def _weighted(factor: str, weights: Sequence[object]) -> str:
+    """Such as 'nitrogen(1, 0, -1)'."""
+    listed = ", ".join(str(weight) for weight in weights)
+    return f"{quoted(factor)}({listed})"
+
+
+def _published(trial: Trial) -> str:
+    """The contrasts that the paper behind a bundled data set tests, if it names any and they fit."""
+    if not trial.dataset:
+        return ""
+    try:
+        contrasts = printed(trial.dataset).get("contrasts", {})
+    except ObsError:
+        return ""
     lines = []
     for name, facts in contrasts.items():
         weights = {factor: row for factor, row in facts.items() if isinstance(row, list)}
-        if not set(weights) <= set(factors):
+        if not set(weights) <= set(trial.design.treatment_factors):
             return ""
-        product = " * ".join(f"{quoted(f)}({', '.join(map(str, row))})" for f, row in weights.items())
-        root = facts["divide_by_root_of"]
-        lines.append(f"{name} = {product}{f' / sqrt({root})' * (root != 1)}")
+        formula = " * ".join(_weighted(factor, row) for factor, row in weights.items())
+        if facts["divide_by_root_of"] != 1:
+            formula += f" / sqrt({facts['divide_by_root_of']})"
+        lines.append(f"{name} = {formula}")
     return "\n".join(lines)
 
 
 def main_effects(trial: Trial) -> dict[str, list[Any]]:
     """The factors whose levels can be compared by themselves, as a nested factor's cannot."""
     terms = trial.design.treatment_terms.values()
-    return {factor: names for factor, names in treatment_levels(trial).items() if (factor,) in terms}
+    return {factor: levels for factor, levels in treatment_levels(trial).items() if (factor,) in terms}
 
 
 @lru_cache(maxsize=1)
 def picks(trial: Trial) -> dict[str, Pick]:
-    """The first is the one to show at the start."""
-    levels, found = treatment_levels(trial), {}
-    if text := _published(trial, list(levels)):
-        found["paper"] = Pick("The paper's contrasts", text)
+    """The entries of the Contrasts menu. The first is the one to show at the start."""
+    found = {}
+    published = _published(trial)
+    if published:
+        found["paper"] = Pick("The paper's contrasts", published)
     found["terms"] = Pick("Factorial terms")
-    for factor, names in main_effects(trial).items():
-        found |= _of_factor(factor, names)
+    for factor, levels in main_effects(trial).items():
+        found.update(_of_factor(factor, levels))
     return found

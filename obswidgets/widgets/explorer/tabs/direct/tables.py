@@ -1,63 +1,78 @@
 """The direct table beside the classical one."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from obswidgets.analysis.fits.direct import DirectFit
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import listing
 from obswidgets.table import format_column, format_df, format_f, format_p
 from obswidgets.widgets.explorer.scene import Scene
-from obswidgets.widgets.explorer.tabs.direct.common import (
-    TEST_HEADS,
-    Direct,
-    direct_fit,
-    f_cells,
-    grid,
-    remarks,
-)
+from obswidgets.widgets.explorer.tabs.direct.cells import TEST_HEADS, f_cells, grid, remarks, term_lines
+from obswidgets.widgets.explorer.tabs.direct.state import DirectState, direct_fit
 from obswidgets.widgets.shared.page import Regions
 
 
-def _classical(scene: Scene) -> Html:
-    table = scene.fit.table
-    if scene.fit.method == "reml":
+def _classical_cells(line: Any, mean_square: str) -> list[object]:
+    df = format_df(line.df)
+    if line.source == RESIDUAL:
+        return ["error", df, mean_square, "", ""]
+    return [line.source, df, mean_square, format_f(line.F), format_p(line.p) or "no test"]
+
+
+def _classical_table(scene: Scene, classical: Fit) -> Html:
+    if classical.method == "reml":
         return note("The classical analysis of this trial has no lines by stratum.")
-    groups: dict[str, list[list[object]]] = {}
-    for line, ms in zip(table.itertuples(), format_column(table["ms"].tolist()), strict=True):
-        rows, error = groups.setdefault(line.stratum, []), line.source == RESIDUAL
-        test = ["", ""] if error else [format_f(line.F), format_p(line.p) or "no test"]
-        label = "" if rows else scene.label(line.stratum)
-        rows.append([label, "error" if error else line.source, format_df(line.df), ms, *test])
-    heads = "stratum", "source", "df", "MS", "F", "p"
-    return grid("Classical: one stratum at a time", heads, *groups.values(), labels=2)
+    table = classical.table
+    mean_squares = format_column(table["ms"].tolist())
+    by_stratum: dict[str, list[list[object]]] = {}
+    for line, mean_square in zip(table.itertuples(), mean_squares, strict=True):
+        label: object = ""
+        if line.stratum not in by_stratum:
+            by_stratum[line.stratum] = []
+            label = scene.label(line.stratum)
+        by_stratum[line.stratum].append([label, *_classical_cells(line, mean_square)])
+    heads = ["stratum", "source", "df", "MS", "F", "p"]
+    return grid("Classical: one stratum at a time", heads, *by_stratum.values(), labels=2)
 
 
-def _lines(fit: DirectFit) -> pd.DataFrame:
+def _lines_shown(fit: DirectFit) -> pd.DataFrame:
     """A lone term is the Treatments line over again, and is left out."""
-    lone = [s.df for s in fit.sets] == [fit.treatments.df]
-    return fit.table.drop(index=1) if lone else fit.table
+    if len(fit.sets) == 1 and fit.sets[0].df == fit.treatments.df:
+        return fit.table.drop(index=1)
+    return fit.table
 
 
-def _direct(lines: pd.DataFrame) -> Html:
-    rows = [
-        [line.source, format_df(line.df), ss, *f_cells(line)]
-        for line, ss in zip(lines.itertuples(), format_column(lines["ss"].tolist()), strict=True)
-    ]
+def _direct_table(lines: pd.DataFrame) -> Html:
+    sums_of_squares = format_column(lines["ss"].tolist())
+    rows = []
+    for line, ss in zip(lines.itertuples(), sums_of_squares, strict=True):
+        rows.append([line.source, format_df(line.df), ss, *f_cells(line)])
+    treatments, *terms, residual, total = rows
     heads = ["source", "df", "SS", *TEST_HEADS]
-    return grid("Direct: all strata at once", heads, rows[:1], rows[1:-2], rows[-2:])
+    return grid("Direct: all strata at once", heads, [treatments], terms, [residual, total])
 
 
-def _verdict(scene: Scene, fit: DirectFit) -> str:
-    strata = fit.efficiency.groupby("source", sort=False)["stratum"].nunique()
-    if spread := strata.index[strata > 1].tolist():
+def _same_f_ratios(classical: Fit, fit: DirectFit) -> bool:
+    classical_f = dict(zip(classical.table["source"], classical.table["F"], strict=True))
+    lines = term_lines(fit).itertuples()
+    return all(np.isclose(classical_f.get(line.source, np.nan), line.F) for line in lines)
+
+
+def _verdict(classical: Fit, fit: DirectFit) -> str:
+    """How the two tables differ, and why."""
+    strata_per_term = fit.efficiency.groupby("source", sort=False)["stratum"].nunique()
+    split_terms = strata_per_term.index[strata_per_term > 1].tolist()
+    if split_terms:
         return (
-            f"Information on {listing(spread, 4)} lies in several strata. The classical table tests each "
-            "part alone; the direct table weights the parts by their precision, and tests them together."
+            f"Information on {listing(split_terms, 4)} lies in several strata. The classical table tests "
+            "each part alone; the direct table weights the parts by their precision, and tests them together."
         )
-    classical = dict(zip(scene.fit.table["source"], scene.fit.table["F"], strict=True))
-    if all(np.isclose(classical.get(line.source, np.nan), line.F) for line in fit.table[1:-2].itertuples()):
+    if _same_f_ratios(classical, fit):
         return (
             "Each term lies in one stratum, so there is nothing to combine: its F is the same in both tables."
         )
@@ -68,26 +83,28 @@ def _verdict(scene: Scene, fit: DirectFit) -> str:
     )
 
 
-def view(own: Direct, scene: Scene) -> Regions:
-    fit = direct_fit(scene.trial)
-    variances = [
-        tag("span", scene.label(str(name)), f" {value:.4g}") for name, value in fit.stratum_variances.items()
+def _variance_key(scene: Scene, fit: DirectFit) -> list[Html]:
+    variances = []
+    for stratum, variance in fit.stratum_variances.items():
+        variances.append(tag("span", scene.label(str(stratum)), f" {variance:.4g}"))
+    return [
+        tag("p", tag("span", "Stratum variances:", class_="ow-quiet"), variances, class_="ow-direct-key"),
+        note("Each SS is scaled by these, so the residual MS is 1 and F = SS / df."),
     ]
-    legend = tag("p", tag("span", "Stratum variances:", class_="ow-quiet"), variances, class_="ow-direct-key")
-    scaled = note("Each SS is scaled by these, so the residual MS is 1 and F = SS / df.")
-    return {
-        "direct-tables": [
-            tag("p", _verdict(scene, fit)),
-            tag(
-                "div",
-                _classical(scene),
-                tag("div", _direct(_lines(fit)), legend, scaled, class_="ow-direct-side"),
-                class_="ow-row ow-top ow-direct-pair",
-            ),
-            remarks(scene, fit, _lines(fit)),
-        ]
-    }
 
 
-def static(own: Direct, scene: Scene) -> object:
-    return view(own, scene).values()
+def static(own: DirectState, scene: Scene) -> object:
+    classical = scene.require_fit()
+    fit = direct_fit(scene.trial)
+    lines = _lines_shown(fit)
+    direct_side = tag("div", _direct_table(lines), _variance_key(scene, fit), class_="ow-direct-side")
+    return [
+        tag("p", _verdict(classical, fit)),
+        tag("div", _classical_table(scene, classical), direct_side, class_="ow-row ow-top ow-direct-pair"),
+        remarks(scene, fit, lines),
+    ]
+
+
+def view(own: DirectState, scene: Scene) -> Regions:
+    """This pane has no controls, so it is the same live as without a kernel."""
+    return {"direct-tables": static(own, scene)}

@@ -1,21 +1,21 @@
 """The Lost plots tab: the analysis before and after, with the exact one beside REML."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 from obswidgets.analysis.anova import anova
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.inference.difference import Difference
 from obswidgets.display.markup import Html, note, scrolling, tag
-from obswidgets.errors import ObsError, counted, listing
+from obswidgets.errors import ObsError, counted
 from obswidgets.table import format_df, format_f, format_number, format_p
+from obswidgets.widgets.explorer import notes
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.base import Tab
-from obswidgets.widgets.explorer.tabs.means import pair
+from obswidgets.widgets.explorer.tabs.means import pair, pair_view
 from obswidgets.widgets.explorer.tabs.means.difference_view import on_scale, title
 from obswidgets.widgets.explorer.tabs.means.pair import Choice
 from obswidgets.widgets.explorer.tabs.means.tab import MeansTab
@@ -24,19 +24,33 @@ from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Regions
 
-_BEFORE, _AFTER, _EXACT = "Before", "After", "Exact strata alone"
+# The columns of the table.
+_BEFORE = "Before"
+_AFTER = "After"
+_EXACT = "Exact strata alone"
+
+_METHODS = {"anova": "ANOVA", "reml": "REML"}
 _MOST_BUTTONS = 8
-Row = tuple[object, list[object]]
+# A p value is marked when the loss takes it across this level.
+_ALPHA = 0.05
+# `format_p` writes a smaller p value as a bound, which takes no equals sign.
+_SMALLEST_P = 0.0001
+
+
+class _Row(NamedTuple):
+    name: object
+    # One for each fit.
+    cells: list[object]
 
 
 @lru_cache(maxsize=1)
 def _fits(trial: Trial) -> dict[str, Fit]:
-    fits = (
-        {_BEFORE: replace(trial, lost=frozenset()).fit, _AFTER: trial.fit}
-        if trial.lost
-        else {_BEFORE: trial.fit}
-    )
-    if trial.fit.method == "reml":
+    """The fit for each column of the table."""
+    fit = trial.require_fit("Lost plots")
+    fits = {_BEFORE: fit}
+    if trial.lost:
+        fits = {_BEFORE: trial.restored().require_fit(), _AFTER: fit}
+    if fit.method == "reml":
         # Type III, so that both columns test the same hypotheses.
         with suppress(ObsError):
             fits[_EXACT] = anova(
@@ -49,152 +63,191 @@ def _quiet(text: str) -> Html:
     return tag("span", text, class_="ow-quiet")
 
 
-def _tests(fit: Fit, term: str) -> list[dict]:
-    return [row for row in fit.table.to_dict("records") if row["source"] == term and not math.isnan(row["p"])]
+def _tests(fit: Fit, term: str) -> list[dict[str, Any]]:
+    """The lines of the table that test a term: one in each stratum that has information on it."""
+    lines = fit.table.to_dict("records")
+    return [line for line in lines if line["source"] == term and not math.isnan(line["p"])]
+
+
+def _p_words(p: float) -> str:
+    if p < _SMALLEST_P:
+        return f"p {format_p(p)}"
+    return f"p = {format_p(p)}"
 
 
 def _test_cell(scene: Scene, fit: Fit, before: Fit, term: str) -> object:
-    tests, was, lines = _tests(fit, term), _tests(before, term), []
+    tests = _tests(fit, term)
+    if not tests:
+        return _quiet("no test")
+    earlier = _tests(before, term)
+    is_comparable = len(tests) == 1 and len(earlier) == 1
+    lines = []
     for test in tests:
-        p = f"p {format_p(test['p'])}" if test["p"] < 0.0001 else f"p = {format_p(test['p'])}"
-        crossed = len(tests) == len(was) == 1 and (test["p"] < 0.05) != (was[0]["p"] < 0.05)
-        where = len(tests) > 1 and _quiet(f" in {scene.words.get(test['stratum'], test['stratum'])}")
         ratio = f"F({format_df(test['df1'])}, {format_df(test['df2'])}) = {format_f(test['F'])}, "
-        lines.append(tag("div", ratio, tag("mark", p, ", across 0.05") if crossed else p, where))
-    return lines or _quiet("no test")
+        p = _p_words(test["p"])
+        if is_comparable and (test["p"] < _ALPHA) != (earlier[0]["p"] < _ALPHA):
+            p = tag("mark", p, f", across {_ALPHA}")
+        where = None
+        if len(tests) > 1:
+            where = _quiet(f" in {scene.name_of(test['stratum'])}")
+        lines.append(tag("div", ratio, p, where))
+    return lines
 
 
 def _variance_cell(fit: Fit, term: str) -> object:
-    with suppress(ObsError):
-        if text := format_number(fit.components["estimate"].get(term, math.nan)):
-            return text
-    return _quiet("no estimate")
+    try:
+        estimate = fit.components["estimate"].get(term, math.nan)
+    except ObsError:
+        estimate = math.nan
+    return format_number(estimate) or _quiet("no estimate")
 
 
-def _difference(choice: Choice, fit: Fit) -> Difference:
+def _difference(choice: Choice | None, fit: Fit) -> Difference:
+    if choice is None:
+        return Difference()
     try:
         return pair.difference(choice, fit)
     except ObsError as error:
         return Difference(reason=str(error))
 
 
-def _difference_rows(choice: Choice, fits: list[Fit]) -> list[Row]:
-    found = [_difference(choice, fit) for fit in fits]
+def _estimate_cell(difference: Difference) -> object:
+    (text,) = on_scale(difference, difference.estimate)
+    return text or _quiet("no estimate")
 
-    def cells(text: Callable[[Difference], object]) -> list[object]:
-        return ["" if one.reason else text(one) for one in found]
 
-    def interval(one: Difference) -> object:
-        kind = " exact" if one.exact else " approximate"
-        return [" to ".join(on_scale(one, one.lower, one.upper)), _quiet(kind)]
+def _error_cell(difference: Difference) -> object:
+    if difference.reason:
+        return ""
+    return f"{format_number(difference.se)} on {format_df(difference.df)} df"
 
+
+def _interval_cell(difference: Difference) -> object:
+    if difference.reason:
+        return ""
+    lower, upper = on_scale(difference, difference.lower, difference.upper)
+    if difference.exact:
+        return [f"{lower} to {upper}", _quiet(" exact")]
+    return [f"{lower} to {upper}", _quiet(" approximate")]
+
+
+def _difference_rows(choice: Choice, fits: list[Fit]) -> list[_Row]:
+    differences = [_difference(choice, fit) for fit in fits]
     return [
-        ("estimate", [on_scale(one, one.estimate)[0] or _quiet("no estimate") for one in found]),
-        ("standard error", cells(lambda one: f"{format_number(one.se)} on {format_df(one.df)} df")),
-        ("95% interval", cells(interval)),
+        _Row("estimate", [_estimate_cell(difference) for difference in differences]),
+        _Row("standard error", [_error_cell(difference) for difference in differences]),
+        _Row("95% interval", [_interval_cell(difference) for difference in differences]),
     ]
 
 
-def _comparison(scene: Scene, choice: Choice | None, named: dict[str, Fit]) -> Html:
-    fits, before = list(named.values()), named[_BEFORE]
+def _section(heading: str, rows: list[_Row]) -> Html | None:
+    if not rows:
+        return None
+    lines = []
+    if heading:
+        columns = 1 + len(rows[0].cells)
+        lines.append(tag("tr", tag("th", heading, scope="rowgroup", colspan=columns)))
+    for row in rows:
+        cells = [tag("td", cell) for cell in row.cells]
+        lines.append(tag("tr", tag("th", row.name, scope="row"), cells))
+    return tag("tbody", lines)
 
-    methods = [
-        f"{'REML' if fit.method == 'reml' else 'ANOVA'} of {counted(fit.layout.plots, 'plot')}"
-        for fit in fits
+
+def _comparison(scene: Scene, choice: Choice | None, columns: dict[str, Fit]) -> Html:
+    fits = list(columns.values())
+    before = columns[_BEFORE]
+    methods: list[object] = [f"{_METHODS[fit.method]} of {counted(fit.layout.plots, 'plot')}" for fit in fits]
+    tests = []
+    for term in [*before.terms.fixed_treatments, *before.design.covariates]:
+        tests.append(_Row(term, [_test_cell(scene, fit, before, term) for fit in fits]))
+    variances = []
+    for term in before.terms.random:
+        variances.append(_Row(scene.label(term), [_variance_cell(fit, term) for fit in fits]))
+
+    sections = [
+        _section("", [_Row("method", methods)]),
+        _section("Tests", tests),
+        _section("Variances", variances),
     ]
-    tested = [*before.terms.fixed_treatments, *before.design.covariates]
-    sections: dict[str, list[Row]] = {
-        "": [("method", [*methods])],
-        "Tests": [(term, [_test_cell(scene, fit, before, term) for fit in fits]) for term in tested],
-        "Variances": [
-            (scene.label(term), [_variance_cell(fit, term) for fit in fits]) for term in before.terms.random
-        ],
-    }
     if choice:
-        sections[title(choice)] = _difference_rows(choice, fits)
-    bodies = [
-        tag(
-            "tbody",
-            bool(heading) and tag("tr", tag("th", heading, scope="rowgroup", colspan=len(fits) + 1)),
-            [tag("tr", tag("th", name, scope="row"), [tag("td", c) for c in cells]) for name, cells in rows],
-        )
-        for heading, rows in sections.items()
-        if rows
-    ]
-    head = tag("tr", tag("td"), [tag("th", name, scope="col") for name in named])
-    return tag("table", tag("thead", head), bodies, class_="ow-plain ow-after")
+        sections.append(_section(title(choice), _difference_rows(choice, fits)))
+    head = tag("tr", tag("td"), [tag("th", name, scope="col") for name in columns])
+    return tag("table", tag("thead", head), sections, class_="ow-plain ow-after")
 
 
-def _remarks(scene: Scene, fits: dict[str, Fit]) -> list[Html]:
+def _remarks(scene: Scene, fits: dict[str, Fit]) -> Html | None:
+    fit = scene.require_fit()
     remarks = []
-    if scene.fit.method == "reml":
-        remarks.append(
-            "The block structure is not orthogonal, so REML weights the plots by estimated variances. Its "
-            "tests are of type III, and their df are approximate."
-        )
+    if fit.method == "reml":
+        remarks.append(notes.weighted_by_reml())
     elif _AFTER in fits:
-        remarks.append("What is left is still orthogonal, so the classical analysis holds.")
+        remarks.append(notes.still_orthogonal())
     if _EXACT in fits and len(fits[_EXACT].table):
-        strata = listing(scene.words.get(name, name) for name in fits[_EXACT].table["stratum"].unique())
-        remarks.append(
-            f"The last column uses only the comparisons among {strata} (Christensen, section 11.3). "
-            "Its type III tests are exact, and it is silent on the rest."
-        )
+        strata = fits[_EXACT].table["stratum"].unique()
+        remarks.append(notes.exact_strata_alone([scene.name_of(stratum) for stratum in strata]))
     for factor in scene.design.treatment_factors:
-        left = scene.fit.layout.levels[factor].tolist()
-        if gone := [x for x in fits[_BEFORE].layout.levels[factor].tolist() if x not in left]:
-            remarks.append(
-                f"No plot of {factor} {listing(gone)} is left, so the tests concern the other levels."
-            )
-    return [note(" ".join(remarks))] * bool(remarks)
+        at_first = fits[_BEFORE].layout.levels[factor].tolist()
+        left = fit.layout.levels[factor].tolist()
+        gone = [level for level in at_first if level not in left]
+        if gone:
+            remarks.append(notes.levels_lost(factor, gone))
+    if not remarks:
+        return None
+    return note(" ".join(remarks))
 
 
-def _restorers(scene: Scene) -> object:
-    lost, layout = sorted(scene.trial.lost_plots), scene.layout
+def _restore_buttons(scene: Scene) -> Html | None:
+    lost = sorted(scene.trial.lost_plots)
+    if not lost:
+        return None
+    layout = scene.layout
     codes = {factor: layout.codes(factor) for factor in layout.design.factors}
-    buttons = [
-        ui.button("lose", f"Bring back {layout.describe(codes, row) or f'plot {row + 1}'}", row)
-        for row in lost[:_MOST_BUTTONS]
-    ]
-    return bool(lost) and ui.row(buttons)
+    buttons = []
+    for plot in lost[:_MOST_BUTTONS]:
+        name = layout.describe(codes, plot) or f"plot {plot + 1}"
+        buttons.append(ui.button("lose", f"Bring back {name}", plot))
+    return ui.row(buttons)
 
 
-def _watched(scene: Scene) -> tuple[dict[str, Fit], Choice | None, Difference]:
-    """The fits, and the Means tab's pair as it stood before any loss."""
-    scene.require_fit("Lost plots")
-    fits = _fits(scene.trial)
+def _watched_pair(scene: Scene, before: Fit) -> Choice | None:
+    """The Means tab's pair, as it stood before any loss."""
     # With no fixed treatments there is no pair, but there are variances to watch.
-    if not pair.tables_of(fits[_BEFORE]):
-        return fits, None, Difference()
-    choice = pair.settled(scene.state.tabs.get(MeansTab.name, MeansTab.initial), fits[_BEFORE])
-    return fits, choice, _difference(choice, fits[_BEFORE])
+    if not pair.tables_of(before):
+        return None
+    return pair.settled(MeansTab().state_in(scene.state), before)
 
 
 class LostTab(Tab[None]):
-    name, label, initial = "lost", "Lost plots", None
+    name = "lost"
+    label = "Lost plots"
+    initial = None
 
     def update(self, own: None, action: Action, scene: Scene) -> State:
-        scene.require_fit("Lost plots")
-        choice = scene.state.tabs.get(MeansTab.name, MeansTab.initial)
         before = _fits(scene.trial)[_BEFORE]
-        return scene.state.with_tab(MeansTab.name, pair.chosen(choice, action, scene, before))
+        choice = pair.chosen(MeansTab().state_in(scene.state), action, scene, before)
+        return scene.state.with_tab(MeansTab.name, choice)
 
     def static(self, own: None, scene: Scene) -> object:
-        fits, choice, _ = _watched(scene)
+        fits = _fits(scene.trial)
+        choice = _watched_pair(scene, fits[_BEFORE])
         return [_comparison(scene, choice, fits), _remarks(scene, fits)]
 
     def view(self, own: None, scene: Scene) -> Regions:
-        fits, choice, found = _watched(scene)
+        fits = _fits(scene.trial)
         before = fits[_BEFORE]
+        choice = _watched_pair(scene, before)
+        choosers = None
+        if choice:
+            choosers = ui.row(pair_view.term_chooser(choice, before), pair_view.pair_chooser(choice, before))
         hint = tag(
             "span", "Click a plot to lose it, and again to bring it back; or use the arrow keys and Enter."
         )
         return {
-            "lost-pair": choice and ui.row(pair.term_chooser(choice, before), pair.chooser(choice, before)),
-            "lost-field": pair.pair_field(choice, scene, found, hint, "lose"),
+            "lost-pair": choosers,
+            "lost-field": pair_view.pair_field(choice, scene, _difference(choice, before), hint, "lose"),
             "lost-table": [
                 scrolling("Before and after", _comparison(scene, choice, fits)),
                 _remarks(scene, fits),
             ],
-            "lost-restore": _restorers(scene),
+            "lost-restore": _restore_buttons(scene),
         }
