@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from obswidgets.errors import ObsError, require_choice
 
-T = TypeVar("T")
+Choice = TypeVar("Choice")
+
+# Refuses NaN, infinity, and whole numbers too large to be a float.
+_LARGEST_NUMBER = 1e300
 
 
 @dataclass(frozen=True)
@@ -29,11 +32,13 @@ class Action:
     def number(self, what: str, low: float = -math.inf, high: float = math.inf) -> float:
         """The value as a finite number within bounds."""
         value = self.value
-        if isinstance(value, bool) or not isinstance(value, int | float) or not -1e300 < value < 1e300:
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if not is_number or not abs(value) < _LARGEST_NUMBER:
             raise ObsError(f"{what} must be a number. Type one in the box.")
-        if not low <= value <= high:
-            bound = f"at least {low:,.10g}" if value < low else f"at most {high:,.10g}"
-            raise ObsError(f"{what} must be {bound}, not {value:,.10g}.")
+        if value < low:
+            raise ObsError(f"{what} must be at least {low:,.10g}, not {value:,.10g}.")
+        if value > high:
+            raise ObsError(f"{what} must be at most {high:,.10g}, not {value:,.10g}.")
         return float(value)
 
     def integer(self, what: str, low: float = -math.inf, high: float = math.inf) -> int:
@@ -43,7 +48,7 @@ class Action:
             raise ObsError(f"{what} must be a whole number, not {value:g}.")
         return int(value)
 
-    def choice(self, choices: Iterable[T]) -> T:
+    def choice(self, choices: Iterable[Choice]) -> Choice:
         """The value, which must be one of the choices."""
         require_choice(self.name, self.value, choices)
-        return self.value
+        return cast(Choice, self.value)

@@ -2,38 +2,61 @@
 
 import threading
 import traceback
-from pathlib import Path
-from typing import Any, Generic, TypeVar
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 import anywidget
 import traitlets
 from IPython.display import display
 
-from obswidgets import limits
 from obswidgets.display.markup import join, tag
-from obswidgets.display.offline import library, vega_source
-from obswidgets.display.palette import COLOURS
+from obswidgets.display.offline import library
 from obswidgets.errors import ObsError
+from obswidgets.widgets.shared import assets
 from obswidgets.widgets.shared.actions import Action, File
+from obswidgets.widgets.shared.messages import (
+    ActionRequest,
+    Failure,
+    FileReply,
+    LibraryReply,
+    Page,
+    PageReply,
+    Patch,
+    ProgressReply,
+    Reply,
+    Request,
+    UploadRequest,
+)
 from obswidgets.widgets.shared.page import Regions, changes, flatten
+from obswidgets.widgets.shared.uploads import Upload
 from obswidgets.widgets.shared.work import Cancelled, Work
 
 State = TypeVar("State")
+Buffers: TypeAlias = Sequence[bytes | memoryview]
 
-_HERE = Path(__file__).parent
-_VIEW = "application/vnd.jupyter.widget-view+json"
-
-
-def _script() -> str:
-    files = [_HERE / "front" / f"{name}.js" for name in ("morph", "link", "charts", "inputs", "widget")]
-    return "\n".join([vega_source("draw.js"), *(file.read_text(encoding="utf-8") for file in files)])
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
-def _styles() -> str:
-    """The shared style sheets, then every other one under widgets/."""
-    files = sorted(_HERE.parent.rglob("*.css"), key=lambda file: (file.parent.name != "front", file))
-    colours = "".join(f"--ow-colour-{i}:{colour};" for i, colour in enumerate(COLOURS))
-    return "\n".join([f".ow{{{colours}}}", *(file.read_text(encoding="utf-8") for file in files)])
+@dataclass(frozen=True)
+class _Step(Generic[State]):
+    """A new state, with the parts of the page that show it."""
+
+    state: State
+    parts: dict[str, str]
+
+
+def _failure(error: BaseException) -> Failure:
+    """What the page says of the exception that ended an action."""
+    if isinstance(error, Cancelled):
+        return Failure(text="Cancelled. Nothing was changed.")
+    if isinstance(error, ObsError):
+        return Failure(text=str(error))
+    return Failure(
+        text=f"This is a fault in obswidgets, not in your input. Nothing was changed. {error!r}",
+        trace="".join(traceback.format_exception(error)),
+    )
 
 
 class Widget(anywidget.AnyWidget, Generic[State]):
@@ -41,19 +64,19 @@ class Widget(anywidget.AnyWidget, Generic[State]):
 
     title = "widget"
 
-    _esm = _script()
-    _css = _styles()
+    _esm = assets.script()
+    _css = assets.styles()
     # `_page` is changed in place, which sends nothing: a reloaded page reads it, a live one gets `_patch`.
-    _page = traitlets.Dict().tag(sync=True)
-    _patch = traitlets.Dict().tag(sync=True)
+    _page = cast(Page, traitlets.Dict().tag(sync=True))
+    _patch = cast(Patch, traitlets.Dict().tag(sync=True))
 
     def __init__(self, state: State) -> None:
         self._state = state
         self._lock = threading.RLock()
-        self._work: Work | None = None
-        self._chunks: list[bytes] = []
+        self._work: Work[_Step[State] | File | None] | None = None
+        self._arriving = Upload()
         parts = flatten(self.view(state))
-        super().__init__(_page={"version": 0, "title": self.title, "parts": parts, "error": None})
+        super().__init__(_page=Page(version=0, title=self.title, parts=parts, error=None))
         self.on_msg(self._receive)
 
     def update(self, state: State, action: Action) -> State:
@@ -74,97 +97,150 @@ class Widget(anywidget.AnyWidget, Generic[State]):
 
     @property
     def state(self) -> State:
+        """Everything that has been chosen in the widget. An action replaces it, and never changes it.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> ow.quiz("split-plot", kinds="df", seed=1).state.title
+        'Quiz 1'
+        """
         return self._state
 
     @property
     def error(self) -> str:
-        """The message on show, if the last action failed."""
-        return (self._page["error"] or {}).get("text", "")
+        """The message on show if the last action failed, and otherwise an empty string.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> quiz = ow.quiz("split-plot", kinds="df", seed=1)
+        >>> quiz.act("check")
+        >>> quiz.error
+        'Give an answer first, or take a hint.'
+        """
+        failure = self._page["error"]
+        if failure is None:
+            return ""
+        return failure["text"]
 
     @property
     def html(self) -> str:
-        """All the HTML on show."""
+        """All the HTML on show.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> "Fill in the degrees of freedom" in ow.quiz("split-plot", kinds="df", seed=1).html
+        True
+        """
         return "\n".join(part for key, part in self._page["parts"].items() if key.startswith("html/"))
 
     def act(self, name: str, value: object = None, key: object = None) -> None:
-        """Do what a control does. Bad input sets `.error`; any other exception is also raised."""
+        """Do what a control does. Bad input sets `.error`; any other exception is also raised.
+
+        Parameters
+        ----------
+        name : str
+            The control's name.
+        value : object, optional
+            Its new value.
+        key : object, optional
+            Which control is meant, where several have one name.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> quiz = ow.quiz("split-plot", kinds="df", seed=1)
+        >>> quiz.act("student", "Ada")
+        >>> quiz.state.student
+        'Ada'
+        """
         try:
-            outcome: Any = self._step(Action(name, value, key))
+            step = self._step(Action(name, value, key))
+        except ObsError as error:
+            self._finish(error)
         except Exception as error:
-            outcome = error
-        self._finish(outcome)
-        if isinstance(outcome, Exception) and not isinstance(outcome, ObsError):
-            raise outcome
+            self._finish(error)
+            raise
+        else:
+            self._finish(step)
 
-    def _step(self, action: Action) -> tuple[State, dict[str, str]]:
+    def _step(self, action: Action) -> _Step[State]:
         state = self.update(self._state, action)
-        return state, flatten(self.view(state))
+        return _Step(state, flatten(self.view(state)))
 
-    def _finish(self, outcome: Any, ticket: str = "") -> None:
+    def _finish(self, outcome: _Step[State] | File | BaseException | None, ticket: str = "") -> None:
         """Take in a new state, a file or an exception, and answer with one patch."""
         with self._lock:
-            parts, error = self._page["parts"], None
-            if isinstance(outcome, tuple):
-                self._state, parts = outcome
+            page = self._page
+            parts = page["parts"]
+            failure = None
+            if isinstance(outcome, _Step):
+                self._state = outcome.state
+                parts = outcome.parts
             elif isinstance(outcome, File):
-                self.send({"kind": "file", "name": outcome.name, "ticket": ticket}, [outcome.content])
-            elif isinstance(outcome, Cancelled):
-                error = {"text": "Cancelled. Nothing was changed."}
-            elif isinstance(outcome, ObsError):
-                error = {"text": str(outcome)}
-            elif isinstance(outcome, Exception):
-                text = f"This is a fault in obswidgets, not in your input. Nothing was changed. {outcome!r}"
-                error = {"text": text, "trace": "".join(traceback.format_exception(outcome))}
-            changed = changes(self._page["parts"], parts)
-            version = self._page["version"] + 1
-            self._page.update(version=version, parts=parts, error=error)
-            self._patch = {"version": version, "parts": changed, "error": error, "ticket": ticket}
+                self._reply(FileReply(kind="file", name=outcome.name, ticket=ticket), [outcome.content])
+            elif isinstance(outcome, BaseException):
+                failure = _failure(outcome)
+            changed = changes(page["parts"], parts)
+            page.update({"version": page["version"] + 1, "parts": parts, "error": failure})
+            self._patch = Patch(version=page["version"], parts=changed, error=failure, ticket=ticket)
 
-    def _receive(self, _: object, message: dict[str, Any], buffers: list[Any]) -> None:
-        kind = message.get("kind")
-        if kind == "library":
-            self.send({"kind": "library"}, [library().encode("utf-8")])
-        elif kind == "page":
-            self.send({"kind": "page", "page": self._page})
-        elif self._work is not None:
-            self._work.cancel()  # Asked for, or left running by a page that has been reloaded.
-        if kind not in ("act", "download", "upload"):
-            return
-        ticket = message["ticket"]
+    def _reply(self, reply: Reply, buffers: Buffers | None = None) -> None:
+        self.send(reply, buffers)
+
+    def _receive(self, _widget: object, request: Request, buffers: Buffers) -> None:
+        """Every message from the page arrives here."""
+        match request.get("kind"):
+            case "library":
+                self._reply(LibraryReply(kind="library"), [library().encode("utf-8")])
+            case "page":
+                self._reply(PageReply(kind="page", page=self._page))
+            case "cancel":
+                self._cancel_work()
+            case "act" | "download" | "upload":
+                # A page that has been reloaded may have left work running.
+                self._cancel_work()
+                self._start_work(cast(ActionRequest | UploadRequest, request), buffers)
+
+    def _cancel_work(self) -> None:
+        if self._work is not None:
+            self._work.cancel()
+
+    def _start_work(self, request: ActionRequest | UploadRequest, buffers: Buffers) -> None:
+        ticket = request["ticket"]
 
         def report(fraction: float | None, text: str) -> None:
-            self.send({"kind": "progress", "ticket": ticket, "fraction": fraction, "text": text})
+            self._reply(ProgressReply(kind="progress", ticket=ticket, fraction=fraction, text=text))
 
-        self._work = Work(lambda: self._answer(message, buffers), lambda o: self._finish(o, ticket), report)
-        if self._work.start():
+        answer = partial(self._answer, request, buffers)
+        self._work = Work(answer, partial(self._finish, ticket=ticket), report)
+        has_ended = self._work.start()
+        if has_ended:
             self._work = None
         else:
             report(None, "")
 
-    def _answer(self, message: dict[str, Any], buffers: list[Any]) -> Any:
-        name, value, key = message["name"], message.get("value"), message.get("key")
-        if message["kind"] == "download":
-            return self.file(self._state, Action(name, value, key))
-        if message["kind"] == "upload":
-            cure = "Keep only the sheet and the columns that you need."
-            limits.require_within(message["size"], limits.FILE_BYTES, "bytes in the file", cure)
-            if message["offset"] == 0:
-                self._chunks = []
-            self._chunks += map(bytes, buffers)
-            if not message["last"]:
+    def _answer(self, request: ActionRequest | UploadRequest, buffers: Buffers) -> _Step[State] | File | None:
+        """The outcome of a request. It is None while more of an upload is to come."""
+        if request["kind"] == "upload":
+            file = self._arriving.add(request, buffers)
+            if file is None:
                 return None
-            value, self._chunks = File(str(value), b"".join(self._chunks)), []
-            if len(value.content) != message["size"]:
-                raise ObsError(f"Only part of {value.name} arrived. Upload it again.")
-        return self._step(Action(name, value, key))
+            return self._step(Action(request["name"], file, request.get("key")))
+        action = Action(request["name"], request.get("value"), request.get("key"))
+        if request["kind"] == "download":
+            return self.file(self._state, action)
+        return self._step(action)
 
     def __repr__(self) -> str:
         return f"Run this cell to use the {self.title}."
 
-    def _repr_mimebundle_(self, **_: Any) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> Any:
         still = tag("div", join(self.static(self._state)), class_="ow-static tex2jax_ignore mathjax_ignore")
         view = {"version_major": 2, "version_minor": 1, "model_id": self.model_id}
-        return {"text/plain": repr(self), "text/html": str(still), _VIEW: view}
+        return {"text/plain": repr(self), "text/html": str(still), _WIDGET_VIEW: view}
 
     def _ipython_display_(self) -> None:
         # JupyterLab never falls back from a dead widget to its HTML. So the static version is an
@@ -175,8 +251,8 @@ class Widget(anywidget.AnyWidget, Generic[State]):
         display({"text/html": still}, raw=True)
 
     def close(self) -> None:
+        """Stop any work under way, and free the widget."""
         if getattr(self, "comm", None) is not None:
-            if self._work is not None:
-                self._work.cancel()
+            self._cancel_work()
             self.layout.close()
         super().close()

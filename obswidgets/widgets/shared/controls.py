@@ -13,7 +13,12 @@ Options = Mapping[Any, Any] | Iterable[Any]
 
 
 def _json(value: object) -> str | None:
-    return None if value is None else str(value) if type(value) is int else json.dumps(value)
+    if value is None:
+        return None
+    if type(value) is int:
+        # The same text, sooner: a field plan has a number on every plot.
+        return str(value)
+    return json.dumps(value)
 
 
 def acts(name: str, value: object = None, key: object = None) -> dict[str, Any]:
@@ -25,8 +30,11 @@ def acts(name: str, value: object = None, key: object = None) -> dict[str, Any]:
     }
 
 
-def _pairs(options: Options) -> list[tuple[Any, Any]]:
-    return list(options.items()) if isinstance(options, Mapping) else [(o, o) for o in options]
+def _labels(options: Options) -> list[tuple[Any, Any]]:
+    """Each option's value and its label. A value that is merely listed is its own label."""
+    if isinstance(options, Mapping):
+        return list(options.items())
+    return [(option, option) for option in options]
 
 
 def _labelled(label: object, *control: object) -> Html:
@@ -47,43 +55,41 @@ def button(
     name: str, label: object, value: object = None, key: object = None, primary: bool = False, **more: object
 ) -> Html:
     style = classes("ow-button", ow_primary=primary)
-    return tag("button", label, **{"type": "button", "class_": style, **acts(name, value, key), **more})
+    attributes = {"type": "button", "class_": style, **acts(name, value, key), **more}
+    return tag("button", label, **attributes)
 
 
 def select(
     name: str, label: object, options: Options, value: object, key: object = None, **more: object
 ) -> Html:
     """`options` maps values to labels, or lists values. A label that is itself a mapping is a group."""
+    return _labelled(label, tag("select", _menu_items(options, value), **acts(name, key=key), **more))
 
-    def items(options: Options) -> list[Html]:
-        return [
-            tag("optgroup", items(text), label=v)
-            if isinstance(text, Mapping)
-            else tag("option", text, value=json.dumps(v), selected=bool(v == value))
-            for v, text in _pairs(options)
-        ]
 
-    return _labelled(label, tag("select", items(options), **acts(name, key=key), **more))
+def _menu_items(options: Options, chosen: object) -> list[Html]:
+    items = []
+    for option, label in _labels(options):
+        if isinstance(label, Mapping):
+            items.append(tag("optgroup", _menu_items(label, chosen), label=option))
+        else:
+            items.append(tag("option", label, value=json.dumps(option), selected=bool(option == chosen)))
+    return items
 
 
 def radio(
     name: str, label: str, options: Options, value: object, key: object = None, show_label: bool = True
 ) -> Html:
     """A few choices side by side, as one switch."""
-    choices = [
-        tag(
-            "label",
-            tag("input", type="radio", name=f"{name}/{key}", checked=bool(v == value), **acts(name, v, key)),
-            tag("span", text),
-        )
-        for v, text in _pairs(options)
-    ]
-    return tag(
-        "span",
-        show_label and tag("span", label, class_="ow-label", aria_hidden="true"),
-        tag("span", choices, class_="ow-switch", role="radiogroup", aria_label=label),
-        class_="ow-control",
-    )
+    choices = []
+    for option, words in _labels(options):
+        is_chosen = bool(option == value)
+        dot = tag("input", type="radio", name=f"{name}/{key}", checked=is_chosen, **acts(name, option, key))
+        choices.append(tag("label", dot, tag("span", words)))
+    caption = None
+    if show_label:
+        caption = tag("span", label, class_="ow-label", aria_hidden="true")
+    switch = tag("span", choices, class_="ow-switch", role="radiogroup", aria_label=label)
+    return tag("span", caption, switch, class_="ow-control")
 
 
 def checkbox(name: str, label: object, value: bool, key: object = None, **more: object) -> Html:
@@ -107,7 +113,8 @@ def slider(
     shown: str | None = None,
 ) -> Html:
     """Sends while it is dragged, but only the latest value. `shown` is the value as text."""
-    shown = f"{value:g}" if shown is None else shown
+    if shown is None:
+        shown = f"{value:g}"
     ends = {"min": low, "max": high, "step": step}
     track = tag("input", type="range", **ends, value=value, aria_valuetext=shown, **acts(name, key=key))
     return _labelled(label, track, tag("span", shown, class_="ow-value", aria_hidden="true"))
@@ -140,20 +147,23 @@ def download(name: str, label: object, value: object = None, key: object = None)
 
 def tabs(name: str, label: str, options: Options, value: object) -> Html:
     """A row of tabs. Put the chosen tab's content in `panel`."""
-    pairs = _pairs(options)
-    stop = value if any(v == value for v, _ in pairs) else pairs[0][0]
-    buttons = [
-        tag(
+    labels = _labels(options)
+    # The Tab key stops at one tab, the chosen one or else the first. The arrow keys reach the others.
+    tab_stop = value
+    if not any(option == value for option, _ in labels):
+        tab_stop, _ = labels[0]
+    buttons = []
+    for option, words in labels:
+        tab = tag(
             "button",
-            text,
+            words,
             type="button",
             role="tab",
-            aria_selected=str(v == value).lower(),
-            tabindex=0 if v == stop else -1,
-            **acts(name, v),
+            aria_selected=str(option == value).lower(),
+            tabindex=0 if option == tab_stop else -1,
+            **acts(name, option),
         )
-        for v, text in pairs
-    ]
+        buttons.append(tab)
     return tag("div", buttons, class_="ow-tabs", role="tablist", aria_label=label, data_arrows=True)
 
 

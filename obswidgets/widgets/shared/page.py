@@ -36,21 +36,30 @@ def flatten(regions: Regions) -> dict[str, str]:
     parts = {"order": json.dumps(list(regions))}
     for name, content in regions.items():
         if isinstance(content, Plot):
-            plot = {
-                "spec": spec_of(content.chart),
-                "data": list(content.data),
-                "click": content.on_click,
-                "renderer": "canvas" if content.canvas else "svg",
-            }
-            parts[f"plot/{name}"] = json.dumps(plot, allow_nan=False)
-            parts[f"label/{name}"] = content.description
-            for dataset, rows in content.data.items():
-                parts[f"data/{name}/{dataset}"] = rows.to_json(orient="records", double_precision=15)
+            parts.update(_chart_parts(name, content))
         else:
             parts[f"html/{name}"] = str(join(content))
     return parts
 
 
+def _chart_parts(name: str, plot: Plot) -> dict[str, str]:
+    """The rows travel apart from the chart, so that new rows alone do not redraw it."""
+    drawing = {
+        "spec": spec_of(plot.chart),
+        "data": list(plot.data),
+        "click": plot.on_click,
+        "renderer": "canvas" if plot.canvas else "svg",
+    }
+    parts = {f"plot/{name}": json.dumps(drawing, allow_nan=False), f"label/{name}": plot.description}
+    for dataset, rows in plot.data.items():
+        parts[f"data/{name}/{dataset}"] = rows.to_json(orient="records", double_precision=15)
+    return parts
+
+
 def changes(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str | None]:
     """The parts that differ, with None for those that are gone."""
-    return {**dict.fromkeys(old.keys() - new.keys()), **{k: v for k, v in new.items() if old.get(k) != v}}
+    changed: dict[str, str | None] = dict.fromkeys(old.keys() - new.keys())
+    for key, part in new.items():
+        if old.get(key) != part:
+            changed[key] = part
+    return changed

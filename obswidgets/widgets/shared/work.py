@@ -3,25 +3,38 @@
 import ctypes
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Generic, TypeVar
 
 from obswidgets.progress import Reporter, reporting
+
+Result = TypeVar("Result")
+
+# Work that ends within so many seconds is simply waited for, and shows no progress bar.
+_PATIENCE = 0.4
 
 
 class Cancelled(BaseException):
     """Raised inside work that the user stopped. Like KeyboardInterrupt, `except Exception` lets it by."""
 
 
-class Work:
+class Work(Generic[Result]):
     """Runs `compute`, then gives `finish` its result, or the exception that ended it."""
 
-    def __init__(self, compute: Callable[[], Any], finish: Callable[[Any], None], report: Reporter) -> None:
-        self.compute, self.finish, self.report = compute, finish, report
-        self._open = True
+    def __init__(
+        self,
+        compute: Callable[[], Result],
+        finish: Callable[[Result | BaseException], None],
+        report: Reporter,
+    ) -> None:
+        self.compute = compute
+        self.finish = finish
+        self.report = report
+        # Whichever comes first, the end of the work or its cancelling, clears this and calls `finish`.
+        self._unfinished = True
         self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._run, daemon=True)
 
-    def start(self, patience: float = 0.4) -> bool:
+    def start(self, patience: float = _PATIENCE) -> bool:
         """Whether the work ended within `patience` seconds. If not, it goes on in the background."""
         try:
             self._thread.start()
@@ -34,23 +47,27 @@ class Work:
     def cancel(self) -> None:
         """Updates are pure, so stopping one midway leaves nothing half changed."""
         with self._lock:
-            if not self._open or self._thread.ident is None:
+            if not self._unfinished or self._thread.ident is None:
                 return
-            self._open = False
-            stop = ctypes.pythonapi.PyThreadState_SetAsyncExc
-            stop(ctypes.c_ulong(self._thread.ident), ctypes.py_object(Cancelled))
+            self._unfinished = False
+            raise_in_thread = ctypes.pythonapi.PyThreadState_SetAsyncExc
+            raise_in_thread(ctypes.c_ulong(self._thread.ident), ctypes.py_object(Cancelled))
         self.finish(Cancelled())
 
     def _run(self) -> None:
         try:
-            try:
-                with reporting(self.report):
-                    outcome = self.compute()
-            except Exception as error:
-                outcome = error
+            outcome = self._outcome()
             with self._lock:
-                wanted, self._open = self._open, False
-            if wanted:
+                is_wanted = self._unfinished
+                self._unfinished = False
+            if is_wanted:
                 self.finish(outcome)
         except Cancelled:
             pass
+
+    def _outcome(self) -> Result | Exception:
+        try:
+            with reporting(self.report):
+                return self.compute()
+        except Exception as error:
+            return error

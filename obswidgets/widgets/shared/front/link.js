@@ -1,13 +1,49 @@
 // One view's line to the kernel. A single action is under way at a time, and the rest wait here.
+// The messages that pass along it are defined in ../messages.py.
 
-const CHUNK_BYTES = 1 << 20;
+/**
+ * @typedef {object} Action  What a control asks for, from when it is used until the kernel answers.
+ * @property {"act" | "download" | "upload"} kind
+ * @property {string} name
+ * @property {*} [value]
+ * @property {*} [key]
+ * @property {HTMLElement} [control]
+ * @property {boolean} [latestOnly]  Whether it replaces the same control's action, if that still waits.
+ * @property {string} [ticket]  Given when it is sent. The answer bears the same one.
+ * @property {File} [file]  For an upload, with the `offset` of this piece and whether it is the `last`.
+ * @property {number} [offset]
+ * @property {boolean} [last]
+ *
+ * @typedef {object} Progress  It has no `text` until the kernel has started on the action.
+ * @property {?number} [fraction]
+ * @property {string} [text]
+ */
+
+// A large message would drop the connection, so a file goes in pieces of a megabyte.
+const PIECE_BYTES = 1024 * 1024;
+// How long the browser is given to start a download.
+const DOWNLOAD_MS = 60000;
 
 class Link {
+  /**
+   * @param {*} model  anywidget's model.
+   * @param {{onPage: (answered: ?Action) => void, onBusy: (progress: ?Progress) => void}} handlers
+   */
   constructor(model, { onPage, onBusy }) {
-    Object.assign(this, { model, onPage, onBusy, queue: [], sent: null, count: 0 });
+    this.model = model;
+    this.onPage = onPage;
+    this.onBusy = onBusy;
+    /** @type {Action[]} */
+    this.queue = [];
+    /** @type {?Action} */
+    this.sent = null;
+    this.ticketCount = 0;
     this.id = Math.random().toString(36).slice(2);
     this.page = structuredClone(model.get("_page"));
-    this.listeners = { "change:_patch": () => this.patched(), "msg:custom": (m, b) => this.received(m, b) };
+    this.listeners = {
+      "change:_patch": () => this.patched(),
+      "msg:custom": (reply, buffers) => this.received(reply, buffers),
+    };
     for (const [event, listener] of Object.entries(this.listeners)) model.on(event, listener);
   }
 
@@ -21,63 +57,88 @@ class Link {
   }
 
   patched() {
-    const { version, parts, error, ticket } = this.model.get("_patch");
-    if (version > this.page.version + 1) this.model.send({ kind: "page" });
-    else if (version > this.page.version) {
-      for (const [key, part] of Object.entries(parts)) {
-        if (part === null) delete this.page.parts[key];
-        else this.page.parts[key] = part;
-      }
-      Object.assign(this.page, { version, error });
+    const patch = this.model.get("_patch");
+    const hasMissedOne = patch.version > this.page.version + 1;
+    if (hasMissedOne) this.model.send({ kind: "page" });
+    else if (patch.version > this.page.version) this.apply(patch);
+
+    // The patch may answer another view of the same widget, or a call from Python.
+    if (!this.sent || this.sent.ticket !== patch.ticket) {
+      this.onPage(null);
+      return;
     }
-    const answered = this.sent?.ticket === ticket ? this.sent : null;
-    if (answered) {
-      this.sent = null;
-      if (answered.kind === "upload" && !answered.last && !error) {
-        this.queue.unshift({ ...answered, offset: answered.offset + CHUNK_BYTES });
-      }
-      this.next();
+    const answered = this.sent;
+    this.sent = null;
+    if (answered.kind === "upload" && !answered.last && !patch.error) {
+      this.queue.unshift({ ...answered, offset: answered.offset + PIECE_BYTES });
     }
+    this.sendNext();
     this.onPage(answered);
   }
 
-  received(message, buffers) {
-    if (message.kind === "page" && message.page.version >= this.page.version) {
-      this.page = structuredClone(message.page);
+  apply(patch) {
+    for (const [key, part] of Object.entries(patch.parts)) {
+      if (part === null) delete this.page.parts[key];
+      else this.page.parts[key] = part;
+    }
+    this.page.version = patch.version;
+    this.page.error = patch.error;
+  }
+
+  received(reply, buffers) {
+    if (reply.kind === "page" && reply.page.version >= this.page.version) {
+      this.page = structuredClone(reply.page);
       this.onPage(null);
-    } else if (message.ticket && message.ticket === this.sent?.ticket) {
-      if (message.kind === "progress") this.onBusy(message);
-      if (message.kind === "file") saveFile(message.name, buffers[0]);
+    } else if (reply.ticket && reply.ticket === this.sent?.ticket) {
+      if (reply.kind === "progress") this.onBusy(reply);
+      if (reply.kind === "file") saveFile(reply.name, buffers[0]);
     }
   }
 
-  // A slider's new value takes the place of its last one, if that still waits.
+  /** @param {Action} action */
   push(action) {
-    const last = this.queue.at(-1);
-    if (action.latestOnly && last?.control === action.control) this.queue.pop();
+    const previous = this.queue.at(-1);
+    if (action.latestOnly && previous?.control === action.control) this.queue.pop();
     this.queue.push(action);
-    if (!this.sent) this.next();
+    if (!this.sent) this.sendNext();
   }
 
-  waiting(control) {
-    const same = (other) => other && (other === control || (control.name && other.name === control.name));
-    return [this.sent, ...this.queue].some((action) => same(action?.control));
+  // Whether an action of this control, or of another radio button in its group, is still unanswered.
+  isWaiting(control) {
+    return [this.sent, ...this.queue].some((action) => {
+      const other = action?.control;
+      if (!other) return false;
+      return other === control || (Boolean(control.name) && other.name === control.name);
+    });
   }
 
-  async next() {
-    const action = (this.sent = this.queue.shift() ?? null);
-    if (!action) return this.onBusy(null);
-    action.ticket = `${this.id}/${++this.count}`;
-    const { kind, name, value, key, ticket, file, offset } = action;
-    if (kind !== "upload") {
-      this.onBusy({});
-      return this.model.send({ kind, name, value, key, ticket });
+  async sendNext() {
+    const action = this.queue.shift() ?? null;
+    this.sent = action;
+    if (!action) {
+      this.onBusy(null);
+      return;
     }
-    // A large message would drop the connection, so a file goes in pieces.
-    const last = (action.last = offset + CHUNK_BYTES >= file.size);
+    this.ticketCount += 1;
+    action.ticket = `${this.id}/${this.ticketCount}`;
+    const { kind, name, value, key, ticket } = action;
+    const request = { kind, name, value, key, ticket };
+    if (kind === "upload") {
+      await this.sendPiece(action, request);
+    } else {
+      this.onBusy({});
+      this.model.send(request);
+    }
+  }
+
+  async sendPiece(action, request) {
+    const { file, offset } = action;
+    const end = offset + PIECE_BYTES;
+    action.last = end >= file.size;
     this.onBusy({ fraction: offset / (file.size || 1), text: `Reading ${file.name}` });
-    const piece = await file.slice(offset, offset + CHUNK_BYTES).arrayBuffer().catch(() => new ArrayBuffer(0));
-    this.model.send({ kind, name, value, key, ticket, offset, last, size: file.size }, undefined, [piece]);
+    // A piece that cannot be read goes empty, and the kernel then says that the file is not whole.
+    const piece = await file.slice(offset, end).arrayBuffer().catch(() => new ArrayBuffer(0));
+    this.model.send({ ...request, offset, last: action.last, size: file.size }, undefined, [piece]);
   }
 
   cancel() {
@@ -90,7 +151,10 @@ class Link {
 }
 
 function saveFile(name, content) {
-  const href = URL.createObjectURL(new Blob(content ? [content] : []));
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
+  const anchor = document.createElement("a");
+  const address = URL.createObjectURL(new Blob(content ? [content] : []));
+  anchor.href = address;
+  anchor.download = name;
+  anchor.click();
+  setTimeout(() => URL.revokeObjectURL(address), DOWNLOAD_MS);
 }

@@ -1,55 +1,26 @@
 // Shows a widget's regions, its error and its progress.
 
-function make(name, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(name), properties);
-  element.append(...children);
-  return element;
+function canScroll(box) {
+  return box === document.scrollingElement || /auto|scroll/.test(getComputedStyle(box).overflowY);
 }
 
-class BusyBar {
-  constructor(cancel) {
-    this.bar = make("progress", { ariaLabel: "Progress" });
-    this.text = make("span");
-    const button = make("button", { type: "button", className: "ow-button", onclick: cancel }, "Cancel");
-    this.element = make("div", { className: "ow-busy", role: "status", hidden: true }, this.text, this.bar, button);
-  }
-
-  show(news) {
-    clearTimeout(this.timer);
-    if (!news) return (this.element.hidden = true);
-    const started = "text" in news;
-    this.text.textContent = started ? news.text || "Working" : "Waiting for the kernel. If it was restarted, run the cell again.";
-    if (news.fraction == null) this.bar.removeAttribute("value");
-    else this.bar.value = news.fraction;
-    if (started) this.element.hidden = false;
-    else this.timer = setTimeout(() => (this.element.hidden = false), 1500);
-  }
-}
-
-function errorBox({ text, trace }) {
-  const box = make("div", { className: trace ? "ow-error ow-fault" : "ow-error", role: "alert" });
-  const [first, ...rest] = text.split("\n");
-  box.append(first);
-  if (rest.length) box.append(make("div", { className: text.endsWith("^") ? "ow-marked" : "" }, rest.join("\n")));
-  if (trace) box.append(make("details", {}, make("summary", {}, "Details"), make("pre", {}, trace)));
-  return box;
-}
-
-// When what lies above a control grows or shrinks, scrolls so that the control stays under the pointer.
-function holdInPlace(control) {
+// Runs a change to the DOM. If what lies above the control grows or shrinks, scrolls so that the control
+// stays under the pointer.
+function holdingInPlace(control, change) {
   const before = control?.isConnected ? control.getBoundingClientRect().top : NaN;
-  return () => {
-    if (!control?.isConnected || !(before > 0 && before < innerHeight)) return;
-    for (let box = control.closest(".ow"); box; box = box.parentElement) {
-      const moved = control.getBoundingClientRect().top - before;
-      if (Math.abs(moved) < 1) return;
-      if (box === document.scrollingElement || /auto|scroll/.test(getComputedStyle(box).overflowY)) box.scrollTop += moved;
-    }
-  };
+  const wasInView = before > 0 && before < innerHeight;
+  change();
+  if (!wasInView || !control.isConnected) return;
+  for (let box = control.closest(".ow"); box; box = box.parentElement) {
+    const moved = control.getBoundingClientRect().top - before;
+    if (Math.abs(moved) < 1) return;
+    if (canScroll(box)) box.scrollTop += moved;
+  }
 }
 
 class Screen {
   constructor(model, el) {
+    // By name: the `element`, and its `chart` or the `html` that it was last given.
     this.regions = new Map();
     this.body = make("div", { className: "ow-body" });
     this.busy = new BusyBar(() => this.link.cancel());
@@ -58,7 +29,10 @@ class Screen {
     // Keeps JupyterLab from reading keys pressed here as notebook commands.
     this.root.dataset.lmSuppressShortcuts = "true";
     el.append(this.root);
-    this.link = new Link(model, { onPage: (answered) => this.paint(answered), onBusy: (news) => this.showBusy(news) });
+    this.link = new Link(model, {
+      onPage: (answered) => this.paint(answered),
+      onBusy: (progress) => this.showBusy(progress),
+    });
     this.root.ariaLabel = this.link.page.title;
     listen(this.root, this.link);
     this.theme = new MutationObserver(() => this.drawCharts());
@@ -69,57 +43,74 @@ class Screen {
     this.link.catchUp();
   }
 
-  showBusy(news) {
-    if (news) this.root.dataset.pending = "";
-    this.near(this.link?.sent?.control, this.busy.element);
-    this.busy.show(news);
-  }
-
-  // Sets the bar level with the control that was used, so that it is in view.
-  near(control, element) {
+  showBusy(progress) {
+    if (progress) this.root.dataset.pending = "";
+    // The bar stands level with the control that was used, so that it is in view.
+    const control = this.link?.sent?.control;
     if (control?.isConnected && !control.matches("[type=range]")) {
-      element.style.top = `${control.getBoundingClientRect().top - this.root.getBoundingClientRect().top}px`;
+      const top = control.getBoundingClientRect().top - this.root.getBoundingClientRect().top;
+      this.busy.element.style.top = `${top}px`;
     }
+    this.busy.show(progress);
   }
 
+  /** @param {?Action} answered  The action of this view that the page is the answer to, if any. */
   paint(answered) {
     const { parts, error } = this.link.page;
+    const control = answered?.control;
     // A control marked data-rewind puts its result at the top of the widget.
-    const rewind = answered?.control?.hasAttribute("data-rewind") && !error;
-    const steady = holdInPlace(answered?.control);
-    this.alert?.remove();
-    if (answered && !error) {
-      for (const control of this.root.querySelectorAll(FIELDS)) {
-        if (!control.owTyping && (!control.form || control.form === answered.control)) control.owDraft = false;
-      }
-    }
-    keepingFocus(this.root, () => this.arrange(parts));
-    settleControls(this.root, (control) => this.link.waiting(control));
-    steady();
-    if (rewind) this.root.scrollIntoView({ block: "start" });
-    if (error) this.showError(error, answered?.control);
+    const rewinds = control?.hasAttribute("data-rewind") && !error;
+    holdingInPlace(control, () => {
+      this.alert?.remove();
+      if (answered && !error) this.dropDrafts(control);
+      keepingFocus(this.root, () => this.arrange(parts));
+      settleControls(this.root, (field) => this.link.isWaiting(field));
+    });
+    if (rewinds) this.root.scrollIntoView({ block: "start" });
+    if (error) this.showError(error, control);
     this.drawCharts();
+  }
+
+  // After a good action the fields show the state again, but for those in forms that have not been sent.
+  dropDrafts(sender) {
+    for (const field of this.root.querySelectorAll(FIELDS)) {
+      const isInUnsentForm = field.form && field.form !== sender;
+      if (!field.owTyping && !isInUnsentForm) field.owDraft = false;
+    }
   }
 
   arrange(parts) {
     const order = JSON.parse(parts.order);
+    this.removeLostRegions(parts);
+    for (const name of order) this.fillRegion(name, parts[`html/${name}`]);
+    this.placeRegions(order);
+  }
+
+  removeLostRegions(parts) {
     for (const [name, region] of this.regions) {
-      if (`${region.chart ? "plot" : "html"}/${name}` in parts) continue;
+      const key = region.chart ? `plot/${name}` : `html/${name}`;
+      if (key in parts) continue;
       region.chart?.close();
       region.element.remove();
       this.regions.delete(name);
     }
-    for (const name of order) {
-      const html = parts[`html/${name}`];
-      if (!this.regions.has(name)) {
-        const element = make("div");
-        element.dataset.region = name;
-        this.regions.set(name, { element, chart: html === undefined ? new ChartRegion(element, name, this.link) : null });
-      }
-      const region = this.regions.get(name);
-      if (html !== region.html) morphChildren(region.element, parseRegion(html, this.link.id));
-      region.html = html;
+  }
+
+  // A region with no HTML is a chart, which is drawn later.
+  fillRegion(name, html) {
+    if (!this.regions.has(name)) {
+      const element = make("div");
+      element.dataset.region = name;
+      const chart = html === undefined ? new ChartRegion(element, name, this.link) : null;
+      this.regions.set(name, { element, chart });
     }
+    const region = this.regions.get(name);
+    if (html !== region.html) morphChildren(region.element, parseRegion(html, this.link.id));
+    region.html = html;
+  }
+
+  // Each region goes in the slot of its name, or else in its turn at the top level.
+  placeRegions(order) {
     const slots = new Map();
     for (const { element } of this.regions.values()) {
       for (const slot of element.querySelectorAll("[data-slot]")) slots.set(slot.dataset.slot, slot);
@@ -127,25 +118,35 @@ class Screen {
     let position = 0;
     for (const name of order) {
       const { element } = this.regions.get(name);
-      if (!slots.has(name)) {
-        const there = this.body.children[position++];
-        if (there !== element) this.body.insertBefore(element, there ?? null);
-      } else if (element.parentNode !== slots.get(name)) slots.get(name).append(element);
+      const slot = slots.get(name);
+      if (slot) {
+        if (element.parentNode !== slot) slot.append(element);
+        continue;
+      }
+      const occupant = this.body.children[position] ?? null;
+      if (occupant !== element) this.body.insertBefore(element, occupant);
+      position += 1;
     }
   }
 
+  // The message stands under the control that caused it, or else at the top.
   showError(error, control) {
     this.alert?.remove();
     this.alert = errorBox(error);
-    const place = control?.isConnected && (control.closest(".ow-row") ?? control.closest("[data-region]"));
-    if (place) place.after(this.alert);
-    else this.body.before(this.alert);
-    if (place) this.alert.scrollIntoView({ block: "nearest" });
+    let place = null;
+    if (control?.isConnected) place = control.closest(".ow-row") ?? control.closest("[data-region]");
+    if (place) {
+      place.after(this.alert);
+      this.alert.scrollIntoView({ block: "nearest" });
+    } else {
+      this.body.before(this.alert);
+    }
   }
 
   // data-pending is on the root from an action until all that it changed is drawn.
   async drawCharts() {
-    const turn = (this.turn = {});
+    const turn = Symbol("turn");
+    this.latestTurn = turn;
     this.root.dataset.pending = "";
     const charts = [...this.regions.values()].filter((region) => region.chart);
     try {
@@ -153,7 +154,7 @@ class Screen {
     } catch (fault) {
       this.showError({ text: `A chart could not be drawn. ${fault}`, trace: fault.stack ?? "none" });
     }
-    if (turn === this.turn && !this.link.sent) delete this.root.dataset.pending;
+    if (turn === this.latestTurn && !this.link.sent) delete this.root.dataset.pending;
   }
 
   close() {
