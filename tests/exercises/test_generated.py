@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import obswidgets as ow
-from obswidgets.exercises.practice.drawing import draw_case, draw_exercises, fingerprint, make_request
+from obswidgets.exercises.practice.drawing import draw_case, draw_exercises, make_request
+from obswidgets.exercises.practice.exercise import LETTERS, fingerprint
+from obswidgets.exercises.practice.glossary import glossary_of
 from obswidgets.exercises.practice.kinds import KINDS
-from obswidgets.exercises.practice.marking import LETTERS, mark
+from obswidgets.exercises.practice.marking import mark
 from obswidgets.exercises.practice.settings import settings
 from obswidgets.exercises.practice.sheet import blank_sheet, from_file, to_file
 
@@ -165,7 +167,7 @@ def test_expectations_and_quasi_f_agree_with_traces_of_projectors(seed):
     part = KINDS["quasi-f"](case, draw).parts[0]
     for line, ems in part.ems.items():
         assert {term: Fraction(value) for term, value in ems.items()} == expectation(line)
-    gap = dict.fromkeys(case.glossary.names, 0)
+    gap = dict.fromkeys(glossary_of(case).names, 0)
     for sign, side in zip([1, -1], part.key.split(" / "), strict=True):
         for line in side.strip("()").split(" + "):
             for term, value in expectation(line).items():

@@ -1,27 +1,34 @@
 """A case: a skeleton in the words of its cast. Every kind of exercise is asked of one."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from random import Random
 
 from obswidgets.design.skeleton.denominators import Side
 from obswidgets.design.skeleton.lines import Line, Weight
+from obswidgets.design.skeleton.signed_sum import multiple, signed_sum
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.design.spec import RESIDUAL, WITHIN
+from obswidgets.design.spec import RESIDUAL, WITHIN, Design
 from obswidgets.design.strata.strata import TermPartitions
-from obswidgets.exercises.practice.cast import Cast, Unit
-from obswidgets.exercises.practice.exercise import Glossary, Name, subscript
+from obswidgets.exercises.practice.cast import Cast
+from obswidgets.exercises.practice.exercise import subscript
+from obswidgets.exercises.practice.structure import Unit
 
 # What sets the smallest unit apart from the interaction of all the factors.
 _ITSELF = "\0unit"
 
 
 class Case:
+    """A skeleton, its units and their words. A `place` is the position of a line in `lines`."""
+
     def __init__(self, skeleton: Skeleton, units: dict[str, Unit], cast: Cast) -> None:
-        self.skeleton, self.units, self.cast = skeleton, units, cast
-        self.terms, self.layout, self.design = skeleton.terms, skeleton.layout, skeleton.design
+        self.skeleton = skeleton
+        self.units = units
+        self.cast = cast
+        self.terms = skeleton.terms
+        self.layout = skeleton.layout
+        self.design = skeleton.design
         self.lines = skeleton.lines
 
     def name(self, term: str) -> str:
@@ -33,133 +40,128 @@ class Case:
         return term
 
     def many(self, unit: str) -> str:
+        """A unit's noun in the plural."""
         return self.cast.nouns[unit].many
 
     def label(self, line: Line) -> str:
         """A line's name in a table."""
         if line.source == RESIDUAL:
-            alone = sum(other.stratum == line.stratum for other in self.lines) == 1
-            return self.many(line.stratum) if alone else f"{self.name(line.stratum)} error"
-        twins = sum(other.source == line.source for other in self.lines) > 1
-        return self.name(line.source) + (f" (among {self.many(line.stratum)})" if twins else "")
+            lines_in_stratum = sum(other.stratum == line.stratum for other in self.lines)
+            if lines_in_stratum == 1:
+                return self.many(line.stratum)
+            return f"{self.name(line.stratum)} error"
+        if self.is_split(line.source):
+            return f"{self.name(line.source)} (among {self.many(line.stratum)})"
+        return self.name(line.source)
+
+    def is_split(self, term: str) -> bool:
+        """Whether a treatment term has a line in more than one stratum."""
+        return sum(line.source == term for line in self.lines) > 1
 
     def symbol(self, term: str) -> str:
+        """What stands for a term in an expected mean square."""
         if term == self.terms.bottom:
             return "σ²"
-        return ("σ²" if term in self.terms.random else "φ") + subscript(self.name(term))
+        if term in self.terms.random:
+            return "σ²" + subscript(self.name(term))
+        return "φ" + subscript(self.name(term))
+
+    def in_ems_order(self, terms: Iterable[str]) -> list[str]:
+        """These terms in the order in which an expected mean square is written."""
+        wanted = set(terms)
+        return [term for term in self.skeleton.notation.order if term in wanted]
 
     def ems(self, coefficients: Mapping[str, Weight]) -> str:
-        notation = self.skeleton.notation
-        order = [term for term in notation.order if term in coefficients]
-        return " + ".join(notation.coefficient(t, coefficients[t]) + self.symbol(t) for t in order)
+        """An expected mean square in symbols."""
+        pieces = []
+        for term in self.in_ems_order(coefficients):
+            coefficient = self.skeleton.notation.coefficient(term, coefficients[term])
+            pieces.append(coefficient + self.symbol(term))
+        return " + ".join(pieces)
 
     def typed_ems(self, coefficients: Mapping[str, Weight]) -> str:
-        """The same as it might be typed, with exact coefficients."""
-        order = [term for term in self.skeleton.notation.order if term in coefficients]
-        return _signed([(coefficients[term], self.name(term)) for term in order])
+        """An expected mean square as it might be typed, with exact coefficients."""
+        return weighted_sum((coefficients[term], self.name(term)) for term in self.in_ems_order(coefficients))
 
-    def side(self, side: Side, typed: bool = False) -> str:
-        """A combination of lines, with the added ones first."""
-        lines = [(weight, self.lines[i]) for i, weight in sorted(side.items(), key=lambda item: item[1] < 0)]
-        return _signed(
-            [(w, self.name(x.name) if typed else f"MS{subscript(self.label(x))}") for w, x in lines]
-        )
+    def ms(self, place: int) -> str:
+        """The symbol for one line's mean square."""
+        return f"MS{subscript(self.label(self.lines[place]))}"
+
+    def side(self, side: Side) -> str:
+        """A combination of mean squares in symbols."""
+        return weighted_sum((side[place], self.ms(place)) for place in added_first(side))
+
+    def typed_side(self, side: Side) -> str:
+        """A combination of mean squares as it might be typed."""
+        return weighted_sum((side[place], self.name(self.lines[place].name)) for place in added_first(side))
+
+    def expectations(self, places: Iterable[int]) -> str:
+        """A sentence for each of these lines, which says what its mean square expects."""
+        return " ".join(f"{self.ms(place)} expects {self.ems(self.lines[place].ems)}." for place in places)
 
     def table(self, columns: Mapping[str, Mapping[int, str]]) -> tuple[tuple[str, ...], ...]:
         """Sources with their df and more. Errors come last, so that the order shows no strata."""
-        rows = [
-            (self.label(line), str(line.df), *(column[i] for column in columns.values()))
-            for i, line in sorted(enumerate(self.lines), key=lambda item: item[1].source == RESIDUAL)
-            if all(i in column for column in columns.values())
-        ]
-        return ("source", "df", *columns), *rows
+        rows = [("source", "df", *columns)]
+        errors_last = sorted(range(len(self.lines)), key=lambda place: self.lines[place].source == RESIDUAL)
+        for place in errors_last:
+            if all(place in column for column in columns.values()):
+                line = self.lines[place]
+                cells = [column[place] for column in columns.values()]
+                rows.append((self.label(line), str(line.df), *cells))
+        return tuple(rows)
 
-    def variant(self, **changes: object) -> list[Line]:
-        """The lines under another model of the same plots, if they are the same lines."""
-        design = replace(self.design, **changes)  # type: ignore[arg-type]
-        lines = Skeleton(TermPartitions(self.layout.under(design))).lines if self.skeleton.orthogonal else []
-        same = [(x.stratum, x.source) for x in lines] == [(x.stratum, x.source) for x in self.lines]
-        return lines if same else []
+    def lines_under(self, design: Design) -> list[Line]:
+        """The lines under another model of the same plots. There are none unless they are the same lines."""
+        if not self.skeleton.orthogonal:
+            return []
+        lines = Skeleton(TermPartitions(self.layout.under(design))).lines
+        ours = [(line.stratum, line.source) for line in self.lines]
+        theirs = [(line.stratum, line.source) for line in lines]
+        if theirs != ours:
+            return []
+        return lines
 
     @cached_property
     def other_mixed_model(self) -> list[Line]:
-        return self.variant(restricted=not self.design.restricted) if self.design.random else []
+        """The lines under the unrestricted model if ours is the restricted one, and the other way round."""
+        if not self.design.random:
+            return []
+        return self.lines_under(replace(self.design, restricted=not self.design.restricted))
 
     @cached_property
-    def mixed(self) -> bool:
-        """Whether the restricted and the unrestricted model differ."""
-        other = self.other_mixed_model
-        return bool(other) and [x.ems for x in other] != [x.ems for x in self.lines]
+    def mixed_models_differ(self) -> bool:
+        """Whether the restricted and the unrestricted model expect different things."""
+        if not self.other_mixed_model:
+            return False
+        return [line.ems for line in self.other_mixed_model] != [line.ems for line in self.lines]
 
-    def mean_squares(self, draw: Random) -> dict[int, float]:
-        """Mean squares of the random lines, as one trial might give them, rounded as a table would."""
-        variances = {term: draw.uniform(2, 12) for term in self.terms.random}
-        variances[self.terms.bottom] = draw.uniform(8, 30)
-        found = {}
-        for place, line in enumerate(self.lines):
-            if line.random:
-                expected = sum(float(value) * variances[term] for term, value in line.ems.items())
-                found[place] = max(0.1, round(expected * draw.gammavariate(line.df / 2, 2 / line.df), 1))
-        return found
-
-    def _factors(self, term: str) -> tuple[str, ...]:
+    def spelling(self, term: str) -> tuple[str, ...]:
+        """The factors that stand for a term in an answer. A unit with none of its own gets a made-up one."""
         if term in self.design.terms:
             return self.layout.with_parents(self.design.terms[term])
-        return (*self.design.factors, _ITSELF) if term == WITHIN else (f"{_ITSELF} {term}",)
+        if term == WITHIN:
+            return (*self.design.factors, _ITSELF)
+        return (f"{_ITSELF} {term}",)
 
     @cached_property
     def nameable(self) -> set[str]:
         """The terms that no other term can be mistaken for."""
         terms = [*self.units, *self.terms.treatments]
-        spellings, names = Counter(map(self._factors, terms)), Counter(map(self.name, terms))
-        return {t for t in terms if spellings[self._factors(t)] == names[self.name(t)] == 1}
+        spellings = Counter(self.spelling(term) for term in terms)
+        names = Counter(self.name(term) for term in terms)
+        return {term for term in terms if spellings[self.spelling(term)] == 1 and names[self.name(term)] == 1}
 
-    def is_plain(self, line: Line) -> bool:
+    def can_name(self, line: Line) -> bool:
         """Whether an answer can name a line by its term alone."""
         return line.name in self.nameable and sum(other.name == line.name for other in self.lines) == 1
 
-    @cached_property
-    def glossary(self) -> Glossary:
-        layout, bottom = self.layout, self.terms.bottom
-        words = {} if self.cast.setting.who else {f: layout.with_parents([f]) for f in self.design.factors}
-        for factor, word in self.cast.factors.items():
-            words |= dict.fromkeys([word.name, word.one, word.many], layout.with_parents([factor]))
-        for unit, noun in self.cast.nouns.items():
-            words |= dict.fromkeys([noun.name, noun.many], self._factors(unit))
-        for factors, spellings in self._textbook_words().items():
-            words = dict.fromkeys(spellings, factors) | words
-        partitions = {name: unit.partition for name, unit in self.units.items()} | self.terms.treatments
-        spelt = {term: [self._factors(term)] for term in partitions}
-        every = self.design.factors
-        if layout.partition(every).count == layout.plots and every not in map(self._factors, partitions):
-            spelt[bottom].append(every)
-        random = {term: term not in self.terms.fixed for term in partitions}
-        names = {
-            self.name(t): Name(
-                self.symbol(t), tuple(spelt[t]), random[t], t in self.units, p.count, p.plots // p.count
-            )
-            for t, p in partitions.items()
-        }
-        return Glossary(words, names, self.name(bottom))
 
-    def _textbook_words(self) -> dict[tuple[str, ...], list[str]]:
-        """'Block', 'whole plot' and 'subplot' in any setting, where the story has not used them otherwise."""
-        units = list(self.units.values())
-        if any(len(unit.parents) > 1 for unit in units):
-            return {}
-        treated = [unit for unit in units if set(unit.factors) - {self.cast.site}]
-        roles = [["whole plot", "main plot"], ["subplot", "sub plot", "split plot"], ["sub sub plot"]]
-        found = list(zip(treated, roles, strict=False)) if len(treated) > 1 else []
-        found += [(self.units[parent], ["block"]) for unit in treated[:1] for parent in unit.parents]
-        used = {noun.name.replace("-", "").replace(" ", "") for noun in self.cast.nouns.values()}
-        return {
-            self._factors(unit.name): [
-                w + end for w in words for end in ("", "s") if w.replace(" ", "") not in used
-            ]
-            for unit, words in found
-        }
+def added_first(side: Side) -> list[int]:
+    """The places of a combination's lines, with those that are subtracted last."""
+    return sorted(side, key=lambda place: side[place] < 0)
 
 
-def _signed(terms: list[tuple[Weight, str]]) -> str:
-    parts = [f"{'−' if w < 0 else '+'} {'' if abs(w) == 1 else f'{abs(w)} '}{name}" for w, name in terms]
-    return " ".join(parts).removeprefix("+ ")
+def weighted_sum(terms: Iterable[tuple[Weight, str]], times: str = " ") -> str:
+    """Weighted names as in 'a + 2 b − c'. `times` stands between a weight and its name."""
+    addends = [(weight, multiple(weight, name, times)) for weight, name in terms]
+    return signed_sum(addends, minus="−")

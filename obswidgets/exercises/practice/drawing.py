@@ -2,29 +2,38 @@
 
 import numbers
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from random import Random
-from typing import Any, TypeAlias
+from typing import TypeAlias, cast
 
 import pandas as pd
 
 from obswidgets import limits
-from obswidgets.design.catalogue.entries import designs, resolve_design, resolve_layout
+from obswidgets.design.catalogue.entries import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout import damage
-from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, listing, require_choice
 from obswidgets.exercises.practice.case import Case
-from obswidgets.exercises.practice.cast import cast_in, plain_cast, read_units
-from obswidgets.exercises.practice.exercise import Exercise
+from obswidgets.exercises.practice.cast import cast_in, plain_cast
+from obswidgets.exercises.practice.exercise import Exercise, fingerprint
 from obswidgets.exercises.practice.kinds import KINDS
+from obswidgets.exercises.practice.layouts import Levels, draw_layout, with_random_factors
 from obswidgets.exercises.practice.settings import settings
+from obswidgets.exercises.practice.structure import read_units
 
 PLAIN = "plain"
-_TRIES = 40
+# The most cases that are drawn for one exercise, and how many of them hold out for a setting that suits.
+_MOST_DRAWS = 80
+_DRAWS_FOR_A_SETTING = 20
+# How many cases may give no new exercise, for each design. A teacher's own design, or a constructed one,
+# changes little from draw to draw and may be slow to analyse.
+_PATIENCE_IF_VARIED = 20
+_PATIENCE_IF_RIGID = 4
+# How often a question on expectations or denominators makes some of a catalogue design's factors random.
+_CHANCE_OF_RANDOM = 0.35
 _NEEDS = {
     "unit": "a treatment that is applied to units",
     "df": "a line whose df can be counted",
@@ -35,8 +44,7 @@ _NEEDS = {
     "standard-error": "a fixed treatment factor in an orthogonal design",
 }
 
-Source = Design | Recipe | str
-Levels: TypeAlias = Mapping[str, int] | pd.DataFrame | None
+Source: TypeAlias = Design | Recipe | str
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +63,8 @@ def make_request(
     replicates: int | None = None,
     setting: str | None = None,
 ) -> Request:
-    given: list[Any] = (
-        list(designs) if design is None else list(design) if isinstance(design, list | tuple) else [design]
-    )
+    """A request from the arguments of `ow.quiz`, which it checks."""
+    given = _listed(design)
     if not given:
         raise ObsError("The list of designs is empty. Name one, or leave it out for a mix of all.")
     if len(given) > 1 and levels is not None:
@@ -68,57 +75,33 @@ def make_request(
         resolve_design(source)
     if setting is not None:
         require_choice("setting", setting, [*settings(), PLAIN])
-    return Request(tuple(designs[s] if isinstance(s, str) else s for s in given), levels, replicates, setting)
+    sources = tuple(_looked_up(source) for source in given)
+    return Request(sources, levels, replicates, setting)
 
 
-def _layout(request: Request, source: Design | Recipe, draw: Random) -> Layout:
-    levels, replicates = request.levels, request.replicates
-    if isinstance(levels, pd.DataFrame):
-        return resolve_layout(source, levels, replicates)
-    given = dict(levels or {})
-    if isinstance(source, Design):
-        counts = {
-            f: draw.randint(3, 5) if f in source.unit_factors else draw.randint(2, 4) for f in source.factors
-        }
-        if len(counts) > 5:
-            counts = dict.fromkeys(counts, 2)
-        # With no units named, only replicates can give an error.
-        open_ = replicates is None and not source.units and not given
-        return resolve_layout(source, counts | given, draw.randint(2, 4) if open_ else replicates)
-    if replicates is None and source.replicates > 1:
-        replicates = draw.randint(2, 5)
-    for _ in range(_TRIES if source.build else 1):
-        counts = {
-            name: draw.randint(max(2, n - 2), max(4, min(n + 1, 9))) if n <= 10 else n
-            for name, n in source.levels.items()
-        }
-        try:
-            layout = resolve_layout(source, counts | given, replicates)
-        except ObsError:
-            continue  # A construction exists only for some sizes.
-        if not source.build or layout.plots <= 120:
-            return layout
-    return resolve_layout(source, given, replicates)
+def _listed(design: Source | Sequence[Source] | None) -> list[Source]:
+    if design is None:
+        return list(designs)
+    if isinstance(design, list | tuple):
+        return list(design)
+    return [cast(Source, design)]
 
 
-def _with_random(layout: Layout, recipe: Recipe, draw: Random) -> Layout:
-    """A catalogue design with some of its factors made random, under either mixed model."""
-    design = layout.design
-    free = [f for f in design.treatment_factors if f not in recipe.observed and not design.is_random(f)]
-    if not free or recipe.build:
-        return layout
-    chosen = draw.sample(free, draw.randint(1, min(2, len(free))))
-    return layout.under(replace(design, random=[*design.random, *chosen], restricted=draw.random() < 0.3))
+def _looked_up(source: Source) -> Design | Recipe:
+    if isinstance(source, str):
+        return designs[source]
+    return source
 
 
 def draw_case(request: Request, kind: str, draw: Random, insist: bool = False) -> Case | None:
     """A case in a setting that suits it. If none does, None, or with `insist` the design in its own names."""
     source = draw.choice(request.sources)
-    layout = _layout(request, source, draw)
-    if isinstance(source, Recipe) and (
-        kind == "quasi-f" or (kind in ("ems", "denominator") and draw.random() < 0.35)
-    ):
-        layout = _with_random(layout, source, draw)
+    layout = draw_layout(source, request.levels, request.replicates, draw)
+    observed: Collection[str] = ()
+    if isinstance(source, Recipe):
+        observed = source.observed
+        if _wants_random_factors(kind, draw):
+            layout = with_random_factors(layout, source, draw)
     terms = TermPartitions(layout)
     if not terms.structure:
         raise ObsError(
@@ -126,43 +109,61 @@ def draw_case(request: Request, kind: str, draw: Random, insist: bool = False) -
             "Pass the layout as it was planned, and keep fixed any treatment that is in incomplete blocks."
         )
     units = read_units(terms)
-    # A design in the teacher's own words keeps them. Letters and the catalogue's names are placeholders.
-    lettered = isinstance(source, Recipe) or all(
-        len(f) == 1 for f in source.treatment_factors or source.factors
-    )
-    names = [request.setting] if request.setting else list(settings()) if lettered else [PLAIN]
-    observed = source.observed if isinstance(source, Recipe) else ()
+    names = _settings_to_try(request, source)
     for name in draw.sample(names, len(names)):
-        cast = (
-            plain_cast(terms, units)
-            if name == PLAIN
-            else cast_in(settings()[name], terms, units, observed, draw)
-        )
-        if cast:
-            return Case(Skeleton(terms), units, cast)
-    return Case(Skeleton(terms), units, plain_cast(terms, units)) if insist and not request.setting else None
+        if name == PLAIN:
+            return Case(Skeleton(terms), units, plain_cast(terms, units))
+        words = cast_in(settings()[name], terms, units, observed, draw)
+        if words is not None:
+            return Case(Skeleton(terms), units, words)
+    if insist and not request.setting:
+        return Case(Skeleton(terms), units, plain_cast(terms, units))
+    return None
+
+
+def _wants_random_factors(kind: str, draw: Random) -> bool:
+    if kind in ("ems", "denominator"):
+        return draw.random() < _CHANCE_OF_RANDOM
+    return kind == "quasi-f"
+
+
+def _settings_to_try(request: Request, source: Design | Recipe) -> list[str]:
+    """A design in the teacher's own words keeps them. Letters and the catalogue's names are placeholders."""
+    if request.setting:
+        return [request.setting]
+    if isinstance(source, Recipe):
+        return list(settings())
+    factors = source.treatment_factors or source.factors
+    if all(len(factor) == 1 for factor in factors):
+        return list(settings())
+    return [PLAIN]
+
+
+def _patience(source: Design | Recipe) -> int:
+    if isinstance(source, Recipe) and not source.build:
+        return _PATIENCE_IF_VARIED
+    return _PATIENCE_IF_RIGID
 
 
 def draw_exercise(
     request: Request, kind: str, draw: Random, seen: Collection[object] = ()
 ) -> Exercise | None:
     """An exercise of this kind, if the request allows one: a new one if it can be found."""
-    repeated, misses = None, 0
-    # A teacher's own design, or a built one, changes little from draw to draw and may be slow to analyse.
-    patience = sum(20 if isinstance(source, Recipe) and not source.build else 4 for source in request.sources)
-    for attempt in range(_TRIES * 2):
-        case = draw_case(request, kind, draw, insist=attempt >= _TRIES // 2)
-        exercise = KINDS[kind](case, draw) if case else None
-        if exercise and fingerprint(exercise) not in seen:
+    repeated = None
+    misses_left = sum(_patience(source) for source in request.sources)
+    for attempt in range(_MOST_DRAWS):
+        case = draw_case(request, kind, draw, insist=attempt >= _DRAWS_FOR_A_SETTING)
+        if case is None:
+            continue
+        exercise = KINDS[kind](case, draw)
+        if exercise is not None and fingerprint(exercise) not in seen:
             return exercise
-        repeated, misses = repeated or exercise, misses + bool(case)
-        if misses >= patience:
+        if repeated is None:
+            repeated = exercise
+        misses_left -= 1
+        if misses_left == 0:
             break
     return repeated
-
-
-def fingerprint(exercise: Exercise) -> object:
-    return exercise.story, exercise.question, exercise.table, tuple(part.label for part in exercise.parts)
 
 
 def require_whole(what: str, value: object, least: int, most: int | None = None) -> int:
@@ -177,33 +178,45 @@ def draw_exercises(
     request: Request, kinds: Iterable[str] | str | None, count: int | None, seed: int | str
 ) -> tuple[Exercise, ...]:
     """`count` exercises that take the kinds in turn; by default one of each kind that the designs allow."""
-    named = [kinds] if isinstance(kinds, str) or not isinstance(kinds, Iterable | None) else kinds
-    wanted = (
-        list(KINDS) if named is None else [kind.lower() if isinstance(kind, str) else kind for kind in named]
-    )
-    for kind in wanted:
-        require_choice("kinds", kind, KINDS)
-    if not wanted:
-        raise ObsError(f"The list of kinds is empty. Choose from {listing(KINDS)}.")
+    wanted = _wanted_kinds(kinds)
     if count is not None:
         count = require_whole("The number of exercises", count, 1, limits.EXERCISES)
-    draw, found = Random(f"quiz {seed}"), list[Exercise]()
+    draw = Random(f"quiz {seed}")
+    found: list[Exercise] = []
     while wanted and len(found) < (count or len(wanted)):
         kind = wanted[len(found) % len(wanted)]
-        if exercise := draw_exercise(request, kind, draw, set(map(fingerprint, found))):
+        seen = {fingerprint(earlier) for earlier in found}
+        exercise = draw_exercise(request, kind, draw, seen)
+        if exercise is not None:
             found.append(exercise)
         elif kinds is None:
             wanted.remove(kind)
         else:
-            raise ObsError(
-                _nothing(request, f"No exercise of the kind {kind!r} can be made: it needs {_NEEDS[kind]}.")
-            )
+            raise _refusal(request, f"No exercise of the kind {kind!r} can be made: it needs {_NEEDS[kind]}.")
     if not found:
-        raise ObsError(_nothing(request, "No exercise can be made."))
+        raise _refusal(request, "No exercise can be made.")
     return tuple(found)
 
 
-def _nothing(request: Request, cause: str) -> str:
+def _wanted_kinds(kinds: Iterable[str] | str | None) -> list[str]:
+    if kinds is None:
+        return list(KINDS)
+    if isinstance(kinds, str) or not isinstance(kinds, Iterable):
+        kinds = [kinds]
+    wanted = []
+    for kind in kinds:
+        if isinstance(kind, str):
+            kind = kind.lower()
+        require_choice("kinds", kind, KINDS)
+        wanted.append(kind)
+    if not wanted:
+        raise ObsError(f"The list of kinds is empty. Choose from {listing(KINDS)}.")
+    return wanted
+
+
+def _refusal(request: Request, cause: str) -> ObsError:
     if request.setting in settings():
-        return f"{cause} The setting {request.setting!r} may not suit the design. Leave the setting out."
-    return f"{cause} Choose another kind, or another design."
+        cure = f"The setting {request.setting!r} may not suit the design. Leave the setting out."
+    else:
+        cure = "Choose another kind, or another design."
+    return ObsError(f"{cause} {cure}")

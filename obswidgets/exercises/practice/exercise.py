@@ -8,9 +8,12 @@ from typing import Literal
 from obswidgets.table import Sub
 
 Form = Literal["count", "number", "choice", "unit", "ems", "ratio"]
+# What the options of a choice are called.
+LETTERS = "abcdefgh"
 
 # Text keeps a subscript between these two control characters, which no label holds.
-_DOWN, _UP = "\x0e", "\x0f"
+_DOWN = "\x0e"
+_UP = "\x0f"
 
 
 def subscript(text: str) -> str:
@@ -19,7 +22,10 @@ def subscript(text: str) -> str:
 
 def runs(text: str) -> tuple[str, ...]:
     """The text as a cell of a table, with its subscripts."""
-    return tuple(Sub(run) if i % 2 else run for i, run in enumerate(re.split(f"[{_DOWN}{_UP}]", text)))
+    pieces = re.split(f"[{_DOWN}{_UP}]", text)
+    # Plain text and subscripts take turns.
+    pieces[1::2] = [Sub(piece) for piece in pieces[1::2]]
+    return tuple(pieces)
 
 
 @dataclass(frozen=True)
@@ -81,3 +87,9 @@ class Exercise:
     glossary: Glossary
     table: tuple[tuple[str, ...], ...] = ()
     advice: str = ""
+
+
+def fingerprint(exercise: Exercise) -> object:
+    """What a student sees of an exercise. Two with the same fingerprint count as one."""
+    labels = tuple(part.label for part in exercise.parts)
+    return exercise.story, exercise.question, exercise.table, labels

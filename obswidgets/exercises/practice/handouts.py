@@ -10,11 +10,16 @@ from nbformat import v4
 from obswidgets import limits
 from obswidgets.errors import ObsError
 from obswidgets.exercises.practice import printing
-from obswidgets.exercises.practice.drawing import Request, draw_exercises, fingerprint, require_whole
+from obswidgets.exercises.practice.drawing import Request, draw_exercises, require_whole
+from obswidgets.exercises.practice.exercise import fingerprint
 from obswidgets.exercises.practice.sheet import Sheet, blank_sheet, to_file
 from obswidgets.exercises.store import METADATA
 from obswidgets.progress import steps
 
+# The headings of the row that `summary` gives.
+SUMMARY = ["name", "sheet", "right", "tries", "hints", "solutions", "unfinished"]
+
+# How often a sheet is drawn again while it is the same as an earlier one.
 _REDRAWS = 30
 _OPENING = """\
 Run the cell below: click it and press Shift+Enter. Type your name, answer each exercise and press **Check**.
@@ -27,19 +32,21 @@ def draw_sheets(
     request: Request, number: int, kinds: Sequence[str] | None, count: int | None, seed: int, solutions: bool
 ) -> list[Sheet]:
     """Sheets that all differ. Asking for more later leaves the first ones as they were."""
-    sheets, seen = [], set()
+    sheets = []
+    seen = set()
     number = require_whole("The number of sheets", number, 1, limits.SHEETS)
     for place in steps(range(1, number + 1), "Drawing sheets", number):
         for redraw in range(_REDRAWS):
             exercises = draw_exercises(request, kinds, count, f"{seed} {place} {redraw}")
-            if (mark := frozenset(map(fingerprint, exercises))) not in seen:
+            content = frozenset(fingerprint(exercise) for exercise in exercises)
+            if content not in seen:
                 break
         else:
             raise ObsError(
                 f"Only {place - 1} different sheets were found for this design. Leave some levels open, or "
                 "add a kind with figures of its own, such as components."
             )
-        seen.add(mark)
+        seen.add(content)
         sheets.append(blank_sheet(f"Sheet {place}", exercises, solutions))
     return sheets
 
@@ -47,7 +54,8 @@ def draw_sheets(
 def _notebook(cells: list[nbformat.NotebookNode]) -> bytes:
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
-    return (nbformat.writes(v4.new_notebook(cells=cells, metadata=METADATA)) + "\n").encode("utf-8")
+    notebook = v4.new_notebook(cells=cells, metadata=METADATA)
+    return f"{nbformat.writes(notebook)}\n".encode()
 
 
 def student_notebook(sheet: Sheet) -> bytes:
@@ -70,39 +78,40 @@ def key_notebook(sheet: Sheet) -> bytes:
     return _notebook(cells)
 
 
+def _printable(sheets: Sequence[Sheet], title: str, key: bool = False) -> bytes:
+    return printing.page(sheets, title, key).encode("utf-8")
+
+
 def files(sheets: Sequence[Sheet]) -> Iterable[tuple[str, bytes]]:
     """Each file's path within the folder, and its content."""
     for number, sheet in enumerate(sheets, 1):
         yield f"sheets/sheet_{number:02}.ipynb", student_notebook(sheet)
-        yield f"sheets/sheet_{number:02}.html", printing.page([sheet], sheet.title).encode("utf-8")
+        yield f"sheets/sheet_{number:02}.html", _printable([sheet], sheet.title)
         yield f"keys/key_{number:02}.ipynb", key_notebook(sheet)
-        yield (
-            f"keys/key_{number:02}.html",
-            printing.page([sheet], f"{sheet.title}: key", True).encode("utf-8"),
-        )
+        yield f"keys/key_{number:02}.html", _printable([sheet], f"{sheet.title}: key", key=True)
         yield f"keys/key_{number:02}.json", to_file(sheet)
-    yield "all_sheets.html", printing.page(sheets, "All sheets").encode("utf-8")
-    yield "all_keys.html", printing.page(sheets, "All answer keys", True).encode("utf-8")
+    yield "all_sheets.html", _printable(sheets, "All sheets")
+    yield "all_keys.html", _printable(sheets, "All answer keys", key=True)
 
 
 def summary(handed_in: Sheet, issued: Sequence[Sheet]) -> list[str]:
     """A row of the mark list. Only a sheet that was issued, with its keys unchanged, is marked."""
-    own = next((sheet for sheet in issued if sheet.exercises == handed_in.exercises), None)
-    if own is None:
+    original = next((sheet for sheet in issued if sheet.exercises == handed_in.exercises), None)
+    if original is None:
         raise ObsError("Its exercises are not those of any sheet in this folder.")
-    places = range(len(own.exercises))
-    verdicts = [verdict for place in places for verdict in handed_in.verdicts(place)]
+    right_parts = []
+    unfinished = []
+    for place, exercise in enumerate(original.exercises):
+        are_right = [verdict.status == "right" for verdict in handed_in.verdicts(place)]
+        right_parts += are_right
+        if not all(are_right) and exercise.kind not in unfinished:
+            unfinished.append(exercise.kind)
     return [
         handed_in.student,
-        own.title,
-        f"{sum(verdict.status == 'right' for verdict in verdicts)}/{len(verdicts)}",
+        original.title,
+        f"{sum(right_parts)}/{len(right_parts)}",
         str(sum(attempt.tries for attempt in handed_in.attempts)),
         str(sum(attempt.hints for attempt in handed_in.attempts)),
         str(sum(attempt.solution for attempt in handed_in.attempts)),
-        " ".join(
-            dict.fromkeys(own.exercises[place].kind for place in places if not handed_in.is_solved(place))
-        ),
+        " ".join(unfinished),
     ]
-
-
-SUMMARY = ["name", "sheet", "right", "tries", "hints", "solutions", "unfinished"]

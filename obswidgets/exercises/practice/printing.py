@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from obswidgets.display.markup import Html, join, tag
-from obswidgets.exercises.practice.exercise import Exercise, Part, runs
-from obswidgets.exercises.practice.marking import LETTERS
+from obswidgets.display.markup import Html, classes, join, tag
+from obswidgets.exercises.practice.exercise import LETTERS, Exercise, Part, runs
 from obswidgets.exercises.practice.sheet import Sheet
 from obswidgets.table import Table
+
+_NUMBER_COLUMNS = ("df", "mean square")
 
 
 def paragraphs(texts: Iterable[str], **attributes: object) -> Html:
@@ -18,12 +19,17 @@ def table(exercise: Exercise) -> Table | None:
     if not exercise.table:
         return None
     header, *rows = exercise.table
-    align = "".join("r" if heading in ("df", "mean square") else "l" for heading in header)
-    return Table(header, [[runs(cell) for cell in row] for row in rows], align)
+    align = "".join("r" if heading in _NUMBER_COLUMNS else "l" for heading in header)
+    cells = [[runs(cell) for cell in row] for row in rows]
+    return Table(header, cells, align)
 
 
 def choices(part: Part) -> dict[str, list[object]]:
-    return {letter: [f"({letter}) ", runs(text)] for letter, text in zip(LETTERS, part.choices, strict=False)}
+    """Each option's letter, and its label."""
+    labels: dict[str, list[object]] = {}
+    for letter, text in zip(LETTERS, part.choices, strict=False):
+        labels[letter] = [f"({letter}) ", runs(text)]
+    return labels
 
 
 def is_long(part: Part) -> bool:
@@ -32,35 +38,43 @@ def is_long(part: Part) -> bool:
 
 
 def _box(part: Part, filled: bool) -> Html:
-    wide = " ow-wide" if is_long(part) else ""
-    answer = tag("span", runs(part.shown) if filled else "", class_=f"ow-blank{wide}")
+    written: tuple[str, ...] = ()
+    if filled:
+        written = runs(part.shown)
+    answer = tag("span", written, class_=classes("ow-blank", ow_wide=is_long(part)))
     options = [tag("div", text, class_="ow-choice") for text in choices(part).values()]
     return join(options, tag("p", tag("span", runs(part.label)), " ", answer, class_="ow-answer"))
 
 
 def exercise_html(number: int, exercise: Exercise, key: bool = False, heading: str = "h2") -> Html:
-    return tag(
-        "section",
+    """One exercise with blanks to write in. As a `key`, it has the answers and the worked solution."""
+    content = [
         tag(heading, tag("strong", f"{number}. {exercise.title}")),
         paragraphs(exercise.story),
         tag("p", tag("strong", runs(exercise.question))),
         table(exercise),
-        [_box(part, key) for part in exercise.parts],
-        key and tag("div", paragraphs(exercise.solution), class_="ow-worked"),
-    )
+        [_box(part, filled=key) for part in exercise.parts],
+    ]
+    if key:
+        content.append(tag("div", paragraphs(exercise.solution), class_="ow-worked"))
+    return tag("section", content)
+
+
+def _article(sheet: Sheet, key: bool) -> Html:
+    if key:
+        content = [tag("h1", f"{sheet.title}: answer key")]
+    else:
+        name_line = tag("p", "Name ", tag("span", class_="ow-blank ow-wide"), class_="ow-answer")
+        content = [tag("h1", sheet.title), name_line]
+    for number, exercise in enumerate(sheet.exercises, 1):
+        content.append(exercise_html(number, exercise, key))
+    return tag("article", content)
 
 
 def page(sheets: Iterable[Sheet], title: str, key: bool = False) -> str:
     """One file that needs nothing else. Each sheet starts a new page."""
     styles = Html(Path(__file__).with_suffix(".css").read_text(encoding="utf-8"))
-    articles = [
-        tag(
-            "article",
-            tag("h1", sheet.title + (": answer key" if key else "")),
-            not key and tag("p", "Name ", tag("span", class_="ow-blank ow-wide"), class_="ow-answer"),
-            [exercise_html(number, exercise, key) for number, exercise in enumerate(sheet.exercises, 1)],
-        )
-        for sheet in sheets
-    ]
     head = tag("head", Html('<meta charset="utf-8">'), tag("title", title), tag("style", styles))
-    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', tag('main', articles)), lang='en')}\n"
+    body = tag("body", tag("main", [_article(sheet, key) for sheet in sheets]))
+    document = tag("html", head, body, lang="en")
+    return f"<!DOCTYPE html>\n{document}\n"

@@ -2,106 +2,56 @@
 
 import math
 import re
-from collections.abc import Mapping
 from fractions import Fraction
 
-from obswidgets.errors import ObsError
+from obswidgets.exercises.practice.tokens import CONSTANT, Sum, Token, Unreadable, Words, tokens_of
 
-LONGEST, DEEPEST, MOST_TERMS = 2_000, 20, 300
+# These keep a runaway answer from holding up the kernel.
+_DEEPEST_BRACKETS = 20
+_MOST_TERMS = 300
+# A square root is kept as a fraction with so many decimals.
+_ROOT_DECIMALS = 20
 
-# A sum of products: each set of factors has its coefficient, and the empty set is the constant.
-Sum = dict[frozenset[str], Fraction]
-ONE: frozenset[str] = frozenset()
-
-# Words that dress a name, as in MS(block) or σ²_block. Each is read as a mark beside the factors.
-VARIANCE, FIXED, ERROR, DRESS = "\0variance", "\0fixed", "\0error", "\0"
-MARKS = frozenset({VARIANCE, FIXED, ERROR, DRESS})
-_DRESSING = {
-    VARIANCE: r"(?:σ|\\?sigma|s)\s*(?:²|\^\s*2|\*\*\s*2|2|squared?)|variance|var",
-    FIXED: r"φ|ϕ|θ|\\?phi|q",
-    ERROR: r"errors?|residuals?|resid|within|mse|e",
-    DRESS: r"mean squares?|ms|interaction|effects?|between|among|the|an?|each|of|for|in|line",
-}
-_SIGNS = {"−": "-", "–": "-", "÷": "/", "[": "(", "{": "(", "]": ")", "}": ")"} | dict.fromkeys("×·:∗", "*")
-_NUMBER = re.compile(r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2}(?![0-9]))?")
-_WORD_END = r"(?![^\W\d_])"
+_THOUSANDS_SEPARATOR = re.compile(r"(?<=[0-9])[, ](?=[0-9]{3}(?![0-9]))")
+_TRAILING_DF = re.compile(r"\s*d\.?f\.?\s*$")
 
 
-class Unreadable(ObsError):
-    """An answer that says nothing to mark. It does not count as a try."""
-
-
-def _name_at(text: str, words: Mapping[str, tuple[str, ...]]) -> tuple[int, frozenset[str]] | None:
-    """The longest word or phrase that the text starts with. Case counts only between equals."""
-    found: list[tuple[int, int, frozenset[str]]] = []
-    for word, factors in words.items():
-        pattern = r"[\s_-]*".join(map(re.escape, re.split(r"[\s_-]+", word)))
-        if word.strip(" _-") and (match := re.match(pattern + _WORD_END, text, re.IGNORECASE)):
-            found.append((match.end(), 2 + (match[0] == word), frozenset(factors)))
-    for mark, pattern in _DRESSING.items():
-        if match := re.match(f"(?:{pattern}){'' if mark == VARIANCE else _WORD_END}", text, re.IGNORECASE):
-            found.append((match.end(), 1, frozenset([mark])))
-    if not found and (match := re.match(r"(?:ms)?([^\W\d_]+)", text, re.IGNORECASE)):
-        # AB and MSAB for A:B, where factors are single letters.
-        letters = [words.get(c) or words.get(c.swapcase()) for c in match[1].replace("x", "")]
-        if letters and all(letters):
-            found.append((match.end(), 0, frozenset(f for factors in letters for f in factors or ())))
-    best = max(found, key=lambda item: item[:2], default=None)
-    return best and (best[0], best[2])
-
-
-def _tokens(text: str, words: Mapping[str, tuple[str, ...]]) -> list[str | Sum]:
-    if len(text) > LONGEST:
-        raise Unreadable(f"That is longer than {LONGEST:,} characters. Type the answer alone.")
-    tokens: list[str | Sum] = []
-    while text := text.lstrip().lstrip("_\x0e\x0f").lstrip():
-        number, name = _NUMBER.match(text), _name_at(text, words)
-        if name and not (number and number.end() > name[0]):
-            tokens.append({name[1]: Fraction(1)})
-            used = name[0]
-        elif number:
-            tokens.append({ONE: Fraction(number[0].replace(",", "."))})
-            used = number.end()
-        elif times := re.match(f"(?:x|by|times){_WORD_END}", text, re.IGNORECASE):
-            tokens.append("*")
-            used = times.end()
-        elif root := re.match("√|sqrt", text, re.IGNORECASE):
-            tokens.append("√")
-            used = root.end()
-        elif (sign := _SIGNS.get(text[0], text[0])) in "+-*/()=":
-            # What stands before an equals sign names the answer, or is the working.
-            tokens, used = [] if sign == "=" else [*tokens, sign], 1
-        elif label := re.match(r"[^=]{1,12}=", text):
-            tokens, used = [], label.end()
-        elif text[0] in "_\x0e\x0f" or text == ".":
-            used = 1
-        else:
-            word = re.match(r"\w+|.", text, re.DOTALL)
-            raise Unreadable(f"“{word and word[0][:40]}” cannot be read here.")
-        text = text[used:]
-    return tokens
+def _is_number(value: Token | None) -> bool:
+    return isinstance(value, dict) and set(value) == {CONSTANT}
 
 
 def _product(first: Sum, second: Sum) -> Sum:
-    if len(first) * len(second) > MOST_TERMS:
+    if len(first) * len(second) > _MOST_TERMS:
         raise Unreadable("That multiplies out to too many terms.")
     result: Sum = {}
-    for a, x in first.items():
-        for b, y in second.items():
-            result[a | b] = result.get(a | b, 0) + x * y
+    for first_factors, first_coefficient in first.items():
+        for second_factors, second_coefficient in second.items():
+            factors = first_factors | second_factors
+            result[factors] = result.get(factors, 0) + first_coefficient * second_coefficient
     return result
+
+
+def _square_root(value: Sum) -> Sum:
+    if not _is_number(value) or value[CONSTANT] < 0:
+        raise Unreadable("Only a positive number has a square root.")
+    scale = 10**_ROOT_DECIMALS
+    return {CONSTANT: Fraction(math.isqrt(int(value[CONSTANT] * scale**2)), scale)}
 
 
 class _Parser:
     """Sums of products. It stops before a division by anything but a number: that is a ratio's bar."""
 
-    def __init__(self, tokens: list[str | Sum]) -> None:
-        self.tokens, self.at = tokens, 0
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens = tokens
+        self.at = 0
 
-    def peek(self) -> str | Sum | None:
-        return self.tokens[self.at] if self.at < len(self.tokens) else None
+    def peek(self) -> Token | None:
+        if self.at < len(self.tokens):
+            return self.tokens[self.at]
+        return None
 
     def take(self, *signs: str) -> str | None:
+        """Move past the next token if it is one of these signs, and say which."""
         token = self.peek()
         if isinstance(token, str) and token in signs:
             self.at += 1
@@ -112,8 +62,10 @@ class _Parser:
         total: Sum = {}
         sign: str | None = self.take("+", "-") or "+"
         while sign:
-            for factors, value in self.product(depth).items():
-                total[factors] = total.get(factors, 0) + (value if sign == "+" else -value)
+            for factors, coefficient in self.product(depth).items():
+                if sign == "-":
+                    coefficient = -coefficient
+                total[factors] = total.get(factors, 0) + coefficient
             sign = self.take("+", "-")
         return total
 
@@ -123,29 +75,30 @@ class _Parser:
             start = self.at
             if self.take("/"):
                 divisor = self.item(depth)
-                if set(divisor) != {ONE}:
+                if not _is_number(divisor):
                     self.at = start
                     return value
-                if not divisor[ONE]:
+                if divisor[CONSTANT] == 0:
                     raise Unreadable("That divides by zero.")
-                value = _product(value, {ONE: 1 / divisor[ONE]})
-            elif self.take("*") or self.peek() in ("(", "√") or isinstance(self.peek(), dict):
-                if self.at == start and all(
-                    isinstance(t, dict) and ONE in t for t in (self.tokens[start - 1], self.tokens[start])
-                ):
-                    raise Unreadable("Two numbers stand side by side, with no sign between them.")
+                value = _product(value, {CONSTANT: 1 / divisor[CONSTANT]})
+            elif self.take("*") or self.is_product_implied():
                 value = _product(value, self.item(depth))
             else:
                 return value
 
+    def is_product_implied(self) -> bool:
+        """Whether another item follows with no sign, as in '3 block' or '(5 - 1)(3 - 1)'."""
+        following = self.peek()
+        if _is_number(following) and _is_number(self.tokens[self.at - 1]):
+            raise Unreadable("Two numbers stand side by side, with no sign between them.")
+        return following in ("(", "√") or isinstance(following, dict)
+
     def item(self, depth: int) -> Sum:
-        if depth > DEEPEST:
+        """A number, a name, a square root or a sum in brackets."""
+        if depth > _DEEPEST_BRACKETS:
             raise Unreadable("That has too many brackets.")
         if self.take("√"):
-            inner = self.item(depth + 1)
-            if set(inner) != {ONE} or inner[ONE] < 0:
-                raise Unreadable("Only a positive number has a square root.")
-            return {ONE: Fraction(math.isqrt(int(inner[ONE] * 10**40)), 10**20)}
+            return _square_root(self.item(depth + 1))
         if self.take("("):
             inner = self.sum(depth + 1)
             if not self.take(")"):
@@ -158,9 +111,9 @@ class _Parser:
         return token
 
 
-def read(text: str, words: Mapping[str, tuple[str, ...]]) -> list[Sum]:
+def read(text: str, words: Words) -> list[Sum]:
     """One sum, or the two sides of a ratio. The sides need no brackets."""
-    parser = _Parser(_tokens(text, words))
+    parser = _Parser(tokens_of(text, words))
     sides = [parser.sum()]
     if parser.take("/"):
         sides.append(parser.sum())
@@ -171,16 +124,17 @@ def read(text: str, words: Mapping[str, tuple[str, ...]]) -> list[Sum]:
 
 def read_numbers(text: str) -> list[Fraction]:
     """The value of some arithmetic. 1,250 has two readings."""
-    spellings = [text, re.sub(r"(?<=[0-9])[, ](?=[0-9]{3}(?![0-9]))", "", text)]
-    values, fault = [], Unreadable("That is no number.")
-    for spelling in dict.fromkeys(spellings):
+    spellings = dict.fromkeys([text, _THOUSANDS_SEPARATOR.sub("", text)])
+    values = []
+    fault = Unreadable("That is no number.")
+    for spelling in spellings:
         try:
-            sides = read(re.sub(r"\s*d\.?f\.?\s*$", "", spelling), {})
+            sides = read(_TRAILING_DF.sub("", spelling), {})
         except Unreadable as error:
             fault = error
             continue
-        if len(sides) == 1 and set(sides[0]) == {ONE}:
-            values.append(sides[0][ONE])
+        if len(sides) == 1 and _is_number(sides[0]):
+            values.append(sides[0][CONSTANT])
     if not values:
         raise fault
     return values

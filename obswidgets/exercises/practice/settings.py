@@ -35,10 +35,15 @@ _IRREGULAR = {
     "species": "species",
 }
 _COUNTABLE = "breed cultivar dose genotype machine site soil supplier time treatment"
+# The most levels that a factor's word suits, unless its setting says more.
+FEW_LEVELS = 5
 
 
 def number(count: int) -> str:
-    return _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
+    """A count as it stands in a sentence: in words if it is small."""
+    if count < len(_NUMBERS):
+        return _NUMBERS[count]
+    return f"{count:,}"
 
 
 def plural_of(word: str) -> str:
@@ -46,7 +51,9 @@ def plural_of(word: str) -> str:
         return _IRREGULAR[word]
     if word.endswith("y") and word[-2:-1] not in "aeiou":
         return word[:-1] + "ies"
-    return word + ("es" if word.endswith(("s", "x", "ch", "sh")) else "s")
+    if word.endswith(("s", "x", "ch", "sh")):
+        return word + "es"
+    return word + "s"
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class Factor:
     name: str
     long: str = ""
     plural: str = ""
-    most: int = 5
+    most: int = FEW_LEVELS
     pool: str = ""
     values: tuple[int, int, str] | None = None
 
@@ -86,11 +93,15 @@ class Noun:
         return self.plural or plural_of(self.name)
 
     def counted(self, count: int) -> str:
-        return f"{number(count)} {self.name if count == 1 else self.many}"
+        if count == 1:
+            return f"one {self.name}"
+        return f"{number(count)} {self.many}"
 
 
 @dataclass(frozen=True)
 class Setting:
+    """The words for one place where experiments are run. The plain setting has none of its own."""
+
     who: str = ""
     response: str = ""
     measured: str = "The response is recorded once for each {unit}."
@@ -105,6 +116,11 @@ class Setting:
     site: Factor | None = None
     nested: tuple[Factor, ...] = ()
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the design is told in its own names."""
+        return not self.who
+
 
 @cache
 def settings() -> dict[str, Setting]:
@@ -112,9 +128,17 @@ def settings() -> dict[str, Setting]:
     return {name: typed(entry, Setting) for name, entry in tomllib.loads(text).items()}
 
 
+@cache
+def _countable_words() -> frozenset[str]:
+    words = set(_COUNTABLE.split())
+    for setting in settings().values():
+        for stage in setting.stages:
+            words.update(word.name for word in stage.factors if not word.long)
+    return frozenset(words)
+
+
 def plain_factor(name: str) -> Factor:
     """'Three varieties' where a setting knows the word, and else 'three levels of A'."""
-    known = [word for setting in settings().values() for stage in setting.stages for word in stage.factors]
-    if name in _COUNTABLE.split() or any(word.name == name and not word.long for word in known):
+    if name in _countable_words():
         return Factor(name)
     return Factor(name, f"level of {name}", f"levels of {name}")

@@ -9,10 +9,11 @@ from pathlib import Path
 from obswidgets import limits
 from obswidgets.data import saved
 from obswidgets.errors import ObsError
-from obswidgets.exercises.practice.exercise import Exercise
+from obswidgets.exercises.practice.exercise import Exercise, Glossary, Part
 from obswidgets.exercises.practice.marking import Verdict, mark
 
-KIND, VERSION = "quiz", 1
+KIND = "quiz"
+VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Sheet:
     solutions: bool = True
 
     def verdicts(self, place: int) -> list[Verdict]:
+        """The marks for each part of one exercise."""
         exercise = self.exercises[place]
         pairs = zip(exercise.parts, self.attempts[place].texts, strict=True)
         return [mark(part, exercise.glossary, text) for part, text in pairs]
@@ -57,11 +59,11 @@ def to_file(sheet: Sheet) -> bytes:
 def from_file(file: bytes) -> Sheet:
     _, content = saved.parse(file, KIND, VERSION)
     sheet: Sheet = saved.typed(content, Sheet)
-    if not 0 <= sheet.at < len(sheet.exercises) == len(sheet.attempts) <= limits.EXERCISES:
+    count = len(sheet.exercises)
+    if len(sheet.attempts) != count or count > limits.EXERCISES or not 0 <= sheet.at < count:
         raise saved.damaged("its exercises and its answers do not match")
     for number, (exercise, attempt) in enumerate(zip(sheet.exercises, sheet.attempts, strict=True), 1):
-        fits = len(attempt.texts) == len(exercise.parts) > 0 and 0 <= attempt.hints <= len(exercise.hints)
-        if not fits or attempt.tries < 0 or not _is_sound(exercise):
+        if not _fits(attempt, exercise) or not _is_sound(exercise):
             raise saved.damaged(f"exercise {number} is not whole")
     return sheet
 
@@ -74,24 +76,34 @@ def from_path(path: Path) -> Sheet:
         raise ObsError(f"{path} cannot be read: {error.strerror}. Check the name and the folder.") from None
 
 
+def _fits(attempt: Attempt, exercise: Exercise) -> bool:
+    """Whether the attempt could have been made at this exercise."""
+    if not exercise.parts or len(attempt.texts) != len(exercise.parts):
+        return False
+    return attempt.tries >= 0 and 0 <= attempt.hints <= len(exercise.hints)
+
+
 def _is_sound(exercise: Exercise) -> bool:
     """Whether the exercise can be shown, and can mark any answer."""
     glossary = exercise.glossary
-    if (
-        len({len(row) for row in exercise.table}) > 1
-        or not all(exercise.table)
-        or glossary.bottom not in glossary.names
-    ):
+    row_lengths = {len(row) for row in exercise.table}
+    if len(row_lengths) > 1 or 0 in row_lengths or glossary.bottom not in glossary.names:
         return False
     try:
-        for part in exercise.parts:
-            if any(term not in glossary.names for line, ems in part.ems.items() for term in (line, *ems)):
-                return False
-            others = [*(slip for slip, _ in part.mistakes), *part.ems]
-            if mark(part, glossary, part.key).status != "right":
-                return False
-            for answer in others:
-                mark(part, glossary, answer)
+        return all(_can_mark(part, glossary) for part in exercise.parts)
     except (ObsError, ValueError, ArithmeticError, LookupError):
         return False
+
+
+def _can_mark(part: Part, glossary: Glossary) -> bool:
+    """Tries the part on every answer that it foresees. A damaged part may also raise."""
+    for line, ems in part.ems.items():
+        if any(term not in glossary.names for term in (line, *ems)):
+            return False
+    if mark(part, glossary, part.key).status != "right":
+        return False
+    for slip, _ in part.mistakes:
+        mark(part, glossary, slip)
+    for line in part.ems:
+        mark(part, glossary, line)
     return True

@@ -3,94 +3,37 @@
 import os
 import re
 import secrets
-import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from obswidgets.display.markup import Html, classes, join, note, scrolling, tag
-from obswidgets.errors import ObsError, counted
+from obswidgets.display.markup import join, note
+from obswidgets.errors import ObsError
 from obswidgets.exercises.practice import printing
-from obswidgets.exercises.practice.drawing import (
-    Levels,
-    Source,
-    draw_exercises,
-    fingerprint,
-    make_request,
-    require_whole,
-)
-from obswidgets.exercises.practice.exercise import Part, runs
-from obswidgets.exercises.practice.marking import Verdict
-from obswidgets.exercises.practice.reading import LONGEST
+from obswidgets.exercises.practice.drawing import Source, draw_exercises, make_request, require_whole
+from obswidgets.exercises.practice.layouts import Levels
 from obswidgets.exercises.practice.sheet import Sheet, blank_sheet, from_file, from_path, to_file
-from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.quiz import answering, views
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.base import Widget
 from obswidgets.widgets.shared.page import Regions
 
-_SAID = {"right": "✓ Right.", "wrong": "✗ Not yet.", "unread": "Not marked.", "blank": ""}
-
-
-def _change(sheet: Sheet, **changes: object) -> Sheet:
-    attempts = list(sheet.attempts)
-    attempts[sheet.at] = replace(attempts[sheet.at], **changes)  # type: ignore[arg-type]
-    return replace(sheet, attempts=tuple(attempts))
-
-
-def _checked(sheet: Sheet, typed: object) -> Sheet:
-    before = sheet.attempts[sheet.at]
-    boxes = typed if isinstance(typed, dict) else {}
-    texts = [boxes.get(f"{sheet.at}/{i}", old) for i, old in enumerate(before.texts)]
-    after = _change(sheet, texts=tuple(str(text or "")[: LONGEST + 1] for text in texts))
-    news = zip(after.verdicts(sheet.at), after.attempts[sheet.at].texts, before.texts, strict=True)
-    if not any(text.strip() for text in after.attempts[sheet.at].texts):
-        raise ObsError("Give an answer first, or take a hint.")
-    tried = any(verdict.status in ("right", "wrong") and new != old for verdict, new, old in news)
-    return _change(after, tries=before.tries + tried)
-
-
-def _part(part: Part, key: str, text: str, verdict: Verdict) -> Html:
-    if part.choices:
-        box = ui.radio("answer", part.label, printing.choices(part), text, key)
-    else:
-        box = ui.text("answer", runs(part.label), text, key, size=64 if printing.is_long(part) else 26)
-    style = classes(ow_good=verdict.status == "right", ow_bad=verdict.status == "wrong")
-    said = tag(
-        "span", tag("strong", _SAID[verdict.status], class_=style), " ", runs(verdict.words), role="status"
-    )
-    return tag("div", box, said, class_=classes("ow-quiz-part", ow_quiz_choices=part.choices))
-
-
-def _panel(sheet: Sheet, place: int) -> Html:
-    exercise, attempt, verdicts = sheet.exercises[place], sheet.attempts[place], sheet.verdicts(place)
-    answers = enumerate(zip(exercise.parts, attempt.texts, verdicts, strict=True))
-    parts = [_part(part, f"{place}/{i}", text, verdict) for i, (part, text, verdict) in answers]
-    solved, last = all(verdict.status == "right" for verdict in verdicts), place + 1 == len(sheet.exercises)
-    buttons = [
-        attempt.hints < len(exercise.hints)
-        and ui.button("hint", "Another hint" if attempt.hints else "Hint"),
-        sheet.solutions and not attempt.solution and ui.button("solution", "Show solution"),
-        not last and ui.button("go", "Next exercise", place + 1, "next", primary=solved),
-    ]
-    helps = [tag("p", tag("strong", "Hint. "), runs(hint)) for hint in exercise.hints[: attempt.hints]]
-    if attempt.solution:
-        helps += [tag("p", tag("strong", "Solution")), printing.paragraphs(exercise.solution)]
-    title, table = f"{place + 1}. {exercise.title}", printing.table(exercise)
-    # A loaded file's exercise gets a form of its own, with none of the text typed for the last one.
-    identity = zlib.crc32(repr(fingerprint(exercise)).encode("utf-8"))
-    return ui.panel(
-        title,
-        tag("p", tag("strong", title), class_="ow-quiz-title"),
-        tag("div", printing.paragraphs(exercise.story)),
-        tag("p", tag("strong", runs(exercise.question))),
-        table and scrolling("Table", table),
-        ui.form("check", parts, exercise.advice and note(exercise.advice), submit="Check", key=identity),
-        ui.row(buttons),
-        tag("div", helps, class_=classes(ow_card=helps), aria_live="polite"),
-    )
+# A seed that we draw is short enough to copy from the title.
+_SEEDS = 100_000
 
 
 class Quiz(Widget[Sheet]):
+    """The widget that `ow.quiz` gives. Its `state` is the sheet of exercises with the answers so far.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> quiz = ow.quiz("split-plot", kinds="df", seed=1)
+    >>> quiz.act("hint")
+    >>> quiz.state.attempts[0].hints
+    1
+    """
+
     title = "quiz"
 
     def update(self, state: Sheet, action: Action) -> Sheet:
@@ -98,49 +41,29 @@ class Quiz(Widget[Sheet]):
             case "go":
                 return replace(state, at=action.integer("The exercise", 0, len(state.exercises) - 1))
             case "check":
-                return _checked(state, action.value)
+                return answering.checked(state, action.value)
             case "hint":
-                taken = state.attempts[state.at].hints
-                return _change(state, hints=min(taken + 1, len(state.exercises[state.at].hints)))
+                return answering.with_hint(state)
             case "solution":
-                return _change(state, solution=state.solutions)
+                return answering.with_solution(state)
             case "student":
-                return replace(state, student=str(action.value or "").strip()[:100])
+                return answering.with_student(state, action.value)
             case "load":
                 return from_file(action.value.content)
         raise KeyError(action.name)
 
     def view(self, state: Sheet) -> Regions:
-        places = range(len(state.exercises))
-        solved = [state.is_solved(place) for place in places]
-        marks = {place: f"{place + 1} ✓" if solved[place] else str(place + 1) for place in places}
-        return {
-            "sheet": ui.row(
-                tag("strong", state.title),
-                tag("span", f"{sum(solved)} of {counted(len(solved), 'exercise')} solved", class_="ow-quiet"),
-                ui.text("student", "Your name", state.student, size=18),
-                ui.download("save", "Save answers"),
-                ui.upload("load", "Load answers", ".json"),
-                tag("span", "Only checked answers are saved.", class_="ow-quiet"),
-            ),
-            "tabs": ui.tabs("go", "Exercises", marks, state.at),
-            # All stay in the page, so that half-typed answers survive a look at another exercise.
-            "exercises": [
-                tag("div", _panel(state, i), class_="ow-quiz", hidden=i != state.at) for i in places
-            ],
-        }
+        return views.regions(state)
 
     def static(self, state: Sheet) -> object:
-        return join(
-            note(f"{state.title}. Run this cell to answer it, with feedback and hints."),
-            [
-                printing.exercise_html(number, exercise, heading="p")
-                for number, exercise in enumerate(state.exercises, 1)
-            ],
-        )
+        content = [note(f"{state.title}. Run this cell to answer it, with feedback and hints.")]
+        for number, exercise in enumerate(state.exercises, 1):
+            content.append(printing.exercise_html(number, exercise, heading="p"))
+        return join(content)
 
     def file(self, state: Sheet, action: Action) -> File:
-        stem = re.sub(r"\W+", "-", f"{state.title} {state.student or 'answers'}".lower()).strip("-")
+        words = f"{state.title} {state.student or 'answers'}".lower()
+        stem = re.sub(r"\W+", "-", words).strip("-")
         return File(f"{stem}.json", to_file(state))
 
 
@@ -157,18 +80,53 @@ def quiz(
 ) -> Quiz:
     """Exercises from a story, with feedback, hints and worked solutions.
 
-    `design` is a `Design`, a catalogue name or a list of them; by default, a mix of the whole catalogue.
-    Numbers of `levels` that are not given are drawn. `kinds` are some of "unit", "df", "ems", "denominator",
-    "quasi-f", "components" and "standard-error", and `count` exercises take them in turn. `setting` is
-    "field", "bakery", "factory", "clinic", "school", "hatchery", or "plain" for the design's own names.
-    With no `seed`, one is drawn and shown in the title. `saved` opens a saved file instead.
+    Parameters
+    ----------
+    design : Design, str or list of these, optional
+        A design, a name from `ow.designs`, or several. By default, a mix of the whole catalogue.
+    levels : mapping or DataFrame, optional
+        The number of levels of each factor, or a layout. Numbers that are not given are drawn.
+    kinds : str or list of str, optional
+        Some of "unit", "df", "ems", "denominator", "quasi-f", "components" and "standard-error".
+        By default, every kind that the designs allow.
+    count : int, optional
+        The number of exercises, which take the kinds in turn. By default, one of each kind.
+    seed : int, optional
+        The same seed gives the same quiz. With none, one is drawn and shown in the title.
+    setting : str, optional
+        Where the stories take place: "field", "bakery", "factory", "clinic", "school" or "hatchery".
+        "plain" keeps the design's own names. By default, any setting that suits the design.
+    replicates : int, optional
+        The number of observations for each combination of the factors.
+    saved : str, path or bytes, optional
+        A file from the button "Save answers", to open in place of a new quiz. Pass it alone.
+
+    Returns
+    -------
+    Quiz
+        The widget. Leave it as the last line of a cell to show it.
+
+    Examples
+    --------
+    >>> import obswidgets as ow
+    >>> quiz = ow.quiz("split-plot", kinds=["unit", "df"], seed=1)
+    >>> [exercise.title for exercise in quiz.state.exercises]
+    ['Name the experimental unit', 'Fill in the degrees of freedom']
     """
     if saved is not None:
         if any(given is not None for given in (design, levels, kinds, count, seed, setting, replicates)):
             raise ObsError("A saved quiz already has its exercises. Pass saved= alone.")
-        if not isinstance(saved, bytes | str | os.PathLike):
-            raise ObsError("saved= takes the name of the .json file that Save answers gave you.")
-        return Quiz(from_file(saved) if isinstance(saved, bytes) else from_path(Path(saved)))
-    seed = secrets.randbelow(100_000) if seed is None else require_whole("The seed", seed, 0)
-    exercises = draw_exercises(make_request(design, levels, replicates, setting), kinds, count, seed)
-    return Quiz(blank_sheet(f"Quiz {seed}", exercises))
+        return Quiz(_saved_sheet(saved))
+    if seed is None:
+        seed = secrets.randbelow(_SEEDS)
+    seed = require_whole("The seed", seed, 0)
+    request = make_request(design, levels, replicates, setting)
+    return Quiz(blank_sheet(f"Quiz {seed}", draw_exercises(request, kinds, count, seed)))
+
+
+def _saved_sheet(saved: object) -> Sheet:
+    if isinstance(saved, bytes):
+        return from_file(saved)
+    if isinstance(saved, str | os.PathLike):
+        return from_path(Path(saved))
+    raise ObsError("saved= takes the name of the .json file that Save answers gave you.")

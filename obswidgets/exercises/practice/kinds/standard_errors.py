@@ -2,210 +2,217 @@
 
 import math
 from fractions import Fraction
-from itertools import permutations
 from random import Random
 from typing import NamedTuple
 
-import numpy as np
-
-from obswidgets.analysis.anova import anova
-from obswidgets.analysis.inference.cells import Cells
-from obswidgets.design.skeleton.denominators import ErrorLines, Side
-from obswidgets.design.skeleton.lines import Weight
+from obswidgets.design.skeleton.denominators import Side
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.errors import listing
 from obswidgets.exercises.practice.case import Case
-from obswidgets.exercises.practice.exercise import Exercise, Part
-from obswidgets.exercises.practice.kinds.components import in_numbers, value_of
-from obswidgets.exercises.practice.marking import LETTERS
+from obswidgets.exercises.practice.differences import Difference, differences_in
+from obswidgets.exercises.practice.exercise import LETTERS, Exercise, Part
+from obswidgets.exercises.practice.glossary import glossary_of
+from obswidgets.exercises.practice.mean_squares import (
+    MeanSquares,
+    Slip,
+    as_key,
+    distinct_mistakes,
+    draw_mean_squares,
+    in_numbers,
+    table_of,
+    value_of,
+)
 from obswidgets.exercises.practice.story import tell
-from obswidgets.planning.simulation.truth import spare_response
 from obswidgets.table import format_number
 
-_MOST_CELLS, _CHOICES = 300, 4
+_CHOICES = 4
+# A difference that draws on several mean squares is asked for so many times as often as any other.
+_FAVOUR_FOR_COMBINED = 3
 
 
-class Difference(NamedTuple):
-    """Two means of `size` observations that differ in the factor `of`, at one level of any `within`."""
+class _Option(NamedTuple):
+    """A formula for the variance, and why it is wrong. The right one has no `why`."""
 
-    of: str
-    within: str | None
-    size: int
-    variance: dict[str, Weight]
     side: Side
-
-
-def _differences(case: Case) -> list[Difference]:
-    """The kinds of difference whose variance is the same for every pair of means, and can be estimated."""
-    design, layout, terms = case.design, case.layout, case.terms
-    fixed = {frozenset(design.terms[name]): cells for name, cells in terms.fixed_treatments.items()}
-    factors = [f for f in design.treatment_factors if frozenset([f]) in fixed and not layout.parents[f]]
-    if (
-        not factors
-        or design.covariates
-        or not case.skeleton.orthogonal
-        or math.prod(len(layout.levels[f]) for f in design.treatment_factors) > _MOST_CELLS
-    ):
-        return []
-    # Any response will do: a variance's make-up depends on the layout alone.
-    response = spare_response(design)
-    data = layout.to_frame().assign(**{response: np.random.default_rng(0).normal(size=layout.plots)})
-    estimator, errors, found = anova(data, response, design).estimator, ErrorLines(case.lines), []
-    for of, within in [*((f, None) for f in factors), *permutations(factors, 2)]:
-        by = [within, of] if within else [of]
-        groups = fixed.get(frozenset(by))
-        if not groups or not groups.uniform:
-            continue
-        cells = Cells(estimator, by)
-        first, second = np.triu_indices(len(cells.values), 1)
-        kept = cells.codes[within][first] == cells.codes[within][second] if within else first >= 0
-        if not kept.any():
-            continue
-        pairs = cells.differences(first[kept], second[kept])
-        if np.isnan(pairs.estimate).any() or not np.allclose(pairs.gradient, pairs.gradient[0]):
-            continue
-        shares = zip(estimator.variances.names, pairs.gradient[0].tolist(), strict=True)
-        variance: dict[str, Weight] = {
-            t: Fraction(x).limit_denominator(layout.plots**2) for t, x in shares if x
-        }
-        if side := errors.combination(variance):
-            found.append(Difference(of, within, layout.plots // groups.count, variance, side))
-    return found
-
-
-def _formula(case: Case, side: Side, ms: dict[int, float] | None = None) -> str:
-    """'√(2 MS / 12)' or '√(2 (MS + 3 MS) / 24)', in symbols or in numbers."""
-    weights = [Fraction(weight) / 2 for weight in side.values()]
-    under = math.lcm(*(weight.denominator for weight in weights))
-    whole: Side = {i: weight * under for i, weight in zip(side, weights, strict=True)}
-    inner = case.side(whole) if ms is None else in_numbers(whole, ms)
-    inner = inner if list(whole.values()) == [1] else f"({inner})"
-    return f"√(2{' ×' * (ms is not None)} {inner}{f' / {under}' if under > 1 else ''})"
-
-
-def _words(case: Case, difference: Difference) -> str:
-    factors = case.cast.factors
-    what = "times" if difference.of == case.cast.time else factors[difference.of].many
-    if difference.within:
-        return f"two {what} at the same {factors[difference.within].one}"
-    return f"two {what}"
-
-
-def _wrong_sides(
-    case: Case, asked: Difference, others: list[Difference], draw: Random
-) -> list[tuple[Side, str]]:
-    """Formulas that students write, the likeliest first, each with what it shows."""
-    errors = [i for i, line in enumerate(case.lines) if line.random and line.source == RESIDUAL]
-    found: list[tuple[Side, str]] = []
-    for i in dict.fromkeys([*asked.side, *errors[::-1]]):
-        lacks = [case.symbol(term) for term in asked.variance if term not in case.lines[i].ems]
-        spare = [case.symbol(term) for term in case.lines[i].ems if term not in asked.variance]
-        why = (
-            f"{case.side({i: 1})} leaves out {listing(lacks)}, and those effects do not cancel from "
-            "this difference."
-            if lacks
-            else f"{case.side({i: 1})} holds {listing(spare)}, but those effects cancel from this difference."
-            if spare
-            else (
-                f"{case.side({i: 1})} holds the right variances in the wrong proportions. No single "
-                "line will do."
-            )
-        )
-        found.append(({i: Fraction(2, asked.size)}, why))
-    rest: list[tuple[Side, str]] = [
-        (
-            other.side,
-            f"That is the standard error for {_words(case, other)}{'' if other.within else ' overall'}.",
-        )
-        for other in others
-    ]
-    draw.shuffle(rest)
-    scaled: list[tuple[Side, str]] = [
-        ({i: w * times for i, w in asked.side.items()}, why)
-        for times, why in [
-            (
-                Fraction(1, 2),
-                "That allows for one mean alone. Both means vary, so the variance is twice as large.",
-            ),
-            (
-                Fraction(asked.size, case.layout.plots),
-                "That counts all the observations, not those in each mean.",
-            ),
-            (Fraction(asked.size), "That forgets to divide by the number of observations in each mean."),
-        ]
-    ]
-    unique: list[tuple[Side, str]] = []
-    for side, why in [*found[:3], *rest[:1], *scaled, *found[3:], *rest[1:]]:
-        if side != asked.side and all(side != known for known, _ in unique):
-            unique.append((side, why))
-    return unique
+    why: str = ""
 
 
 def ask(case: Case, draw: Random) -> Exercise | None:
-    ms = case.mean_squares(draw)
-    differences = [found for found in _differences(case) if value_of(found.side, ms) > 0]
+    ms = draw_mean_squares(case, draw)
+    differences = [found for found in differences_in(case) if value_of(found.side, ms) > 0]
     if not differences:
         return None
-    asked = draw.choices(differences, [3 if len(found.side) > 1 else 1 for found in differences])[0]
-    wrong = _wrong_sides(case, asked, differences, draw)
-    options = [(asked.side, ""), *wrong[: _CHOICES - 1]]
-    draw.shuffle(options)
-    letter = LETTERS[options.index((asked.side, ""))]
-    formula, variance = _formula(case, asked.side), value_of(asked.side, ms)
-    value = math.sqrt(variance)
-    slips = [(math.sqrt(value_of(side, ms)), why) for side, why in wrong]
-    slips.append((variance, "That is the variance of the difference. Take its square root."))
-    parts = (
-        Part(
-            "Formula",
-            "choice",
-            letter,
-            f"({letter})",
-            tuple((LETTERS[i], why) for i, (_, why) in enumerate(options) if why),
-            choices=tuple(_formula(case, side) for side, _ in options),
-        ),
-        Part(
-            "Its value",
-            "number",
-            f"{value:.8g}",
-            format_number(value),
-            tuple((f"{slip:.8g}", why) for slip, why in slips if abs(slip - value) > value / 50),
-            "Put the mean squares from the table into the formula.",
-        ),
-    )
-    averaged = [word.name for f, word in case.cast.factors.items() if f not in (asked.of, asked.within)]
-    shares = " + ".join(
-        f"{value.numerator if value.numerator > 1 else ''}{case.symbol(term)}"
-        + (f"/{value.denominator}" if value.denominator > 1 else "")
-        for term, value in asked.variance.items()
-    )
-    expectations = " ".join(f"{case.side({i: 1})} expects {case.ems(case.lines[i].ems)}." for i in asked.side)
-    df = (
-        f"It has {case.lines[next(iter(asked.side))].df} df."
-        if len(asked.side) == 1
-        else "It draws on several mean squares, so its df come from Satterthwaite's formula."
-    )
+    chances = [_FAVOUR_FOR_COMBINED if len(found.side) > 1 else 1 for found in differences]
+    (asked,) = draw.choices(differences, chances)
+    wrong = _wrong_options(case, asked, differences, draw)
+    variance = _variance_in_symbols(case, asked)
+    standard_error = format_number(math.sqrt(value_of(asked.side, ms)))
     return Exercise(
-        "standard-error",
-        "Choose the standard error",
-        tell(case),
-        f"What is the standard error of the difference between the means of {_words(case, asked)}"
-        + (f", averaged over {listing(averaged)}" if averaged else "")
-        + "? The mean squares are simulated.",
-        parts,
-        (
+        kind="standard-error",
+        title="Choose the standard error",
+        story=tell(case),
+        question=_question(case, asked),
+        parts=(_formula_part(case, asked, wrong, draw), _value_part(asked, wrong, ms)),
+        hints=(
             "Ask which random effects the two means share, for those cancel. Each of the others adds its "
             "variance, divided by the number of its effects that a mean averages.",
-            f"The difference has variance {shares}. Which mean squares expect that?",
+            f"The difference has variance {variance}. Which mean squares expect that?",
         ),
-        (
+        solution=(
             f"Each mean is of {asked.size} observations. Random effects that the two share cancel, and the "
-            f"rest give the difference a variance of {shares}.",
-            expectations,
-            f"So the standard error is {formula} = {_formula(case, asked.side, ms)} = "
-            f"{format_number(value)}. {df}",
+            f"rest give the difference a variance of {variance}.",
+            case.expectations(asked.side),
+            f"So the standard error is {_formula(case, asked.side)} = {_formula(case, asked.side, ms)} = "
+            f"{standard_error}. {_about_df(case, asked)}",
         ),
-        case.glossary,
-        case.table({"mean square": {i: f"{value:.1f}" for i, value in ms.items()}}),
-        "Give three significant digits.",
+        glossary=glossary_of(case),
+        table=table_of(case, ms),
+        advice="Give three significant digits.",
     )
+
+
+def _question(case: Case, asked: Difference) -> str:
+    question = f"What is the standard error of the difference between the means of {_compared(case, asked)}"
+    others = [
+        word.name for factor, word in case.cast.factors.items() if factor not in (asked.of, asked.within)
+    ]
+    if others:
+        question += f", averaged over {listing(others)}"
+    return f"{question}? The mean squares are simulated."
+
+
+def _formula_part(case: Case, asked: Difference, wrong: list[_Option], draw: Random) -> Part:
+    right = _Option(asked.side)
+    options = [right, *wrong[: _CHOICES - 1]]
+    draw.shuffle(options)
+    letter = LETTERS[options.index(right)]
+    return Part(
+        label="Formula",
+        form="choice",
+        key=letter,
+        shown=f"({letter})",
+        mistakes=tuple((LETTERS[place], option.why) for place, option in enumerate(options) if option.why),
+        choices=tuple(_formula(case, option.side) for option in options),
+    )
+
+
+def _value_part(asked: Difference, wrong: list[_Option], ms: MeanSquares) -> Part:
+    variance = value_of(asked.side, ms)
+    standard_error = math.sqrt(variance)
+    slips = [Slip(math.sqrt(value_of(option.side, ms)), option.why) for option in wrong]
+    slips.append(Slip(variance, "That is the variance of the difference. Take its square root."))
+    return Part(
+        label="Its value",
+        form="number",
+        key=as_key(standard_error),
+        shown=format_number(standard_error),
+        mistakes=distinct_mistakes(slips, standard_error),
+        otherwise="Put the mean squares from the table into the formula.",
+    )
+
+
+def _formula(case: Case, side: Side, ms: MeanSquares | None = None) -> str:
+    """'√(2 MS / 12)' or '√(2 (MS + 3 MS) / 24)', in symbols or, given the mean squares, in numbers."""
+    halves = {place: Fraction(weight) / 2 for place, weight in side.items()}
+    divisor = math.lcm(*(half.denominator for half in halves.values()))
+    whole: Side = {place: half * divisor for place, half in halves.items()}
+    if ms is None:
+        twice = "2"
+        inner = case.side(whole)
+    else:
+        twice = "2 ×"
+        inner = in_numbers(whole, ms)
+    if list(whole.values()) != [1]:
+        inner = f"({inner})"
+    if divisor > 1:
+        inner += f" / {divisor}"
+    return f"√({twice} {inner})"
+
+
+def _variance_in_symbols(case: Case, difference: Difference) -> str:
+    pieces = []
+    for term, coefficient in difference.variance.items():
+        piece = case.symbol(term)
+        if coefficient.numerator > 1:
+            piece = f"{coefficient.numerator}{piece}"
+        if coefficient.denominator > 1:
+            piece = f"{piece}/{coefficient.denominator}"
+        pieces.append(piece)
+    return " + ".join(pieces)
+
+
+def _about_df(case: Case, difference: Difference) -> str:
+    if len(difference.side) > 1:
+        return "It draws on several mean squares, so its df come from Satterthwaite's formula."
+    (place,) = difference.side
+    return f"It has {case.lines[place].df} df."
+
+
+def _compared(case: Case, difference: Difference) -> str:
+    """Such as 'two varieties at the same nitrogen rate'."""
+    factors = case.cast.factors
+    words = f"two {factors[difference.of].many}"
+    if difference.of == case.cast.time:
+        words = "two times"
+    if difference.within:
+        words += f" at the same {factors[difference.within].one}"
+    return words
+
+
+def _wrong_options(
+    case: Case, asked: Difference, differences: list[Difference], draw: Random
+) -> list[_Option]:
+    """Formulas that students write, the likeliest first, each with what it shows."""
+    errors = [place for place, line in enumerate(case.lines) if line.random and line.source == RESIDUAL]
+    places = dict.fromkeys([*asked.side, *reversed(errors)])
+    single_lines = [_from_one_line(case, asked, place) for place in places]
+    other_differences = [_for_another_difference(case, other) for other in differences]
+    draw.shuffle(other_differences)
+    likeliest = [*single_lines[:3], *other_differences[:1], *_wrongly_scaled(case, asked)]
+    rarer = [*single_lines[3:], *other_differences[1:]]
+    seen = [asked.side]
+    options = []
+    for option in likeliest + rarer:
+        if option.side not in seen:
+            seen.append(option.side)
+            options.append(option)
+    return options
+
+
+def _from_one_line(case: Case, asked: Difference, place: int) -> _Option:
+    """The textbook's 2 MS / n, with a mean square that may not be the right one."""
+    ems = case.lines[place].ems
+    lacking = [case.symbol(term) for term in asked.variance if term not in ems]
+    spare = [case.symbol(term) for term in ems if term not in asked.variance]
+    if lacking:
+        fault = f"leaves out {listing(lacking)}, and those effects do not cancel from this difference."
+    elif spare:
+        fault = f"holds {listing(spare)}, but those effects cancel from this difference."
+    else:
+        fault = "holds the right variances in the wrong proportions. No single line will do."
+    return _Option({place: Fraction(2, asked.size)}, f"{case.ms(place)} {fault}")
+
+
+def _for_another_difference(case: Case, other: Difference) -> _Option:
+    compared = _compared(case, other)
+    if not other.within:
+        compared += " overall"
+    return _Option(other.side, f"That is the standard error for {compared}.")
+
+
+def _wrongly_scaled(case: Case, asked: Difference) -> list[_Option]:
+    """The right mean squares with the wrong multiplier."""
+
+    def times(multiplier: Fraction) -> Side:
+        return {place: weight * multiplier for place, weight in asked.side.items()}
+
+    one_mean = times(Fraction(1, 2))
+    all_observations = times(Fraction(asked.size, case.layout.plots))
+    undivided = times(Fraction(asked.size))
+    return [
+        _Option(
+            one_mean, "That allows for one mean alone. Both means vary, so the variance is twice as large."
+        ),
+        _Option(all_observations, "That counts all the observations, not those in each mean."),
+        _Option(undivided, "That forgets to divide by the number of observations in each mean."),
+    ]
