@@ -6,17 +6,13 @@ python -m obswidgets.exercises.store --draft LESSON.ipynb      print a lesson as
 """
 
 import argparse
-import base64
 import hashlib
 import os
 import re
-import struct
 import sys
 import time
-import zlib
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
@@ -24,6 +20,7 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode, v4
 
 from obswidgets.data.bundled import bundled_folder
+from obswidgets.exercises.pictures import add_picture
 from obswidgets.exercises.showing import VEGA_LITE
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -35,10 +32,15 @@ METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+_SECONDS_PER_CELL = 600
+# The first minor version of the notebook format in which cells have ids.
+_NBFORMAT_MINOR = 5
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
 def is_check(cell: NotebookNode) -> bool:
-    return cell.cell_type == "code" and "lesson.check(" in cell.source
+    """Whether the cell checks an answer."""
+    return bool(cell.cell_type == "code" and "lesson.check(" in cell.source)
 
 
 def from_draft(text: str) -> NotebookNode:
@@ -47,107 +49,113 @@ def from_draft(text: str) -> NotebookNode:
     cells = []
     for heading, body in zip(parts[1::2], parts[2::2], strict=True):
         body = body.strip("\n").rstrip()
-        if "[markdown]" not in heading:
-            cells.append(v4.new_code_cell(body))
-        elif quoted := re.fullmatch(r"r?(\"\"\"|''')(.*)\1", body, flags=re.DOTALL):
-            cells.append(v4.new_markdown_cell(quoted[2].strip()))
+        if "[markdown]" in heading:
+            cells.append(v4.new_markdown_cell(_markdown(body)))
         else:
-            cells.append(v4.new_markdown_cell(re.sub(r"^# ?", "", body, flags=re.MULTILINE)))
-    return v4.new_notebook(cells=cells)
+            cells.append(v4.new_code_cell(body))
+    notebook: NotebookNode = v4.new_notebook(cells=cells)
+    return notebook
+
+
+def _markdown(body: str) -> str:
+    """A draft's text without its quotes or its comment signs."""
+    quoted = re.fullmatch(r"r?(\"\"\"|''')(.*)\1", body, flags=re.DOTALL)
+    if quoted:
+        return quoted[2].strip()
+    return re.sub(r"^# ?", "", body, flags=re.MULTILINE)
 
 
 def to_draft(notebook: NotebookNode) -> str:
-    return "\n".join(
-        f"# %%\n{cell.source}\n"
-        if cell.cell_type == "code"
-        else f'# %% [markdown]\nr"""\n{cell.source}\n"""\n'
-        for cell in notebook.cells
-    )
+    pieces = []
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            pieces.append(f"# %%\n{cell.source}\n")
+        else:
+            pieces.append(f'# %% [markdown]\nr"""\n{cell.source}\n"""\n')
+    return "\n".join(pieces)
 
 
 def without_widgets(outputs: list[NotebookNode]) -> list[NotebookNode]:
     """A stored view would point at a model that died with its kernel. Its static HTML, if any, stays."""
     for output in outputs:
-        if output.get("data", {}).pop(WIDGET_VIEW, None) is not None:
-            if not output["data"].get("text/plain", "").startswith(WIDGET_TEXT):
-                output["data"]["text/plain"] = f"{WIDGET_TEXT}widget."
-            output["metadata"] = NotebookNode()
+        data = output.get("data", {})
+        view = data.pop(WIDGET_VIEW, None)
+        if view is None:
+            continue
+        if not data.get("text/plain", "").startswith(WIDGET_TEXT):
+            data["text/plain"] = f"{WIDGET_TEXT}widget."
+        output["metadata"] = NotebookNode()
     return outputs
 
 
 class _Client(NotebookClient):
     """Keeps every output with its cell, as nbval does; a front end gives some to an Output widget."""
 
-    def handle_comm_msg(self, *_: Any, **__: Any) -> None:
+    def handle_comm_msg(self, *_: object, **__: object) -> None:
         pass
 
-    def clear_output(self, *_: Any, **__: Any) -> None:
+    def clear_output(self, *_: object, **__: object) -> None:
         pass
 
 
 def run(notebook: NotebookNode, folder: Path) -> None:
     """Execute the notebook in a new kernel that starts in `folder`."""
-    _Client(
+    client = _Client(
         notebook,
         kernel_name="python3",
-        timeout=600,
+        timeout=_SECONDS_PER_CELL,
         record_timing=False,
         coalesce_streams=True,
         store_widget_state=False,
         resources={"metadata": {"path": str(folder)}},
-    ).execute(env=os.environ | {"OBSWIDGETS_PROGRESS": "0"})
-
-
-def _recompressed(png: bytes) -> bytes:
-    """vl-convert hardly compresses: the same pixels fit in a quarter of the bytes."""
-    place, before, pixels = 8, png[:8], b""
-    while (kind := png[place + 4 : place + 8]) != b"IEND":
-        end = place + 12 + int.from_bytes(png[place : place + 4], "big")
-        if kind == b"IDAT":
-            pixels += png[place + 8 : end - 4]
-        else:
-            before += png[place:end]
-        place = end
-    chunk = b"IDAT" + zlib.compress(zlib.decompress(pixels), 9)
-    return (
-        before
-        + struct.pack(">I", len(chunk) - 4)
-        + chunk
-        + struct.pack(">I", zlib.crc32(chunk))
-        + png[place:]
     )
+    client.execute(env=os.environ | {"OBSWIDGETS_PROGRESS": "0"})
 
 
-def _add_picture(output: NotebookNode) -> None:
-    """A PNG beside a chart, for readers who have no Vega: GitHub and the static HTML. nbval skips it."""
-    import vl_convert
+def _tidy(cell: NotebookNode) -> None:
+    """Drop all of a cell's metadata but its tags, and fold it if it checks an answer."""
+    tags = cell.metadata.get("tags")
+    cell.metadata = NotebookNode()
+    if tags:
+        cell.metadata["tags"] = tags
+    if is_check(cell):
+        cell.metadata["jupyter"] = {"source_hidden": True}
+        code = cell.source.removeprefix(CHECK_LINE).lstrip()
+        cell.source = f"{CHECK_LINE}\n{code}"
 
-    spec = output.data[VEGA_LITE]
-    # The nearest to JupyterLab's own version, so that a chart too new for it fails here.
-    png = vl_convert.vegalite_to_png(spec, vl_version="5.8", scale=1.5, allowed_base_urls=[])
-    output.data["image/png"] = base64.b64encode(_recompressed(png)).decode("ascii")
-    width = round(int.from_bytes(png[16:20], "big") / 1.5)
-    output.metadata["image/png"] = {"width": width, "alt": spec.get("description", "A chart")}
+
+def _give_ids(cells: list[NotebookNode]) -> None:
+    """An id comes from the cell's text, so that it stays the same until the cell is edited."""
+    occurrences: Counter[str] = Counter()
+    for cell in cells:
+        occurrences[cell.source] += 1
+        identity = f"{occurrences[cell.source]}{cell.source}"
+        cell.id = hashlib.sha256(identity.encode()).hexdigest()[:8]
 
 
 def store(notebook: NotebookNode, target: Path) -> None:
+    """Run a lesson, and write it with its outputs."""
     notebook.cells = [cell for cell in notebook.cells if cell.source.strip()]
-    seen: Counter[str] = Counter()
     for cell in notebook.cells:
-        cell.metadata = NotebookNode({"tags": cell.metadata.tags} if cell.metadata.get("tags") else {})
-        if is_check(cell):
-            cell.metadata["jupyter"] = {"source_hidden": True}
-            cell.source = f"{CHECK_LINE}\n{cell.source.removeprefix(CHECK_LINE).lstrip()}"
-        seen[cell.source] += 1
-        cell.id = hashlib.sha256(f"{seen[cell.source]}{cell.source}".encode()).hexdigest()[:8]
+        _tidy(cell)
+    _give_ids(notebook.cells)
     run(notebook, target.parent)
     for cell in notebook.cells:
         for output in without_widgets(cell.get("outputs", [])):
             if VEGA_LITE in output.get("data", {}):
-                _add_picture(output)
-    notebook.metadata, notebook.nbformat_minor = nbformat.from_dict(METADATA), 5
+                add_picture(output)
+    notebook.metadata = nbformat.from_dict(METADATA)
+    notebook.nbformat_minor = _NBFORMAT_MINOR
     nbformat.validate(notebook)
     target.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+
+
+def _read(path: Path) -> NotebookNode:
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".py":
+        return from_draft(text)
+    notebook: NotebookNode = nbformat.reads(text, as_version=4)
+    return notebook
 
 
 def main() -> None:
@@ -157,18 +165,20 @@ def main() -> None:
     parser.add_argument("--to", type=Path, help="the folder for notebooks made from drafts")
     options = parser.parse_args()
     for path in options.files:
-        text, start = path.read_text(encoding="utf-8"), time.perf_counter()
-        notebook = from_draft(text) if path.suffix == ".py" else nbformat.reads(text, as_version=4)
+        start = time.perf_counter()
+        notebook = _read(path)
         if options.draft:
             sys.stdout.buffer.write(to_draft(notebook).encode("utf-8"))
             continue
         if path.suffix == ".py":
-            path = (options.to or bundled_folder("notebooks")) / f"{path.stem}.ipynb"
+            folder = options.to or bundled_folder("notebooks")
+            path = folder / f"{path.stem}.ipynb"
         try:
             store(notebook, path)
         except CellExecutionError as error:
-            sys.exit(f"{path} was not written.\n" + re.sub(r"\x1b\[[\d;]*m", "", str(error)))
-        print(f"{path}: {path.stat().st_size / 1000:.0f} kB, {time.perf_counter() - start:.0f} s")
+            sys.exit(f"{path} was not written.\n" + _TERMINAL_COLOUR.sub("", str(error)))
+        kilobytes = path.stat().st_size / 1000
+        print(f"{path}: {kilobytes:.0f} kB, {time.perf_counter() - start:.0f} s")
 
 
 if __name__ == "__main__":
