@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 import random_designs
 from scipy import stats
@@ -7,7 +8,6 @@ from widgets.reading_html import text_of
 
 import obswidgets as ow
 
-VIEWS = ["field", "mean squares", "components", "tests", "quasi", "direct", "randomization"]
 OATS = {"block": 214, "block:variety": 106, "Within": 177}
 OWN = {
     "restricted": (ow.Design("A*B*C", "R/A", random=["B"], restricted=True), dict.fromkeys("ABCR", 3)),
@@ -18,6 +18,32 @@ OWN = {
     "damaged": random_designs.damaged(0),
     "markup": (ow.Design("`<i>A`*B", "R/`<i>A`"), {"<i>A": 2, "B": 2, "R": 3}),
 }
+EVERY_DESIGN = [*ow.designs, *OWN]
+WITH_A_QUASI_F = ["strip-plot", "strip-split-plot", "split-plot-over-sites", "restricted"]
+# The views that give advice. Every other view of every design must give its result.
+ADVICE = {
+    **{(name, "quasi"): "it has no quasi-F" for name in EVERY_DESIGN if name not in WITH_A_QUASI_F},
+    ("nested", "direct"): "compares treatments",
+    ("nested-factorial", "direct"): "takes treatments as fixed",
+    ("split-plot-over-sites", "direct"): "takes treatments as fixed",
+    ("restricted", "direct"): "takes treatments as fixed",
+    ("no error", "tests"): "no df are left for error",
+    ("no error", "direct"): "has no error df",
+    ("covariate", "direct"): "takes no covariates",
+    ("damaged", "direct"): "needs an orthogonal block structure",
+    ("damaged", "randomization"): "needs an orthogonal block structure",
+}
+# The components that no error line estimates.
+WITHOUT_AN_ESTIMATE = {
+    "square-lattice": ["replicates", "blocks"],
+    "nested-blocks": ["superblocks"],
+    "damaged": ["R", "R:A"],
+    "no error": ["Within"],
+}
+TRIALS = 1_000
+# How many standard errors a simulated figure may stray. Some hundreds are compared, and each is rounded.
+ERRORS = 5
+FIVE_PERCENT = pytest.approx(5, abs=ERRORS * (5 * 95 / TRIALS) ** 0.5)
 
 
 def rows(widget):
@@ -34,13 +60,135 @@ def rate(widget, analysis):
     return pytest.approx(float(value) / 100, abs=4 * float(error) / 100)
 
 
-@pytest.mark.parametrize("name", [*ow.designs, *OWN])
-def test_every_view_of_every_design_shows_a_table_or_advice(name):
-    lab = ow.laboratory(*OWN.get(name, [name]), trials=200)
-    for view in VIEWS:
-        lab.act("lab.view", view)
-        assert not lab.error and not re.search(r"\bnan\b|\binf\b|<i>", lab.html)
-        assert rows(lab) or ((view in ("quasi", "direct") or name in OWN) and "ow-card" in lab.html), view
+def advice(widget):
+    """The words of the card that stands in place of a view, or "" if the view shows its result."""
+    assert not widget.error
+    assert not re.search(r"\bnan\b|\binf\b|<i>", widget.html)
+    return text_of("".join(re.findall('<p class="ow-card">.*?</p>', widget.html)))
+
+
+def figures(cell):
+    """The numbers in a cell, such as an average and its error."""
+    return [float(number) for number in re.findall(r"-?[\d.]+", cell)]
+
+
+def opened(name, view):
+    """One view of a design, with a variance of 1 for every random term."""
+    arguments = OWN.get(name, (name, None))
+    components = dict.fromkeys(ow.skeleton(*arguments).terms.random, 1)
+    return ow.laboratory(*arguments, components, views=[view], trials=TRIALS)
+
+
+def designs_with(view):
+    return [name for name in EVERY_DESIGN if (name, view) not in ADVICE]
+
+
+@pytest.mark.parametrize(("name", "view"), ADVICE)
+def test_a_view_that_does_not_suit_the_design_says_why(name, view):
+    lab = opened(name, view)
+    assert ADVICE[name, view] in advice(lab)
+    assert not rows(lab)
+
+
+@pytest.mark.parametrize("name", designs_with("field"))
+def test_a_plot_s_variance_is_the_sum_of_the_components(name):
+    lab = opened(name, "field")
+    variance = len(ow.skeleton(*OWN.get(name, [name])).terms.random)
+    if name == "restricted":
+        # A:B, B:C and A:B:C keep 2/3 of their variance for each fixed factor of three levels.
+        variance += (2 / 3 + 2 / 3 + 4 / 9) - 3
+    assert not advice(lab)
+    words, covariance, correlation = rows(lab)[0]
+    assert (words, correlation) == ("(a plot with itself)", "1.00")
+    assert float(covariance) == pytest.approx(variance, abs=0.005)
+
+
+@pytest.mark.parametrize("name", designs_with("mean squares"))
+def test_mean_squares_average_their_expectations(name):
+    lab = opened(name, "mean squares")
+    assert not advice(lab)
+    assert [int(row[-3]) for row in rows(lab)] == list(ow.skeleton(*OWN.get(name, [name])).table["df"])
+    for *_, expected, average in rows(lab):
+        mean, error = figures(average)
+        assert mean == pytest.approx(float(expected), abs=ERRORS * error)
+
+
+@pytest.mark.parametrize("name", designs_with("components"))
+def test_component_estimates_average_the_truth(name):
+    lab = opened(name, "components")
+    assert not advice(lab)
+    assert len(rows(lab)) == len(ow.skeleton(*OWN.get(name, [name])).terms.random)
+    unknown = [row for row in rows(lab) if row[-1] == "No error df set this one apart."]
+    assert [row[0] for row in unknown] == WITHOUT_AN_ESTIMATE.get(name, [])
+    for _, true, average, *_ in (row for row in rows(lab) if row not in unknown):
+        mean, error = figures(average)
+        assert true == "1"
+        assert mean == pytest.approx(1, abs=ERRORS * error)
+
+
+@pytest.mark.parametrize("name", designs_with("tests"))
+def test_exact_tests_reject_one_true_null_in_twenty(name):
+    lab = opened(name, "tests")
+    assert not advice(lab)
+    sizes = [figures(row[-2])[0] for row in rows(lab) if row[-1] == "exact"]
+    assert sizes
+    assert sizes == [FIVE_PERCENT] * len(sizes)
+
+
+@pytest.mark.parametrize("name", designs_with("quasi"))
+def test_a_quasi_f_has_the_size_that_whole_trials_give_it(name):
+    lab = opened(name, "quasi")
+    assert not advice(lab)
+    term = re.search("quasi-F for ([^<]+)", lab.html)[1]
+    arguments = OWN.get(name, (name, None))
+    null = {other: 1 for other in ow.skeleton(*arguments).terms.random if other != term}
+    p = ow.simulate(*arguments, null, seed=3, trials=20_000).p[term]
+    assert rate(lab, "sum, Satterthwaite") == (p < 0.05).mean()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=pytest.mark.slow) if name == "incomplete" else name
+        for name in designs_with("direct")
+    ],
+)
+def test_the_direct_f_holds_its_size_and_the_chi_square_rejects_more(name):
+    lab = opened(name, "direct")
+    assert not advice(lab)
+    sizes = [figures(row[-2])[0] for row in rows(lab)]
+    by_chi_square = sizes[0::2]
+    by_f = sizes[1::2]
+    assert all(chi_square >= f for chi_square, f in zip(by_chi_square, by_f, strict=True))
+    if name == "strip-split-plot":
+        # One stratum has so few df that the test of all treatments gets 2, and the table must own up to it.
+        assert rows(lab)[1][0::2] == ["F on about 2 error df", "too seldom"]
+        by_f = by_f[1:]
+    assert by_f
+    assert by_f == [FIVE_PERCENT] * len(by_f)
+
+
+@pytest.mark.parametrize("name", designs_with("randomization"))
+def test_over_all_plans_a_line_averages_its_stratum_in_the_bare_field(name):
+    lab = opened(name, "randomization")
+    assert not advice(lab)
+    lines = ow.skeleton(*OWN.get(name, [name])).table
+    observed = set(ow.designs[name].observed) if name in ow.designs else set()
+    cells = rows(lab)[: len(lines)]
+    lines = lines.assign(
+        bare=[float(row[-3]) for row in cells],
+        average=[figures(row[-1])[0] for row in cells],
+        error=[sum(figures(row[-1])[1:]) for row in cells],
+    )
+    for _, stratum in lines.groupby("stratum"):
+        averages = stratum["average"].to_numpy()
+        # Figures are printed to two decimals at least.
+        margins = ERRORS * stratum["error"].to_numpy() + 0.01
+        if stratum["source"].isin(observed).any():
+            # A factor that stays put keeps its own part of the field, so only the whole stratum averages it.
+            averages = np.average(averages, weights=stratum["df"])
+            margins = np.average(margins, weights=stratum["df"])
+        assert (abs(averages - stratum["bare"]) <= margins).all()
 
 
 def test_the_field_shows_the_covariances_of_the_layers_laid():

@@ -1,17 +1,33 @@
 import io
 import json
-import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from widgets.test_laboratory import OATS, OWN, rows
+from widgets.test_laboratory import EVERY_DESIGN, OATS, OWN, advice, figures, rows
 
 import obswidgets as ow
 from obswidgets.widgets.shared.actions import Action
 
 EFFECTS = {"variety": [-10, 0, 10], "nitrogen": [-6, -2, 2, 6]}
+WITHOUT_A_RIVAL = [
+    "completely-randomized",
+    "two-factor-factorial",
+    "three-factor-factorial",
+    "nested",
+    "nested-factorial",
+    "repeated-measures",
+    "no error",
+]
+# The views that give advice. Every other view of every design must give its result.
+ADVICE = {
+    **{(name, "compare"): "no other randomization" for name in WITHOUT_A_RIVAL},
+    ("no error", "power"): "Replicate it",
+    ("damaged", "compare"): "is not orthogonal",
+}
+TRIALS = 4_000
 
 
 @np.errstate(invalid="ignore", divide="ignore")  # SciPy 1.13 raises these flags needlessly.
@@ -19,14 +35,71 @@ def noncentral(df1, df2, noncentrality, alpha=0.05):
     return f"{stats.ncf.sf(stats.f.isf(alpha, df1, df2), df1, df2, noncentrality):.1%}"
 
 
-@pytest.mark.parametrize("name", [*ow.designs, *OWN])
-def test_every_view_of_every_design_shows_a_result_or_advice(name):
-    planner = ow.planner(*OWN.get(name, [name]))
-    assert rows(planner) or (name == "no error" and "Replicate it" in planner.html)
-    for view, result in ("compare", "precision"), ("plan", "Map of the"):
-        planner.act("view", view)
-        assert not planner.error and not re.search(r"\bnan\b|\binf\b|<i>", planner.html)
-        assert result in planner.html or (view == "compare" and "ow-card" in planner.html)
+def planned(name):
+    """A design and its truth: every variance is 1, and one level of one factor stands out."""
+    arguments = OWN.get(name, (name, None))
+    skeleton = ow.skeleton(*arguments)
+    components = dict.fromkeys(skeleton.terms.random, 1)
+    effects = {}
+    main_effects = [term for term in skeleton.terms.fixed_treatments if term in skeleton.layout.levels]
+    if main_effects:
+        factor = main_effects[-1]
+        effects[factor] = np.eye(len(skeleton.layout.levels[factor]))[0]
+    return (*arguments, components, effects)
+
+
+def designs_with(view):
+    return [name for name in EVERY_DESIGN if (name, view) not in ADVICE]
+
+
+@pytest.mark.parametrize(("name", "view"), ADVICE)
+def test_a_view_that_does_not_suit_the_design_says_why(name, view):
+    planner = ow.planner(*planned(name), views=[view])
+    assert ADVICE[name, view] in advice(planner)
+    assert not rows(planner)
+
+
+@pytest.mark.parametrize("name", designs_with("power"))
+def test_each_power_is_the_share_of_simulated_trials_that_reject(name):
+    planner = ow.planner(*planned(name), views=["power"])
+    assert not advice(planner)
+    assert rows(planner)
+    design, levels, components, effects = planned(name)
+    if name == "covariate":  # It has no values, so the planner leaves it out.
+        design = replace(design, covariates=())
+    trials = ow.simulate(design, levels, components, effects, seed=4, trials=TRIALS)
+    lines = ow.skeleton(design, levels).lines
+    for term, _, power, _ in rows(planner):
+        # A term with lines in several strata is tested in the lowest here, which holds most information.
+        place = max(place for place, line in enumerate(lines) if line.own == term.partition(" (")[0])
+        rejected = (trials.p.iloc[:, place] < 0.05).mean()
+        percent, *own_error = figures(power)
+        error = np.hypot(100 * (rejected * (1 - rejected) / TRIALS) ** 0.5, sum(own_error))
+        assert percent == pytest.approx(100 * rejected, abs=4 * error + 0.1)
+
+
+@pytest.mark.parametrize("name", designs_with("compare"))
+def test_the_first_of_two_designs_keeps_its_powers_and_is_the_unit_of_precision(name):
+    planner = ow.planner(*planned(name))
+    alone = [(term, "1.00", power) for term, _, power, _ in rows(planner)]
+    planner.act("view", "compare")
+    assert not advice(planner)
+    first = rows(planner)[0::2]
+    second = rows(planner)[1::2]
+    assert [(term, precision, power) for term, _, _, precision, power in first] == alone
+    assert len(second) == len(first)
+    for _, _, precision, power in second:
+        assert float(precision) > 0
+        assert 0 < figures(power)[0] <= 100
+
+
+@pytest.mark.parametrize("name", EVERY_DESIGN)
+def test_the_plan_is_that_of_randomize(name):
+    arguments = OWN.get(name, [name])
+    planner = ow.planner(*arguments, views=["plan"], seed=3)
+    assert not advice(planner)
+    book = ow.randomize(*arguments, seed=3)
+    assert book.to_html() in planner.html
 
 
 def test_the_table_and_the_curves_hold_the_noncentral_f():

@@ -160,7 +160,7 @@ def _with_factors_exchanged(layout: Layout, observed: Collection[str]) -> dict[s
     design = layout.design
     if not layout.complete or design.fixed:
         return {}
-    nesting_factors = set()
+    nesting_factors: set[str] = set()
     for parents in design.nesting.values():
         nesting_factors.update(parents)
     free = [

@@ -79,7 +79,7 @@ class NelderEquations:
 
     def solve(self) -> tuple[Floats, Flags]:
         """The variances, strata by trials, and whether each trial failed to settle above zero."""
-        variances = np.ones(self._stratum_ss.shape)
+        variances: Floats = np.ones(self._stratum_ss.shape)
         trials = variances.shape[1]
         failed = np.zeros(trials, bool)
         moving = np.arange(trials)

@@ -167,7 +167,7 @@ def _slider_terms(study: Study) -> list[str]:
     return [*terms.random, *terms.fixed_treatments]
 
 
-def _power_controls(settings: PlannerSettings, study: Study, sliders: tuple[str, ...] | None) -> list[object]:
+def _power_controls(settings: PlannerSettings, study: Study, sliders: tuple[str, ...] | None) -> list[Html]:
     """The controls beside either view of power."""
     names = _slider_terms(study)
     if sliders is not None:
@@ -176,7 +176,7 @@ def _power_controls(settings: PlannerSettings, study: Study, sliders: tuple[str,
     target = ui.number("target", "Wanted power, %", _in_percent(settings.target), step=5)
     return [
         tag("div", _menu(settings, study), class_="ow-dials"),
-        slider_groups(study.model, "dial", settings.positions, names),
+        *slider_groups(study.model, "dial", settings.positions, names),
         tag("div", alpha, target, class_="ow-dials"),
         ui.row(ui.button("reset", "Reset")),
     ]
