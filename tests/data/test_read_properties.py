@@ -95,6 +95,7 @@ def check_mixture(seed):
 
 
 @pytest.mark.parametrize("start", range(0, 300, 50))
+@pytest.mark.slow
 def test_mixtures_of_habits_give_the_clean_table(start):
     for seed in range(start, start + 50):
         check_mixture(seed)
@@ -146,6 +147,7 @@ def check_noise(seed):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("start", range(0, 1500, 300))
+@pytest.mark.slow
 def test_any_bytes_end_in_a_table_or_our_error(start):
     for seed in range(start, start + 300):
         check_noise(seed)

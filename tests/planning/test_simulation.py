@@ -49,6 +49,7 @@ def close(rate, truth, trials=TRIALS):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_mean_squares_average_to_their_expectations(name):
     design, layout, components, effects = case(name)
     trials = ow.simulate(design, layout, components, effects, seed=1, trials=TRIALS)
@@ -66,6 +67,7 @@ def test_mean_squares_average_to_their_expectations(name):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_exact_tests_have_size_five_percent(name):
     design, layout, components, _ = case(name)
     table, tested = ow.skeleton(design, layout).table, 0
@@ -79,6 +81,7 @@ def test_exact_tests_have_size_five_percent(name):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_power_equals_the_share_of_simulated_trials_that_reject(name):
     design, layout, components, effects = case(name)
     p = ow.simulate(design, layout, components, effects, seed=2, trials=TRIALS).p

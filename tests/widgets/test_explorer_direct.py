@@ -192,6 +192,7 @@ def test_reconstructed_data_are_called_so_live_and_stored(pane):
 
 
 @pytest.mark.parametrize("name", ow.designs)
+@pytest.mark.slow
 def test_every_pane_and_pick_works_on_every_design(name):
     explorer = ow.explore(name, "simulated", random=[], parts=[], tab="direct")
     if not explorer.state.design.treatments:

@@ -161,6 +161,7 @@ def test_labels_stay_text():
 
 
 @pytest.mark.parametrize("name", ow.designs)
+@pytest.mark.slow
 def test_every_design_shows_the_librarys_difference_before_and_after_a_loss(name):
     widget = ow.explore(name, "simulated", **ALONE)
     if not widget.result.terms.fixed_treatments:
