@@ -11,11 +11,10 @@ import pandas as pd
 from obswidgets.data import wide
 from obswidgets.data.columns import Column
 from obswidgets.data.read import read_table, sheet_names
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, error_words
 from obswidgets.intake.survey import Survey
-from obswidgets.notes import as_note
+from obswidgets.notes import Note, as_note
 from obswidgets.widgets.explorer.source import GIVEN_DATA
-from obswidgets.widgets.explorer.tabs.your_data.wording import in_boxes, note_in_boxes
 
 # This many rows of a DataFrame are enough to see whether its columns could be stacked.
 _ROWS_TO_JUDGE = 500
@@ -26,6 +25,12 @@ def cell_text(value: object) -> str:
     if pd.isna(value) is True:
         return ""
     return str(value)
+
+
+def _worded_for_app(text: str) -> Note:
+    """A note that names this tab's boxes in place of Python's arguments, wherever it is shown later."""
+    note = as_note(text)
+    return Note(note.worded_for("app"), kind=note.kind, weight=note.weight, terms=note.terms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +60,7 @@ class Opened:
         frame = read_table(content, **self.options, **self.stacking)
         # The tab has a form in place of the suggestion to stack.
         notes = [note for note in frame.attrs["notes"] if as_note(note).kind != "stackable"]
-        frame.attrs["notes"] = [note_in_boxes(note) for note in notes]
+        frame.attrs["notes"] = [_worded_for_app(note) for note in notes]
         return frame
 
     def _stacked(self, given: pd.DataFrame) -> pd.DataFrame:
@@ -78,7 +83,7 @@ class Opened:
         try:
             return Survey(self._read())
         except ObsError as error:
-            return in_boxes(str(error))
+            return error_words(error, "app")
 
     @property
     def problem(self) -> str:

@@ -4,7 +4,7 @@ import io
 
 from obswidgets.data.bundled import DATASETS, load
 from obswidgets.display.markup import Html, tag
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, error_words
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.state import DATA_TAB, State
 from obswidgets.widgets.explorer.tabs.base import Tab
@@ -12,7 +12,6 @@ from obswidgets.widgets.explorer.tabs.your_data.design_view import check_view, d
 from obswidgets.widgets.explorer.tabs.your_data.intake import Intake, started
 from obswidgets.widgets.explorer.tabs.your_data.table_view import invitation, problem, table_view
 from obswidgets.widgets.explorer.tabs.your_data.updates import updated
-from obswidgets.widgets.explorer.tabs.your_data.wording import in_boxes
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.page import Regions
 
@@ -50,7 +49,7 @@ class DataTab(Tab[Intake]):
         try:
             return updated(started(own, scene.state), action, scene.state)
         except ObsError as error:
-            raise ObsError(in_boxes(str(error))) from None
+            raise ObsError(error_words(error, "app")) from None
 
     def view(self, own: Intake, scene: Scene) -> Regions:
         """Four steps. Each shows once the one before it is done."""
