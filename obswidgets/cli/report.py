@@ -21,7 +21,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from obswidgets.display.report.document import Report, anova_code
+    from obswidgets.display.report.document import Report
+    from obswidgets.display.translate.python import anova_code
 
     source = Path(options.file).expanduser()
     output = options.output or Path(f"{source.stem}_report.html")

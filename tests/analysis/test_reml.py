@@ -38,7 +38,7 @@ def test_damaged_layouts_solve_the_dense_likelihood(seed, bounded):
 def test_on_orthogonal_data_reml_is_the_classical_analysis(seed):
     design, _, _, data = random_designs.orthogonal(seed)
     classical = ow.anova(data, "y", design, quasi="difference")
-    if not any(x.random for x in classical.lines):
+    if not any(x.random for x in classical.mean_squares.lines):
         pytest.fail("every random design has an error line")
     reml = ow.anova(data, "y", design, method="reml")
     columns = ["estimate", "se"]

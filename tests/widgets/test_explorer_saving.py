@@ -30,7 +30,7 @@ def test_a_version_1_file_loads():
     assert explorer.result.design == ow.Design(
         "water*tillage*nitrogen", "block/(water*tillage)", ["nitrogen"]
     )
-    assert explorer.result.quasi == "difference"
+    assert explorer.result.options.quasi == "difference"
     # Table 9's mean squares, in the difference form.
     assert cells(explorer.html, "water")[-3] == f"{10.9903 / (0.4220 + 2.3759 - 1.4921):.2f}"
     assert "Split-split-plot" in region(explorer, "versus")

@@ -48,12 +48,6 @@ class ClassicalFit(Fit):
         super().__init__(sample, options)
         skeleton = sample.analysed.skeleton(options.quasi, options.ss_type)
         self.mean_squares = MeanSquares(skeleton, sample, options.df)
-        self.lines, self.ms, self.ratios = (
-            self.mean_squares.lines,
-            self.mean_squares.ms,
-            self.mean_squares.ratios,
-        )  # SHIM
-        self.quasi, self.df_rule, self.ss = options.quasi, options.df, self.mean_squares.ss  # SHIM
 
     @property
     def skeleton(self) -> Skeleton:

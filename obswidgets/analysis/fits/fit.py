@@ -64,7 +64,6 @@ class Fit(Tabular, ABC):
         self.layout = sample.layout
         self.design = sample.design
         self.response = sample.response
-        self.bounded = options.bounded  # SHIM
 
     # A method supplies these five, and `to_table`. All else is written once, here.
 

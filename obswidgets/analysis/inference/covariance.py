@@ -85,7 +85,7 @@ class WithinCovariance(Covariance):
 
     def gradient(self, rows: Floats, diagonal: bool = False) -> Floats:
         bottom_only = np.eye(len(self.variances.names))[0]
-        return np.multiply.outer(bottom_only, inner_products(rows, rows, diagonal))
+        return np.asarray(np.multiply.outer(bottom_only, inner_products(rows, rows, diagonal)))
 
 
 class WeightedCovariance(Covariance):

@@ -174,5 +174,5 @@ def _independent(rows: Floats) -> Floats:
     except np.linalg.LinAlgError:
         return row_basis(rows)
     if (left_over > DEPENDENT_ROW * gram.diagonal()).all():
-        return rows
+        return np.asarray(rows)
     return row_basis(rows)
