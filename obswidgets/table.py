@@ -313,6 +313,10 @@ class Tabular:
         """The result as it is shown: its title, its rounded numbers and its notes."""
         raise NotImplementedError
 
+    def to_tables(self) -> list[Table]:
+        """Every table that is shown, in order. Most results have one."""
+        return [self.to_table()]
+
     def to_text(self) -> str:
         """The table as it is shown, with its notes, in plain text.
 
@@ -323,7 +327,7 @@ class Tabular:
         >>> fit.to_text() == str(fit)
         True
         """
-        return self.to_table().to_text()
+        return "\n\n".join(table.to_text() for table in self.to_tables())
 
     def to_html(self) -> str:
         """The table as it is shown, with its notes, in HTML that needs no style sheet.
@@ -335,7 +339,7 @@ class Tabular:
         >>> fit.to_html()
         '<div class="ow-table ...<table ...</div>'
         """
-        return self.to_table().to_html()
+        return "\n".join(table.to_html() for table in self.to_tables())
 
     def to_latex(self) -> str:
         r"""The table as it is shown, with its notes, as a LaTeX tabular that needs no package.
@@ -347,7 +351,7 @@ class Tabular:
         >>> r"\begin{tabular}" in fit.to_latex()
         True
         """
-        return self.to_table().to_latex()
+        return "\n\n\\bigskip\n".join(table.to_latex() for table in self.to_tables())
 
     def __repr__(self) -> str:
         return self.to_text()

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.linear.aliases import alias_groups
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.linear.stratum_fits import OrthogonalSpaces
 from obswidgets.design.skeleton.skeleton import Skeleton
@@ -27,6 +28,14 @@ class AnalysedLayout:
     def model(self) -> FixedModel:
         """The fixed terms and covariates."""
         return FixedModel(self.terms)
+
+    @cached_property
+    def tested_terms(self) -> list[tuple[str, ...]]:
+        """The fixed treatment terms in order, each alone or with its aliases."""
+        groups: dict[str, tuple[str, ...]] = {name: (name,) for name in self.terms.fixed_treatments}
+        for group in alias_groups(self.terms):
+            groups.update(dict.fromkeys(group, group))
+        return list(dict.fromkeys(groups.values()))
 
     @cached_property
     def model_within_units(self) -> FixedModel:

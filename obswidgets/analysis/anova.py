@@ -44,8 +44,9 @@ def anova(
         "anova" gives only the strata that are still exact.
     quasi : {"sum", "difference"}
         The form of a quasi-F, which is used where no single mean square is a term's error.
-    df : {"satterthwaite", "ames-webster"}
-        The rule for the df of a quasi-F.
+    df : {"satterthwaite", "ames-webster", "kenward-roger"}
+        The rule for df where no single mean square gives them. Ames and Webster's is for a quasi-F. Kenward
+        and Roger's also adjusts the standard errors and F of all that uses estimated weights.
     bounded : bool
         Whether to keep the variance components at or above zero.
     ss_type : {1, 2, 3}
@@ -79,6 +80,8 @@ def direct_anova(
     response: str,
     design: Design | Recipe | str,
     contrasts: Mapping[str, Spec] | None = None,
+    *,
+    df: str = "satterthwaite",
 ) -> DirectFit:
     """The direct analysis of Caliński and others: one table that combines the information of all strata.
 
@@ -93,6 +96,9 @@ def direct_anova(
     contrasts : mapping, optional
         Names for sets of contrasts, each given as for `fit.contrast`. The table is then partitioned by
         these, and not by the formula's terms.
+    df : {"satterthwaite", "kenward-roger"}
+        With Kenward and Roger's method the table gains `F_kr`, `df2_kr` and `p_kr` beside `p_f`. Then
+        `.tests`, the means and the contrasts are adjusted.
 
     Returns
     -------
@@ -108,4 +114,4 @@ def direct_anova(
     ['Treatments', 'nitrogen', 'variety', 'nitrogen:variety', 'Residual', 'Total']
     """
     sample = TrialTable(data, resolve_design(design)).sample(response)
-    return DirectFit(sample, Options(method="direct", contrasts=contrasts))
+    return DirectFit(sample, Options(method="direct", df=df, contrasts=contrasts))

@@ -17,6 +17,10 @@ _FORMATS = {
     "t": format_f,
     "p": format_p,
     "p_f": format_p,
+    "lrt": format_f,
+    "F_kr": format_f,
+    "df2_kr": format_df,
+    "p_kr": format_p,
 }
 # Values on the response's scale share their decimals with the standard error beside them.
 _ON_SCALE = [
@@ -59,9 +63,11 @@ def column_name(factor: str, beside: Container[str] = _BESIDE_LEVELS) -> str:
 
 
 def frame_table(frame: pd.DataFrame, title: str = "", notes: Sequence[str] = ()) -> Table:
-    """A table of results in the table model."""
+    """A table of results in the table model. The columns in `.attrs["hidden"]` are not shown."""
     labels = [*frame.attrs.get("factors", ()), "first", "second"]
-    frame = pd.DataFrame(frame).reset_index(drop=frame.index.name is None)
+    hidden = frame.attrs.get("hidden", [])
+    frame = pd.DataFrame(frame).drop(columns=hidden, errors="ignore")
+    frame = frame.reset_index(drop=frame.index.name is None)
     if "formula" in frame:
         frame, formula_notes = _fold_formulas(frame)
         notes = [*formula_notes, *notes]

@@ -90,10 +90,8 @@ def test_missing_plots_are_named_whether_blank_or_absent():
 def test_a_whole_treatment_missing_gives_no_plausible_number():
     oats = ow.load("oats")
     fit = ow.anova(oats.query("variety != 'Victory' or nitrogen != '0.0cwt'"), "yield", OATS)
-    assert (
-        fit.table["F"].isna().tolist() == [True, True, False]
-        and line(fit.table, "variety:nitrogen")["df1"] == 5
-    )
+    assert fit.table["df1"].tolist() == [2, 3, 5]
+    assert ["type II:" in note for note in fit.table["note"]] == [True, True, False]
     assert any("no plots at (variety Victory, nitrogen 0.0cwt)" in note for note in fit.notes)
     assert fit.means("variety")["mean"].isna().tolist() == [False, False, True]
     assert fit.compare("variety", "nitrogen")["estimate"].isna().sum() == 2

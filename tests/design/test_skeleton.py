@@ -123,7 +123,7 @@ def test_aliases_of_a_half_fraction_are_named():
     data = random_designs.crossed(dict.fromkeys("ABCD", 2), 2)
     skeleton = ow.skeleton(Design("A*B*C*D"), data[data.sum(axis=1) % 2 == 0])
     assert list(skeleton.table["source"]) == ["A", "B", "C", "D", "A:B", "A:C", "B:C", "Residual"]
-    assert any("A:B and C:D" in note and "aliased" in note for note in skeleton.notes)
+    assert any("A:B = C:D" in note and "aliased" in note for note in skeleton.notes)
 
 
 def test_keeping_block_interactions_apart():

@@ -1,5 +1,6 @@
 """The classical analysis: a table stratum by stratum, with tests derived from the expected mean squares."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,21 +10,25 @@ from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.fits.options import Options
+from obswidgets.analysis.fits.term_tests import TermTest, term_test
 from obswidgets.analysis.inference.covariance import (
     Covariance,
     SweptCovariance,
     WithinCovariance,
     combined_covariance,
 )
+from obswidgets.analysis.inference.estimates import Joint
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance.components import component_notes
 from obswidgets.analysis.variance.nelder import Iteration, iterate
+from obswidgets.analysis.variance.newton import Solution
 from obswidgets.analysis.variance.stratum_likelihood import StratumLikelihood
 from obswidgets.analysis.variance.variances import Variances, coefficients, variance_names
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.linear.stratum_fits import OrthogonalSpaces
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.errors import ObsError
+from obswidgets.notes import of_kind
 from obswidgets.table import Table
 
 
@@ -46,7 +51,7 @@ class ClassicalFit(Fit):
 
     def __init__(self, sample: Sample, options: Options) -> None:
         super().__init__(sample, options)
-        skeleton = sample.analysed.skeleton(options.quasi, options.ss_type)
+        skeleton = sample.analysed.skeleton(options.quasi_form, options.ss_type)
         self.mean_squares = MeanSquares(skeleton, sample, options.df)
 
     @property
@@ -60,17 +65,72 @@ class ClassicalFit(Fit):
     def _table(self) -> pd.DataFrame:
         return self.mean_squares.frame()
 
+    @property
+    def solution(self) -> Solution | None:
+        if self._iteration is None:
+            return None
+        return self._iteration.solution
+
+    def _lines_of(self, terms: tuple[str, ...]) -> list[int]:
+        """The places of the lines that test a term, or any of some aliased terms."""
+        return [place for place, line in enumerate(self.mean_squares.lines) if line.own in terms]
+
+    def _own_line(self, terms: tuple[str, ...]) -> int | None:
+        """The line that is a term's whole test, in an orthogonal design with equal replication."""
+        equally_replicated = all(cells.uniform for cells in self.terms.fixed_treatments.values())
+        places = self._lines_of(terms)
+        if self.skeleton.orthogonal and equally_replicated and len(places) == 1:
+            return places[0]
+        return None
+
     @cached_property
-    def combined(self) -> Fit | None:
-        if not self.terms.structure or self.skeleton.orthogonal:
-            return None
-        tested = [line.own for line in self.mean_squares.lines if line.own in self.terms.fixed_treatments]
-        if len(set(tested)) == len(tested):
-            return None
-        try:
-            return self.refit(method="reml")
-        except ObsError:
-            return None
+    def _by_reml(self) -> Fit:
+        """The fit whose estimator uses every stratum. With an orthogonal block structure, this one's does."""
+        if self.terms.structure:
+            return self
+        return self.refit(method="reml")
+
+    def _term_tests(self) -> list[TermTest]:
+        tests = []
+        for terms in self.sample.analysed.tested_terms:
+            place = self._own_line(terms)
+            if place is not None:
+                tests.append(self.mean_squares.term_test(terms, place))
+                continue
+            try:
+                tests.append(term_test(self._by_reml.estimator, terms))
+            except ObsError as error:
+                tests.append(TermTest(terms, Joint(), failure=wording.cannot_be_tested(error.args[0])))
+        return tests
+
+    @cached_property
+    def _without_single_line(self) -> list[str]:
+        """The terms that have a test, but no line in the table or several."""
+        lacking = [terms for terms in self.sample.analysed.tested_terms if len(self._lines_of(terms)) != 1]
+        if not lacking:
+            return []
+        return [
+            test.source for test in self.term_tests if test.terms in lacking and not np.isnan(test.joint.F)
+        ]
+
+    @property
+    def leads_with_tests(self) -> bool:
+        return bool(self._without_single_line)
+
+    def _notes_on_tests(self) -> list[str]:
+        by_reml = [test for test in self.term_tests if self._own_line(test.terms) is None]
+        if all(np.isnan(test.joint.F) for test in by_reml):
+            return []
+        fit = self._by_reml
+        rule = fit.estimator.rule.name
+        notes: list[str] = [wording.tests_by_reml(rule)]
+        if self.leads_with_tests:
+            notes = [wording.tests_use_all_strata(self._without_single_line, rule)]
+        if fit is not self:
+            notes += of_kind(fit.notes, "bounded-instead", "held-component", "offer-kenward-roger")
+        elif self._iteration:
+            notes += self._iteration.notes + self._small_sample_notes()
+        return notes
 
     @cached_property
     def _recovers_information(self) -> bool:
@@ -143,6 +203,7 @@ class ClassicalFit(Fit):
 
     def _notes(self) -> list[str]:
         notes = [*self.sample.notes, *self.skeleton.structure_notes, *self.mean_squares.notes()]
+        notes += wording.ignored_options(self.options.given("contrasts"), "The classical analysis")
         try:
             variances = self.variances
         except ObsError as error:
@@ -153,8 +214,17 @@ class ClassicalFit(Fit):
             notes += component_notes(variances)
         if variances.held:
             notes.append(wording.bounds_not_in_table())
+        if self._recovers_information:
+            notes += self._small_sample_notes()
         return notes
 
     def to_table(self) -> Table:
         title = f"Analysis of variance of {self.response}, {self.layout.plots:,} plots"
         return self.mean_squares.to_table(title, self.notes)
+
+    def to_tables(self) -> list[Table]:
+        if not self.leads_with_tests:
+            return [self.to_table()]
+        tests = self.tests.to_table()
+        table = self.to_table()
+        return [tests, replace(table, notes=[note for note in table.notes if note not in tests.notes])]

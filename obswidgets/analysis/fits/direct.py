@@ -16,31 +16,33 @@ from obswidgets.analysis.fits.direct_checks import require_applicable, require_e
 from obswidgets.analysis.fits.direct_tests import correlated_sets, direct_table, set_tests
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.options import Options
+from obswidgets.analysis.fits.term_tests import TermTest, term_test
 from obswidgets.analysis.inference.contrast_sets import named_sets, term_sets, treatment_set
 from obswidgets.analysis.inference.contrasts import contrast_rows
 from obswidgets.analysis.inference.covariance import Covariance, combined_covariance
+from obswidgets.analysis.inference.df_rules import Satterthwaite
 from obswidgets.analysis.inference.estimates import Joint
-from obswidgets.analysis.inference.estimator import floor_note
 from obswidgets.analysis.inference.means import inference_notes, level_columns
+from obswidgets.analysis.inference.notes import floor_note, joint_notes
 from obswidgets.analysis.noted_frame import NotedFrame, frame_table, noted
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance.nelder import iterate
+from obswidgets.analysis.variance.newton import Solution
 from obswidgets.analysis.variance.stratum_likelihood import StratumLikelihood, StratumPoint
 from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.layout import damage
+from obswidgets.design.linear.added_control import added_control
 from obswidgets.design.linear.fixed_model import Functions
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.strata import efficiency
 from obswidgets.errors import ObsError, listing, nearest
-from obswidgets.notes import of_kind
+from obswidgets.notes import as_note, of_kind
 from obswidgets.table import Table
 
 # A variance this many times the least stands for an infinite one, and keeps the weighted fit well defined.
 ENDLESS_RATIO = 1e10
 # Stands for the least variance if every one is infinite.
 ENDLESS_VARIANCE = 1e100
-# With fewer error df than this in some stratum, the estimated weights make the F test liberal.
-FEW_ERROR_DF = 10
 
 
 class _Treatments(NamedTuple):
@@ -99,6 +101,10 @@ class DirectFit(Fit):
 
     def _variances(self) -> Variances:
         return self.iteration.solution.variances
+
+    @property
+    def solution(self) -> Solution:
+        return self.iteration.solution
 
     def _covariance(self) -> Covariance:
         return self._combined
@@ -160,13 +166,44 @@ class DirectFit(Fit):
 
     @cached_property
     def _set_tests(self) -> list[Joint]:
+        """The papers' statistic for all treatments and for each set, with Satterthwaite's df."""
+        return set_tests(self._combined, Satterthwaite(self.variances), [self.treatments, *self.sets])
+
+    @cached_property
+    def _corrected_tests(self) -> list[Joint]:
+        """The same by Kenward and Roger's method, if that was asked for."""
+        if self.options.df != "kenward-roger":
+            return []
         return set_tests(self._combined, self.estimator.rule, [self.treatments, *self.sets])
 
     def _table(self) -> pd.DataFrame:
         left_out = int(self.likelihood.df[self.likelihood.flat].sum())
         residual_df = len(self.sample.y) - self.model.full.rank - left_out
         residual_ss = float((self._point.ss / self._point.xi).sum())
-        return direct_table([self.treatments, *self.sets], self._set_tests, residual_df, residual_ss)
+        table = direct_table([self.treatments, *self.sets], self._set_tests, residual_df, residual_ss)
+        if self._corrected_tests:
+            table["F_kr"] = pd.Series([test.F for test in self._corrected_tests])
+            table["df2_kr"] = pd.Series([test.df2 for test in self._corrected_tests])
+            table["p_kr"] = pd.Series([test.p for test in self._corrected_tests])
+        return table
+
+    def _term_tests(self) -> list[TermTest]:
+        if self.options.contrasts is not None:
+            return self.refit(contrasts=None).term_tests
+        in_table = (self._corrected_tests or self._set_tests)[1:]
+        by_name = dict(zip([contrasts.name for contrasts in self.sets], in_table, strict=True))
+        # The notes on the sets name the terms that empty cells or aliases cut short.
+        cut_short = {name for note in self._set_notes for name in as_note(note).terms}
+        tests = []
+        for terms in self.sample.analysed.tested_terms:
+            if len(terms) == 1 and terms[0] in by_name and terms[0] not in cut_short:
+                tests.append(TermTest(terms, by_name[terms[0]], joint_notes(by_name[terms[0]], terms[0])))
+            else:
+                tests.append(term_test(self.estimator, terms))
+        return tests
+
+    def _notes_on_tests(self) -> list[str]:
+        return [wording.tests_of_direct_analysis(self.estimator.rule.name), *self._small_sample_notes()]
 
     @cached_property
     def _cells(self) -> _Treatments:
@@ -301,11 +338,13 @@ class DirectFit(Fit):
     def _notes(self) -> list[str]:
         terms = self.terms
         notes = [*self.sample.notes, *terms.notes, *damage.empty_cells(terms), *damage.disconnected(terms)]
+        notes += added_control(terms)
         notes += self.iteration.notes
         notes += self._set_notes
         fixed_units = [name for name in terms.units if name in terms.fixed]
         if fixed_units:
             notes.append(wording.fixed_units_removed(fixed_units))
+        notes += wording.ignored_options(self.options.given("quasi", "df", "ss_type"), "The direct analysis")
         return notes + self._partition_notes() + self._p_value_notes()
 
     def _partition_notes(self) -> list[str]:
@@ -319,18 +358,20 @@ class DirectFit(Fit):
         return []
 
     def _p_value_notes(self) -> list[str]:
-        few_df = self.error_df.min() < FEW_ERROR_DF
-        small_and_incomplete = few_df and not self.information.strata.keep_apart(self.model.full)
-        notes: list[str] = [wording.two_p_values(small_and_incomplete)]
+        notes: list[str] = [wording.two_p_values()]
         table = self.table
         disagree = table["source"][(table["p"] < 0.05) != (table["p_f"] < 0.05)].tolist()
         if disagree:
             notes.append(wording.p_values_disagree(disagree))
-        tests = zip([self.treatments, *self.sets], self._set_tests, strict=True)
-        floored = [contrasts.name for contrasts, test in tests if test.floored]
+        names = [contrasts.name for contrasts in (self.treatments, *self.sets)]
+        floored = [name for name, test in zip(names, self._set_tests, strict=True) if test.floored]
         if floored:
             notes.append(floor_note(listing(floored)))
-        return notes
+        if self._corrected_tests:
+            notes.append(wording.kenward_roger_columns())
+            for name, test in zip(names, self._corrected_tests, strict=True):
+                notes += joint_notes(test, name)
+        return notes + self._small_sample_notes()
 
     def to_table(self) -> Table:
         variances = wording.stratum_variances(list(self.stratum_variances.items()))

@@ -7,9 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.back_transform import with_back_means, with_ratios
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.fits.options import Options
+from obswidgets.analysis.fits.random_tests import table_of_random_tests
+from obswidgets.analysis.fits.small_samples import liberal_tests
+from obswidgets.analysis.fits.term_tests import TermTest, table_of_tests
 from obswidgets.analysis.inference.comparisons import Comparisons, Factors
 from obswidgets.analysis.inference.contrast_weights import Spec
 from obswidgets.analysis.inference.contrasts import Contrasts, polynomial_contrasts
@@ -17,6 +21,7 @@ from obswidgets.analysis.inference.covariance import Covariance
 from obswidgets.analysis.inference.df_rules import Satterthwaite
 from obswidgets.analysis.inference.diagnostics import conditions_table, residuals_table
 from obswidgets.analysis.inference.estimator import Estimator
+from obswidgets.analysis.inference.kenward_roger import KenwardRoger
 from obswidgets.analysis.inference.letters import letters_table
 from obswidgets.analysis.inference.means import means_table
 from obswidgets.analysis.inference.seds import sed_table
@@ -25,6 +30,7 @@ from obswidgets.analysis.noted_frame import NotedFrame
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.transform import find_transform
 from obswidgets.analysis.variance.components import components_table, cv_table
+from obswidgets.analysis.variance.newton import Solution
 from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.skeleton.skeleton import Skeleton
@@ -65,7 +71,7 @@ class Fit(Tabular, ABC):
         self.design = sample.design
         self.response = sample.response
 
-    # A method supplies these five, and `to_table`. All else is written once, here.
+    # A method supplies these, and `to_table`. All else is written once, here.
 
     @abstractmethod
     def _table(self) -> pd.DataFrame: ...
@@ -78,6 +84,27 @@ class Fit(Tabular, ABC):
 
     @abstractmethod
     def _covariance(self) -> Covariance: ...
+
+    @abstractmethod
+    def _term_tests(self) -> list[TermTest]: ...
+
+    @abstractmethod
+    def _notes_on_tests(self) -> list[str]:
+        """How `tests` were made."""
+
+    def _unbounded_variances(self) -> Variances | None:
+        """Where a bound holds, the components without it, if there are any."""
+        if not self.options.bounded:
+            return None
+        variances = self.refit(bounded=False).variances
+        if variances.held:
+            return None
+        return variances
+
+    @property
+    @abstractmethod
+    def solution(self) -> Solution | None:
+        """The maximum of the likelihood, or None where mean squares give the components with no search."""
 
     @property
     @abstractmethod
@@ -102,11 +129,35 @@ class Fit(Tabular, ABC):
     @cached_property
     def estimator(self) -> Estimator:
         """The estimated fixed effects with a rule for df, from which all means and contrasts are made."""
-        return Estimator(self._covariance(), Satterthwaite(self.variances))
+        covariance = self._covariance()
+        if self.options.df == "kenward-roger":
+            return Estimator(covariance, KenwardRoger(covariance, self.solution))
+        return Estimator(covariance, Satterthwaite(self.variances))
+
+    @cached_property
+    def term_tests(self) -> list[TermTest]:
+        """The rows of `tests`."""
+        return self._term_tests()
+
+    @property
+    def leads_with_tests(self) -> bool:
+        """Whether `tests` stands above `table`, because some term has no line there or has several."""
+        return False
+
+    def _small_sample_notes(self) -> list[str]:
+        """An offer of Kenward and Roger's correction, where the tests are too ready to reject without it."""
+        if self.options.df == "kenward-roger":
+            return []
+        liberal = liberal_tests(self.estimator, self.solution, self.term_tests)
+        if not liberal:
+            return []
+        return [wording.offer_kenward_roger(liberal)]
 
     @cached_property
     def combined(self) -> "Fit | None":
-        """Where the table tests a term in several strata, the REML fit that tests it once."""
+        """Where the table has no single line for some term, the REML fit that tests it once."""
+        if self.leads_with_tests and self.terms.structure:
+            return self.refit(method="reml")
         return None
 
     def refit(self, **changes: Any) -> "Fit":
@@ -154,6 +205,54 @@ class Fit(Tabular, ABC):
         [5, 2, 10, 3, 6, 45]
         """
         return self._table()
+
+    @cached_property
+    def tests(self) -> NotedFrame:
+        """One test of each fixed treatment term, which uses all the information on it.
+
+        In an orthogonal design with equal replication these are the table's own tests. Otherwise they are
+        REML's type III tests, or type II where empty cells require it. Aliased terms share a row.
+
+        Returns
+        -------
+        DataFrame
+            `source, F, df1, df2, p, note`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.tests["df2"].tolist()
+        [10.0, 45.0, 45.0]
+        """
+        notes = list(self.sample.origin)
+        if self.term_tests:
+            notes += self._notes_on_tests()
+        else:
+            notes.append(wording.no_fixed_treatments())
+        return table_of_tests(self.term_tests, self.response, notes)
+
+    @cached_property
+    def random_tests(self) -> NotedFrame:
+        """Whether each random term but the bottom error has any variance.
+
+        Returns
+        -------
+        DataFrame
+            `term, lrt, p`, and `F, df1, df2, p_f` where a mean square gives a test. `lrt` compares the
+            restricted likelihoods with and without the term, and `p` is half its χ² tail on 1 df.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.random_tests["F"].round(2).tolist()
+        [5.28, 3.4]
+        """
+        mean_squares = self.mean_squares
+        if mean_squares is None and self.terms.structure:
+            mean_squares = self.refit(method="anova").mean_squares
+        return table_of_random_tests(self.sample, mean_squares)
 
     @cached_property
     def notes(self) -> list[str]:
@@ -248,7 +347,10 @@ class Fit(Tabular, ABC):
         >>> fit.components["estimate"].round(1).to_dict()
         {'block': 214.5, 'block:variety': 106.1, 'Within': 177.1}
         """
-        return components_table(self.sample, self.variances, self.options.bounded)
+        unbounded = None
+        if self.variances.held:
+            unbounded = self._unbounded_variances()
+        return components_table(self.sample, self.variances, self.options.bounded, unbounded)
 
     @cached_property
     def cv(self) -> NotedFrame:

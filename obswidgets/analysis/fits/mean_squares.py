@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from obswidgets.analysis.fits import notes as wording
+from obswidgets.analysis.fits.term_tests import TermTest
+from obswidgets.analysis.inference.estimates import Joint
 from obswidgets.analysis.inference.f_ratios import combine, f_ratios, is_sum_of_two
 from obswidgets.analysis.sample import Sample
 from obswidgets.design.skeleton.denominators import sides
@@ -49,6 +51,17 @@ class MeanSquares:
             else:
                 reasons.append(wording.zero_denominator(line.name))
         return reasons
+
+    def term_test(self, terms: tuple[str, ...], place: int) -> TermTest:
+        """A line's test, as a row of `fit.tests`."""
+        line = self.lines[place]
+        joint = Joint(*(float(column[place]) for column in self.ratios))
+        remarks = []
+        if len(terms) > 1:
+            remarks.append(wording.aliases_share_a_test(terms))
+        if len(line.against) > 1:
+            remarks.append(wording.quasi_f([line.name], self.quasi, self.df_rule))
+        return TermTest(terms, joint, tuple(remarks), failure=self.reasons()[place])
 
     def frame(self) -> pd.DataFrame:
         """The table in full precision."""

@@ -1,6 +1,6 @@
 """The wording of the notes that the classical, REML and direct fits make."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from obswidgets.analysis.inference.estimates import NO_ERROR, NOT_ESTIMABLE, NOT_POSITIVE
 from obswidgets.design.skeleton.notes import Reason
@@ -14,6 +14,24 @@ CHANGES = Importance.CHANGES_ANSWER
 _USE_SUM_FORM = Cure(
     "Use quasi='sum'.", "Use --quasi sum.", "Use the sum form of the quasi-F.", (("quasi", "sum"),)
 )
+_USE_KENWARD_ROGER = Cure(
+    "df='kenward-roger' corrects that.",
+    "--df kenward-roger corrects that.",
+    "Kenward and Roger's method corrects that.",
+    (("df", "kenward-roger"),),
+)
+_OPTION_WORDS = {
+    "quasi": "the form of the quasi-F",
+    "df": "Ames and Webster's df",
+    "ss_type": "the type of sums of squares",
+    "contrasts": "the named contrasts",
+}
+_WHY_IGNORED = {
+    "quasi": "its tests are not ratios of mean squares",
+    "df": "those df are for a sum of two mean squares, so Satterthwaite's are used",
+    "ss_type": "it has no sums of squares by stratum, and its tests are type III wherever that is defined",
+    "contrasts": "only the direct analysis is partitioned by them",
+}
 _CURES_FOR_NO_TEST: dict[str, list[str | Cure]] = {
     NOT_ESTIMABLE: [
         "Leave out the interaction with the empty cell or the confounded term, or compare cells",
@@ -60,6 +78,13 @@ def no_spread(lines: Sequence[str]) -> Note:
 
 
 def quasi_f(lines: Sequence[str], form: str, df: str) -> Note:
+    if df == "kenward-roger":
+        return Note(
+            f"No single mean square matches {listing(lines)}, so the test is Kenward and Roger's. Here that "
+            "is the quasi-F in difference form, with Satterthwaite's df.",
+            kind="quasi-f",
+            terms=lines,
+        )
     rule = "Satterthwaite's"
     if df == "ames-webster":
         rule = "Ames and Webster's"
@@ -95,26 +120,44 @@ def bounds_not_in_table() -> Note:
 # REML.
 
 
-def reml_chosen() -> Note:
-    return Note("The analysis is by REML, with type III tests and Satterthwaite's df.", kind="reml")
+def reml_chosen(rule: str) -> Note:
+    return Note(f"The analysis is by REML, with type III tests and {rule} df.", kind="reml")
 
 
-def reml_needed(why_not_orthogonal: str) -> Note:
+def reml_needed(why_not_orthogonal: str, rule: str) -> Note:
     return Note(
         f"The block structure is not orthogonal: {why_not_orthogonal}. So the analysis is by REML, with type "
-        "III tests and Satterthwaite's df.",
+        f"III tests and {rule} df.",
         kind="reml",
         weight=CHANGES,
     )
 
 
-def bounded_to_converge() -> Note:
+def _bounded_because(cause: str, terms: Sequence[str] = ()) -> Note:
     return Note(
-        "Without bounds REML does not converge: a component heads below what any covariance allows. The "
-        "components were kept at or above zero instead",
+        f"{cause} The components were kept at or above zero instead",
         Cure(", as with bounded=True.", ", as with --bounded.", "."),
         kind="bounded-instead",
         weight=CHANGES,
+        terms=terms,
+    )
+
+
+def bounded_for_covariance() -> Note:
+    return _bounded_because(
+        "Without bounds a negative component gives the plots an impossible covariance, and the means would "
+        "be nonsense."
+    )
+
+
+def bounded_for_df(sources: Sequence[str]) -> Note:
+    cause = f"Without bounds a negative component leaves the test of {listing(sources)} under 1 df."
+    return _bounded_because(cause, sources)
+
+
+def bounded_to_converge() -> Note:
+    return _bounded_because(
+        "Without bounds REML does not converge: a component heads below what any covariance allows."
     )
 
 
@@ -151,8 +194,129 @@ def tested_in_part(term: str, tested: float, df: int) -> Note:
 
 
 def no_fixed_terms() -> Note:
-    cure = Cure("See .components.", "The report has its components.", "See its components.")
-    return Note("The design has no fixed term to test. ", cure, kind="no-fixed-terms")
+    return Note("The design has no fixed term to test, so these are its components.", kind="no-fixed-terms")
+
+
+def ignored_options(given: Mapping[str, object], method: str) -> list[Note]:
+    """A note for each option that was set, and that this method has no use for."""
+    notes = []
+    for name, value in given.items():
+        if value == "kenward-roger":
+            continue
+        option = Cure(f"{name}={value!r}", f"--{name.replace('_', '-')} {value}", _OPTION_WORDS[name])
+        if name == "contrasts":
+            option = Cure("contrasts", app=_OPTION_WORDS[name])
+        reason = _WHY_IGNORED[name]
+        notes.append(
+            Note(f"{method} ignores ", option, f": {reason}.", kind="ignored-option", weight=CHANGES)
+        )
+    return notes
+
+
+# One test of each term.
+
+
+def type_two(term: str, containing: Sequence[str]) -> Note:
+    apart_from = ""
+    if containing:
+        apart_from = f" but {listing(containing, 4)}"
+    return Note(
+        f"Empty cells leave {term} no type III test, so its test is type II: it is adjusted for every other "
+        f"term{apart_from}, and the other factors' levels count by their replication.",
+        kind="type-two",
+        weight=CHANGES,
+        terms=[term],
+    )
+
+
+def aliases_share_a_test(terms: Sequence[str]) -> Note:
+    return Note(
+        f"{listing(terms)} are aliased, so they share one test. The layout cannot say which of them it "
+        "finds.",
+        kind="aliased",
+        weight=CHANGES,
+        terms=terms,
+    )
+
+
+def failed_test(source: str, reason: str) -> Note:
+    return Note(f"{source}: ", reason, kind="no-test", weight=CHANGES, terms=[source])
+
+
+def cannot_be_tested(reason: str) -> Note:
+    return Note("No test. ", reason, kind="no-test", weight=CHANGES)
+
+
+def tests_use_all_strata(sources: Sequence[str], rule: str) -> Note:
+    return Note(
+        f"The analysis of variance has no single line for {listing(sources)}. These tests use all the "
+        f"strata: they are REML's, with {rule} df. Report them, and not those of the separate lines.",
+        kind="tests-use-all-strata",
+        weight=CHANGES,
+        terms=sources,
+    )
+
+
+def tests_by_reml(rule: str) -> Note:
+    return Note(
+        f"Tests are REML's type III tests with {rule} df, in which the other factors' levels count equally.",
+        kind="tests-by-reml",
+    )
+
+
+def tests_of_direct_analysis(rule: str) -> Note:
+    return Note(f"These are the direct analysis's F tests, with {rule} df.", kind="tests-by-direct")
+
+
+def no_fixed_treatments() -> Note:
+    return Note("The design has no fixed treatment term to test.", kind="no-fixed-terms")
+
+
+def offer_kenward_roger(sources: Sequence[str]) -> Note:
+    return Note(
+        f"In a trial this small the test of {listing(sources)} rejects too readily, because the strata are "
+        "weighted by estimated variances. ",
+        _USE_KENWARD_ROGER,
+        kind="offer-kenward-roger",
+        weight=CHANGES,
+        terms=sources,
+    )
+
+
+# The tests of the random terms.
+
+
+def no_random_terms() -> Note:
+    return Note("The design has no random term above the bottom error.", kind="no-random-terms")
+
+
+def likelihood_ratio() -> Note:
+    return Note(
+        "lrt compares the restricted likelihoods with and without the term, with no component below zero. p "
+        "is half the χ² tail on 1 df, as a variance of zero is at the edge of its range.",
+        kind="likelihood-ratio",
+    )
+
+
+def prefer_f_test() -> Note:
+    return Note(
+        "Prefer p_f, from the mean squares, where there is one: with few levels p is too large.",
+        kind="prefer-f-test",
+    )
+
+
+def no_likelihood_ratio(terms: Sequence[str]) -> Note:
+    return Note(
+        f"No likelihood ratio test of {listing(terms)}: too few error df are left to set it apart from the "
+        "other terms.",
+        kind="no-test",
+        weight=CHANGES,
+        terms=terms,
+    )
+
+
+def no_likelihood_ratios(reason: str) -> Note:
+    return Note("There are no likelihood ratio tests. ", reason, kind="no-test", weight=CHANGES)
 
 
 # The direct analysis.
@@ -181,14 +345,20 @@ def sets_incomplete(df: int, treatment_df: int) -> Note:
     )
 
 
-def two_p_values(small_and_incomplete: bool) -> Note:
-    words = (
+def two_p_values() -> Note:
+    return Note(
         "p is the papers' χ² test, which takes the variances as known and is liberal when the error df are "
-        "few. p_f allows for that, by F on Satterthwaite's df2."
+        "few. p_f allows for that, by F on Satterthwaite's df2.",
+        kind="two-p-values",
     )
-    if small_and_incomplete:
-        words += " In a small incomplete trial it is still somewhat liberal, as the weights are estimated."
-    return Note(words, kind="two-p-values")
+
+
+def kenward_roger_columns() -> Note:
+    return Note(
+        "F_kr, df2_kr and p_kr are Kenward and Roger's test, which also allows for the estimated weights. "
+        "Prefer p_kr.",
+        kind="kenward-roger-columns",
+    )
 
 
 def p_values_disagree(sources: Sequence[str]) -> Note:

@@ -9,7 +9,7 @@ from obswidgets.errors import ObsError, nearest, require_choice
 
 ANOVA_METHODS = ("auto", "anova", "reml")
 QUASI_FORMS = ("sum", "difference")
-DF_RULES = ("satterthwaite", "ames-webster")
+DF_RULES = ("satterthwaite", "ames-webster", "kenward-roger")
 SS_TYPES = (1, 2, 3)
 
 
@@ -34,6 +34,18 @@ class Options:
         require_choice("df", self.df, DF_RULES)
         require_choice("bounded", self.bounded, [False, True])
         require_choice("ss_type", self.ss_type, SS_TYPES)
+
+    @property
+    def quasi_form(self) -> str:
+        """Kenward and Roger's test replaces a quasi-F. On orthogonal data it is the difference form."""
+        if self.df == "kenward-roger":
+            return "difference"
+        return self.quasi
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """Those of these options that are not at their defaults."""
+        defaults = Options()
+        return {name: getattr(self, name) for name in names if getattr(self, name) != getattr(defaults, name)}
 
     def changed(self, **changes: Any) -> "Options":
         """These options, with some replaced."""

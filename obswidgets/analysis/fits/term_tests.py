@@ -4,56 +4,76 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from obswidgets.analysis.fits import notes as wording
-from obswidgets.analysis.inference.estimates import NOT_ESTIMABLE, Joint
-from obswidgets.analysis.inference.estimator import Estimator, floor_note
+from obswidgets.analysis.inference.estimates import Joint
+from obswidgets.analysis.inference.estimator import Estimator
+from obswidgets.analysis.inference.notes import joint_notes
+from obswidgets.analysis.noted_frame import NotedFrame, noted
+from obswidgets.design.linear.aliases import joint_name
+from obswidgets.design.linear.type_two import containing_terms, type_two_hypothesis
 from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.notes import Note
 
 
 @dataclass(frozen=True)
 class TermTest:
-    """One row of a table of tests. Only a covariate's slope has a `stratum`."""
+    """One row of a table of tests, for one term or for several that are aliased.
 
-    source: str
+    `remarks` say what is unusual in it, and `failure` why there is none if the estimator is not the cause.
+    Only a covariate's slope has a `stratum`.
+    """
+
+    terms: tuple[str, ...]
     joint: Joint
-    remark: str = ""
+    remarks: tuple[Note, ...] = ()
+    failure: str = ""
     stratum: str = ""
+
+    @property
+    def source(self) -> str:
+        return joint_name(self.terms)
 
     @property
     def note(self) -> str:
         """Why there is no test, or else what is unusual in it."""
+        if self.failure:
+            return self.failure
         if self.joint.reason:
             return wording.no_test(self.joint.reason)
-        return self.remark
+        sentences: list[str] = []
+        for remark in self.remarks:
+            sentences += [" ", remark]
+        return Note(*sentences[1:])
 
 
-def term_test(estimator: Estimator, name: str) -> TermTest:
-    """A term's type III test. Only a term that nothing contains may be tested in part."""
-    hypothesis = estimator.model.hypothesis(name)
+def term_test(estimator: Estimator, terms: tuple[str, ...]) -> TermTest:
+    """The type III test of a term, or its type II test where empty cells or aliases leave that undefined."""
+    name, *aliases = terms
+    model = estimator.model
+    hypothesis = model.hypothesis(name)
     if hypothesis.estimable.all():
+        return finished_test(terms, estimator.joint(hypothesis))
+    containing = containing_terms(model, name)
+    if not containing and not aliases and len(hypothesis.estimable_part()):
         joint = estimator.joint(hypothesis)
-        if joint.floored:
-            return TermTest(name, joint, floor_note(name))
-        return TermTest(name, joint)
-    if _is_contained(estimator.model.terms, name):
-        return TermTest(name, Joint(reason=NOT_ESTIMABLE))
-    joint = estimator.joint(hypothesis)
-    return TermTest(name, joint, wording.tested_in_part(name, joint.df1, len(hypothesis)))
+        return finished_test(terms, joint, wording.tested_in_part(name, joint.df1, len(hypothesis)))
+    joint = estimator.joint(type_two_hypothesis(model, name, aliases))
+    if aliases:
+        return finished_test(terms, joint, wording.aliases_share_a_test(terms))
+    return finished_test(terms, joint, wording.type_two(name, containing))
 
 
-def _is_contained(terms: TermPartitions, name: str) -> bool:
-    """Whether another fixed term holds all of this one's factors, and has more cells."""
-    factors = set(terms.design.terms[name])
-    for other, cells in terms.fixed.items():
-        if factors < set(terms.design.terms[other]) and cells.count > terms.fixed[name].count:
-            return True
-    return False
+def finished_test(terms: tuple[str, ...], joint: Joint, *remarks: Note) -> TermTest:
+    """A test, with a remark on anything unusual in its df."""
+    return TermTest(terms, joint, (*remarks, *joint_notes(joint, joint_name(terms))))
 
 
 def slope_tests(estimator: Estimator) -> list[TermTest]:
     """The test of each covariate's slope in each stratum."""
     tests = []
     for slope, hypothesis in estimator.model.slope_hypotheses():
-        tests.append(TermTest(slope.covariate, estimator.joint(hypothesis), stratum=slope.stratum))
+        joint = estimator.joint(hypothesis)
+        remarks = joint_notes(joint, slope.covariate)
+        tests.append(TermTest((slope.covariate,), joint, remarks, stratum=slope.stratum))
     return tests
 
 
@@ -62,12 +82,34 @@ def notes_on_tests(tests: Sequence[TermTest]) -> list[str]:
     notes: list[str] = []
     for test in tests:
         reason = test.joint.reason
-        if reason:
+        if test.failure:
+            notes.append(wording.failed_test(test.source, test.failure))
+        elif reason:
             alike = [other.source for other in tests if other.joint.reason == reason]
             notes.append(wording.no_test(reason, alike))
-        elif test.remark:
-            notes.append(test.remark)
+        else:
+            notes += test.remarks
     return list(dict.fromkeys(notes))
+
+
+def columns_of_tests(tests: Sequence[TermTest]) -> dict[str, list[object]]:
+    return {
+        "source": [test.source for test in tests],
+        "F": [test.joint.F for test in tests],
+        "df1": [test.joint.df1 for test in tests],
+        "df2": [test.joint.df2 for test in tests],
+        "p": [test.joint.p for test in tests],
+        "note": [test.note for test in tests],
+    }
+
+
+def table_of_tests(tests: Sequence[TermTest], response: str, notes: Sequence[str]) -> NotedFrame:
+    """The table that `fit.tests` gives. `notes` say how the tests were made."""
+    title = f"Tests of the fixed terms for {response}"
+    table = noted(columns_of_tests(tests), title, [*notes, *notes_on_tests(tests)])
+    # Each row's note stands under the table already.
+    table.attrs["hidden"] = ["note"]
+    return table
 
 
 def terms_needing_quasi_f(terms: TermPartitions) -> list[str]:

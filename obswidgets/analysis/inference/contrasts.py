@@ -6,7 +6,7 @@ from obswidgets._typing import Floats
 from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.contrast_weights import Spec, as_weights, contrast_functions, is_contrast
 from obswidgets.analysis.inference.estimates import Joint
-from obswidgets.analysis.inference.estimator import Estimator, floor_note
+from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.inference.means import fixed_factors, formula_columns, inference_notes, t_columns
 from obswidgets.analysis.inference.polynomials import degree_names, orthogonal_polynomials, scores_of
 from obswidgets.analysis.noted_frame import NotedFrame, noted
@@ -68,8 +68,7 @@ class Contrasts(Tabular):
             self.notes.insert(0, notes.not_contrasts())
         if len(functions) > 1:
             self.notes.insert(0, notes.joint_test(joint))
-        if joint.floored:
-            self.notes.append(floor_note("the joint test"))
+        self.notes.extend(notes.joint_notes(joint, "the joint test"))
 
     def to_table(self) -> Table:
         """The contrasts as they are shown, with the joint test among the notes."""

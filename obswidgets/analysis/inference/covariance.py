@@ -44,6 +44,14 @@ class Covariance(ABC):
     def gradient(self, rows: Floats, diagonal: bool = False) -> Floats:
         """For each component, the derivative of these functions' covariance matrix, or of its diagonal."""
 
+    def inside(self, rows: Floats) -> Floats:
+        """The functions' weights on the part of the model that meets the random terms."""
+        return rows
+
+    def from_estimated_weights(self, root: Floats) -> Floats | None:
+        """What error in the weights adds to the covariance of that part. Least squares has no weights."""
+        return None
+
 
 class SweptCovariance(Covariance):
     """Least squares in an orthogonal design, where l'y has variance Σ ξ ‖Pl‖² over the strata."""
@@ -108,8 +116,10 @@ class WeightedCovariance(Covariance):
         else:
             self.coordinates += basis @ self.point.shift
 
+    def from_estimated_weights(self, root: Floats) -> Floats:
+        return self.point.from_estimated_weights(root)
+
     def inside(self, rows: Floats) -> Floats:
-        """The functions' weights on the part of the model that meets the random terms."""
         if self.basis is None:
             return rows
         return np.asarray(rows @ self.basis)

@@ -18,6 +18,8 @@ from obswidgets.analysis.variance.variances import Variances
 TINY = 1e-300
 # Df that differ by less than this share are the same df, apart from rounding.
 SAME_DF = 1e-8
+# Fewer df than this are under 1. An exact 1 df passes, whatever its rounding.
+UNDER_ONE_DF = 1 - 1e-6
 
 
 class DfRule(Protocol):
@@ -73,6 +75,13 @@ def joint_df(df: Floats, times: Floats) -> Floats:
     without_mean = np.minimum(most, 2)
     unequal = np.where(has_mean, matched, without_mean)
     return np.asarray(np.where(all_equal, most, unequal))
+
+
+def with_least_df(joint: Joint) -> Joint:
+    """A test on under 1 df can reject nothing, and no error mean square has so few. It is given 1."""
+    if not joint.df2 < UNDER_ONE_DF:
+        return joint
+    return joint._replace(df2=1.0, p=float(special.fdtrc(joint.df1, 1.0, joint.F)), raised=True)
 
 
 def ames_webster_candidates(parts: Sequence[Floats], dfs: Sequence[float]) -> list[Floats]:

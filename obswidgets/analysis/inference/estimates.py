@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obswidgets._typing import Floats, Labels
+from obswidgets._typing import Flags, Floats, Labels
 
 # Why an estimate or a test is blank. Code compares with these names.
 NOT_ESTIMABLE = "the effect cannot be estimated from this layout"
@@ -15,7 +15,11 @@ NOT_POSITIVE = "its estimated variance is not positive"
 
 
 class Joint(NamedTuple):
-    """A Wald test. Where F is NaN, `reason` says why. If `floored`, df2 is only a floor."""
+    """A Wald test. Where F is NaN, `reason` says why.
+
+    If `floored`, df2 is only a floor. If `raised`, it was under 1 and was made 1. If `unmatched`, Kenward and
+    Roger's df do not exist, and Satterthwaite's rule stood in.
+    """
 
     F: float = np.nan
     df1: float = np.nan
@@ -23,6 +27,8 @@ class Joint(NamedTuple):
     p: float = np.nan
     reason: str = ""
     floored: bool = False
+    raised: bool = False
+    unmatched: bool = False
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,8 @@ class Estimates:
     """Estimates of linear functions, one to a row.
 
     `gradient` has each variance as a combination of the components, and `adjustment` what the rule for df
-    adds to it. `reasons` says why a standard error is NaN, and is empty where it is not.
+    adds to it. `reasons` says why a standard error is NaN, and is empty where it is not. `raised` marks df
+    that were under 1, and were made 1.
     """
 
     estimate: Floats
@@ -39,6 +46,7 @@ class Estimates:
     gradient: Floats
     adjustment: Floats
     reasons: Labels
+    raised: Flags
 
     @classmethod
     def stacked(cls, parts: Sequence["Estimates"]) -> "Estimates":

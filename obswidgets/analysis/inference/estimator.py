@@ -1,12 +1,13 @@
 """A covariance and a rule for df, put together: all that means, comparisons and contrasts need of a fit."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.inference.covariance import Covariance
-from obswidgets.analysis.inference.df_rules import DfRule
+from obswidgets.analysis.inference.df_rules import UNDER_ONE_DF, DfRule, with_least_df
 from obswidgets.analysis.inference.estimates import (
     NO_ERROR,
     NOT_ESTIMABLE,
@@ -18,7 +19,6 @@ from obswidgets.analysis.inference.estimates import (
 )
 from obswidgets.design.linear.column_space import row_basis
 from obswidgets.design.linear.fixed_model import Functions
-from obswidgets.notes import Note
 
 # A function's weight on the overall mean is 0 or 1 if it is this close. Otherwise a contrast of a response
 # like 1e9 + noise would pick up the mean's rounding.
@@ -37,14 +37,6 @@ DEPENDENT_ROW = 1e-10
 _REASONS = np.array([NOT_ESTIMABLE, NO_ERROR, NOT_POSITIVE], object)
 
 
-def floor_note(what: str) -> Note:
-    return Note(
-        f"Part of {what} rests on an error with 2 df or fewer, and Satterthwaite's rule then gives the whole "
-        "test 2 df. That F test is very conservative: test the parts by themselves.",
-        kind="df-floor",
-    )
-
-
 class Estimator:
     """Estimates, standard errors and tests of linear functions of the fixed effects."""
 
@@ -55,6 +47,8 @@ class Estimator:
         self.sample = covariance.sample
         self.variances = covariance.variances
         self.coordinates = covariance.coordinates
+        # With an orthogonal block structure the df are those of the classical analysis, however few.
+        self._has_least_df = not self.sample.terms.structure
 
     def parts(self, rows: Floats, diagonal: bool = False) -> Floats:
         """For each component, its part in these functions' covariance matrix, or in its diagonal."""
@@ -97,6 +91,8 @@ class Estimator:
         failures = [~estimable, np.isnan(variance), ~(variance > 0) | unsound]
         reasons = np.select(failures, _REASONS, "")
         usable = reasons == ""
+        raised = usable & (df < UNDER_ONE_DF) & self._has_least_df
+        df = np.where(raised, 1.0, df)
         return Estimates(
             estimate=np.where(estimable, values, np.nan),
             se=np.sqrt(np.where(usable, variance + adjustment, np.nan)),
@@ -104,6 +100,7 @@ class Estimator:
             gradient=gradient,
             adjustment=adjustment,
             reasons=reasons,
+            raised=raised,
         )
 
     def joint(self, functions: Functions) -> Joint:
@@ -132,7 +129,12 @@ class Estimator:
         for reason in NO_ERROR, NOT_POSITIVE:
             if reason in directions.reasons:
                 return Joint(df1=float(times.sum()), reason=reason)
-        return self.rule.joint(Hypothesis(rows, values, parts, shared, directions, times))
+        # The rule needs each direction's own df, however few.
+        directions = replace(directions, df=self.rule.variances.combine(directions.gradient)[1])
+        joint = self.rule.joint(Hypothesis(rows, values, parts, shared, directions, times))
+        if self._has_least_df:
+            return with_least_df(joint)
+        return joint
 
     @cached_property
     def _constant(self) -> Floats:

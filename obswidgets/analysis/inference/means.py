@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Sequence
 
 import numpy as np
 
-from obswidgets._typing import Codes, Floats, Labels
+from obswidgets._typing import Codes, Flags, Floats, Labels
 from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.estimates import NO_ERROR, NOT_ESTIMABLE, NOT_POSITIVE, Estimates
 from obswidgets.analysis.inference.estimator import Estimator
@@ -16,6 +16,8 @@ from obswidgets.errors import ObsError, listing, nearest
 
 # A longer table is given no formulas, which would be slow to write.
 _MOST_FORMULAS = 20_000
+# An addition below this share of a variance is rounding.
+_NO_ADJUSTMENT = 1e-9
 
 
 def means_table(estimator: Estimator, factors: Sequence[str], level: float) -> NotedFrame:
@@ -121,7 +123,14 @@ def formula_columns(estimator: Estimator, found: Estimates) -> dict[str, Labels]
     estimable = np.flatnonzero(found.reasons != NOT_ESTIMABLE)
     if 0 < len(estimable) <= _MOST_FORMULAS:
         formulas[estimable], errors[estimable] = estimator.variances.formulas(found.gradient[estimable])
+        for row in np.flatnonzero(_is_adjusted(found)):
+            formulas[row] = f"{formulas[row].removesuffix(')')} + {found.adjustment[row]:.4g})"
     return {"formula": formulas, "error": errors}
+
+
+def _is_adjusted(found: Estimates) -> Flags:
+    """Whether the rule for df has added to each variance, beyond rounding."""
+    return np.asarray(found.adjustment > _NO_ADJUSTMENT * found.se**2)
 
 
 def inference_notes(estimator: Estimator, found: Estimates, what: str) -> list[str]:
@@ -140,6 +149,10 @@ def inference_notes(estimator: Estimator, found: Estimates, what: str) -> list[s
         caveats.append(notes.weighted_strata(estimator.rule.name))
     elif (mean_squares_used > 1).any():
         caveats.append(notes.several_mean_squares(estimator.rule.name))
+    if _is_adjusted(found).any():
+        caveats.append(notes.adjusted_standard_errors())
+    if found.raised.any():
+        caveats.append(notes.raised_to_one_df(f"{int(found.raised.sum()):,} of the {what}"))
 
     if estimator.model.covariates:
         caveats.append(notes.adjusted_for_covariates(estimator.model.covariates))

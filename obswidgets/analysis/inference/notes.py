@@ -67,6 +67,47 @@ def several_mean_squares(rule: str) -> Note:
     )
 
 
+def floor_note(what: str) -> Note:
+    return Note(
+        f"Part of {what} rests on an error with 2 df or fewer, and Satterthwaite's rule then gives the whole "
+        "test 2 df. That F test is very conservative: test the parts by themselves.",
+        kind="df-floor",
+    )
+
+
+def raised_to_one_df(what: str) -> Note:
+    return Note(
+        f"The approximation gives {what} under 1 df, so 1 df is used. So few units are left that the result "
+        "is only a rough guide.",
+        kind="raised-to-one-df",
+        weight=Importance.CHANGES_ANSWER,
+    )
+
+
+def joint_notes(joint: Joint, what: str) -> tuple[Note, ...]:
+    """Whatever is unusual in the df of the test of `what`."""
+    found = []
+    if joint.floored:
+        found.append(floor_note(what))
+    if joint.unmatched:
+        words = (
+            f"Too few error df are left for Kenward and Roger's scale and df, so {what} has their adjusted "
+            "covariance with Satterthwaite's df."
+        )
+        found.append(Note(words, kind="kenward-roger-unmatched", weight=Importance.CHANGES_ANSWER))
+    if joint.raised:
+        found.append(raised_to_one_df(what))
+    return tuple(found)
+
+
+def adjusted_standard_errors() -> Note:
+    return Note(
+        "Each standard error includes Kenward and Roger's allowance for the estimated weights, which is the "
+        "last number in its formula.",
+        kind="adjusted-standard-errors",
+    )
+
+
 def adjusted_for_covariates(covariates: Iterable[str]) -> Note:
     names = list(covariates)
     return Note(f"Adjusted to the overall mean of {listing(names)}.", kind="covariate-adjusted", terms=names)

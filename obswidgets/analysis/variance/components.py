@@ -27,8 +27,14 @@ def component_notes(variances: Variances) -> list[Note]:
     return found
 
 
-def components_table(sample: Sample, variances: Variances, bounded: bool) -> NotedFrame:
-    """Each component with its standard error, its 95% limits and its share of the total."""
+def components_table(
+    sample: Sample, variances: Variances, bounded: bool, unbounded: Variances | None = None
+) -> NotedFrame:
+    """Each component with its standard error, its 95% limits and its share of the total.
+
+    Where a bound holds, the limits come from the `unbounded` components if there are any. Pooling would
+    otherwise make them jump as an estimate crosses zero.
+    """
     terms = sample.terms
     estimates = variances.estimates
     bottom_last = sorted(terms.random, key=lambda name: name == terms.bottom)
@@ -38,23 +44,30 @@ def components_table(sample: Sample, variances: Variances, bounded: bool) -> Not
         place = variances.names.index(name)
         if np.isnan(estimates[place]):
             rows[name] = [np.nan, np.nan, np.nan, np.nan]
-        else:
-            rows[name] = [estimates[place], *variances.limits(place)]
+            continue
+        se, lower, upper = variances.limits(place)
+        if unbounded is not None:
+            _, lower, upper = unbounded.limits(place)
+        rows[name] = [estimates[place], se, lower, upper]
     frame = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper"])
-    if bounded:
+    if bounded or variances.held:
         frame[["lower", "upper"]] = frame[["lower", "upper"]].clip(lower=0)
 
-    total = estimates.sum()
+    total = estimates.clip(min=0).sum()
     if total > 0:
-        frame["share"] = frame["estimate"] / total
+        frame["share"] = frame["estimate"].clip(lower=0) / total
     else:
         frame["share"] = np.nan
 
     found = [*sample.origin, *component_notes(variances)]
-    if variances.labels is None:
+    if (unbounded or variances).labels is None:
         found.append(notes.limits_from_information())
     else:
         found.append(notes.limits_from_mean_squares())
+    if unbounded is not None:
+        found.append(notes.limits_cut_at_zero())
+    if (estimates < 0).any():
+        found.append(notes.negative_has_no_share())
     return noted(frame.rename_axis("term"), "Variance components", found)
 
 

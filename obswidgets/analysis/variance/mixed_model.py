@@ -157,6 +157,8 @@ class MixedLikelihood:
             response_totals=totals[:, -1],
             residual_ss=float(gram[-1, -1] - right_side @ solution),
             log_determinant=log_determinant,
+            scaled=scaled,
+            negatives=negatives,
         )
 
 

@@ -39,6 +39,8 @@ class SolvedEquations(NamedTuple):
     response_totals: Floats  # Z'Hᵢ⁻¹r
     residual_ss: float  # r'Pr
     log_determinant: float  # log|H| + log|X'H⁻¹X|
+    scaled: Floats  # DCD
+    negatives: int  # The negative eigenvalues of Γb and Hᵢ together.
 
 
 class _TermSums(NamedTuple):
@@ -96,6 +98,29 @@ class MixedPoint:
         solved[self._large_in_z, self._large_in_w] += 1
         return solved
 
+    @cached_property
+    def border_columns(self) -> Floats:
+        """The border's columns of S."""
+        totals = self.equations.totals
+        s_border: Floats = (
+            totals[:, self.equations.fixed :] - self.solved_totals @ totals[self.columns.inner :].T
+        )
+        s_border[:, self._large] = self.solved_totals[:, self._large_in_w] / self._large_gamma
+        return s_border
+
+    @property
+    def positive_definite(self) -> bool:
+        """Whether H is a covariance matrix. The likelihood asks that only of its error contrasts.
+
+        H has as many negative eigenvalues as Γb and Hᵢ have between them, less those of the border's block of
+        DCD (by Haynsworth's formula for the inertia of a partitioned matrix).
+        """
+        equations = self.equations
+        if not equations.negatives:
+            return True
+        border = equations.scaled[equations.fixed :, equations.fixed :]
+        return int((np.linalg.eigvalsh(border) < 0).sum()) == equations.negatives
+
     def derivatives(self) -> Derivatives:
         return self._derivatives
 
@@ -144,10 +169,7 @@ class MixedPoint:
         """The sums in which term k is on the border, from those few columns of S. The rest are zero."""
         inner = self.columns.inner
         count = len(self.ratios)
-        totals = self.equations.totals
-
-        s_border = totals[:, self.equations.fixed :] - self.solved_totals @ totals[inner:].T
-        s_border[:, self._large] = self.solved_totals[:, self._large_in_w] / self._large_gamma
+        s_border = self.border_columns
 
         # A product with this adds up each term's columns.
         membership = np.eye(count)[self.columns.border_term]
@@ -204,3 +226,30 @@ class MixedPoint:
             by_term[k] = a[span].T @ a[span]
         by_bottom = self.equations.c_inverse[:fixed, :fixed] - np.tensordot(self.ratios, by_term, 1)
         return np.concatenate([[by_bottom], by_term])
+
+    def from_estimated_weights(self, root: Floats) -> Floats:
+        """Λ, in the space of the effects.
+
+        A change in all the components in proportion moves no estimate. So only the change in each ratio γ
+        counts. With N as A, each term's rows times that change, a column of `root` adds σ² N'SN.
+        """
+        fixed = self.equations.fixed
+        a = self.solved_totals[:, :fixed]
+        ratio_changes = (root[1:] - np.outer(self.ratios, root[0])) / self.bottom_error
+        total = np.zeros((fixed, fixed))
+        for change in ratio_changes.T:
+            total += self._form_in_s(a * change[self.columns.term, None])
+        return total * self.bottom_error
+
+    def _form_in_s(self, n: Floats) -> Floats:
+        """N'SN, without forming the inner part of S."""
+        inner = self.columns.inner
+        n_inner = n[:inner]
+        n_border = n[inner:]
+        form: Floats = n_border.T @ self.border_columns[inner:] @ n_border
+        if self.inverse is not None:
+            across = n_inner.T @ self.border_columns[:inner] @ n_border
+            block_part = n_inner.T @ (self.inverse.weighted_gram @ n_inner)
+            low_rank = (n_inner.T @ self.solved_totals[:inner]) @ (self.equations.totals[:inner].T @ n_inner)
+            form += across + across.T + block_part - low_rank
+        return form

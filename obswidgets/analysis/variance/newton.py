@@ -66,6 +66,13 @@ class Point(Protocol):
     def jacobians(self) -> Floats:
         """The derivative of the coordinates' covariance by each component."""
 
+    def from_estimated_weights(self, root: Floats) -> Floats:
+        """Λ, which estimating the weights adds to the coordinates' covariance (Kackar and Harville, 1984).
+
+        The components have the covariance `root @ root.T`. With Gᵢ = ∂V/∂θᵢ, B = V⁻¹XΦ and P the REML
+        projector, Λ is the sum over the columns r of `root` of (Σ rᵢGᵢB)' P (Σ rᵢGᵢB).
+        """
+
 
 class Likelihood(Protocol):
     """A restricted likelihood in the components that `names` lists."""
@@ -93,6 +100,14 @@ class Solution:
 
     point: Point
     variances: Variances
+    identified: Identified
+
+    def by_expected_information(self) -> Variances:
+        """The same components, with their covariance from the expected information. None is held fixed."""
+        expected = self.point.derivatives().expected
+        return Variances.from_information(
+            self.variances.names, self.variances.theta, expected, *self.identified
+        )
 
 
 def identify(likelihood: Likelihood) -> Identified:
@@ -223,4 +238,4 @@ def summarize(
         # At a bound the observed information need not be positive definite, but the expected one is.
         unbounded = Variances.from_information(names, theta, expected, identified.free, identified.unknown)
         variances = replace(variances, held=held, unbounded=unbounded)
-    return Solution(point, variances)
+    return Solution(point, variances, identified)

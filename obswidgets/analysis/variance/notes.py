@@ -89,6 +89,29 @@ def cv_without_error_df() -> Note:
     return Note("A stratum with no error df is blank.", kind="blank", weight=Importance.CHANGES_ANSWER)
 
 
+def limits_cut_at_zero() -> Note:
+    return Note(
+        "The limits are those of the analysis without bounds, cut at zero.", kind="limits-cut-at-zero"
+    )
+
+
+def negative_has_no_share() -> Note:
+    return Note("In the shares, a negative estimate counts as zero.", kind="negative-has-no-share")
+
+
+def reml_does_not_converge() -> Note:
+    cure = Cure("method='anova'", "--method anova", "the classical analysis", (("method", "anova"),))
+    return Note(
+        "REML does not converge, so there is no result. Usually the response has almost no spread within the "
+        "smallest units, or too few plots are left for so many random terms. Check the response, leave out a "
+        "random term, or use ",
+        cure,
+        " for the strata that are still exact.",
+        kind="no-convergence",
+        weight=Importance.CHANGES_ANSWER,
+    )
+
+
 def flat_stratum(stratum: str) -> Note:
     return Note(
         f"Stratum {stratum} has no treatments and no spread, so it is left out, with its df.",

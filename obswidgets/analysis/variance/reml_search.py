@@ -6,7 +6,7 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.analysis.sample import Sample
-from obswidgets.analysis.variance import newton
+from obswidgets.analysis.variance import newton, notes
 from obswidgets.analysis.variance.mixed_model import MixedLikelihood
 from obswidgets.errors import ObsError
 
@@ -54,7 +54,29 @@ class RemlSearch:
 
     def maximum(self, bounded: bool) -> newton.Solution | None:
         """None if the search does not converge."""
+        return self._climb(self.start, self.identified, bounded)
+
+    def required_maximum(self, bounded: bool) -> newton.Solution:
+        solution = self.maximum(bounded)
+        if solution is None:
+            raise ObsError(notes.reml_does_not_converge())
+        return solution
+
+    def maximum_without(self, name: str, near: newton.Solution) -> newton.Solution | None:
+        """The bounded maximum with one component at zero.
+
+        Its variance must go elsewhere, which can leave the likelihood two peaks. So the search starts both
+        from the usual place and from `near`, and the higher is kept.
+        """
+        free = self.identified.free.copy()
+        free[self.likelihood.names.index(name)] = False
+        identified = newton.Identified(free, self.identified.unknown)
+        found = [self._climb(start, identified, bounded=True) for start in (self.start, near.variances.theta)]
+        reached = [solution for solution in found if solution is not None]
+        return max(reached, key=lambda solution: solution.point.value, default=None)
+
+    def _climb(self, start: Floats, identified: newton.Identified, bounded: bool) -> newton.Solution | None:
         try:
-            return newton.maximize(self.likelihood, self.start, self.identified, bounded)
+            return newton.maximize(self.likelihood, start, identified, bounded)
         except newton.NoMaximum:
             return None

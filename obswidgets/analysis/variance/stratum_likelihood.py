@@ -192,3 +192,15 @@ class StratumPoint:
         a_parts = self._by_stratum(np.linalg.solve(self.r, self.q.T).T)
         by_stratum = np.array([a.T @ a / xi for a, xi in zip(a_parts, self.xi, strict=True)])
         return np.tensordot(self.likelihood.matrix.T, by_stratum, 1)
+
+    def from_estimated_weights(self, root: Floats) -> Floats:
+        """Λ. In the weighted rows B is A = QR⁻ᵀ, P is I − QQ', and G is each stratum's change over its ξ."""
+        likelihood = self.likelihood
+        a = np.linalg.solve(self.r, self.q.T).T
+        changes = likelihood.matrix @ root * (likelihood.live / self.xi)[:, None]
+        total = np.zeros((a.shape[1], a.shape[1]))
+        for change in changes.T:
+            moved = a * change[likelihood.stratum, None]
+            moved -= self.q @ (self.q.T @ moved)
+            total += moved.T @ moved
+        return total

@@ -1,4 +1,4 @@
-"""The words of the notes on covariates."""
+"""The words of the notes on covariates, and on an added control."""
 
 from obswidgets.notes import Importance, Note
 
@@ -18,4 +18,16 @@ def aliased_covariate(name: str) -> Note:
         "The fitted model is the same.",
         kind="aliased-covariate",
         terms=[name],
+    )
+
+
+def added_control(term: str, control: str, crossed: str) -> Note:
+    return Note(
+        f"This looks like a factorial with an added control ({control}), which leaves {term} with empty "
+        "cells. Add a column, say treated, that sets the control apart from the rest, and write the "
+        f"treatments as treated/({crossed}). The control then has a test of its own, and every mean can be "
+        "estimated.",
+        kind="added-control",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[term],
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from obswidgets.design.linear.added_control import added_control
 from obswidgets.design.skeleton import notes
 from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.spec import RESIDUAL
@@ -12,6 +13,7 @@ from obswidgets.notes import Note
 def caveats(terms: TermPartitions, lines: Sequence[Line], ss_type: int) -> list[Note]:
     """What a reader of these lines should know, in the order in which it is shown."""
     return [
+        *added_control(terms),
         *_absent_covariates(terms),
         *_several_strata(terms, lines),
         *_unequal_replication(terms, ss_type),

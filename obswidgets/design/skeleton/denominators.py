@@ -27,7 +27,7 @@ def derive_tests(lines: Sequence[Line], variances: Sequence[str]) -> None:
     """
     errors = ErrorLines(lines)
     for place, line in enumerate(lines):
-        under_null = {name: value for name, value in line.ems.items() if name != line.own}
+        under_null = line.under_null
         other_fixed_terms = [name for name in under_null if name not in variances]
         if other_fixed_terms:
             line.reason = notes.confounded(other_fixed_terms)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeAlias
 
+from obswidgets.design.linear.aliases import joint_name
 from obswidgets.design.skeleton.notes import TESTED, Reason
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.design.strata.strata import TermPartitions
@@ -30,6 +31,8 @@ class Line:
     against : dict
         The places of other lines, with signed weights. With no effect of `own`, that combination expects
         what this line does. denominators.py chooses it.
+    aliases : tuple of str
+        The other fixed terms that the layout cannot tell from `own` here. The line tests them all together.
     reason : Reason
         Why `against` is empty, where it is.
     """
@@ -43,6 +46,20 @@ class Line:
     pieces: tuple[int, ...] = ()
     against: dict[int, Weight] = field(default_factory=dict)
     reason: Reason = TESTED
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def shown(self) -> str:
+        """The source as tables show it: 'A:B = C:D' for a term with aliases."""
+        if self.source == self.own:
+            return joint_name((self.source, *self.aliases))
+        return self.source
+
+    @property
+    def under_null(self) -> dict[str, Weight]:
+        """What the line expects if the terms that it tests have no effect."""
+        tested = (self.own, *self.aliases)
+        return {name: value for name, value in self.ems.items() if name not in tested}
 
     @property
     def name(self) -> str:

@@ -87,6 +87,17 @@ def aliased(names: Sequence[str], source: str) -> Note:
     )
 
 
+def fraction(groups: Sequence[Sequence[str]]) -> Note:
+    written = [" = ".join(group) for group in groups]
+    return Note(
+        f"These terms are aliased: {listing(written, 8)}. Each set shares one line and one test, and the "
+        "layout cannot say which of its terms that test finds.",
+        kind="aliased",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[name for group in groups for name in group],
+    )
+
+
 def no_df_left(names: Sequence[str]) -> Note:
     return Note(
         f"No df are left for {listing(names)}: in this layout other terms already hold all of them.",
@@ -133,7 +144,8 @@ def adjusted_out(stratum: str, sources: Sequence[str], shown_df: int, model_df: 
 def exact_strata_only(why_not_orthogonal: str, strata: Sequence[str]) -> Note:
     return Note(
         f"The block structure is not orthogonal: {why_not_orthogonal}. Only the strata that are still "
-        f"exact are shown ({listing(strata)}); REML tests every term.",
+        f"exact are shown ({listing(strata)}). REML tests the other terms",
+        Cure(", in .tests and .random_tests.", ".", "."),
         kind="exact-strata-only",
         weight=Importance.CHANGES_ANSWER,
         terms=strata,
@@ -151,9 +163,9 @@ def absent_covariates(names: Sequence[str]) -> Note:
 
 def several_strata(names: Sequence[str]) -> Note:
     cure = Cure(
-        ".efficiency gives the shares, and ow.direct_anova combines them in one test.",
-        app="The efficiency factors give the shares, and the direct analysis combines them in one test.",
-        options=(("method", "direct"),),
+        ".efficiency gives the shares, and a fit's .tests combines them.",
+        shell="The test of the fixed terms combines them.",
+        app="The efficiency factors give the shares, and the test of the fixed terms combines them.",
     )
     return Note(
         f"Information on {listing(names)} lies in several strata, and each line uses its own stratum's "

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from obswidgets.design.layout.partition import Partition, cross
+from obswidgets.design.linear.aliases import alias_groups
 from obswidgets.design.skeleton import notes
 from obswidgets.design.skeleton.lines import Line, Weight, exact, make_line
 from obswidgets.design.spec import RESIDUAL
@@ -20,6 +21,7 @@ class OrthogonalLines:
         self.terms = structure.terms
         self.lattice = structure.lattice
         self.notes: list[Note] = []
+        self._alias_groups = alias_groups(self.terms)
         # For each piece, the lowest treatment terms that hold it: none for an error, several if aliased.
         self._holders: dict[int, list[str]] = {}
         for piece in self.lattice.order:
@@ -33,6 +35,8 @@ class OrthogonalLines:
                 line.source = label
                 self.lines.append(line)
         self._sort_lines()
+        if self._alias_groups:
+            self.notes.append(notes.fraction(self._alias_groups))
         self._note_terms_without_df()
 
     def _pieces_by_source(self) -> dict[tuple[str, str], list[int]]:
@@ -48,7 +52,8 @@ class OrthogonalLines:
                 if source in has_line:
                     source = self.structure.implied_name(piece, *holders)
                 has_line.add(source)
-                self.notes.append(notes.aliased(holders, source))
+                if not any(set(holders) <= set(group) for group in self._alias_groups):
+                    self.notes.append(notes.aliased(holders, source))
             stratum = self.structure.stratum_of[piece]
             pieces.setdefault((stratum, source), []).append(piece)
         return pieces
@@ -83,6 +88,7 @@ class OrthogonalLines:
                 if name in terms.fixed and name not in ems:
                     ems[name] = self._fixed_coefficient(terms.treatments[name], pieces, df)
         line = make_line(terms, stratum, source, df, ems, tuple(pieces))
+        self._add_aliases(line)
 
         # A stratum that fixed units imply holds their effects, so it is no error.
         if stratum not in terms.units:
@@ -90,6 +96,18 @@ class OrthogonalLines:
             if self.structure.holders(pieces[0], fixed_units):
                 line.random = False
         return line
+
+    def _add_aliases(self, line: Line) -> None:
+        """Fixed treatment terms that share a line share its test. So do higher terms that equal them."""
+        names = [name for name in line.ems if name in self.terms.fixed_treatments]
+        if not names or line.own not in (None, *names):
+            return
+        if line.own is None:
+            line.own = names[0]
+        for group in self._alias_groups:
+            if line.own in group:
+                names += group
+        line.aliases = tuple(name for name in dict.fromkeys(names) if name != line.own)
 
     def _fixed_coefficient(self, term: Partition, pieces: list[int], df: int) -> Weight:
         """tr(QXX')/df, for the line's projector Q and the term's indicator X.
@@ -124,6 +142,8 @@ class OrthogonalLines:
         held: set[str] = set()
         for holders in self._holders.values():
             held.update(holders)
+        for line in self.lines:
+            held.update(line.aliases)
         lost = [name for name in self.terms.treatments if name not in held]
         if lost:
             self.notes.append(notes.no_df_left(lost))

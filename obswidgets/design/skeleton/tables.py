@@ -54,7 +54,7 @@ def stratum_rules(lines: Sequence[Line]) -> list[int]:
 
 def line_cells(lines: Sequence[Line]) -> list[list[Cell]]:
     """Each line's stratum, source and df. A stratum is named on its first line alone."""
-    rows: list[list[Cell]] = [["", line.source, str(line.df)] for line in lines]
+    rows: list[list[Cell]] = [["", line.shown, str(line.df)] for line in lines]
     for first in 0, *stratum_rules(lines):
         rows[first][0] = lines[first].stratum
     return rows

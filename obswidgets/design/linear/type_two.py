@@ -1,0 +1,62 @@
+"""A term's type II hypothesis, for layouts whose empty cells leave the type III one undefined."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from obswidgets._typing import Floats
+from obswidgets.design.linear.column_space import ModelSpace
+from obswidgets.design.linear.fixed_model import FixedModel, Functions
+
+# A level that adds less than this share of the largest level's length to those before it adds nothing.
+NOTHING_ADDED = 1e-7
+
+
+def containing_terms(model: FixedModel, name: str) -> list[str]:
+    """The fixed terms whose cells divide this one's, by the formula or only in this layout."""
+    terms = model.terms
+    own = terms.fixed[name]
+    containing = []
+    for other, cells in terms.fixed.items():
+        by_formula = terms.design.terms[name].is_margin_of(terms.design.terms[other])
+        finer = other in terms.treatments and cells.count > own.count and terms.layout.refines(cells, own)
+        if by_formula or finer:
+            containing.append(other)
+    return containing
+
+
+def type_two_hypothesis(model: FixedModel, name: str, aliases: Collection[str] = ()) -> Functions:
+    """That a term adds nothing, by least squares, to all that do not contain it (SAS's type II, as lmerTest).
+
+    Its `aliases` are the same contrasts under other names, so it is not adjusted for them.
+    """
+    ignored = {name, *aliases, *containing_terms(model, name)}
+    for alias in aliases:
+        ignored.update(containing_terms(model, alias))
+    others = [other for other in model.terms.fixed if other not in ignored] + list(model.covariates)
+    smaller = model.space(others)
+    df = model.space([*others, name]).rank - smaller.rank
+
+    # Each level's indicator less its fit by the other terms, in the full model's coordinates.
+    indicator = model.terms.fixed[name].indicator
+    added = model.full.cross(indicator) - smaller.cross(indicator) @ _overlap(smaller, model.full)
+    rows = _basis(added, df)
+    return Functions(rows, np.zeros((len(rows), 0)))
+
+
+def _overlap(smaller: ModelSpace, full: ModelSpace) -> Floats:
+    """The inner products of the two orthonormal bases."""
+    return smaller.rewrite(full.cross(smaller.matrix).T).T
+
+
+def _basis(added: Floats, df: int) -> Floats:
+    """Independent rows that span these. Satterthwaite's df depend a little on the choice.
+
+    Where every level but the first adds one df, the rows are lmerTest's: each level after those before it.
+    """
+    if df and df == len(added) - 1:
+        q, r = np.linalg.qr(added[1:].T)
+        lengths = r.diagonal()
+        if np.abs(lengths).min() > NOTHING_ADDED * np.abs(lengths).max():
+            return np.asarray((q / lengths).T)
+    return np.asarray(np.linalg.svd(added, full_matrices=False)[2][:df])
