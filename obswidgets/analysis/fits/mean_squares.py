@@ -55,7 +55,8 @@ class MeanSquares:
     def term_test(self, terms: tuple[str, ...], place: int) -> TermTest:
         """A line's test, as a row of `fit.tests`."""
         line = self.lines[place]
-        joint = Joint(*(float(column[place]) for column in self.ratios))
+        f, df1, df2, p = (float(column[place]) for column in self.ratios)
+        joint = Joint(f, df1, df2, p)
         remarks = []
         if len(terms) > 1:
             remarks.append(wording.aliases_share_a_test(terms))
