@@ -8,6 +8,7 @@ import pandas as pd
 
 from obswidgets._typing import Codes, Floats
 from obswidgets.analysis.analysed_layout import AnalysedLayout
+from obswidgets.analysis.table_notes import TableNotes
 from obswidgets.analysis.transform import Transform
 from obswidgets.analysis.used_rows import BlankRows, TableRows
 from obswidgets.data.origin import short_origins
@@ -119,8 +120,9 @@ class TrialTable:
     def __init__(self, data: pd.DataFrame, design: Design, also: Sequence[str] = ()) -> None:
         self.columns = Columns(data)
         self.design = design
-        self.rows = TableRows(data.index, data.attrs)
+        self.rows = TableRows.of(data)
         self._covariates = list(dict.fromkeys([*design.covariates, *also]))
+        self._notes = TableNotes(self.columns, self.rows, design.factors, self._covariates)
         self._layouts: dict[bytes, AnalysedLayout] = {}
 
     def sample(self, response: str, transform: Transform | None = None) -> Sample:
@@ -138,7 +140,9 @@ class TrialTable:
         precision = DOUBLE_PRECISION
         if self.columns.column(response).dtype.name.lower() == "float32":
             precision = SINGLE_PRECISION
-        return Sample(self._layout(blanks), name, measured, transform, self.rows, blanks, precision)
+        layout = self._layout(blanks)
+        rows = self.rows.with_notes(self._notes.for_response(name))
+        return Sample(layout, name, measured, transform, rows, blanks, precision)
 
     def _blank_rows(self, response: str, measured: Floats) -> BlankRows | None:
         gaps = {response: np.isnan(measured)}

@@ -7,6 +7,9 @@ import pandas as pd
 
 from obswidgets._typing import Codes, Flags
 from obswidgets.analysis import notes as wording
+from obswidgets.data import narrowing
+from obswidgets.data.lines import TracedLines
+from obswidgets.data.places import file_lines, lines_at, places_as_read
 from obswidgets.design.layout import damage
 from obswidgets.design.layout.columns import Columns, row_names
 from obswidgets.design.layout.encoding import BLANK
@@ -20,6 +23,23 @@ class TableRows:
     def __init__(self, index: pd.Index, attrs: dict[str, object] | None = None) -> None:
         self.index = index
         self.attrs = dict(attrs or {})
+
+    @classmethod
+    def of(cls, data: pd.DataFrame) -> "TableRows":
+        """With each row traced to its line, and no note on rows that have been filtered out."""
+        rows = cls(data.index, data.attrs)
+        lines = file_lines(data)
+        places = places_as_read(data)
+        rows.attrs["notes"] = narrowing.on_rows(rows.notes, lines, places)
+        rows.attrs.pop("lines", None)
+        traced = lines_at(lines, places)
+        if traced is not None:
+            rows.attrs["lines"] = TracedLines(traced)
+        return rows
+
+    def with_notes(self, notes: list[str]) -> "TableRows":
+        """The same rows."""
+        return TableRows(self.index, {**self.attrs, "notes": notes})
 
     @property
     def notes(self) -> list[str]:

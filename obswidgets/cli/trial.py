@@ -11,6 +11,7 @@ import pandas as pd
 from obswidgets.analysis.anova import anova
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.transform import TRANSFORMS
+from obswidgets.data.lines import Lines
 from obswidgets.data.notes import taken_in_other_case
 from obswidgets.data.read import read_table, sheet_names
 from obswidgets.design.spec import Design
@@ -64,7 +65,21 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="stack a wide sheet's columns into the response; with no names, find them",
     )
+    add(
+        "--where",
+        type=_column_and_label,
+        action="append",
+        metavar="COLUMN=LABEL",
+        help="read only these rows, as in --where trait=yield; give it again for more",
+    )
     add("--names-to", metavar="FACTOR", help="the factor whose levels the stacked columns are")
+
+
+def _column_and_label(typed: str) -> tuple[str, str]:
+    column, equals, label = typed.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError("give a column and a label, as in --where trait=yield")
+    return _without_backticks(column.strip()), label
 
 
 @contextmanager
@@ -126,6 +141,8 @@ def _reading_arguments(options: argparse.Namespace, response: str) -> dict[str, 
         value = getattr(options, name)
         if value not in (None, []):
             given[name] = value
+    for column, label in options.where or ():
+        given.setdefault("where", {}).setdefault(column, []).append(label)
     sheet = given.get("sheet", "")
     like_a_position = sheet.isdecimal() and len(sheet) <= _POSITION_DIGITS
     if like_a_position and sheet not in sheet_names(options.file):
@@ -175,5 +192,6 @@ def _renamed(data: pd.DataFrame, new_names: dict[str, str]) -> pd.DataFrame:
     data = data.rename(columns=new_names)
     new_terms = {old: [new] for old, new in new_names.items()}
     notes = [note.following(new_terms) for note in data.attrs["notes"]]
+    data.attrs["lines"] = Lines(data.attrs["lines"].numbers, data.copy(deep=False))
     data.attrs["notes"] = [*notes, taken_in_other_case(new_names)]
     return data

@@ -6,4 +6,6 @@
 2. `header`, `summaries`, `rows` and `names`: which rows are plots, and what the columns are called.
 3. `column_kinds` and `convert`: whether each `Column` holds labels or numbers, and its values.
 4. `wide`: a row for each plot, if the sheet has a column for each level.
+
+Later, `places` traces the table's rows to their lines, and `narrowing` cuts its notes down to what is in use.
 """

@@ -4,10 +4,12 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from obswidgets._typing import Codes, Labels
-from obswidgets.data.grid import UNCOMPUTED, Grid
+import numpy as np
+
+from obswidgets._typing import Codes, Flags, Labels
+from obswidgets.data.grid import Grid
 from obswidgets.data.labels import are_levels
-from obswidgets.data.notes import FileNote, quote
+from obswidgets.data.notes import bad_cell
 from obswidgets.data.numerals import is_missing, is_number
 from obswidgets.errors import ObsError
 from obswidgets.notes import Cure
@@ -68,10 +70,16 @@ class Column:
     def refuse(self, text: str, *problem: str | Cure) -> ObsError:
         """The error for the first cell that holds this text. `problem` is the rest of the message."""
         line = self.lines[self.cells == text][0]
-        shown = quote(text.removeprefix(UNCOMPUTED))
-        place = f"On line {line}, in column {quote(self.name)}, {shown} "
-        return ObsError(FileNote(place, *problem, kind="unreadable-cell", terms=[self.name], lines=[line]))
+        return ObsError(bad_cell(f"line {line}", self.name, text, problem, [line]))
+
+    def take(self, rows: Flags) -> "Column":
+        return Column(self.name, self.cells[rows], self.lines[rows])
 
 
 def columns_of(body: Grid, names: list[str]) -> list[Column]:
     return [Column(name, cells, body.lines) for name, cells in zip(names, body.cells.T, strict=True)]
+
+
+def column_of_texts(name: str, texts: Labels) -> Column:
+    """A column that stands alone, with its rows counted from 1."""
+    return Column(name, texts, np.arange(1, len(texts) + 1))

@@ -11,12 +11,12 @@ from obswidgets.data import cures
 from obswidgets.data import notes as wording
 from obswidgets.data.column_kinds import not_a_number
 from obswidgets.data.columns import Column
-from obswidgets.data.grid import UNCOMPUTED
 from obswidgets.data.labels import are_levels, near_misses, one_level, spellings
-from obswidgets.data.notes import FileNote
+from obswidgets.data.notes import UNCOMPUTED, BadCell, FileNote
 from obswidgets.data.numerals import MARK_NAMES, Ambiguous, find_decimal, is_number, parse
+from obswidgets.data.sheets import SHEET_ERROR
+from obswidgets.errors import ObsError
 
-_SHEET_ERROR = re.compile(r"#(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|#NAME\?|#{3,}|Err:\d+")
 _WITH_UNIT = re.compile(r"(?P<numeral>[-+−]?[\d.,]+) ?(?P<unit>%|°C|[kmµ]?g|[cm]?m|m?[lL]|(?:kg|t|dt)/ha)")
 # Numbers that some people write for a missing value.
 _MISSING_CODES = (-9, -99, -999, -9999, 999, 9999, 99999)
@@ -49,7 +49,7 @@ def check_formulas(column: Column) -> None:
                 "is a formula that was saved without its value. Open the workbook in a spreadsheet program "
                 "and save it again. If it is meant as text, type an apostrophe before it.",
             )
-        if _SHEET_ERROR.fullmatch(text):
+        if SHEET_ERROR.fullmatch(text):
             advice = "Correct the formula, or if the value is missing, clear the cell or"
             raise column.refuse(text, "is a spreadsheet's error. ", cures.passing(advice, "missing", [text]))
 
@@ -163,6 +163,28 @@ def as_numbers(
     if whole.all():
         return values.astype(np.int64)
     return values
+
+
+def as_far_as_read(
+    column: Column,
+    first: BadCell,
+    given: str | None,
+    elsewhere: str | None,
+    delimiter: str,
+    notes: list[FileNote],
+) -> Labels:
+    """A column that has a bad cell. Its numbers are numbers, so that mending that cell is enough."""
+    unread = [first.text]
+    cells = as_labels(column, [], merge=False)
+    if column.numeric:
+        is_word = np.isin(column.cells, np.array(column.words, dtype=object))
+        try:
+            cells[~is_word] = as_numbers(column.take(~is_word), given, elsewhere, delimiter, notes)
+            unread = column.words
+        except ObsError:
+            unread = [*column.words, *column.numerals]  # the decimal mark is in doubt
+    notes.append(wording.unread_cells(column.name, first, unread, column.lines_with(*unread)))
+    return cells
 
 
 def _note_number_style(

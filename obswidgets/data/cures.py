@@ -12,7 +12,7 @@ _BOXES = {
     "labels": "Keep as text",
     "missing": "Missing marks",
 }
-_NEEDS_NO_QUOTES = re.compile(r"[\w.,-]*")
+_NEEDS_NO_QUOTES = re.compile(r"[\w.,=-]*")
 
 Value = str | int | list[str]
 
@@ -33,8 +33,6 @@ def _option(argument: str, value: Value) -> str:
 
 def _control(argument: str, value: Value) -> str:
     """As set in the app."""
-    if argument == "sheet":
-        return "the Sheet menu"
     return f"“{_BOXES[argument]}: {', '.join(_texts(value))}” under Reading options"
 
 
@@ -73,6 +71,26 @@ def choose_sheet(example: str) -> Cure:
     )
 
 
+def leave_out_sheet(sheet: str | int) -> Cure:
+    return Cure(
+        f"Leave out sheet={sheet!r}.",
+        shell=f"Leave out {_option('sheet', sheet)}.",
+        app="Open the file again.",
+    )
+
+
+def choose_rows(column: str, level: object, from_file: bool) -> Cure:
+    """How to analyse only the rows that have one level."""
+    python = f"data[data[{column!r}] == {level!r}]"
+    if from_file:
+        python = f"read_table(..., where={{{column!r}: {level!r}}})"
+    return Cure(
+        f"Choose one, as in {python}.",
+        shell=f"Choose one, as in {_option('where', f'{column}={level}')}.",
+        app=f"Choose one, by keeping only the rows with one level of “{column}”.",
+    )
+
+
 def name_sheet() -> Cure:
     before = "Name the sheet to read, with"
     return Cure(f"{before} sheet=.", shell=f"{before} --sheet.", app=f"{before} the Sheet menu.")
@@ -99,5 +117,6 @@ def rename_stacked(argument: str) -> Cure:
     """`argument` is names_to or values_to."""
     before = "Choose another name with"
     box = {"names_to": "the factor's box", "values_to": "the response's box"}[argument]
-    option = argument.replace("_", "-")
-    return Cure(f"{before} {argument}=.", shell=f"{before} --{option}.", app=f"{before} {box}.")
+    # At the command line, the stacked cells are called after the response.
+    option = {"names_to": "--names-to", "values_to": "--response"}[argument]
+    return Cure(f"{before} {argument}=.", shell=f"{before} {option}.", app=f"{before} {box}.")

@@ -24,7 +24,8 @@ _BYTE_ORDER_MARKS = [
 ]
 # Windows-1252, with its five unassigned bytes kept apart as Windows itself keeps them.
 _WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
-_BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+_BINARY = re.compile(r"[\x01-\x08\x0e-\x19\x1b]")
+_FEW_NULS = 3
 _OTHER_FORMAT = re.compile(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table|\[?\s*\{\s*\")", re.IGNORECASE)
 # A first line such as sep=; tells Excel the delimiter.
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
@@ -45,7 +46,9 @@ _PLOT_LINES = 20
 
 def read_delimited(content: bytes, encoding: str | None, notes: list[FileNote]) -> Grid:
     text = _decode(content, encoding, notes).lstrip("\ufeff").rstrip("\x1a\x00")
-    if _BINARY.search(text) or _OTHER_FORMAT.match(text[:200]):
+    # In a file that is otherwise text, the line with a NUL is named later.
+    has_many_nuls = text.count("\0", 0, _SAMPLE_BYTES) > _FEW_NULS
+    if _BINARY.search(text) or has_many_nuls or _OTHER_FORMAT.match(text[:200]):
         raise ObsError(f"This is neither a table in plain text nor a workbook. {SAVE_AS}")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     limits.require_within(text.count("\n") - 1, limits.PLOTS, "lines", "Analyse the trial in parts.")

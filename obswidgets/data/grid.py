@@ -1,5 +1,6 @@
 """A file's cells as text, before any of them is given a meaning."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -11,11 +12,15 @@ from obswidgets import limits
 from obswidgets._typing import Codes, Flags, Labels
 from obswidgets.data import notes as wording
 from obswidgets.data.notes import FileNote
+from obswidgets.errors import ObsError
 from obswidgets.progress import steps
 
-UNCOMPUTED = "#NOT-COMPUTED!"  # stands for a formula that was saved without its value
 SAVE_ONLY_THE_TRIAL = "Save only the trial's own rows and columns in a new file."
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+# Excel stores a control character, such as a carriage return, as _x000D_.
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+# An apostrophe keeps a spreadsheet from running a label such as =1+1 or +N. A number needs none.
+_GUARDED = re.compile(r"'(?![+-]$|[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$)[=+@-]")
 
 # A row's line in the file, counted from 1, and its cells.
 NumberedRow: TypeAlias = tuple[int, list[str]]
@@ -25,18 +30,6 @@ class Stored(str):
     """A number that a workbook stores as a number, so that its point is surely a decimal point."""
 
     __slots__ = ()
-
-
-class Lines(tuple[int, ...]):
-    """The file's line for each row. pandas deep-copies `attrs` at every step, so a copy is free."""
-
-    __slots__ = ()
-
-    def __deepcopy__(self, memo: object) -> "Lines":
-        return self
-
-    def __repr__(self) -> str:
-        return f"<the file's line numbers for {len(self):,} rows>"
 
 
 class Merged(NamedTuple):
@@ -63,9 +56,25 @@ class Grid:
 
 def tidy(text: str) -> str:
     """Without stray spaces and invisible marks, and with each accent in one encoding."""
+    if "_x00" in text:
+        text = _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return " ".join(text.split())
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe that guards a label in a field book."""
+    if _GUARDED.match(text):
+        return text[1:]
+    return text
+
+
+def nul_error(line: int) -> ObsError:
+    return ObsError(
+        f"A cell on line {line} holds a NUL character, which cannot be seen and may stand for lost text. "
+        "Retype the line."
+    )
 
 
 def build_grid(rows: Iterable[NumberedRow], notes: list[FileNote], delimiter: str = "") -> Grid:
@@ -82,6 +91,11 @@ def build_grid(rows: Iterable[NumberedRow], notes: list[FileNote], delimiter: st
             continue
         if cells != row and list(map(len, cells)) != list(map(len, row)):
             trimmed_lines.append(line)
+        whole_row = "".join(cells)
+        if "\0" in whole_row:
+            raise nul_error(line)
+        if "'" in whole_row:
+            cells = list(map(unguarded, cells))
         while not cells[-1]:
             cells.pop()
         kept.append(tuple(cells))

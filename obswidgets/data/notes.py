@@ -1,11 +1,13 @@
 """The words of every note that the file reader gives. A note of origin is in origin.py."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Self
 
 from obswidgets.data import cures
 from obswidgets.errors import listing
 from obswidgets.notes import Cure, Importance, Note
 
+UNCOMPUTED = "#NOT-COMPUTED!"  # stands for a formula that was saved without its value
 _LONGEST_QUOTE = 60
 _SETS_SHOWN = 5
 
@@ -18,6 +20,8 @@ class FileNote(Note):
     """
 
     lines: tuple[int, ...]
+    # For a note on a column that was stacked: the factor, and the level that the column became.
+    stacked_as: tuple[str, object] | None = None
 
     def __new__(
         cls,
@@ -26,9 +30,9 @@ class FileNote(Note):
         weight: Importance = Importance.CHANGES_ANSWER,
         terms: Iterable[str] = (),
         lines: Iterable[int] = (),
-    ) -> "FileNote":
+    ) -> Self:
         note = super().__new__(cls, *parts, kind=kind, weight=weight, terms=map(str, terms))
-        assert isinstance(note, FileNote)
+        assert isinstance(note, cls)
         note.lines = tuple(map(int, lines))
         return note
 
@@ -37,8 +41,76 @@ class FileNote(Note):
         terms: list[str] = []
         for term in self.terms:
             terms.extend(new_names.get(term, [term]))
-        distinct = dict.fromkeys(terms)
-        return FileNote(*self.parts, kind=self.kind, weight=self.weight, terms=distinct, lines=self.lines)
+        note = self._reworded(self.parts)
+        note.terms = tuple(dict.fromkeys(terms))
+        return note
+
+    def on_lines(self, lines: Sequence[int]) -> list["FileNote"]:
+        """The note as it reads for only some of its lines, or nothing if it no longer applies."""
+        if not lines:
+            return []
+        parts = list(self.parts)
+        for place, part in enumerate(parts):
+            if isinstance(part, str):
+                parts[place] = part.replace(name_lines(self.lines), name_lines(lines))
+        note = self._reworded(parts)
+        note.lines = tuple(lines)
+        return [note]
+
+    def _reworded(self, parts: Sequence[str | Cure]) -> "FileNote":
+        note = type(self)(*parts)
+        vars(note).update(vars(self), parts=note.parts)
+        return note
+
+
+class IdenticalRows(FileNote):
+    """Each of `sets` holds the lines of some rows that are alike."""
+
+    sets: Sequence[Sequence[int]]
+
+    def on_lines(self, lines: Sequence[int]) -> list[FileNote]:
+        in_use = set(lines)
+        sets = []
+        for alike in self.sets:
+            left = [line for line in alike if line in in_use]
+            if len(left) > 1:
+                sets.append(left)
+        if not sets:
+            return []
+        return [identical_rows(sets)]
+
+
+class BadCell(FileNote):
+    """Why a cell cannot be read. `text` is the cell, and `problem` the words that follow its place."""
+
+    text: str
+    problem: tuple[str | Cure, ...]
+
+
+class UnreadCells(FileNote):
+    """A column keeps some `texts` among its numbers. An analysis that meets one of them is refused."""
+
+    texts: frozenset[str]
+    first: BadCell
+
+    def refusal(self, text: str, place: str) -> FileNote:
+        """For one of the texts, which is now at this place."""
+        problem: tuple[str | Cure, ...] = (
+            "is not a number. Correct it, or clear it if the value is missing.",
+        )
+        if text == self.first.text:
+            problem = self.first.problem
+        return bad_cell(place, self.terms[0], text, problem)
+
+
+def bad_cell(
+    place: str, column: str, text: str, problem: tuple[str | Cure, ...], lines: Sequence[int] = ()
+) -> BadCell:
+    opening = f"On {place}, in column {quote(column)}, {quote(text.removeprefix(UNCOMPUTED))} "
+    note = BadCell(opening, *problem, kind="unreadable-cell", terms=[column], lines=lines)
+    note.text = text
+    note.problem = problem
+    return note
 
 
 def name_lines(lines: Sequence[int]) -> str:
@@ -187,7 +259,19 @@ def identical_rows(sets: Sequence[Sequence[int]]) -> FileNote:
         f"Warning: some rows are identical ({'; '.join(shown)}). All were kept. "
         "If a row was entered twice, delete the copy."
     )
-    return FileNote(words, kind="identical-rows", lines=sorted(line for lines in sets for line in lines))
+    note = IdenticalRows(words, kind="identical-rows", lines=sorted(line for lines in sets for line in lines))
+    note.sets = sets
+    return note
+
+
+def condition(where: Mapping[str, Sequence[str]]) -> str:
+    """As in: trait is 'yield' and year is '2020' or '2021'."""
+    return " and ".join(f"{name} is {' or '.join(map(quote, labels))}" for name, labels in where.items())
+
+
+def rows_chosen(where: Mapping[str, Sequence[str]], chosen: int, rows: int) -> FileNote:
+    words = f"As asked, only the rows where {condition(where)} were read: {chosen:,} of {rows:,}."
+    return FileNote(words, kind="rows-chosen", weight=Importance.EXPLAINS)
 
 
 # Columns of labels
@@ -248,6 +332,19 @@ def blank_labels(column: str, lines: Sequence[int]) -> FileNote:
 
 
 # Columns of numbers
+
+
+def unread_cells(column: str, first: BadCell, texts: Iterable[str], lines: Sequence[int]) -> UnreadCells:
+    note = UnreadCells(
+        f"Column {quote(column)} cannot be analysed as it is, though the others can. ",
+        first,
+        kind="unread-cells",
+        terms=[column],
+        lines=lines,
+    )
+    note.texts = frozenset(texts)
+    note.first = first
+    return note
 
 
 def unit_taken_off(column: str, unit: str) -> FileNote:

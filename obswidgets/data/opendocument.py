@@ -1,5 +1,7 @@
 """The sheets of an OpenDocument spreadsheet (.ods), as LibreOffice saves it."""
 
+import datetime
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -7,15 +9,20 @@ from typing import IO
 from xml.etree.ElementTree import Element
 
 from obswidgets import limits
-from obswidgets.data.grid import UNCOMPUTED, Grid, Merged, NumberedRow, Stored, build_grid
-from obswidgets.data.notes import FileNote
-from obswidgets.data.sheets import SAVE_AS_CSV, Sheet
+from obswidgets.data.grid import Grid, Merged, NumberedRow, Stored, build_grid
+from obswidgets.data.notes import UNCOMPUTED, FileNote
+from obswidgets.data.sheets import SAVE_AS_CSV, SHEET_ERROR, Sheet, cell_text
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+
+# A time or a duration is stored as in PT08H30M00S.
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+# A time of day may also be stored as a moment on the day from which dates are counted.
+_DAY_ZERO = "1899-12-30T"
 
 
 def ods_sheets(stream: IO[bytes]) -> list[Sheet]:
@@ -79,16 +86,34 @@ def _value(cell: Element) -> str:
     kind = cell.get(f"{_OFFICE}value-type")
     paragraphs = cell.findall(f"{_TEXT}p")
     shown = " ".join(map(_text, paragraphs))
-    if cell.get(f"{_CALC}value-type") == "error":
+    # Excel stores a failed formula as the number 0, and only the text that is shown tells.
+    shows_error = shown == "#N/A" or (SHEET_ERROR.fullmatch(shown) and shown.strip("#"))
+    if shows_error or cell.get(f"{_CALC}value-type") == "error":
         return shown
     if kind in ("float", "percentage", "currency"):
         return Stored(cell.attrib[f"{_OFFICE}value"].removesuffix(".0"))
     if kind == "date":
-        return cell.attrib[f"{_OFFICE}date-value"].replace("T", " ").removesuffix(" 00:00:00")
+        moment = cell.attrib[f"{_OFFICE}date-value"].removeprefix(_DAY_ZERO)
+        return moment.replace("T", " ").removesuffix(" 00:00:00")
+    if kind == "time":
+        return _time_text(cell.get(f"{_OFFICE}time-value", "")) or shown
     formula = cell.get(f"{_TABLE}formula")
     if formula and kind is None and not paragraphs:
         return UNCOMPUTED + formula
     return shown
+
+
+def _time_text(stored: str) -> str:
+    """The whole time, of which the cell's format may show only a part."""
+    match = _DURATION.fullmatch(stored)
+    if match is None:
+        return ""
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    # Beyond thousandths of a second there is only rounding error.
+    duration = datetime.timedelta(days, round(seconds, 3), minutes=minutes, hours=hours)
+    if match[1]:
+        duration = -duration
+    return cell_text(duration)
 
 
 def _text(element: Element) -> str:

@@ -1,21 +1,32 @@
 """read_table: from a file as someone saved it to a DataFrame with a row for each plot."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from types import UnionType
 
+import numpy as np
 import pandas as pd
 
+from obswidgets._typing import Labels
 from obswidgets.data import cures, wide
+from obswidgets.data.choosing import choose_rows
 from obswidgets.data.column_kinds import holds_labels
 from obswidgets.data.columns import Column, columns_of
-from obswidgets.data.convert import as_labels, as_numbers, check_formulas, without_marks, without_unit
+from obswidgets.data.convert import (
+    as_far_as_read,
+    as_labels,
+    as_numbers,
+    check_formulas,
+    without_marks,
+    without_unit,
+)
 from obswidgets.data.delimited import read_delimited
-from obswidgets.data.grid import Grid, Lines, tidy
+from obswidgets.data.grid import Grid, tidy
 from obswidgets.data.header import split_header
+from obswidgets.data.lines import Lines
 from obswidgets.data.names import name_columns
-from obswidgets.data.notes import FileNote
+from obswidgets.data.notes import BadCell, FileNote
 from obswidgets.data.numerals import sure_marks
 from obswidgets.data.rows import fill_down, note_doubled
 from obswidgets.data.source import Source, content_of
@@ -41,6 +52,7 @@ class _Request:
     stack: bool | Iterable[str]
     names_to: str | None
     values_to: str
+    where: dict[str, list[str]]
 
 
 def read_table(
@@ -56,6 +68,7 @@ def read_table(
     stack: bool | Iterable[str] = False,
     names_to: str | None = None,
     values_to: str = "value",
+    where: Mapping[str, object] | None = None,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, Excel or OpenDocument file as it was saved, with its titles, totals and remarks.
 
@@ -83,6 +96,8 @@ def read_table(
         The factor whose levels the stacked columns are. By default it is taken from their headings.
     values_to : str
         The column that gets the stacked columns' cells.
+    where : mapping, optional
+        Read only the rows that have these labels, as in ``{"trait": "yield", "year": [2020, 2021]}``.
 
     Returns
     -------
@@ -94,7 +109,8 @@ def read_table(
     Raises
     ------
     ObsError
-        If a cell cannot be read with confidence. The message names its line, its column and the cure.
+        If a cell cannot be read with confidence. The message names its line, its column and the cure. If
+        there is another column to analyse, the error waits until an analysis uses the faulty one.
 
     Examples
     --------
@@ -124,6 +140,18 @@ def read_table(
     1  Marvellous      1   10.5
     2     Victory      2    6.1
     3  Marvellous      2    9.6
+
+    A long file has a row for each trait of each plot.
+
+    >>> file = b'''variety,trait,value
+    ... Victory,height,81
+    ... Victory,yield,11.1
+    ... Marvellous,height,76
+    ... Marvellous,yield,10.5'''
+    >>> ow.read_table(file, where={"trait": "yield"})
+          variety  trait  value
+    0     Victory  yield   11.1
+    1  Marvellous  yield   10.5
     """
     if decimal is not None:
         require_choice("decimal", decimal, ".,")
@@ -132,8 +160,10 @@ def read_table(
     _require_type("encoding", encoding, str | None, "a name such as 'cp1250'")
     _require_type("names_to", names_to, str | None, "a column's name")
     _require_type("values_to", values_to, str, "a column's name")
+    _require_type("where", where, Mapping | None, "columns and their labels, as in {'trait': 'yield'}")
+    wanted = {tidy(str(column)): _texts(levels) for column, levels in (where or {}).items()}
     request = _Request(
-        sheet, header, decimal, encoding, _texts(labels), _texts(missing), stack, names_to, values_to
+        sheet, header, decimal, encoding, _texts(labels), _texts(missing), stack, names_to, values_to, wanted
     )
     content = content_of(path)
     try:
@@ -176,6 +206,10 @@ def _read(content: bytes, request: _Request) -> pd.DataFrame:
     grid = _read_grid(content, request, notes)
     body, names = _find_plots(grid, request, notes)
     columns = columns_of(body, names)
+    if request.where:
+        _require_columns(list(request.where), columns)
+        columns = choose_rows(columns, request.where, notes)
+    lines = columns[0].lines
     if request.missing:
         columns = [without_marks(column, request.missing, notes) for column in columns]
     _require_columns(request.labels, columns)
@@ -184,19 +218,15 @@ def _read(content: bytes, request: _Request) -> pd.DataFrame:
 
     frame = _convert(columns, request, to_stack, body.delimiter, notes)
     factors = [column.name for column in columns if not column.measured]
-    note_doubled(frame, factors, body.lines, notes)
+    note_doubled(frame, factors, lines, notes)
 
-    lines = body.lines.tolist()
     if to_stack:
-        # A note on a stacked column now concerns the response.
-        new_names = {name: [request.values_to] for name in to_stack}
-        notes = [note.following(new_names) for note in notes]
         frame = wide.stack_columns(frame, to_stack, request.names_to, request.values_to, notes)
-        lines = lines * len(to_stack)
+        lines = np.tile(lines, len(to_stack))
     elif stackable:
         notes.append(wide.suggestion(stackable))
         frame.attrs["stackable"] = stackable
-    frame.attrs.update(notes=notes, lines=Lines(lines))
+    frame.attrs.update(notes=notes, lines=Lines(lines, frame.copy(deep=False)))
     return frame
 
 
@@ -204,7 +234,7 @@ def _read_grid(content: bytes, request: _Request, notes: list[FileNote]) -> Grid
     if is_workbook(content):
         return read_workbook(content, request.sheet, notes)
     if request.sheet is not None and request.sheet != 0:
-        cure = cures.naming("Leave out ", "sheet", request.sheet)
+        cure = cures.leave_out_sheet(request.sheet)
         raise ObsError(FileNote("This is a text file, which has no sheets. ", cure, kind="no-sheets"))
     return read_delimited(content, request.encoding, notes)
 
@@ -274,15 +304,36 @@ def _convert(
     measured_positions = [position for position, column in enumerate(columns) if column.measured]
     response_position = max(measured_positions, default=0)
     converted = {}
+    faulty: dict[str, ObsError] = {}
     for position, column in enumerate(columns):
         if column.name in request.labels:
             converted[column.name] = as_labels(column, notes, merge=False)
             continue
-        check_formulas(column)
-        column = without_unit(column, notes)
-        before_response = position < response_position
-        if column.name not in to_stack and holds_labels(column, before_response, notes):
-            converted[column.name] = as_labels(column, notes)
-        else:
-            converted[column.name] = as_numbers(column, request.decimal, elsewhere, delimiter, notes)
-    return pd.DataFrame(converted)
+        try:
+            check_formulas(column)
+            column = without_unit(column, notes)
+            before_response = position < response_position
+            if column.name not in to_stack and holds_labels(column, before_response, notes):
+                converted[column.name] = as_labels(column, notes)
+            else:
+                converted[column.name] = as_numbers(column, request.decimal, elsewhere, delimiter, notes)
+        except ObsError as error:
+            cell = error_note(error)
+            if column.name in to_stack or not isinstance(cell, BadCell):
+                raise
+            faulty[column.name] = error
+            converted[column.name] = as_far_as_read(
+                column, cell, request.decimal, elsewhere, delimiter, notes
+            )
+    if faulty and not _has_sound_response(columns, converted, to_stack):
+        raise next(iter(faulty.values()))
+    return pd.DataFrame(converted, copy=False)
+
+
+def _has_sound_response(columns: list[Column], converted: dict[str, Labels], to_stack: list[str]) -> bool:
+    """Whether some measurement was read whole. Scores look like levels, but usually stand last."""
+    for column in columns:
+        could_be_response = column.measured or column is columns[-1] or column.name in to_stack
+        if could_be_response and converted[column.name].dtype.kind in "if":
+            return True
+    return False

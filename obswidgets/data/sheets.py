@@ -1,6 +1,7 @@
 """What the readers of the three kinds of workbook share."""
 
 import datetime
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from obswidgets.data.grid import Grid, Stored
 from obswidgets.data.notes import FileNote
 
 SAVE_AS_CSV = "Save the sheet as CSV."
+SHEET_ERROR = re.compile(r"#(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|#NAME\?|#{3,}|Err:\d+")
 
 
 @dataclass(frozen=True)
@@ -33,4 +35,16 @@ def cell_text(value: object) -> str:
         return Stored(repr(value))
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        return _duration_text(value)
     return str(value)
+
+
+def _duration_text(duration: datetime.timedelta) -> str:
+    """As a time of day is written, with hours that may pass 24."""
+    hours, rest = divmod(abs(duration), datetime.timedelta(hours=1))
+    minutes_and_seconds = str(rest).removeprefix("0:")
+    text = f"{hours:02}:{minutes_and_seconds}"
+    if duration < datetime.timedelta(0):
+        return f"-{text}"
+    return text

@@ -13,6 +13,7 @@ from obswidgets.data import notes as wording
 from obswidgets.data.columns import Column
 from obswidgets.data.notes import FileNote
 from obswidgets.data.numerals import parse
+from obswidgets.data.ordering import in_usual_order
 from obswidgets.data.summaries import TOTAL
 from obswidgets.errors import ObsError
 
@@ -127,10 +128,28 @@ def stack_columns(
 
     rows = np.tile(np.arange(len(frame)), len(names))
     long = rest.iloc[rows].reset_index(drop=True)
-    long[names_to] = pd.Series(factor.levels).repeat(len(frame)).to_numpy()
+    long[names_to] = _in_this_order(factor.levels).repeat(len(frame)).array
     long[values_to] = frame[names].to_numpy().ravel(order="F")
+    _follow_stacked(notes, dict(zip(names, factor.levels, strict=True)), names_to, values_to)
     notes.append(wording.stacked(names, names_to, values_to, summaries))
     return long
+
+
+def _in_this_order(levels: list[str] | list[int]) -> pd.Series:
+    """A Categorical, if an analysis would otherwise put the levels in another order."""
+    if in_usual_order([str(level) for level in levels]) == list(range(len(levels))):
+        return pd.Series(levels)
+    return pd.Series(pd.Categorical(levels, categories=levels, ordered=True))
+
+
+def _follow_stacked(notes: list[FileNote], levels: dict[str, object], factor: str, response: str) -> None:
+    """A note on a stacked column now concerns the response, at that column's level. Changes the list."""
+    new_names = {name: [response] for name in levels}
+    for place, note in enumerate(notes):
+        if isinstance(note, FileNote):
+            notes[place] = note.following(new_names)
+            if len(note.terms) == 1 and note.terms[0] in levels:
+                notes[place].stacked_as = (factor, levels[note.terms[0]])
 
 
 def _summary_columns(frame: pd.DataFrame, names: list[str]) -> list[str]:

@@ -7,9 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+import numpy as np
+
 from obswidgets import limits
+from obswidgets._typing import Labels
 from obswidgets.data import cures
 from obswidgets.data import notes as wording
+from obswidgets.data.columns import column_of_texts
 from obswidgets.data.grid import Grid
 from obswidgets.data.notes import FileNote
 from obswidgets.data.numerals import is_number
@@ -24,8 +28,10 @@ _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
 # A sheet's first rows show whether it holds numbers.
 _SAMPLE_ROWS = 200
-# A table with no more than this share of the longest one's rows is taken for a key to it.
+# A table with no more than this share of the longest one's rows may be a key to it.
 _KEY_SHARE = 1 / 4
+# A header and fewer rows than this make no trial.
+_FEWEST_PLOTS = 3
 
 
 def is_workbook(content: bytes) -> bool:
@@ -80,6 +86,7 @@ class _Candidate(NamedTuple):
     notes: list[FileNote]
     rows: int  # those with more than one cell
     numeric: bool  # whether most of them hold a number
+    sample: Labels  # the first of them
 
 
 def _candidate(sheet: Sheet) -> _Candidate:
@@ -89,7 +96,26 @@ def _candidate(sheet: Sheet) -> _Candidate:
     sample = rows[:_SAMPLE_ROWS]
     with_numbers = sum(any(map(is_number, row)) for row in sample)
     numeric = with_numbers > 1 and with_numbers >= len(sample) / 2
-    return _Candidate(sheet.name, grid, notes, len(rows), numeric)
+    return _Candidate(sheet.name, grid, notes, len(rows), numeric, sample)
+
+
+def _holds_plots(short: _Candidate, longest: _Candidate) -> bool:
+    """Whether a short sheet holds data too, such as the means of plots. A key has each label only once."""
+    if not short.numeric or short.rows <= _FEWEST_PLOTS:
+        return False
+    columns = [column_of_texts("", cells) for cells in short.sample.T]
+    has_measurement = any(column.measured for column in columns)
+    has_repeats = any(
+        2 * len(column.counts) <= column.counts.total() + 1 for column in columns if column.counts
+    )
+    shared_headings = _headings(short) & _headings(longest)
+    return len(shared_headings) > 1 or (has_measurement and has_repeats)
+
+
+def _headings(candidate: _Candidate) -> set[str]:
+    """The cells of the first row that is as full as any."""
+    fullest = np.argmax((candidate.sample != "").sum(axis=1))
+    return {cell.casefold() for cell in candidate.sample[fullest] if cell}
 
 
 def _only_table(sheets: list[Sheet], notes: list[FileNote]) -> Grid:
@@ -106,7 +132,8 @@ def _only_table(sheets: list[Sheet], notes: list[FileNote]) -> Grid:
     best = max(candidates, key=lambda candidate: (candidate.numeric, candidate.rows))
     tables = []
     for candidate in candidates:
-        if candidate.numeric == best.numeric and candidate.rows > _KEY_SHARE * best.rows:
+        like_length = candidate.rows > _KEY_SHARE * best.rows
+        if candidate.numeric == best.numeric and (like_length or _holds_plots(candidate, best)):
             tables.append(candidate.name)
     if len(tables) > 1:
         problem = f"The sheets {listing(map(repr, tables))} each hold a table. "

@@ -10,6 +10,8 @@ from obswidgets.data.notes import FileNote
 from obswidgets.data.sheets import Sheet, cell_text
 
 if TYPE_CHECKING:
+    from xlrd.book import Book
+    from xlrd.sheet import Cell
     from xlrd.sheet import Sheet as XlsSheet
 
 
@@ -20,16 +22,28 @@ def xls_sheets(content: bytes) -> list[Sheet]:
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
     sheets = []
     for sheet in book.sheets():
-        sheets.append(Sheet(sheet.name, bool(sheet.visibility), partial(_grid, sheet, book.datemode)))
+        sheets.append(Sheet(sheet.name, bool(sheet.visibility), partial(_grid, sheet)))
     return sheets
 
 
-def _grid(sheet: "XlsSheet", date_mode: int, notes: list[FileNote]) -> Grid:
+def _date_text(cell: "Cell", book: "Book") -> str:
+    """A date, a time of day or a duration, by the same rules as in an .xlsx file."""
+    from openpyxl.styles.numbers import is_timedelta_format
+    from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+    number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+    epoch = WINDOWS_EPOCH
+    if book.datemode:
+        epoch = MAC_EPOCH
+    return cell_text(from_excel(cell.value, epoch, timedelta=is_timedelta_format(number_format)))
+
+
+def _grid(sheet: "XlsSheet", notes: list[FileNote]) -> Grid:
     import xlrd
 
     def text(cell: xlrd.sheet.Cell) -> str:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return cell_text(xlrd.xldate_as_datetime(cell.value, date_mode))
+            return _date_text(cell, sheet.book)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:

@@ -16,8 +16,8 @@ from zipfile import ZipFile
 
 from obswidgets import limits
 from obswidgets.data import notes as wording
-from obswidgets.data.grid import UNCOMPUTED, Grid, Merged, NumberedRow, build_grid
-from obswidgets.data.notes import FileNote
+from obswidgets.data.grid import Grid, Merged, NumberedRow, build_grid
+from obswidgets.data.notes import UNCOMPUTED, FileNote
 from obswidgets.data.sheets import SAVE_AS_CSV, Sheet, cell_text
 
 if TYPE_CHECKING:

@@ -10,6 +10,8 @@ from pandas.api import types
 
 from obswidgets import limits
 from obswidgets._typing import Codes, Floats, Labels
+from obswidgets.data.notes import UnreadCells
+from obswidgets.data.places import UNKNOWN, lines_of
 from obswidgets.design.layout.encoding import BLANK, Encoding, encode
 from obswidgets.errors import ObsError, listing, nearest
 from obswidgets.notes import Note, of_kind
@@ -43,7 +45,9 @@ class Columns:
         """A column as the user gave it."""
         key = str(name)
         if key not in self._columns:
-            self._columns[key] = column(self.data, name)
+            values = column(self.data, name)
+            _refuse_unread_cells(self.data, values)
+            self._columns[key] = values
         return self._columns[key]
 
     def numbers(self, name: str, role: str) -> Floats:
@@ -131,12 +135,11 @@ def row_names(data: pd.DataFrame, positions: Codes) -> str:
     """'rows 3 and 7' by the data's index, or 'lines 5 and 9' of the file that they were read from."""
     word = "row"
     labels = data.index[positions].tolist()
-    lines = data.attrs.get("lines", ())
-    # Once rows are dropped and the index is reset, it no longer says which line a row came from.
-    renumbered = len(lines) != len(data) and isinstance(data.index, pd.RangeIndex)
-    if not renumbered and all(isinstance(label, int) and 0 <= label < len(lines) for label in labels):
+    lines = lines_of(data)
+    if lines is not None and UNKNOWN not in lines[positions]:
         word = "line"
-        labels = [lines[label] for label in labels]
+        # The rows of a stacked sheet share their lines.
+        labels = np.unique(lines[positions]).tolist()
     if len(labels) > 1:
         word += "s"
     return f"{word} {listing(labels, most=8)}"
@@ -144,7 +147,22 @@ def row_names(data: pd.DataFrame, positions: Codes) -> str:
 
 def as_numbers(data: pd.DataFrame, name: str, role: str) -> Floats:
     """One column of numbers, as `Columns.numbers` gives it, for those who need no other."""
-    return _read_numbers(data, column(data, name), f"The {role} {name!r}")
+    values = column(data, name)
+    _refuse_unread_cells(data, values)
+    return _read_numbers(data, values, f"The {role} {name!r}")
+
+
+def _refuse_unread_cells(data: pd.DataFrame, values: pd.Series) -> None:
+    """`read_table` leaves a cell such as 60+ in its column, to be refused if that column is used."""
+    notes = data.attrs.get("notes")
+    if values.dtype.kind != "O" or not isinstance(notes, list | tuple):
+        return
+    for note in notes:
+        if isinstance(note, UnreadCells) and str(values.name) in note.terms:
+            for texts in ([note.first.text], note.texts):
+                rows = np.flatnonzero(values.isin(texts))
+                if len(rows):
+                    raise ObsError(note.refusal(values.iloc[rows[0]], row_names(data, rows[:1])))
 
 
 def _refuse_lookalikes(name: str, levels: Labels) -> None:

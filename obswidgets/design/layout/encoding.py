@@ -1,12 +1,12 @@
 """A column of labels as a code for each row, and the levels in order."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from obswidgets._typing import Codes, Labels
+from obswidgets.data.ordering import in_usual_order
 from obswidgets.design.layout.partition import compact
 from obswidgets.errors import ObsError
 
@@ -14,9 +14,6 @@ from obswidgets.errors import ObsError
 BLANK = -1
 # Whole numbers that span less than this many times the rows are counted, which is quicker than hashing.
 _MOST_SPAN_PER_ROW = 4
-
-_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*")
-_DIGITS = re.compile(r"(\d+\.\d+|\d+)")
 
 
 class Encoding(NamedTuple):
@@ -60,7 +57,7 @@ def encode(values: pd.Series) -> Encoding:
 
     texts = [str(label) for label in levels.tolist()]
     not_blank = [place for place, text in enumerate(texts) if text.strip()]
-    in_order = sorted(not_blank, key=lambda place: _natural_key(texts[place]))
+    in_order = [not_blank[rank] for rank in in_usual_order([texts[place] for place in not_blank])]
     return _keeping(codes, np.asarray(levels, dtype=object), np.array(in_order, np.intp))
 
 
@@ -69,13 +66,3 @@ def _keeping(codes: Codes, levels: Labels, kept: Codes) -> Encoding:
     new_code = np.full(len(levels) + 1, BLANK)
     new_code[kept] = np.arange(len(kept))
     return Encoding(new_code[codes], levels[kept])
-
-
-def _natural_key(text: str) -> tuple[bool, list[str | float], str]:
-    """A key that sorts labels as people do: numbers before words, 2 before 10, and N2 before N10."""
-    if _NUMBER.fullmatch(text):
-        return False, [float(text)], text
-    # The split gives words and digits by turns.
-    runs: list[str | float] = list(_DIGITS.split(text.casefold()))
-    runs[1::2] = [float(digits) for digits in runs[1::2]]
-    return True, runs, text

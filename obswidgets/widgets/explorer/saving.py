@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 import pandas as pd
 
 from obswidgets.data import saved
-from obswidgets.data.grid import Lines
+from obswidgets.data.lines import Lines
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.layout.columns import as_numbers, column
 from obswidgets.design.layout.encoding import encode
