@@ -3,6 +3,8 @@
 import re
 from statistics import median
 
+import numpy as np
+
 from obswidgets.data import cures
 from obswidgets.data import notes as wording
 from obswidgets.data.columns import Column
@@ -11,7 +13,6 @@ from obswidgets.data.labels import (
     are_levels,
     is_decimal_code,
     is_even,
-    is_serial,
     is_usual,
     one_level,
     spellings,
@@ -92,19 +93,22 @@ def not_a_number(column: Column, word: str) -> ObsError:
 
 def _is_level(column: Column, mark: str, before_response: bool) -> bool:
     """Whether a mark such as NA recurs as the numbered levels beside it do."""
-    sizes = list(column.numerals.values())
-    count = column.counts[mark]
+    sizes = column.numeral_counts
+    count = column.unpacked[mark]
     if count < 2 or not is_even(sizes):
         return False
-    if len(sizes) > _MOST_LEVELS_BESIDE_MARK and not is_serial(column.numerals):
+    if len(sizes) > _MOST_LEVELS_BESIDE_MARK and not column.serial:
         return False
     # A lost label would leave its level short. If none is short, the mark is a control with its own count.
-    none_short = len(sizes) > 1 and min(sizes) == max(sizes) > 3
-    return (before_response and none_short) or is_usual(count, median(sizes))
+    none_short = len(sizes) > 1 and bool(sizes.min() == sizes.max() > 3)
+    return (before_response and none_short) or is_usual(count, float(np.median(sizes)))
 
 
 def _holds_codes(column: Column) -> bool:
     """Whether numerals such as 01, 1.10 or 2E3 name levels, which would change or merge as numbers."""
+    plain = column.plain
+    if plain and ((column.measured and not plain.any_ends_with("10")) or plain.are_unequal()):
+        return False  # the same answer as below, without a string for each
     numerals = column.numerals
     long_numerals = [text for text in numerals if len(text) > EXACT_DIGITS]
     if any(map(_loses_digits, long_numerals)):

@@ -13,7 +13,7 @@ from obswidgets.data.column_kinds import not_a_number
 from obswidgets.data.columns import Column
 from obswidgets.data.labels import are_levels, near_misses, one_level, spellings
 from obswidgets.data.notes import UNCOMPUTED, BadCell, FileNote
-from obswidgets.data.numerals import MARK_NAMES, Ambiguous, find_decimal, is_number, parse
+from obswidgets.data.numerals import MARK_NAMES, Ambiguous, find_decimal, has_decimal_mark, is_number, parse
 from obswidgets.data.sheets import SHEET_ERROR
 from obswidgets.errors import ObsError
 
@@ -29,15 +29,17 @@ _EXACT_WHOLE = 2**53
 def without_marks(column: Column, marks: list[str], notes: list[FileNote]) -> Column:
     """The column with the user's own marks for missing values cleared. '-99' also clears -99.0."""
     codes = {parse(mark, ".") for mark in marks if is_number(mark)} - {None}
-    found = set()
-    for text in column.counts:
-        if text in marks or parse(text.replace(",", "."), ".") in codes:
-            found.add(text)
-    if not found:
+    cells = column.cells
+    is_mark = np.zeros(cells.distinct, dtype=bool)
+    for code, text in enumerate(cells.texts):
+        is_mark[code] = bool(text) and (text in marks or parse(text.replace(",", "."), ".") in codes)
+    if cells.packed is not None:
+        is_mark[len(cells.texts) :] = np.isin(cells.packed.values, list(codes))
+    marked = cells.spread(is_mark) | (cells.holds(marks) & cells.filled)
+    if not marked.any():
         return column
-    marked = np.array([text in found for text in column.cells])
     notes.append(wording.counted_as_missing(column.name, column.lines[marked].tolist()))
-    return Column(column.name, np.where(marked, "", column.cells), column.lines)
+    return Column(column.name, cells.cleared(marked), column.lines)
 
 
 def check_formulas(column: Column) -> None:
@@ -56,7 +58,7 @@ def check_formulas(column: Column) -> None:
 
 def without_unit(column: Column, notes: list[FileNote]) -> Column:
     """Measurements that all carry one unit, such as 12.5%, as bare numerals. Levels keep their unit."""
-    if column.numerals or not column.words:
+    if not column.words or len(column.numeral_counts):
         return column
     bare = {}
     units = set()
@@ -70,8 +72,7 @@ def without_unit(column: Column, notes: list[FileNote]) -> Column:
     if len(units) > 1 or are_levels(counts):
         return column
     notes.append(wording.unit_taken_off(column.name, units.pop()))
-    cells = [bare.get(text, text) for text in column.cells]
-    return Column(column.name, np.array(cells, dtype=object), column.lines)
+    return Column(column.name, column.cells.renamed(bare), column.lines)
 
 
 def as_labels(column: Column, notes: list[FileNote], merge: bool = True) -> Labels:
@@ -84,7 +85,8 @@ def as_labels(column: Column, notes: list[FileNote], merge: bool = True) -> Labe
     if not column.sparse:
         _note_doubtful_labels(column, {*usual_spelling, *kept_apart}, notes)
     replacements: dict[str, str | None] = {"": None, **usual_spelling}
-    return np.array([replacements.get(text, str(text)) for text in column.cells], dtype=object)
+    labels = [replacements.get(text, str(text)) for text in column.cells.all_texts()]
+    return column.cells.spread(np.array(labels, dtype=object))
 
 
 def _folded(label: str) -> str:
@@ -127,7 +129,7 @@ def _note_doubtful_labels(column: Column, already_noted: set[str], notes: list[F
     others = {text: count for text, count in counts.items() if text not in already_noted}
     for rare, common in near_misses(others).items():
         notes.append(wording.perhaps_mistyped(column.name, rare, common, column.lines_with(rare)))
-    if counts.total() < len(column.cells):
+    if column.blanks:
         notes.append(wording.blank_labels(column.name, column.lines_with("")))
 
 
@@ -140,6 +142,27 @@ def as_numbers(
     """
     if column.words:
         raise not_a_number(column, column.words[0])
+    by_code = _plain_values(column, given, elsewhere, delimiter, notes)
+    if by_code is None:
+        by_code = _values_one_by_one(column, given, elsewhere, delimiter, notes)
+    # Texts that are on none of the rows, such as the heading, must not count.
+    by_code[column.tally == 0] = 0
+    if np.isnan(by_code).any() and not column.sparse:
+        notes.append(wording.no_values(column.name, column.lines_with("", *column.marks)))
+    for code in _MISSING_CODES:
+        if (by_code == code).any() and _is_out_of_place(code, column.cells.spread(by_code)):
+            lines = column.lines[column.cells.spread(by_code == code)].tolist()
+            notes.append(wording.perhaps_missing_code(column.name, code, lines))
+    whole = (by_code == np.round(by_code)).all() and np.abs(by_code).max() < _EXACT_WHOLE
+    if whole:
+        return column.cells.spread(by_code.astype(np.int64))
+    return column.cells.spread(by_code)
+
+
+def _values_one_by_one(
+    column: Column, given: str | None, elsewhere: str | None, delimiter: str, notes: list[FileNote]
+) -> Floats:
+    """The value of each code."""
     try:
         decimal = given or find_decimal(list(column.numerals), elsewhere, delimiter)
     except Ambiguous as doubt:
@@ -150,19 +173,28 @@ def as_numbers(
         if number is None:
             raise column.refuse(text, f"is not a number with a decimal {MARK_NAMES[decimal]}. Retype it.")
         numbers[text] = number
-    values = np.array([numbers.get(text, np.nan) for text in column.cells], dtype=float)
-
     _note_number_style(column, numbers, decimal, notes)
-    if np.isnan(values).any() and not column.sparse:
-        notes.append(wording.no_values(column.name, column.lines_with("", *column.marks)))
-    for code in _MISSING_CODES:
-        if _is_out_of_place(code, values):
-            lines = column.lines[values == code].tolist()
-            notes.append(wording.perhaps_missing_code(column.name, code, lines))
-    whole = (values == np.round(values)) & (np.abs(values) < _EXACT_WHOLE)
-    if whole.all():
-        return values.astype(np.int64)
-    return values
+    return np.array([numbers.get(text, np.nan) for text in column.cells.all_texts()], dtype=float)
+
+
+def _plain_values(
+    column: Column, given: str | None, elsewhere: str | None, delimiter: str, notes: list[FileNote]
+) -> Floats | None:
+    """The value of each code, if the numerals are packed and were read with the right decimal mark."""
+    plain = column.plain
+    if plain is None:
+        return None
+    if given and given != plain.mark and plain.has_mark.any():
+        return None
+    if not given and not has_decimal_mark(plain, elsewhere, delimiter):
+        return None
+    cells = column.cells
+    by_code = cells.values(plain.mark)
+    if cells.packed is not None and plain.mark == "," and plain.has_mark.any():
+        has_comma = np.concatenate([np.zeros(len(cells.texts), dtype=bool), cells.packed.has_mark])
+        first = int(cells.codes[cells.spread(has_comma).argmax()])
+        notes.append(wording.number_style(column.name, cells.text_of(first), by_code[first]))
+    return by_code
 
 
 def as_far_as_read(
@@ -177,7 +209,7 @@ def as_far_as_read(
     unread = [first.text]
     cells = as_labels(column, [], merge=False)
     if column.numeric:
-        is_word = np.isin(column.cells, np.array(column.words, dtype=object))
+        is_word = column.cells.holds(column.words)
         try:
             cells[~is_word] = as_numbers(column.take(~is_word), given, elsewhere, delimiter, notes)
             unread = column.words

@@ -12,6 +12,7 @@ from obswidgets import limits
 from obswidgets.data import notes as wording
 from obswidgets.data.grid import Grid, NumberedRow, build_grid
 from obswidgets.data.notes import FileNote
+from obswidgets.data.splitting import split_quickly
 from obswidgets.errors import ObsError
 
 SAVE_AS = "Save the table as CSV or as an Excel workbook (.xlsx)."
@@ -23,8 +24,8 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 # Windows-1252, with its five unassigned bytes kept apart as Windows itself keeps them.
-_WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
-_BINARY = re.compile(r"[\x01-\x08\x0e-\x19\x1b]")
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_BINARY = [chr(code) for code in (*range(0x01, 0x09), *range(0x0E, 0x1A), 0x1B)]
 _FEW_NULS = 3
 _OTHER_FORMAT = re.compile(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table|\[?\s*\{\s*\")", re.IGNORECASE)
 # A first line such as sep=; tells Excel the delimiter.
@@ -42,15 +43,19 @@ _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_LINES = 300
 # The last lines of that sample are taken to be plots, and not titles.
 _PLOT_LINES = 20
+# A file of this many characters is worth splitting with arrays.
+_LARGE_FILE = 50_000
 
 
 def read_delimited(content: bytes, encoding: str | None, notes: list[FileNote]) -> Grid:
     text = _decode(content, encoding, notes).lstrip("\ufeff").rstrip("\x1a\x00")
     # In a file that is otherwise text, the line with a NUL is named later.
     has_many_nuls = text.count("\0", 0, _SAMPLE_BYTES) > _FEW_NULS
-    if _BINARY.search(text) or has_many_nuls or _OTHER_FORMAT.match(text[:200]):
+    is_binary = any(character in text for character in _BINARY)
+    if is_binary or has_many_nuls or _OTHER_FORMAT.match(text[:200]):
         raise ObsError(f"This is neither a table in plain text nor a workbook. {SAVE_AS}")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = _with_line_feeds(text)
     limits.require_within(text.count("\n") - 1, limits.PLOTS, "lines", "Analyse the trial in parts.")
     declared = _DECLARED_DELIMITER.match(text)
     if declared:
@@ -61,8 +66,23 @@ def read_delimited(content: bytes, encoding: str | None, notes: list[FileNote]) 
     if delimiter == " ":
         # Spaces at the end of a line would make an empty cell.
         text = re.sub(r"(?<! ) +$", "", text.replace("\t", " "), flags=re.MULTILINE)
+    if len(text) >= _LARGE_FILE:
+        # Only one copy of the file is kept.
+        encoded = text.encode(errors="replace")
+        del text
+        if encoded == content:
+            encoded = content
+        grid = split_quickly(encoded, delimiter, notes)
+        if grid is not None:
+            return grid
+        text = encoded.decode()
     # A space after each delimiter is a style of writing, and needs no note: the splitter skips it.
     return build_grid(_checked_rows(text, delimiter), notes, delimiter)
+
+
+def _with_line_feeds(text: str) -> str:
+    """Lines may end as on Windows, as on an old Mac, or with a carriage return too many."""
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode(content: bytes, encoding: str | None, notes: list[FileNote]) -> str:
@@ -77,6 +97,8 @@ def _decode(content: bytes, encoding: str | None, notes: list[FileNote]) -> str:
         return content.decode("utf-8")
     except UnicodeDecodeError:
         notes.append(wording.not_utf8())
+        if content.decode("utf-8", "ignore").isascii():
+            return _as_western(content)
         # Line by line, so that a label is one level in a file pasted together from two encodings.
         return "".join(map(_decode_line, content.splitlines(keepends=True)))
 
@@ -85,7 +107,11 @@ def _decode_line(line: bytes) -> str:
     try:
         return line.decode("utf-8")
     except UnicodeDecodeError:
-        return line.decode("latin-1").translate(_WESTERN)
+        return _as_western(line)
+
+
+def _as_western(content: bytes) -> str:
+    return codecs.charmap_decode(content, "strict", _WESTERN)[0]
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -27,6 +27,7 @@ class _Shape:
     """What most rows look like, to tell the rows above the data from the data."""
 
     def __init__(self, cells: Labels) -> None:
+        self.cells = cells
         filled = cells != ""
         table_rows = filled.sum(axis=1) > 1
         if not table_rows.any():
@@ -85,18 +86,20 @@ def _mostly_numbers(counts: Counter[str]) -> bool:
 
 def split_header(grid: Grid, line: int | None, notes: list[FileNote]) -> tuple[list[str], Grid]:
     """The header's cells, one for each column and perhaps empty, and the rows below it."""
-    shape = _Shape(grid.cells[:_SAMPLE_ROWS])
+    shape = _Shape(grid.head(_SAMPLE_ROWS))
     at = _header_row(grid, line, shape)
     headings, first_plot = _read_headings(grid, at, shape, notes)
     if at > 0:
-        title = next(filter(None, grid.cells[0]))
+        title = next(filter(None, grid.row(0)))
         notes.append(wording.title_left_out(grid.lines[at], title, grid.lines[:at].tolist()))
     body = grid.take(slice(first_plot, None))
-    repeats = (body.cells == grid.cells[at]).all(axis=1)
+    repeats = np.ones(len(body), dtype=bool)
+    for cells in grid.columns:
+        repeats &= cells.codes[first_plot:] == cells.codes[at]
     if repeats.any():
         notes.append(wording.header_repeated(body.lines[repeats].tolist()))
         body = body.take(~repeats)
-    if len(body.cells) == 0:
+    if len(body) == 0:
         raise ObsError(
             f"There are no rows under the header on line {grid.lines[at]}. Add a row for each plot."
         )
@@ -117,11 +120,11 @@ def _header_row(grid: Grid, line: int | None, shape: _Shape) -> int:
 
 def _read_headings(grid: Grid, at: int, shape: _Shape, notes: list[FileNote]) -> tuple[list[str], int]:
     """The headings, and the row where the plots start: after any second row of headings or of units."""
-    header = grid.cells[at]
-    rows_below = len(grid.cells) - at - 1
+    header = grid.row(at)
+    rows_below = len(grid) - at - 1
     if rows_below < 2:
         return list(header), at + 1
-    below = grid.cells[at + 1]
+    below = grid.row(at + 1)
     if _is_subheader(header, below, shape):
         notes.append(wording.header_joined(grid.lines[at : at + 2].tolist()))
         return _join(header, below), at + 2
@@ -133,7 +136,7 @@ def _read_headings(grid: Grid, at: int, shape: _Shape, notes: list[FileNote]) ->
 
 def _find_header(grid: Grid, shape: _Shape) -> int:
     """Start at the first wide row, and move down to any better one before the plots begin."""
-    cells = grid.cells[:_SAMPLE_ROWS]
+    cells = shape.cells
     at = _first_wide_row(cells, shape)
     if at + 1 < len(cells) and _is_subheader(cells[at], cells[at + 1], shape):
         return at

@@ -2,10 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from difflib import get_close_matches
-from itertools import pairwise
 from statistics import median
+
+import numpy as np
+
+from obswidgets._typing import Codes, Floats
 
 # Lost plots move a level's count by up to this share of the usual count.
 _COUNT_SLACK = 1 / 4
@@ -39,32 +42,48 @@ def is_usual(count: int, usual: float) -> bool:
     return abs(count - usual) <= _COUNT_SLACK * usual
 
 
-def is_even(counts: Collection[int]) -> bool:
+def is_even(counts: Codes) -> bool:
     """Whether the values recur about equally often, allowing for lost plots and a few standards."""
-    if not counts:
+    if not len(counts):
         return False
-    usual = median(counts)
+    usual = float(np.median(counts))
     if usual < 2:
         return False
-    return sum(is_usual(count, usual) for count in counts) >= _EVEN_SHARE * len(counts)
+    sizes, values_of_size = np.unique(counts, return_counts=True)
+    usual_sizes = [is_usual(size, usual) for size in sizes.tolist()]
+    return bool(values_of_size[usual_sizes].sum() >= _EVEN_SHARE * len(counts))
 
 
 def is_serial(counts: Mapping[str, int]) -> bool:
     """Whether the values are serial numbers, as of plots or of unreplicated entries."""
-    if len(counts) < 3 or not all(text.isdecimal() and len(text) <= EXACT_DIGITS for text in counts):
+    if not all(text.isdecimal() and len(text) <= EXACT_DIGITS for text in counts):
         return False
-    numbers = sorted(map(int, counts))
-    steps = [after - before for before, after in pairwise(numbers)]
-    with_commonest_count = max(Counter(counts.values()).values())
-    consecutive = steps.count(1) >= _CONSECUTIVE_SHARE * len(steps)
-    return consecutive and with_commonest_count >= _ALIKE_SHARE * len(counts)
+    return run_in_series(np.array([float(text) for text in counts]), _sizes(counts))
+
+
+def run_in_series(numbers: Floats, counts: Codes) -> bool:
+    """Whether whole numbers mostly follow one another, and mostly recur alike."""
+    if len(numbers) < 3:
+        return False
+    steps = np.diff(np.sort(numbers))
+    consecutive = np.count_nonzero(steps == 1) >= _CONSECUTIVE_SHARE * len(steps)
+    with_commonest_count = np.bincount(counts).max()
+    return bool(consecutive and with_commonest_count >= _ALIKE_SHARE * len(counts))
+
+
+def recur_as_levels(counts: Codes) -> bool:
+    """Whether values with these counts all recur often, or recur evenly."""
+    repeated = len(counts) > 0 and counts.min() > 1 and counts.sum() >= _PLOTS_PER_LEVEL * len(counts)
+    return bool(repeated) or is_even(counts)
 
 
 def are_levels(counts: Mapping[str, int]) -> bool:
     """Whether numerals with these counts look like a factor's levels and not like measurements."""
-    sizes = counts.values()
-    repeated = bool(sizes) and min(sizes) > 1 and sum(sizes) >= _PLOTS_PER_LEVEL * len(sizes)
-    return repeated or is_even(sizes) or is_serial(counts)
+    return recur_as_levels(_sizes(counts)) or is_serial(counts)
+
+
+def _sizes(counts: Mapping[str, int]) -> Codes:
+    return np.array(list(counts.values()), dtype=np.intp)
 
 
 def spellings(counts: Mapping[str, int], key: Callable[[str], Hashable]) -> list[list[str]]:

@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Iterable
-from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
+from obswidgets._typing import Floats
 from obswidgets.data import cures
-from obswidgets.data.grid import Stored
+from obswidgets.data.packed import Packed
 from obswidgets.notes import Note
 
 # 'None', 'nil' and 'nd' are not here: in a column of counts they may well mean zero.
@@ -27,6 +29,12 @@ _OTHER_MARK = {".": ",", ",": "."}
 # if their median is this many times the smaller, and for the smaller if none is that many times it.
 _TIMES_FOR_THOUSANDS = 30
 _TIMES_FOR_DECIMALS = 10
+
+
+class Stored(str):
+    """A number that a workbook stores as a number, so that its point is surely a decimal point."""
+
+    __slots__ = ()
 
 
 class Ambiguous(Exception):
@@ -61,6 +69,8 @@ def parse(text: str, decimal: str) -> float | None:
 
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
+    if text[:1].isalpha():
+        return False  # as most labels are, and this is quick
     return parse(text, ".") is not None or parse(text, ",") is not None
 
 
@@ -89,10 +99,37 @@ def find_decimal(texts: list[str], elsewhere: str | None, delimiter: str) -> str
 
     # The question is whether this mark, as in 1,234, is a decimal mark or sets thousands apart.
     mark = _shared_mark(doubtful)
+    in_doubt = set(doubtful)
+    others = np.array([_magnitude(text, proven or ".") for text in texts if text not in in_doubt])
+    sizes = _compare_sizes(others, np.array([_magnitude(text, mark) for text in doubtful]))
+    decimal = _settle_doubt(mark, proven, len(sure[mark]), sizes, elsewhere, delimiter)
+    if decimal is None:
+        text = doubtful[0]
+        readings = f"may be {parse(text, mark):g} or {parse(text, _OTHER_MARK[mark]):g}. "
+        raise Ambiguous(text, Note(readings, cures.name_decimal_mark()))
+    return decimal
+
+
+def has_decimal_mark(plain: Packed, elsewhere: str | None, delimiter: str) -> bool:
+    """Whether `find_decimal` would take the mark in these numerals for their decimal mark."""
+    doubtful = plain.has_two_readings()
+    if not doubtful.any():
+        return True
+    sure = int(np.count_nonzero(plain.has_mark & ~doubtful))
+    proven = None
+    if sure:
+        proven = plain.mark
+    sizes = _compare_sizes(np.abs(plain.values[~doubtful]), np.abs(plain.values[doubtful]))
+    return _settle_doubt(plain.mark, proven, sure, sizes, elsewhere, delimiter) == plain.mark
+
+
+def _settle_doubt(
+    mark: str, proven: str | None, sure: int, sizes: "_Sizes", elsewhere: str | None, delimiter: str
+) -> str | None:
+    """The decimal mark, if the evidence shows it. `sure` counts the numerals that need `mark` for it."""
     other = _OTHER_MARK[mark]
-    sizes = _compare_sizes(texts, doubtful, mark, proven)
     if proven == mark:
-        mostly_points = mark == "." and len(sure[mark]) > sizes.undoubted / 2 and delimiter != ";"
+        mostly_points = mark == "." and sure > sizes.undoubted / 2 and delimiter != ";"
         if mostly_points or not sizes.like_thousands:
             return mark
     elif proven or (elsewhere == other and delimiter != ","):
@@ -107,9 +144,7 @@ def find_decimal(texts: list[str], elsewhere: str | None, delimiter: str) -> str
         suits_delimiter = (mark == ",") == (delimiter == ";")
         if (elsewhere == mark or suits_delimiter) and not sizes.like_thousands:
             return mark
-    text = doubtful[0]
-    readings = f"may be {parse(text, mark):g} or {parse(text, other):g}. "
-    raise Ambiguous(text, Note(readings, cures.name_decimal_mark()))
+    return None
 
 
 def _proven_mark(sure: dict[str, list[str]]) -> str | None:
@@ -150,16 +185,15 @@ class _Sizes(NamedTuple):
     like_decimals: bool  # as 5.6 says of 6,123
 
 
-def _compare_sizes(texts: list[str], doubtful: list[str], mark: str, proven: str | None) -> _Sizes:
-    in_doubt = set(doubtful)
-    others = [_magnitude(text, proven or ".") for text in texts if text not in in_doubt]
-    if not others:
+def _compare_sizes(others: Floats, doubtful: Floats) -> _Sizes:
+    """Both are magnitudes, and the doubtful ones are read as decimals."""
+    if not len(others):
         return _Sizes(undoubted=0, like_thousands=False, like_decimals=False)
-    as_decimal = median(_magnitude(text, mark) for text in doubtful)
+    as_decimal = np.median(doubtful)
     return _Sizes(
         undoubted=len(others),
-        like_thousands=median(others) > _TIMES_FOR_THOUSANDS * as_decimal,
-        like_decimals=max(others) < _TIMES_FOR_DECIMALS * as_decimal,
+        like_thousands=bool(np.median(others) > _TIMES_FOR_THOUSANDS * as_decimal),
+        like_decimals=bool(others.max() < _TIMES_FOR_DECIMALS * as_decimal),
     )
 
 

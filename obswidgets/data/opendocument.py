@@ -9,8 +9,9 @@ from typing import IO
 from xml.etree.ElementTree import Element
 
 from obswidgets import limits
-from obswidgets.data.grid import Grid, Merged, NumberedRow, Stored, build_grid
+from obswidgets.data.grid import Grid, Merged, NumberedRow, build_grid
 from obswidgets.data.notes import UNCOMPUTED, FileNote
+from obswidgets.data.numerals import Stored
 from obswidgets.data.sheets import SAVE_AS_CSV, SHEET_ERROR, Sheet, cell_text
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

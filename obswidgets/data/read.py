@@ -167,7 +167,12 @@ def read_table(
     )
     content = content_of(path)
     try:
-        return _read(content, request)
+        notes: list[FileNote] = []
+        grid = _read_grid(content, request, notes)
+        del content  # a large file's bytes are not kept beside its table
+        body, names = _find_plots(grid, request, notes)
+        del grid
+        return _make_table(body, names, request, notes)
     except ObsError as error:
         if name:
             error.args = (_in_file(name, error_note(error)),)
@@ -201,10 +206,7 @@ def _in_file(name: str, problem: Note) -> Note:
     return Note(f"{name}: ", problem, kind=problem.kind, weight=problem.weight, terms=problem.terms)
 
 
-def _read(content: bytes, request: _Request) -> pd.DataFrame:
-    notes: list[FileNote] = []
-    grid = _read_grid(content, request, notes)
-    body, names = _find_plots(grid, request, notes)
+def _make_table(body: Grid, names: list[str], request: _Request, notes: list[FileNote]) -> pd.DataFrame:
     columns = columns_of(body, names)
     if request.where:
         _require_columns(list(request.where), columns)
@@ -245,7 +247,7 @@ def _find_plots(grid: Grid, request: _Request, notes: list[FileNote]) -> tuple[G
     # Which columns hold anything, and so need a name, is known only when the summaries have gone.
     working_names = [heading or f"number {number}" for number, heading in enumerate(headings, start=1)]
     body = drop_summaries(body, working_names, request.labels, notes)
-    used = (body.cells != "").any(axis=0)
+    used = body.filled.any(axis=0)
     if not used.any():
         raise ObsError("The table holds only totals and remarks. It needs a row for each plot.")
     body = fill_down(body, working_names, notes)
@@ -257,7 +259,7 @@ def _find_plots(grid: Grid, request: _Request, notes: list[FileNote]) -> tuple[G
         final_names[working_names[position]].append(name)
     notes[:] = [note.following(final_names) for note in notes]
     notes.extend(naming_notes)
-    return replace(body, cells=body.cells[:, used]), list(names.values())
+    return replace(body, columns=[body.columns[position] for position in names]), list(names.values())
 
 
 def _require_columns(names: list[str], columns: list[Column]) -> None:
@@ -289,7 +291,7 @@ def _decimal_mark_of_file(columns: list[Column]) -> str | None:
     marks = set()
     for column in columns:
         if column.measured:
-            sure = sure_marks(list(column.numerals)[:_SAMPLE_NUMERALS])
+            sure = sure_marks(column.first_numerals(_SAMPLE_NUMERALS))
             marks.update([mark for mark, numerals in sure.items() if numerals])
     if len(marks) != 1:
         return None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from obswidgets._typing import Flags
+from obswidgets._typing import Codes, Flags
 from obswidgets.data.columns import Column
 from obswidgets.data.grid import Grid
 from obswidgets.data.numerals import is_missing, is_number
@@ -14,7 +14,8 @@ def find_remarks(
     """The rows that are remarks. `dense` flags the columns that nearly every plot fills."""
     finder = _RemarkFinder(body, columns, filled, dense, summaries)
     incomplete = np.flatnonzero(~finder.complete & ~summaries)
-    return [row for row in incomplete.tolist() if finder.is_remark(row)]
+    doubtful = incomplete[~finder.start_like_plots(incomplete)]
+    return [row for row in doubtful.tolist() if finder.is_remark(row)]
 
 
 class _RemarkFinder:
@@ -34,6 +35,17 @@ class _RemarkFinder:
         self.complete = filled[:, dense].all(axis=1) & ~summaries
         self.last_plot = int(np.flatnonzero(self.complete).max(initial=-1))
 
+    def start_like_plots(self, rows: Codes) -> Flags:
+        """Those among the plots that start with a number or a level. A large file has many such rows."""
+        like_plots = np.zeros(len(rows), dtype=bool)
+        first_filled = self.filled[rows].argmax(axis=1)
+        for position in np.unique(first_filled).tolist():
+            column = self.columns[position]
+            odd = [word for word in column.words if column.unpacked[word] == 1 or word.startswith("#")]
+            starts_here = first_filled == position
+            like_plots[starts_here] = ~column.cells.take(rows[starts_here]).holds(odd)
+        return like_plots & (rows <= self.last_plot)
+
     def is_remark(self, row: int) -> bool:
         """Judged by the row's place and its first text. A heading among the plots is refused."""
         filled = self.filled[row]
@@ -42,14 +54,14 @@ class _RemarkFinder:
             return True
 
         position = int(filled.argmax())
-        text = self.body.cells[row, position]
+        text = self.body.columns[position][row]
         column = self.columns[position]
         is_comment = text.startswith("#")
-        is_level = column.counts[text] > 1 and not is_comment
+        is_level = column.unpacked[text] > 1 and not is_comment
         if is_number(text) or is_missing(text) or is_level:
             return False
 
-        has_numbers = any(map(is_number, self.body.cells[row, self.numeric]))
+        has_numbers = any(map(is_number, self.body.row(row)[self.numeric]))
         if set_apart or (is_comment and not has_numbers):
             return True
         if self._names_each_row(position):

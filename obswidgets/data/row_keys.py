@@ -23,9 +23,15 @@ def row_keys(columns: Iterable[pd.Series], rows: int) -> Keys:
         for start in range(0, rows, _BATCH):
             batch = keys[start : start + _BATCH]
             batch ^= bits[start : start + _BATCH]
-            for _ in range(2):
-                batch *= _MULTIPLIER
-                batch ^= batch >> _FOLD
+            stir(batch)
+    return keys
+
+
+def stir(keys: Keys) -> Keys:
+    """Spread each bit over the whole key, in place. Unequal keys stay unequal."""
+    for _ in range(2):
+        keys *= _MULTIPLIER
+        keys ^= keys >> _FOLD
     return keys
 
 

@@ -5,8 +5,9 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from obswidgets.data.grid import Grid, Stored
+from obswidgets.data.grid import Grid
 from obswidgets.data.notes import FileNote
+from obswidgets.data.numerals import Stored
 
 SAVE_AS_CSV = "Save the sheet as CSV."
 SHEET_ERROR = re.compile(r"#(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|#NAME\?|#{3,}|Err:\d+")

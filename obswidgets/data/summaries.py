@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obswidgets._typing import Codes, Flags, Labels
+from obswidgets._typing import Codes, Flags, Floats
 from obswidgets.data import cures
 from obswidgets.data import notes as wording
 from obswidgets.data.columns import Column, columns_of
@@ -47,27 +47,26 @@ class _Suspect(NamedTuple):
 def drop_summaries(body: Grid, names: list[str], labels: list[str], notes: list[FileNote]) -> Grid:
     """Leave out totals and remarks. Columns named in `labels` hold only levels, whatever they are called."""
     columns = columns_of(body, names)
-    filled = body.cells != ""
+    filled = body.filled
     suspects = _suspects(columns, labels)
-    plots = filled.sum(axis=1) > 1
+    plots = body.fills > 1
     for suspect in suspects:
         plots[suspect.rows] = False
     if not plots.any():
         return body
-    dense = filled[plots].mean(axis=0) >= _DENSE_SHARE
+    plots_filled = np.array([np.count_nonzero(column & plots) for column in filled.T])
+    dense = plots_filled / np.count_nonzero(plots) >= _DENSE_SHARE
 
     summaries = _SummaryFinder(body, columns, filled, plots, dense).find(suspects, notes)
     if summaries.any():
         notes.append(wording.summaries_left_out(body.lines[summaries].tolist()))
     remarks = find_remarks(body, columns, filled, dense, summaries)
     if remarks:
-        example = next(filter(None, body.cells[remarks[0]]))
+        example = next(filter(None, body.row(remarks[0])))
         notes.append(wording.remarks_left_out(body.lines[remarks].tolist(), example))
 
     kept = ~summaries
     kept[remarks] = False
-    if kept.all():
-        return body
     return body.take(kept)
 
 
@@ -79,7 +78,7 @@ def _suspects(columns: list[Column], labels: list[str]) -> list[_Suspect]:
             continue
         words = [word for word in column.words if _SUMMARY.search(word)]
         for word in words[:_MOST_WORDS]:
-            suspects.append(_Suspect(word, position, np.flatnonzero(column.cells == word)))
+            suspects.append(_Suspect(word, position, np.flatnonzero(column.cells.holds([word]))))
     return sorted(suspects, key=lambda suspect: suspect.rows[0])
 
 
@@ -90,7 +89,8 @@ class _SummaryFinder:
     """
 
     def __init__(self, body: Grid, columns: list[Column], filled: Flags, plots: Flags, dense: Flags) -> None:
-        self.cells = body.cells
+        self.body = body
+        self._values: dict[tuple[int, str], Floats] = {}
         self.lines = body.lines
         self.columns = columns
         self.filled = filled
@@ -110,7 +110,8 @@ class _SummaryFinder:
             if self._is_summary(suspect, under_summaries, notes):
                 found[suspect.rows] = True
 
-        plots_above = self.plots & (np.arange(rows) <= self.last_plot)
+        plots_above = self.plots.copy()
+        plots_above[self.last_plot + 1 :] = False
         # Where labels are written only once, a subsample has none, and may equal a mean by chance.
         allow_means = bool(self.factors.any())
         for row in range(max(self.last_plot, rows - _FOOT_ROWS, 1), rows):
@@ -164,32 +165,41 @@ class _SummaryFinder:
             last_run = above[breaks[-1] + 1 :]
             spans = [last_run, above]
 
-        claims = self.cells[row]
+        claims = self.body.row(row)
         numbers = [position for position, text in enumerate(claims) if is_number(text)]
         measurements = [position for position in numbers if self.measured[position]]
         # Scores can look like levels. The last number is then taken for the response.
         checked = measurements or numbers[-1:]
         if not checked:
             return False
-        for span in spans:
-            if all(_sums_up(claims[at], self.cells[span, at], allow_means) for at in checked):
+
+        def agrees(span: Codes) -> bool:
+            return all(self._sums_up(claims[at], at, span, allow_means) for at in checked)
+
+        return any(map(agrees, spans))
+
+    def _sums_up(self, claim: str, position: int, span: Codes, allow_means: bool) -> bool:
+        """Whether a numeral is the total or the mean of these rows of a column, with either decimal mark."""
+        for decimal in ".,":
+            claimed = parse(claim, decimal)
+            if claimed is None:
+                continue
+            values = self._numbers(position, span, decimal)
+            if len(values) < 2:
+                continue
+            places = len(claim.partition(decimal)[2])
+            slack = _ROUNDING * 10.0**-places + _FLOAT_ERROR * abs(claimed)
+            with np.errstate(over="ignore", invalid="ignore"):
+                total = float(values.sum())
+            if abs(total - claimed) <= slack:
+                return True
+            if allow_means and abs(total / len(values) - claimed) <= slack:
                 return True
         return False
 
-
-def _sums_up(claim: str, cells: Labels, allow_means: bool) -> bool:
-    """Whether a numeral is the total or the mean of these cells, with either decimal mark."""
-    for decimal in ".,":
-        claimed = parse(claim, decimal)
-        parsed = (parse(text, decimal) for text in cells)
-        values = [value for value in parsed if value is not None]
-        if claimed is None or len(values) < 2:
-            continue
-        places = len(claim.partition(decimal)[2])
-        slack = _ROUNDING * 10.0**-places + _FLOAT_ERROR * abs(claimed)
-        total = sum(values)
-        if abs(total - claimed) <= slack:
-            return True
-        if allow_means and abs(total / len(values) - claimed) <= slack:
-            return True
-    return False
+    def _numbers(self, position: int, span: Codes, decimal: str) -> Floats:
+        cells = self.body.columns[position]
+        if (position, decimal) not in self._values:
+            self._values[position, decimal] = cells.values(decimal)
+        values = self._values[position, decimal][cells.codes[span]]
+        return values[~np.isnan(values)]

@@ -25,25 +25,27 @@ def check_widths(headings: list[str], width: int, body: Grid, notes: list[FileNo
 
 def _has_row_names(body: Grid, width: int) -> bool:
     """Whether each row has one cell more than the header, and a name of its own in the first."""
-    cells = body.cells
-    if cells.shape[1] != width + 1 or not (body.widths == width + 1).all():
+    if len(body.columns) != width + 1 or not (body.widths == width + 1).all():
         return False
-    distinct = len(set(cells[:, 0])) == len(cells)
-    split_at_decimal_comma = body.delimiter == "," and all(map(str.isdecimal, cells[:, -1]))
-    return distinct and not split_at_decimal_comma and all(cells[:, -1])
+    last = body.columns[-1]
+    distinct = np.bincount(body.columns[0].codes).max() == 1
+    last_texts = map(last.text_of, np.unique(last.codes).tolist())
+    split_at_decimal_comma = body.delimiter == "," and all(map(str.isdecimal, last_texts))
+    return bool(distinct and not split_at_decimal_comma and last.filled.all())
 
 
 def _refuse_long_rows(body: Grid, width: int) -> None:
-    cells = body.cells
     long = body.widths > width
     last = width - 1
     # Digits after a decimal comma may be pushed into a last column that is mostly empty, as remarks are.
     last_takes_digits = False
-    if 0 < long.mean() < 0.5 and cells.shape[1] >= width:
-        last_takes_digits = (cells[~long, last] == "").mean() > 0.5
-    for row in np.flatnonzero(long):
-        extra = cells[row, width:]
-        pushed = last_takes_digits and not any(extra) and cells[row, last].isdecimal()
+    if 0 < long.mean() < 0.5 and len(body.columns) >= width:
+        last_takes_digits = body.filled[~long, last].mean() < 0.5
+    has_extra = body.filled[:, width:].any(axis=1)
+    for row in np.flatnonzero(long & (has_extra | last_takes_digits)).tolist():
+        cells = body.row(row)
+        extra = cells[width:]
+        pushed = last_takes_digits and not any(extra) and cells[last].isdecimal()
         if pushed or any(map(is_number, extra)):
             problem = f"Line {body.lines[row]} has {body.widths[row]} cells, but the header has {width}."
             if body.delimiter == ",":
@@ -52,7 +54,7 @@ def _refuse_long_rows(body: Grid, width: int) -> None:
 
 
 def _check_short_rows(body: Grid, named_columns: int, notes: list[FileNote]) -> None:
-    like_plots = (body.cells != "").sum(axis=1) > 1
+    like_plots = body.fills > 1
     short = like_plots & (body.widths < named_columns)
     if short.any() and body.delimiter == " ":
         raise ObsError(

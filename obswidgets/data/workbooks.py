@@ -92,8 +92,8 @@ class _Candidate(NamedTuple):
 def _candidate(sheet: Sheet) -> _Candidate:
     notes: list[FileNote] = []
     grid = sheet.read(notes)
-    rows = grid.cells[(grid.cells != "").sum(axis=1) > 1]
-    sample = rows[:_SAMPLE_ROWS]
+    rows = grid.take(grid.fills > 1)
+    sample = rows.head(_SAMPLE_ROWS)
     with_numbers = sum(any(map(is_number, row)) for row in sample)
     numeric = with_numbers > 1 and with_numbers >= len(sample) / 2
     return _Candidate(sheet.name, grid, notes, len(rows), numeric, sample)
@@ -125,7 +125,7 @@ def _only_table(sheets: list[Sheet], notes: list[FileNote]) -> Grid:
     cells = 0
     for sheet in visible or sheets:
         candidate = _candidate(sheet)
-        cells += candidate.grid.cells.size
+        cells += candidate.grid.filled.size
         limits.require_within(cells, limits.CELLS, "cells", cures.name_sheet())
         candidates.append(candidate)
 

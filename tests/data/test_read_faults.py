@@ -21,7 +21,7 @@ FAULTS = Path(__file__).parent / "faults"
 
 def f_test(fit, term):
     row = fit.table.set_index("source").loc[term]
-    return row["F"], row["df"], row["df_den"]
+    return row["F"], row["df1"], row["df2"]
 
 
 def levels(data, factor, response="y"):
@@ -60,7 +60,9 @@ def test_stacked_levels_keep_the_order_of_the_columns():
     headings = [" ".join(name.split()) for name in pd.read_csv(FAULTS / "weekly_counts.csv").columns[2:]]
     data = ow.read_table(FAULTS / "weekly_counts.csv", stack=headings, names_to="date", values_to="y")
     assert levels(data, "date") == headings
-    weeks = ow.read_table(b"tree,Week 51,Week 52,Week 1\na,1.5,2.5,3.1\nb,1.2,2.7,3.6", stack=True, values_to="y")
+    weeks = ow.read_table(
+        b"tree,Week 51,Week 52,Week 1\na,1.5,2.5,3.1\nb,1.2,2.7,3.6", stack=True, values_to="y"
+    )
     assert levels(weeks, "Week") == [51, 52, 1]
 
 
@@ -184,7 +186,9 @@ def test_times_are_read_alike_from_every_workbook():
 
     cell = '<table:table-cell office:value-type="string"><text:p>D</text:p>'
     for stored, time in zip(["PT00H00M00S", "PT08H30M14.9999999S", "PT26H00M00S"], times, strict=True):
-        timed = f'<table:table-cell office:value-type="time" office:time-value="{stored}"><text:p>30:15</text:p>'
+        timed = (
+            f'<table:table-cell office:value-type="time" office:time-value="{stored}"><text:p>30:15</text:p>'
+        )
         assert ow.read_table(edited_ods(cell, timed), missing="#DIV/0!").iloc[3, 1] == time
 
     # A bare worksheet of Excel 4, with its formats, a style for each, and a cell in each style.
