@@ -124,6 +124,29 @@ def as_note(text: str) -> Note:
     return Note(text)
 
 
+def ranked(notes: Iterable[str]) -> list[Note]:
+    """Each note once, with those that change the answer first. Otherwise they keep their order."""
+    distinct = dict.fromkeys(map(as_note, notes))
+    return sorted(distinct, key=lambda note: note.weight)
+
+
+def split_for_folding(notes: Iterable[str], most: int) -> tuple[list[Note], list[Note]]:
+    """The ranked notes to show, and those to fold away or count: all that explain, beyond the first `most`.
+
+    A note of no kind is the user's own or a legend, and one of origin says that data are not real. Those
+    always show.
+    """
+    shown = []
+    explaining = []
+    for note in ranked(notes):
+        if note.weight == Importance.EXPLAINS and note.kind not in ("", "origin"):
+            explaining.append(note)
+            if len(explaining) > most:
+                continue
+        shown.append(note)
+    return shown, explaining[most:]
+
+
 def of_kind(notes: Iterable[str], *kinds: str) -> list[Note]:
     """The notes that are of any of these kinds."""
     return [note for note in map(as_note, notes) if note.kind in kinds]

@@ -7,6 +7,8 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from obswidgets.notes import ranked, split_for_folding
+
 
 class Sub(str):
     """A run of text set as a subscript."""
@@ -30,6 +32,9 @@ _MOST_DECIMALS = 8
 _WHOLE_DF = 1e-6
 _SMALLEST_P = 0.0001
 
+# So many notes that only explain are shown. HTML folds the rest away, and text counts them.
+_MOST_EXPLAINED_IN_HTML = 3
+_MOST_EXPLAINED_IN_TEXT = 6
 _NOTE_WIDTH = 100
 _COLUMN_GAP = "  "
 _SIDES = {"l": "left", "r": "right"}
@@ -238,8 +243,11 @@ class Table:
             if i == 0 or i in self.rules:
                 lines.append(rule)
             lines.append(self._text_row(row, widths))
-        for note in self.notes:
+        shown, counted = split_for_folding(self.notes, _MOST_EXPLAINED_IN_TEXT)
+        for note in shown:
             lines.append(textwrap.fill(f"Note: {as_text(note)}", _NOTE_WIDTH, subsequent_indent="  "))
+        if counted:
+            lines.append(f"{_more_notes(counted)}. The HTML and LaTeX forms have them all.")
         return printable("\n".join(lines))
 
     def _text_row(self, cells: Sequence[str], widths: Sequence[int]) -> str:
@@ -287,7 +295,7 @@ class Table:
                 lines.append(r"\hline")
             lines.append(_latex_row(row))
         lines += [r"\hline", r"\end{tabular}"]
-        lines += [rf"\par\noindent {as_latex(note)}" for note in self.notes]
+        lines += [rf"\par\noindent {as_latex(note)}" for note in ranked(self.notes)]
         return "\n".join(lines)
 
     def __repr__(self) -> str:
@@ -301,9 +309,24 @@ def _latex_row(cells: Sequence[Cell]) -> str:
     return " & ".join(map(as_latex, cells)) + r" \\"
 
 
+def _more_notes(notes: Sequence[str]) -> str:
+    if len(notes) == 1:
+        return "1 more note only explains"
+    return f"{len(notes)} more notes only explain"
+
+
 def notes_html(notes: Sequence[str]) -> str:
+    """The notes in rank order. Beyond the first few, those that only explain are folded."""
     style = "margin:0.3em 0;max-width:60em;font-size:0.92em"
-    return "".join(f'\n<p class="ow-note" style="{style}">Note: {as_html(note)}</p>' for note in notes)
+
+    def paragraphs(some: Sequence[str]) -> str:
+        return "".join(f'\n<p class="ow-note" style="{style}">Note: {as_html(note)}</p>' for note in some)
+
+    shown, folded = split_for_folding(notes, _MOST_EXPLAINED_IN_HTML)
+    if not folded:
+        return paragraphs(shown)
+    summary = f'<summary style="{style};cursor:pointer">{_more_notes(folded)}</summary>'
+    return f"{paragraphs(shown)}\n<details>{summary}{paragraphs(folded)}</details>"
 
 
 class Tabular:

@@ -10,6 +10,8 @@ import random_designs
 from scipy import linalg, optimize, stats
 
 import obswidgets as ow
+from obswidgets.notes import Importance, Note
+from obswidgets.table import Table
 
 OATS = ow.Design("variety*nitrogen", units="block/variety")
 NUMBERS = ["F", "df1", "df2", "p"]
@@ -239,3 +241,43 @@ def test_bounded_limits_are_the_unbounded_ones_cut_at_zero_and_no_share_is_negat
     np.testing.assert_allclose(bounded[["lower", "upper"]], free.components[["lower", "upper"]].clip(lower=0))
     assert free.components["estimate"]["group"] < 0
     assert free.components["share"].tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("scale", [1e52, 1e57, 1e-58])
+@pytest.mark.parametrize("df", ["satterthwaite", "kenward-roger"])
+def test_the_unit_of_measure_changes_no_test(scale, df):
+    data = ow.load("oats").iloc[2:]
+    usual = ow.anova(data, "yield", OATS, df=df)
+    scaled = ow.anova(data.assign(y=data["yield"] * scale), "y", OATS, df=df)
+    np.testing.assert_allclose(scaled.tests[NUMBERS], usual.tests[NUMBERS], rtol=1e-6)
+    np.testing.assert_allclose(scaled.random_tests["lrt"], usual.random_tests["lrt"], rtol=1e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_variances_far_apart_give_the_right_test_or_a_refusal(seed):
+    design, data = random_designs.incomplete(seed)
+    blocks = np.random.default_rng(1).normal(size=10)[data["R"]]
+
+    def direct(spread):
+        return ow.direct_anova(data.assign(y=data["y"] + spread * blocks), "y", design)
+
+    np.testing.assert_allclose(direct(1e5).tests[NUMBERS[:3]], direct(1e4).tests[NUMBERS[:3]], rtol=1e-3)
+    for spread in 1e7, 1e8, 1e9:
+        with pytest.raises(ow.ObsError, match="variance of R is over"):
+            direct(spread)
+        assert "no variance components or means" in str(
+            ow.anova(data.assign(y=data["y"] + spread * blocks), "y", design)
+        )
+
+
+def test_notes_that_change_the_answer_come_first_and_the_rest_are_folded_or_counted():
+    explaining = [Note(f"Detail {i}.", kind="detail") for i in range(9)]
+    serious = Note("A plot is missing.", kind="missing", weight=Importance.CHANGES_ANSWER)
+    table = Table(["a"], [["1"]], "l", notes=[*explaining, Note("Simulated.", kind="origin"), serious])
+    assert table.to_text().splitlines()[3:5] == ["Note: A plot is missing.", "Note: Detail 0."]
+    assert "Note: Simulated.\n3 more notes only explain" in table.to_text()
+    shown, folded = table.to_html().split("<details>")
+    assert "missing" in shown and "Simulated" in shown and "Detail 8" in folded
+    fit = ow.anova(simulated("two_lost"), "y", ow.Design("A*B", "block/A"), transform="log")
+    weights = [note.weight for note in fit.notes]
+    assert weights == sorted(weights) and len(set(weights)) == 2

@@ -206,6 +206,9 @@ class ClassicalFit(Fit):
         notes += wording.ignored_options(self.options.given("contrasts"), "The classical analysis")
         try:
             variances = self.variances
+            small_sample_notes = []
+            if self._recovers_information:
+                small_sample_notes = self._small_sample_notes()
         except ObsError as error:
             return [*notes, wording.no_components(error.args[0])]
         if self._iteration:
@@ -214,9 +217,7 @@ class ClassicalFit(Fit):
             notes += component_notes(variances)
         if variances.held:
             notes.append(wording.bounds_not_in_table())
-        if self._recovers_information:
-            notes += self._small_sample_notes()
-        return notes
+        return notes + small_sample_notes
 
     def to_table(self) -> Table:
         title = f"Analysis of variance of {self.response}, {self.layout.plots:,} plots"

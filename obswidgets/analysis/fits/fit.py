@@ -35,7 +35,7 @@ from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.strata.stratum import Stratum
-from obswidgets.notes import as_note
+from obswidgets.notes import ranked
 from obswidgets.table import Tabular
 
 
@@ -261,7 +261,7 @@ class Fit(Tabular, ABC):
         Returns
         -------
         list of str
-            Each also has a `kind`, a `weight` and perhaps a `cure`.
+            Those that change the answer stand first. Each also has a `kind`, a `weight` and perhaps a `cure`.
 
         Examples
         --------
@@ -271,7 +271,7 @@ class Fit(Tabular, ABC):
         >>> "reml" in [note.kind for note in fit.notes]
         True
         """
-        return [as_note(note) for note in self._notes()]
+        return list(ranked(self._notes()))
 
     @property
     def ems(self) -> pd.DataFrame:

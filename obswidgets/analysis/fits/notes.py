@@ -274,8 +274,8 @@ def no_fixed_treatments() -> Note:
 
 def offer_kenward_roger(sources: Sequence[str]) -> Note:
     return Note(
-        f"In a trial this small the test of {listing(sources)} rejects too readily, because the strata are "
-        "weighted by estimated variances. ",
+        f"In a trial this small the test of {listing(sources)} may reject too readily, because the strata "
+        "are weighted by estimated variances. ",
         _USE_KENWARD_ROGER,
         kind="offer-kenward-roger",
         weight=CHANGES,

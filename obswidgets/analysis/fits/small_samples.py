@@ -35,13 +35,17 @@ def liberal_tests(estimator: Estimator, solution: Solution | None, tests: Sequen
         if not test.joint.F > 0:
             continue
         size = _implied_size(test.joint, term_test(corrected, test.terms).joint)
-        is_exact = abs(size - NOMINAL_SIZE) < SAME_SIZE
+        is_exact = size < NOMINAL_SIZE + SAME_SIZE
         if size > TOO_HIGH or (is_small_incomplete and not is_exact):
             liberal.append(test.source)
     return liberal
 
 
 def _implied_size(plain: Joint, corrected: Joint) -> float:
-    """The p that the corrected test would give where the plain one just reaches the nominal level."""
+    """The p of the corrected F where the plain one just reaches the nominal level.
+
+    Both are on the plain df. In a tiny damaged trial the corrected df are far fewer, and yet the plain test
+    keeps its size: it is the understated standard errors that make a test liberal.
+    """
     critical = special.fdtri(plain.df1, plain.df2, 1 - NOMINAL_SIZE)
-    return float(special.fdtrc(corrected.df1, corrected.df2, critical * corrected.F / plain.F))
+    return float(special.fdtrc(plain.df1, plain.df2, critical * corrected.F / plain.F))

@@ -11,10 +11,16 @@ import numpy as np
 from obswidgets._typing import Floats
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance.newton import Solution
+from obswidgets.analysis.variance.stratum_likelihood import StratumPoint
 from obswidgets.analysis.variance.variances import Variances, coefficients
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.linear.stratum_fits import Information, OrthogonalSpaces
 from obswidgets.design.strata.lattice import PLOTS
+from obswidgets.errors import ObsError
+
+# Rounding in the weighted covariance is about 1e-16 times the ratio of the largest stratum variance to the
+# least. Beyond this ratio it would show in an F.
+WIDEST_RATIO = 1e12
 
 
 def inner_products(left: Floats, right: Floats, diagonal: bool) -> Floats:
@@ -137,6 +143,18 @@ def combined_covariance(
     model: FixedModel, sample: Sample, information: Information, solution: Solution
 ) -> WeightedCovariance:
     """Estimates that combine the strata of an orthogonal block structure, weighted by their variances."""
+    assert isinstance(solution.point, StratumPoint)
+    xi = solution.point.xi
+    if xi.max() > WIDEST_RATIO * xi.min():
+        spaces = information.strata.spaces
+        live = np.flatnonzero(solution.point.likelihood.live)
+        largest = spaces[live[xi[live].argmax()]].label
+        least = spaces[live[xi[live].argmin()]].label
+        raise ObsError(
+            f"The variance of {largest} is over {WIDEST_RATIO:.0e} times that of {least}, so rounding would "
+            "spoil any estimate that weights them. Check the response for a misplaced value or unit. Each "
+            "stratum's own tests, in the classical analysis of variance, are still sound."
+        )
     bottom = information.strata.spaces[int(np.argmax(information.outside))]
     outside = coefficients(solution.variances.names, [bottom.variances])[0]
     return WeightedCovariance(model, sample, solution, information.basis, outside)

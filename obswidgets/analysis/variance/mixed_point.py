@@ -137,7 +137,8 @@ class MixedPoint:
         sigma2 = self.bottom_error
         score = (u_squares / sigma2 - traces) / (2 * sigma2)
         expected = squares / (2 * sigma2**2)
-        observed = forms / sigma2**3 - expected
+        # σ⁶ itself would overflow for a response near 1e52.
+        observed = forms / sigma2 / sigma2**2 - expected
         return Derivatives(score, expected, observed)
 
     def _singles_with_bottom(self, singles: Floats, whole: float) -> Floats:
