@@ -5,16 +5,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from obswidgets._typing import Flags
 from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.estimator import Estimator
+from obswidgets.analysis.inference.residual_space import ResidualSpace
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace
 from obswidgets.design.linear.fixed_model import FixedModel
+from obswidgets.errors import ObsError, error_note
 
 # A covariate's column has unit length. It is constant within units if less of it than this varies there.
 _CONSTANT = 1e-7
+# A residual below this share of the largest in its stratum is zero, apart from rounding.
+_ZERO_RESIDUAL = 1e-7
 
 
 class _Condition(NamedTuple):
@@ -67,7 +72,7 @@ def residuals_table(estimator: Estimator) -> pd.DataFrame:
         if sum_of_squares > sample.rounding:
             columns = {
                 "stratum": name,
-                "unit": _unit_names(sample.layout, units),
+                "unit": unit_names(sample.layout, units),
                 "fitted": units.means(sample.y) + sample.centre - residual,
                 "residual": residual,
             }
@@ -77,7 +82,31 @@ def residuals_table(estimator: Estimator) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def _unit_names(layout: Layout, units: Partition) -> list[str]:
+def forced_to_zero(model: FixedModel, residuals: pd.DataFrame) -> Flags:
+    """For each row of `residuals_table`, whether its unit has leverage 1 in its stratum.
+
+    Such a unit has an effect to itself, as an unreplicated entry does, so it says nothing about the error.
+    Where the strata are weighted, its residual in the table is not zero, but is made from the other units'.
+    """
+    structure = model.terms.structure
+    forced = np.zeros(len(residuals), bool)
+    for name in residuals["stratum"].unique():
+        rows = (residuals["stratum"] == name).to_numpy()
+        sizes = residuals["residual"][rows].abs().to_numpy()
+        is_zero = sizes < _ZERO_RESIDUAL * sizes.max()
+        if structure and structure.orthogonal and not is_zero.any():
+            continue
+        try:
+            forced[rows] = ~ResidualSpace(model, name).free
+        except ObsError as error:
+            if error_note(error).kind != "too-large":
+                raise
+            # There are too many crossed units to find leverages, so the values must speak for themselves.
+            forced[rows] = is_zero
+    return forced
+
+
+def unit_names(layout: Layout, units: Partition) -> list[str]:
     """Such as 'block 1, variety A'. Units that no factors define are named by all the factors."""
     columns = []
     for factor in layout.ordered(units.factors or layout.design.factors):

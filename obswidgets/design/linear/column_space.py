@@ -15,6 +15,8 @@ TOLERANCE = 1e-9
 _ZERO_SINGULAR_VALUE = 1e-7
 # A vector lies in a space if what is left over is shorter than this share of a generic vector's length.
 _LEFT_OVER = 1e-7
+# Leverages are found for this many units at a time, which bounds the memory.
+_BATCH = 5_000
 
 _SMALLER = "Leave out an interaction, or make a fixed unit term random."
 
@@ -139,6 +141,19 @@ class ModelSpace:
     def project(self, y: Floats) -> Floats:
         """QQ'y: the fitted values."""
         return self.expand(self.coordinates(y))
+
+    def projected_squares(self, matrix: Matrix) -> Floats:
+        """The diagonal of M'QQ'M, for a sparse matrix M with a row for each plot. It gives leverages."""
+        totals = sparse.csr_array(matrix.T @ self.matrix)
+        on_lead = totals[:, : self._lead]
+        squares: Floats = (on_lead * on_lead) @ self._scale**2
+        if not self._whiten.size:
+            return squares
+        for start in range(0, len(squares), _BATCH):
+            batch = slice(start, start + _BATCH)
+            beyond = dense(totals[batch, self._lead :]) - on_lead[batch] @ self._shift
+            squares[batch] += ((beyond @ self._whiten) ** 2).sum(axis=1)
+        return squares
 
     def closed_under(self, *operators: Callable[[Floats], Floats]) -> bool:
         """Whether each operator keeps the model within itself, judged on a generic vector of it."""

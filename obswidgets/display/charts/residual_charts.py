@@ -1,5 +1,6 @@
 """Charts of residuals: a panel for each stratum, and in it a point for each unit."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -8,8 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from obswidgets.analysis.checks.notes import left_out_residuals
 from obswidgets.analysis.fits.companions import require_fit
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.inference.diagnostics import forced_to_zero
 from obswidgets.display.charts.standalone import Panels
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.errors import ObsError, counted, listing
@@ -36,6 +39,9 @@ class _Kind(NamedTuple):
 
 def residuals(fit: Fit, *, words: Mapping[str, str] | None = None) -> alt.ConcatChart:
     """Residuals against fitted values: a panel for each stratum, and in it a point for each unit.
+
+    Residuals that the design forces to zero, such as those of unreplicated entries, are counted under the
+    title and not drawn.
 
     Parameters
     ----------
@@ -97,7 +103,8 @@ def _normal_line(rows: pd.DataFrame) -> alt.Chart:
 
 def _by_stratum(fit: Fit, kind: _Kind, words: Mapping[str, str]) -> Panels:
     require_fit(fit, "A chart")
-    table = fit.residuals
+    forced = forced_to_zero(fit.model, fit.residuals)
+    table = fit.residuals[~forced]
     if table.empty:
         raise ObsError("The model fits every plot exactly, so there are no residuals. Leave out a term.")
     strata = [stratum.name for stratum in fit.strata]
@@ -110,9 +117,12 @@ def _by_stratum(fit: Fit, kind: _Kind, words: Mapping[str, str]) -> Panels:
         panels.append(_panel(_with_scores(units), kind, name, colours[str(stratum)]))
 
     title = f"{kind.title} of {fit.response} in each stratum"
-    origin = [str(note) for note in fit.sample.origin]
-    heading = alt.TitleParams(title, subtitle=origin or alt.Undefined, subtitleFontSize=11, anchor="start")
-    description = " ".join([f"{title}: {listing(names)}.", *origin])
+    remarks = [str(note) for note in fit.sample.origin]
+    if forced.any():
+        left_out = Counter(words.get(stratum, stratum) for stratum in fit.residuals["stratum"][forced])
+        remarks.append(str(left_out_residuals(left_out)))
+    heading = alt.TitleParams(title, subtitle=remarks or alt.Undefined, subtitleFontSize=11, anchor="start")
+    description = " ".join([f"{title}: {listing(names)}.", *remarks])
     return Panels(concat=panels, columns=3, title=heading, description=description)
 
 
