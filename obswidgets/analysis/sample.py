@@ -14,6 +14,7 @@ from obswidgets.analysis.used_rows import BlankRows, TableRows
 from obswidgets.data.origin import short_origins
 from obswidgets.design.layout import damage
 from obswidgets.design.layout.columns import Columns
+from obswidgets.design.layout.found_units import find_units
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
@@ -119,6 +120,7 @@ class TrialTable:
 
     def __init__(self, data: pd.DataFrame, design: Design, also: Sequence[str] = ()) -> None:
         self.columns = Columns(data)
+        find_units(design, self.columns)
         self.design = design
         self.rows = TableRows.of(data)
         self._covariates = list(dict.fromkeys([*design.covariates, *also]))

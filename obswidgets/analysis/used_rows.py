@@ -65,7 +65,9 @@ class BlankRows:
         self.kept: Codes = np.flatnonzero(~blank)
         self.lost: Codes = np.flatnonzero(blank)
         named = self.lost[: damage.NAMED]
-        self._labels = {factor: columns.column(factor).iloc[named] for factor in design.factors}
+        self._found = dict(columns.found)
+        given = [factor for factor in design.factors if factor not in columns.found]
+        self._labels = {factor: columns.column(factor).iloc[named] for factor in given}
         self._encodings = {factor: columns.encoded(factor) for factor in design.factors}
 
     def planned(self) -> Layout:
@@ -78,7 +80,7 @@ class BlankRows:
         levels = {}
         for factor, encoding in self._encodings.items():
             codes[factor], levels[factor] = encoding.of_rows(rows)
-        return Layout(self.design, len(rows), levels, codes)
+        return Layout(self.design, len(rows), levels, codes, found=self._found)
 
     def notes(self, table: TableRows, analysed: Layout, planned: Layout) -> list[str]:
         """The plots that are missing, and any level that has lost all of its plots."""

@@ -1,10 +1,12 @@
 """A design: a formula for the treatments, one for the units, and what is random."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 
 from obswidgets import limits
+from obswidgets.design.assign import NOTHING_ASSIGNED, read_assignment, unit_term
 from obswidgets.design.formula import parse, written_factors
 from obswidgets.design.terms import Factors, Term
 from obswidgets.errors import FormulaError, ObsError, nearest
@@ -38,6 +40,14 @@ class Design:
         levels of each fixed factor.
     covariates : list of str, optional
         Numeric columns to adjust for. Each has its own slope in every stratum where it varies.
+    assign : mapping, optional
+        The unit that each treatment factor was randomized to, so that units have names of their own. A value
+        is a unit factor, or a term such as ``"row:column"`` for its cells. With counts it fixes the layout,
+        and with data it is checked.
+    repeated : str, optional
+        The factor along which each unit was measured again. It changes no test, and is never shuffled.
+    observed : list of str, optional
+        Other factors that were observed and not randomized, such as sites and years. They are never shuffled.
 
     Raises
     ------
@@ -52,6 +62,14 @@ class Design:
     ['block', 'block:variety', 'variety', 'nitrogen', 'variety:nitrogen']
     >>> ow.Design("operator*part", random=["operator"]).is_random("operator:part")
     True
+
+    The same split-plot, with units that have their own names:
+
+    >>> assign = {"variety": "plot", "nitrogen": "subplot"}
+    >>> design = ow.Design("variety*nitrogen", units="block/plot/subplot", assign=assign)
+    >>> levels = {"block": 6, "plot": 3, "subplot": 4, "variety": 3, "nitrogen": 4}
+    >>> ow.skeleton(design, levels).table.set_index("source").loc["variety", "denominator"]
+    'block:plot'
     """
 
     treatments: str
@@ -60,6 +78,10 @@ class Design:
     fixed: Sequence[str] = ()
     restricted: bool = False
     covariates: Sequence[str] = ()
+    _: KW_ONLY
+    assign: Mapping[str, str] = NOTHING_ASSIGNED
+    repeated: str | None = None
+    observed: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         self._check_formulas()
@@ -70,6 +92,8 @@ class Design:
             self._store(role, [self._own_spelling(role, name) for name in given])
         self._store("covariates", _names("covariates", self.covariates))
         self._check_roles()
+        self._read_observed()
+        object.__setattr__(self, "assign", read_assignment(self, self.assign))
 
     @cached_property
     def treatment_terms(self) -> dict[str, Term]:
@@ -136,6 +160,26 @@ class Design:
         """The first term that holds a factor: `block` for block, `batch:cask` for cask."""
         return self._terms_with(factor)[0].name
 
+    def unit_of(self, factor: str) -> Term:
+        """The unit term that an assigned factor is on: `block:plot` for one that is assigned to plot."""
+        return unit_term(self, factor, self.assign[factor])
+
+    @property
+    def not_randomized(self) -> Factors:
+        """The observed factors and the repeated one, which no field plan may shuffle."""
+        return tuple(factor for factor in self.factors if factor in self.observed or factor == self.repeated)
+
+    def carried_to(self, other: "Design") -> "Design":
+        """A design with other formulas, given what this one says of its factors wherever that still holds."""
+        observed = [factor for factor in self.observed if factor in other.factors]
+        repeated = self.repeated if self.repeated in other.factors else None
+        other = replace(other, observed=observed, repeated=repeated)
+        # A nested factor can be assigned only once its parents are.
+        for factor in sorted(self.assign, key=lambda name: len(other.nesting.get(name, ()))):
+            with suppress(ObsError):
+                other = replace(other, assign={**other.assign, factor: self.assign[factor]})
+        return other
+
     def __repr__(self) -> str:
         arguments = [repr(self.treatments)]
         for field in fields(self)[1:]:
@@ -156,6 +200,21 @@ class Design:
     def _store(self, field: str, names: list[str]) -> None:
         """Set a field of this frozen class to the distinct names."""
         object.__setattr__(self, field, tuple(dict.fromkeys(names)))
+
+    def _read_observed(self) -> None:
+        if self.repeated is not None and not isinstance(self.repeated, str):
+            raise ObsError(
+                f"repeated takes one factor, such as repeated='week', not {self.repeated!r}. "
+                "List any other times in observed."
+            )
+        observed = _names("observed", self.observed)
+        for role, names in ("observed", observed), ("repeated", _names("repeated", self.repeated)):
+            for name in names:
+                if name not in self.factors:
+                    raise ObsError(
+                        f"{role} names {name!r}, which is not a factor. {nearest(name, self.factors)}"
+                    )
+        self._store("observed", [factor for factor in self.factors if factor in observed])
 
     def _check_formulas(self) -> None:
         units = {term.factors for term in self.unit_terms.values()}

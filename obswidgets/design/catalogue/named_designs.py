@@ -1,7 +1,7 @@
 """The recipes of the catalogue. To add a design, add an entry here."""
 
 from obswidgets.design.catalogue import constructions
-from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.catalogue.recipe import OwnNames, Recipe
 from obswidgets.design.spec import Design
 
 # Plain names for the strata, which several designs share.
@@ -16,6 +16,7 @@ RECIPES = {
         story="Each treatment goes to plots drawn at random from the whole field.",
         words={"Within": "plots"},
         replicates=5,
+        own_names=OwnNames("plot", {"treatment": "plot"}, {"plot": 20}),
     ),
     "randomized-blocks": Recipe(
         title="Randomized blocks",
@@ -23,6 +24,7 @@ RECIPES = {
         levels={"block": 4, "treatment": 5},
         story="Like plots are grouped in blocks, and every block has each treatment once.",
         words=_PLOTS,
+        own_names=OwnNames("block/plot", {"treatment": "plot"}, {"plot": 5}),
     ),
     "latin-square": Recipe(
         title="Latin square",
@@ -31,6 +33,7 @@ RECIPES = {
         story="Each treatment stands once in every row and once in every column of a square field.",
         words={"row": "rows", "column": "columns", "row:column": "plots", "Within": "samples"},
         build=constructions.latin_square,
+        own_names=OwnNames("row*column", {"treatment": "row:column"}, {"row": 5, "column": 5}),
     ),
     "two-factor-factorial": Recipe(
         title="Two-factor factorial",
@@ -39,6 +42,7 @@ RECIPES = {
         story="Every combination of two factors goes to plots drawn at random.",
         words={"Within": "plots"},
         replicates=3,
+        own_names=OwnNames("plot", {"A": "plot", "B": "plot"}, {"plot": 36}),
     ),
     "three-factor-factorial": Recipe(
         title="Three-factor factorial",
@@ -47,6 +51,7 @@ RECIPES = {
         story="Every combination of three factors goes to plots drawn at random.",
         words={"Within": "plots"},
         replicates=2,
+        own_names=OwnNames("plot", {"A": "plot", "B": "plot", "C": "plot"}, {"plot": 72}),
     ),
     "nested": Recipe(
         title="Nested",
@@ -57,6 +62,7 @@ RECIPES = {
         ),
         words={"batch": "batches", "batch:cask": "casks", "Within": "assays"},
         replicates=2,
+        own_names=OwnNames("batch/cask/assay", {}, {"assay": 2}),
     ),
     "nested-factorial": Recipe(
         title="Nested factorial",
@@ -66,6 +72,7 @@ RECIPES = {
         words={"Within": "runs"},
         replicates=2,
         observed=("layout", "operator"),
+        own_names=OwnNames("layout:operator:run", {"fixture": "run"}, {"run": 6}),
     ),
     "subsampling": Recipe(
         title="Subsampling",
@@ -74,6 +81,7 @@ RECIPES = {
         story="A treatment goes to a whole pasture, and several animals are weighed in each.",
         words={"treatment:pasture": "pastures", "Within": "animals"},
         replicates=5,
+        own_names=OwnNames("pasture/animal", {"treatment": "pasture"}, {"pasture": 12, "animal": 5}),
     ),
     "split-plot": Recipe(
         title="Split-plot in blocks",
@@ -83,6 +91,9 @@ RECIPES = {
             "In each block, varieties go on whole plots, and each whole plot is split for the nitrogen rates."
         ),
         words=_SPLIT | {"block:variety": "whole plots"},
+        own_names=OwnNames(
+            "block/plot/subplot", {"variety": "plot", "nitrogen": "subplot"}, {"plot": 3, "subplot": 4}
+        ),
     ),
     "split-plot-without-blocks": Recipe(
         title="Split-plot without blocks",
@@ -93,6 +104,9 @@ RECIPES = {
             "rates."
         ),
         words={"variety:plot": "whole plots", "Within": "subplots"},
+        own_names=OwnNames(
+            "plot/subplot", {"variety": "plot", "nitrogen": "subplot"}, {"plot": 12, "subplot": 4}
+        ),
     ),
     "split-split-plot": Recipe(
         title="Split-split-plot",
@@ -105,6 +119,11 @@ RECIPES = {
             "block:water:tillage": "subplots",
             "Within": "sub-subplots",
         },
+        own_names=OwnNames(
+            "block/plot/subplot/subsubplot",
+            {"water": "plot", "tillage": "subplot", "nitrogen": "subsubplot"},
+            {"plot": 4, "subplot": 3, "subsubplot": 3},
+        ),
     ),
     "strip-plot": Recipe(
         title="Strip-plot",
@@ -120,6 +139,9 @@ RECIPES = {
             "block:tillage": "tillage strips",
             "block:water:tillage": "plots",
         },
+        own_names=OwnNames(
+            "block/(row*column)", {"water": "row", "tillage": "column"}, {"row": 4, "column": 3}
+        ),
     ),
     "strip-split-plot": Recipe(
         title="Strip-split-plot",
@@ -135,6 +157,11 @@ RECIPES = {
             "block:tillage": "tillage strips",
             "block:water:tillage": "crossings",
         },
+        own_names=OwnNames(
+            "block/(row*column)/subplot",
+            {"water": "row", "tillage": "column", "nitrogen": "subplot"},
+            {"row": 4, "column": 3, "subplot": 3},
+        ),
     ),
     "split-plot-over-sites": Recipe(
         title="Split-plot over sites",
@@ -143,6 +170,9 @@ RECIPES = {
         story="The same split-plot trial is laid out afresh at each of a sample of sites.",
         words={"site:block": "blocks", "site:block:variety": "whole plots", "Within": "subplots"},
         observed=("site",),
+        own_names=OwnNames(
+            "site:block/plot/subplot", {"variety": "plot", "nitrogen": "subplot"}, {"plot": 3, "subplot": 2}
+        ),
     ),
     "repeated-measures": Recipe(
         title="Repeated measures",
@@ -154,6 +184,7 @@ RECIPES = {
         ),
         words={"treatment:subject": "subjects", "Within": "occasions"},
         observed=("time",),
+        own_names=OwnNames("subject", {"treatment": "subject"}, {"subject": 15}, repeated="time"),
     ),
     "confounded-factorial": Recipe(
         title="Confounded 2³ factorial",
@@ -165,6 +196,11 @@ RECIPES = {
         ),
         words=_PLOTS,
         build=constructions.confounded_cube,
+        own_names=OwnNames(
+            "block/plot",
+            {"N": "plot", "P": "plot", "K": "plot"},
+            {"block": 6, "plot": 4, "N": 2, "P": 2, "K": 2},
+        ),
     ),
     "balanced-incomplete-blocks": Recipe(
         title="Balanced incomplete blocks",
@@ -173,6 +209,7 @@ RECIPES = {
         story="A block is too small for all the treatments, but every pair shares a block equally often.",
         words=_PLOTS,
         build=constructions.balanced_incomplete_blocks,
+        own_names=OwnNames("block/plot", {"treatment": "plot"}, {"block": 12, "plot": 3}),
     ),
     "square-lattice": Recipe(
         title="Square lattice",
@@ -184,6 +221,7 @@ RECIPES = {
         ),
         words={"replicate": "replicates", "replicate:block": "blocks", "Within": "plots"},
         build=constructions.square_lattice,
+        own_names=OwnNames("replicate/block/plot", {"variety": "plot"}, {"block": 5, "plot": 5}),
     ),
     "incomplete-split-plot": Recipe(
         title="Incomplete split-plot",
@@ -195,6 +233,11 @@ RECIPES = {
         ),
         words=_SPLIT | {"block:nitrogen": "whole plots"},
         build=constructions.incomplete_split_plot,
+        own_names=OwnNames(
+            "block/plot/subplot",
+            {"nitrogen": "plot", "variety": "subplot"},
+            {"block": 6, "plot": 3, "subplot": 2},
+        ),
     ),
     "nested-blocks": Recipe(
         title="Nested blocks",
@@ -203,5 +246,8 @@ RECIPES = {
         story="Blocks of two plots are grouped in superblocks, and neither holds every treatment.",
         words={"superblock": "superblocks", "superblock:block": "blocks", "Within": "plots"},
         build=constructions.nested_blocks,
+        own_names=OwnNames(
+            "superblock/block/plot", {"treatment": "plot"}, {"superblock": 7, "block": 3, "plot": 2}
+        ),
     ),
 }

@@ -1,17 +1,32 @@
 """A named design is a recipe: formulas, default levels, a story and perhaps a way to build the layout."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from types import MappingProxyType
+from typing import NamedTuple
 
 import pandas as pd
 
 from obswidgets import limits
+from obswidgets.design.layout.assignment import misfits
 from obswidgets.design.layout.layout import Layout, require_counts
-from obswidgets.design.spec import Design
+from obswidgets.design.spec import WITHIN, Design
 
 # A built layout grows with the square or cube of its counts.
 _MOST_BUILT = 150
+
+
+class OwnNames(NamedTuple):
+    """How a recipe is written when its units have their own names.
+
+    `counts` are those of the units that are new, or that are no longer counted within a treatment.
+    """
+
+    units: str
+    assign: Mapping[str, str]
+    counts: Mapping[str, int]
+    repeated: str | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,10 @@ class Recipe:
         Makes the layout, where the counts alone do not fix it.
     observed : tuple of str
         The factors that cannot be randomized, such as sites.
+    assigned : Design
+        The same design with units that have their own names, and treatments assigned to them.
+    assigned_levels : mapping
+        The counts of that form. An incomplete design's do not fix its layout: use `.layout()` for that.
 
     Examples
     --------
@@ -45,6 +64,8 @@ class Recipe:
     Design('variety*nitrogen', units='block/variety')
     >>> dict(recipe.levels)
     {'block': 6, 'variety': 3, 'nitrogen': 4}
+    >>> recipe.assigned.units, recipe.assigned.assign
+    ('block/plot/subplot', {'variety': 'plot', 'nitrogen': 'subplot'})
     """
 
     title: str
@@ -55,11 +76,50 @@ class Recipe:
     replicates: int = 1
     build: Callable[..., pd.DataFrame] | None = field(default=None, repr=False)
     observed: tuple[str, ...] = ()
+    own_names: "OwnNames | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         # Recipes are shared, so their mappings are made read-only.
         for name in "levels", "words":
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+        observed = dict.fromkeys([*self.observed, *self.design.not_randomized])
+        object.__setattr__(self, "observed", tuple(observed))
+
+    @property
+    def assigned(self) -> Design:
+        """The design with units that have their own names."""
+        if self.own_names is None:
+            return self.design
+        units, assign, _, repeated = self.own_names
+        observed = [factor for factor in self.observed if factor != repeated]
+        return replace(self.design, units=units, assign=assign, repeated=repeated, observed=observed)
+
+    @property
+    def assigned_levels(self) -> Mapping[str, int]:
+        """The default count of each factor of `assigned`."""
+        if self.own_names is None:
+            return self.levels
+        counts = {**self.levels, **self.own_names.counts}
+        return MappingProxyType({factor: counts[factor] for factor in self.assigned.factors})
+
+    def in_assigned_form(self) -> "Recipe":
+        """The recipe of `assigned`. Where counts do not fix the layout, it keeps the construction."""
+        if self.own_names is None:
+            return self
+        design = self.assigned
+        recipe = replace(self, design=design, replicates=1, own_names=None)
+        if self.build and misfits(design, self.assigned_levels):
+            recipe = replace(recipe, build=partial(_with_unit_columns, design, self.build))
+        else:
+            recipe = replace(recipe, levels=self.assigned_levels, build=None)
+        return replace(recipe, words=self._words_for(design))
+
+    def _words_for(self, design: Design) -> dict[str, str]:
+        """The strata's plain names under `assigned`. Both forms list their strata in one order."""
+        old_strata = [*self.design.unit_terms, WITHIN]
+        new_strata = [*design.unit_terms, WITHIN]
+        pairs = zip(old_strata, new_strata, strict=False)
+        return {new: self.words[old] for old, new in pairs if old in self.words}
 
     def arrange(
         self,
@@ -116,6 +176,11 @@ class Recipe:
         3      2          2
         """
         return self.arrange(levels, replicates).to_frame()
+
+
+def _with_unit_columns(design: Design, build: Callable[..., pd.DataFrame], /, **counts: int) -> pd.DataFrame:
+    """A construction's plots, with a column for each of the design's units."""
+    return Layout.from_frame(design, build(**counts)).to_frame()
 
 
 def _built(build: Callable[..., pd.DataFrame], counts: Mapping[str, int], replicates: int) -> pd.DataFrame:

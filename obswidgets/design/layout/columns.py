@@ -13,6 +13,7 @@ from obswidgets._typing import Codes, Floats, Labels
 from obswidgets.data.notes import UnreadCells
 from obswidgets.data.places import UNKNOWN, lines_of
 from obswidgets.design.layout.encoding import BLANK, Encoding, encode
+from obswidgets.design.terms import Factors
 from obswidgets.errors import ObsError, listing, nearest
 from obswidgets.notes import Note, of_kind
 
@@ -33,6 +34,8 @@ class Columns:
         self._columns: dict[str, pd.Series] = {}
         self._numbers: dict[str, Floats] = {}
         self._encodings: dict[str, Encoding] = {}
+        # The units that the table lacks, with the treatments that each was found from.
+        self.found: dict[str, Factors] = {}
 
     def __len__(self) -> int:
         """The number of rows."""
@@ -49,6 +52,13 @@ class Columns:
             _refuse_unread_cells(self.data, values)
             self._columns[key] = values
         return self._columns[key]
+
+    def add_unit(self, name: str, encoding: Encoding, found_from: Factors) -> None:
+        """Let a unit that has no column be read as if it had. The user's table is not changed."""
+        self.found[name] = found_from
+        self._encodings[name] = encoding
+        labels = pd.Categorical.from_codes(encoding.codes, pd.Index(encoding.levels))
+        self._columns[name] = pd.Series(labels, self.data.index, name=name)
 
     def numbers(self, name: str, role: str) -> Floats:
         """A column of numbers, with NaN where one is missing. `role` is what an error calls it."""

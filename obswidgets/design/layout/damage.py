@@ -5,7 +5,7 @@ import numpy as np
 from obswidgets._typing import Codes
 from obswidgets.design.layout import notes
 from obswidgets.design.layout.layout import Layout
-from obswidgets.design.layout.partition import Partition, connected
+from obswidgets.design.layout.partition import Partition, commonest, connected
 from obswidgets.design.linear.reference_grid import grid_size, reference_grid
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.design.terms import Term
@@ -51,7 +51,7 @@ def _missing_or_doubled(terms: TermPartitions) -> list[Note]:
     grid = reference_grid(layout, factors)
     cell = layout.locate(factors, grid.codes, len(grid))
     rows_in_cell = np.where(cell < 0, 0, cells.sizes[cell])
-    excess = rows_in_cell - _commonest(cells.sizes)
+    excess = rows_in_cell - commonest(cells.sizes)
 
     for units in terms.units_coarsest_first.values():
         if units.factors is None or units.count == layout.plots:
@@ -77,16 +77,10 @@ def _excess_notes(layout: Layout, codes: dict[str, Codes], excess: Codes) -> lis
 
 
 def _unequal_groups(layout: Layout, name: str, groups: Partition) -> Note:
-    usual = _commonest(groups.sizes)
+    usual = commonest(groups.sizes)
     codes = {factor: layout.codes(factor) for factor in groups.factors or ()}
     where = name_plots(layout, codes, groups.member[groups.sizes != usual])
     return notes.unequal_groups(name, usual, where)
-
-
-def _commonest(sizes: Codes) -> int:
-    """The commonest size; of two as common, the larger."""
-    frequency = np.bincount(sizes)
-    return int(np.flatnonzero(frequency == frequency.max())[-1])
 
 
 def why_not_orthogonal(terms: TermPartitions) -> str:

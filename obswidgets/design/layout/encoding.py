@@ -7,7 +7,7 @@ import pandas as pd
 
 from obswidgets._typing import Codes, Labels
 from obswidgets.data.ordering import in_usual_order
-from obswidgets.design.layout.partition import compact
+from obswidgets.design.layout.partition import compact, wide
 from obswidgets.errors import ObsError
 
 # The code of a row that has no label.
@@ -37,12 +37,12 @@ class Encoding(NamedTuple):
 def encode(values: pd.Series) -> Encoding:
     """A Categorical keeps its order, numbers and dates are sorted, and text is put in natural order."""
     if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i":
-        integers = values.to_numpy(np.intp)
+        integers = values.to_numpy(np.int64)
         lowest = int(integers.min())
         span = int(integers.max()) - lowest
         if span < _MOST_SPAN_PER_ROW * len(integers):
             codes, distinct = compact(integers - lowest, span + 1)
-            return Encoding(codes, distinct + lowest)
+            return Encoding(codes, wide(distinct) + lowest)
 
     has_own_order = isinstance(values.dtype, pd.CategoricalDtype) or values.dtype.kind in "iufbmM"
     try:

@@ -7,14 +7,18 @@ from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from obswidgets import limits
 from obswidgets._typing import Codes, Floats, Labels
+from obswidgets.design.layout.assignment import placed_treatments, require_fit
+from obswidgets.design.layout.claims import check_assignment
 from obswidgets.design.layout.columns import Columns
-from obswidgets.design.layout.partition import Partition, compact, orthogonal_join
+from obswidgets.design.layout.found_units import find_units
+from obswidgets.design.layout.partition import Partition, compact, orthogonal_join, wide
 from obswidgets.design.spec import Design
 from obswidgets.design.terms import Factors
-from obswidgets.errors import ObsError, nearest
+from obswidgets.errors import ObsError, listing, nearest
 
 
 class _Cells:
@@ -54,6 +58,8 @@ class Layout:
 
     In a `complete` layout every combination of levels occurs equally often, so its partitions are compared
     by their factors alone. A layout made from counts has no codes until they are asked for.
+
+    `found` has the units that the data had no column for, with the treatments that each was found from.
     """
 
     def __init__(
@@ -63,18 +69,20 @@ class Layout:
         levels: Mapping[str, Labels],
         codes: Mapping[str, Codes] | None = None,
         covariates: Mapping[str, Floats] | None = None,
+        found: Mapping[str, Factors] | None = None,
     ) -> None:
         self.design = design
         self.plots = plots
         self.levels = {factor: levels[factor] for factor in design.factors}
         self.covariates = dict(covariates or {})
+        self.found = dict(found or {})
         self._require_variation()
 
         counts = {factor: len(labels) for factor, labels in self.levels.items()}
         self._cells = _Cells(plots, counts, codes or {})
         self._partitions: dict[frozenset[str], Partition] = {}
         # For an incomplete layout, the combinations that have plots; see `_incomplete_partition`.
-        self._keys: dict[frozenset[str], Codes] = {}
+        self._keys: dict[frozenset[str], NDArray[np.integer]] = {}
         self.each_plot = Partition(plots, plots, lambda: np.arange(plots))
 
         combinations = math.prod(counts.values())
@@ -96,11 +104,21 @@ class Layout:
 
     @classmethod
     def from_counts(cls, design: Design, levels: Mapping[str, int], replicates: int = 1) -> "Layout":
-        """Every combination of the levels, `replicates` times; the last factor varies fastest."""
+        """Every combination of the levels, `replicates` times; the last factor varies fastest.
+
+        Assigned treatments make no plots of their own, but go on those that the other factors make.
+        """
         require_counts(levels, design.factors, replicates)
-        plots = int(replicates) * math.prod(int(count) for count in levels.values())
+        require_fit(design, levels)
+        crossed = {factor: int(levels[factor]) for factor in design.factors if factor not in design.assign}
+        plots = int(replicates) * math.prod(crossed.values())
         limits.require_within(plots, limits.PLOTS, "plots", "Use fewer levels.")
-        return cls(design, plots, {factor: np.arange(1, count + 1) for factor, count in levels.items()})
+        labels = {factor: np.arange(1, int(count) + 1) for factor, count in levels.items()}
+        if not design.assign:
+            return cls(design, plots, labels)
+        ground = _Cells(plots, crossed, {})
+        codes = {factor: ground.codes(factor) for factor in crossed}
+        return cls(design, plots, labels, codes | placed_treatments(design, levels, ground.codes))
 
     @classmethod
     def from_frame(cls, design: Design, data: pd.DataFrame, rows: Codes | None = None) -> "Layout":
@@ -110,16 +128,22 @@ class Layout:
     @classmethod
     def from_columns(cls, design: Design, columns: Columns, rows: Codes | None = None) -> "Layout":
         """The same for a table that is being read already."""
+        find_units(design, columns)
         levels = {}
         codes = {}
-        for factor in design.factors:
+        # The table's own columns come first, as any blank in a found unit stems from them.
+        for factor in sorted(design.factors, key=lambda factor: factor in columns.found):
             codes[factor], levels[factor] = columns.factor(factor, rows)
         covariates = {name: _covariate(columns, name, rows) for name in design.covariates if name in columns}
         plots = len(columns) if rows is None else len(rows)
-        return cls(design, plots, levels, codes, covariates)
+        layout = cls(design, plots, levels, codes, covariates, columns.found)
+        check_assignment(layout, partial(columns.row_names, among=rows))
+        return layout
 
     def under(self, design: Design) -> "Layout":
-        """The same plots under another design, whose factors are among these."""
+        """The same plots under another design, whose factors are among these or can be found from them."""
+        if design.assign and not set(design.factors) <= set(self.levels):
+            return Layout.from_frame(design, self._ordered_frame())
         for factor in design.factors:
             if factor not in self.levels:
                 raise ObsError(f"The layout has no factor {factor!r}. {nearest(factor, self.levels)}")
@@ -127,7 +151,11 @@ class Layout:
         if self._cells.known or design.factors != self.design.factors:
             codes = {factor: self.codes(factor) for factor in design.factors}
         covariates = {name: values for name, values in self.covariates.items() if name in design.covariates}
-        return Layout(design, self.plots, self.levels, codes, covariates)
+        found = {unit: marks for unit, marks in self.found.items() if unit in design.factors}
+        layout = Layout(design, self.plots, self.levels, codes, covariates, found)
+        if (design.assign, design.units) != (self.design.assign, self.design.units):
+            check_assignment(layout, lambda plots: f"plots {listing(plots + 1)}")
+        return layout
 
     def codes(self, factor: str) -> Codes:
         """Each plot's level of a factor, as a place in `levels[factor]`."""
@@ -156,13 +184,13 @@ class Layout:
         outer = self.partition(names[:-1])
         last = names[-1]
         count = len(self.levels[last])
-        codes, self._keys[key] = compact(outer.codes * count + self.codes(last), outer.count * count)
+        codes, self._keys[key] = compact(wide(outer.codes) * count + self.codes(last), outer.count * count)
         return Partition.of(codes, len(self._keys[key]), key)
 
     def locate(self, factors: Iterable[str], codes: Mapping[str, Codes], rows: int) -> Codes:
         """The group of `partition(factors)` that has each combination of codes; -1 where no plot has it."""
         names = self.ordered(factors)
-        group = np.zeros(rows, np.intp)
+        group = np.zeros(rows, np.int64)
         for step, factor in enumerate(names, 1):
             absent = (group < 0) | (codes[factor] < 0)
             group = group * len(self.levels[factor]) + codes[factor]
@@ -170,11 +198,11 @@ class Layout:
                 keys = self._keys_with_plots(names[:step])
                 place = np.searchsorted(keys, group).clip(max=len(keys) - 1)
                 absent |= keys[place] != group
-                group = place
+                group = wide(place)
             group[absent] = -1
-        return group
+        return group.astype(np.intp, copy=False)
 
-    def _keys_with_plots(self, factors: Factors) -> Codes:
+    def _keys_with_plots(self, factors: Factors) -> NDArray[np.integer]:
         # Making the partition records its keys.
         self.partition(factors)
         return self._keys[frozenset(factors)]
@@ -250,10 +278,10 @@ class Layout:
         return counts
 
     def describe(self, codes: Mapping[str, Codes], row: int) -> str:
-        """'block 2, variety Victory'. A factor whose code is negative is passed over."""
+        """'block 2, variety Victory'. A negative code is passed over, and so is a unit that was found."""
         phrases = []
         for factor, column in codes.items():
-            if column[row] >= 0:
+            if column[row] >= 0 and factor not in self.found:
                 phrases.append(f"{factor} {self.levels[factor][column[row]]}")
         return ", ".join(phrases)
 
@@ -261,6 +289,13 @@ class Layout:
         """A row for each plot, with its labels and covariates."""
         columns = {factor: self.levels[factor][self.codes(factor)] for factor in self.design.factors}
         return pd.DataFrame(columns | self.covariates, index=pd.RangeIndex(self.plots))
+
+    def _ordered_frame(self) -> pd.DataFrame:
+        """The same with categorical columns, so that the levels keep their order when it is read again."""
+        frame = self.to_frame()
+        for factor, labels in self.levels.items():
+            frame[factor] = pd.Categorical.from_codes(self.codes(factor), pd.Index(labels))
+        return frame
 
 
 def _covariate(columns: Columns, name: str, rows: Codes | None) -> Floats:

@@ -1,9 +1,9 @@
-"""The words of the notes on a damaged layout. `where` names plots, as in '(block 1, variety A)'."""
+"""The words of the notes and refusals on a layout. `where` names plots, as in '(block 1, variety A)'."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from obswidgets.errors import counted
-from obswidgets.notes import Importance, Note
+from obswidgets.errors import counted, listing
+from obswidgets.notes import Cure, Importance, Note
 
 
 def missing_plots(count: int, where: str) -> Note:
@@ -51,4 +51,110 @@ def disconnected(factor: str, sets: int, one_set: Iterable[object], units: str, 
         kind="disconnected",
         weight=Importance.CHANGES_ANSWER,
         terms=[factor, units],
+    )
+
+
+def counts_do_not_fit(
+    unit: str, number: int, treatments: Sequence[str], combinations: int, fitting: Sequence[int]
+) -> Note:
+    what = "levels" if len(treatments) == 1 else "combinations"
+    return Note(
+        f"The {combinations:,} {what} of {listing(treatments)} cannot occur equally often when the count of "
+        f"{unit} is {number:,}. Make it {' or '.join(f'{count:,}' for count in fitting)}.",
+        kind="counts-do-not-fit",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[unit, *treatments],
+    )
+
+
+def no_layout_from_counts(misfits: Sequence[Note]) -> Note:
+    cure = Cure(
+        "For incomplete blocks or unequal replication, pass the layout as a DataFrame, or start from a "
+        "design in ow.designs.",
+        shell="For incomplete blocks, name a design of the catalogue.",
+        app="For incomplete blocks or unequal replication, open your own table or a design of the catalogue.",
+    )
+    return Note(
+        " ".join(misfits),
+        " ",
+        cure,
+        kind="counts-do-not-fit",
+        weight=Importance.CHANGES_ANSWER,
+        terms=misfits[0].terms,
+    )
+
+
+CORRECT_THE_LABELS = "Correct those labels, or assign it to a smaller unit."
+
+
+def renumber_or_reassign(factor: str, unit: str) -> str:
+    return (
+        f"If the labels of {unit} start again for each level of {factor}, give each unit a label of its own. "
+        f"Otherwise assign {factor} to a smaller unit."
+    )
+
+
+def give_found_column(units: Sequence[str]) -> str:
+    return f"The data have no column for {listing(units)}, so two may have been taken for one. Add it."
+
+
+def varies_within_unit(
+    factor: str, unit: str, mixed_units: int, where: str, evidence: Sequence[str], cure: str
+) -> Note:
+    return Note(
+        f"{factor} is assigned to {unit}, but varies within {mixed_units:,} of those units. At {where}, it "
+        f"is {listing(evidence, separator='; ')}. {cure}",
+        kind="varies-within-unit",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[factor, unit],
+    )
+
+
+def constant_in_parent(factor: str, unit: str, parent: str, is_one_row: bool) -> Note:
+    cure = f"If it was applied to those as wholes, assign it to {parent}. Otherwise check their labels."
+    if is_one_row:
+        cure = f"Each has one row, so the labels of {parent} number the rows. Give one label to a whole unit."
+    return Note(
+        f"{factor} is assigned to {unit}, but never varies within a unit of {parent}. {cure}",
+        kind="constant-in-parent",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[factor, parent],
+    )
+
+
+def unit_misspelt(unit: str, column: str) -> Note:
+    return Note(
+        f"The data have no column {unit!r}. Did you mean {column!r}? If so, use that name in the design. "
+        f"If not, add a column {unit!r}, or give the unit a name that is less like it.",
+        kind="no-such-column",
+        terms=[unit],
+    )
+
+
+def unit_in_doubt(unit: str, treatments: Sequence[str], parents: Sequence[str], sign: str) -> Note:
+    return Note(
+        f"The data have no column {unit!r}, and it cannot be found from {listing(treatments)}: {sign}, so "
+        f"they may come from one {unit} or from several. Add a column {unit!r} that says which {unit} each "
+        f"row is from. If there was just one for each {listing([*parents, *treatments])}, it can repeat the "
+        f"labels of {listing(treatments)}.",
+        kind="unit-in-doubt",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[unit],
+    )
+
+
+def unit_found(unit: str, treatments: Sequence[str], parents: Sequence[str]) -> Note:
+    taken = f"each row is taken as one {unit}. If several rows come from one {unit}, add that column"
+    if treatments:
+        taken = f"one {unit} is taken for each {listing([*parents, *treatments])}"
+    return Note(f"The data have no column {unit!r}, so {taken}.", kind="unit-found", terms=[unit])
+
+
+def numbered_afresh(unit: str, treatment: str, nested: str) -> Note:
+    return Note(
+        f"Each label of {unit} occurs with every level of {treatment}, so the units of {unit} are analysed "
+        f"as blocks. If they are different units, numbered afresh within each {treatment}, write {nested} "
+        "in the units formula.",
+        kind="numbered-afresh",
+        terms=[unit, treatment],
     )

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import sparse
 
 from obswidgets._typing import Codes, Floats, Matrix
@@ -106,7 +107,18 @@ class Partition:
         return self.sizes[self.codes[finer.member]]
 
 
-def compact(keys: Codes, bound: int) -> tuple[Codes, Codes]:
+def commonest(sizes: Codes) -> int:
+    """The commonest size; of two as common, the larger."""
+    frequency = np.bincount(sizes)
+    return int(np.flatnonzero(frequency == frequency.max())[-1])
+
+
+def wide(numbers: NDArray[np.integer]) -> NDArray[np.int64]:
+    """Whole numbers that may be multiplied. Codes have 32 bits in a browser, where products would wrap."""
+    return numbers.astype(np.int64, copy=False)
+
+
+def compact(keys: NDArray[np.integer], bound: int) -> tuple[Codes, NDArray[np.integer]]:
     """Keys below `bound` renumbered from zero in order, and the distinct keys."""
     if bound > _PLACES_PER_KEY * len(keys) + _SPARE_PLACES:
         codes, distinct = pd.factorize(keys, sort=True)
@@ -115,14 +127,14 @@ def compact(keys: Codes, bound: int) -> tuple[Codes, Codes]:
     present[keys] = True
     distinct = np.flatnonzero(present)
     if len(distinct) == bound:
-        return keys, distinct
+        return keys.astype(np.intp, copy=False), distinct
     new_code = np.cumsum(present) - 1
     return new_code[keys], distinct
 
 
 def cross(first: Partition, second: Partition) -> Partition:
     """The groups that both make together."""
-    codes, keys = compact(first.codes * second.count + second.codes, first.count * second.count)
+    codes, keys = compact(wide(first.codes) * second.count + second.codes, first.count * second.count)
     return Partition.of(codes, len(keys))
 
 
@@ -146,7 +158,7 @@ def orthogonal_join(first: Partition, second: Partition) -> Partition | None:
     n_i = first.size_around(cells)
     n_j = second.size_around(cells)
     n_h = join.size_around(cells)
-    if np.array_equal(cells.sizes * n_h, n_i * n_j):
+    if np.array_equal(wide(cells.sizes) * n_h, wide(n_i) * n_j):
         return join
     return None
 

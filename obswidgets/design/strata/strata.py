@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.layout.notes import unit_found
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.spec import WITHIN
 from obswidgets.design.strata import notes
@@ -37,6 +38,8 @@ class TermPartitions:
         self.layout = layout
         self.design = design
         self.notes: list[Note] = []
+        for unit, treatments in layout.found.items():
+            self.notes.append(unit_found(unit, treatments, design.nesting[unit]))
 
         self.units: dict[str, Partition] = {}
         for name, term in design.unit_terms.items():

@@ -60,12 +60,12 @@ def make_plan(
 
     assigned = randomizer.moving
     # A construction's symbols are arbitrary. In a user's own layout they may not be.
-    has_symbols = recipe.build is not None and not isinstance(levels, pd.DataFrame)
-    if assigned and has_symbols:
-        for factor in assigned:
+    symbolic = [factor for factor in assigned if _is_constructed(recipe, factor)]
+    if symbolic and not isinstance(levels, pd.DataFrame):
+        for factor in symbolic:
             level_of_symbol = rng.permutation(len(layout.levels[factor]))
             codes[factor] = level_of_symbol[codes[factor]]
-        steps.insert(0, f"Give the levels of {listing(assigned)} to the design's symbols at random.")
+        steps.insert(0, f"Give the levels of {listing(symbolic)} to the design's symbols at random.")
     if assigned and not steps:
         raise ObsError(
             "No two treatments of this layout can change places, so there is nothing to randomize. Check "
@@ -75,6 +75,13 @@ def make_plan(
     remarks += _left_in_place(randomizer, recipe.words)
     drawn = Layout(layout.design, layout.plots, _labels(layout, level_names), codes, layout.covariates)
     return Plan(randomizer, drawn, seed, tuple(steps), tuple(remarks))
+
+
+def _is_constructed(recipe: Recipe, factor: str) -> bool:
+    """Whether a factor's levels follow a pattern that shuffling the units keeps, as in a Latin square."""
+    design = recipe.design
+    is_on_cells = factor in design.assign and design.assign[factor] not in design.unit_factors
+    return is_on_cells or recipe.build is not None
 
 
 def unit_words(name: str, words: Mapping[str, str]) -> str:

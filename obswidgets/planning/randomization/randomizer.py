@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from obswidgets._typing import Codes
-from obswidgets.design.layout.partition import Partition, cross
+from obswidgets.design.layout.partition import Partition, cross, wide
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, nearest
@@ -20,12 +20,15 @@ _NEVER_ASSIGNED = _PLACES | _TIMES | {"sex"}
 
 
 def likely_observed(design: Design) -> tuple[str, ...]:
-    """The treatment factors whose names are those of things that nobody can assign, such as times."""
-    return tuple(
-        factor
-        for factor in design.treatment_factors
-        if factor.casefold().removesuffix("s") in _NEVER_ASSIGNED
-    )
+    """The treatment factors whose names are those of things that nobody can assign, such as times.
+
+    Nothing is guessed where the design itself says which factors were observed, or that one was assigned.
+    """
+    if design.observed:
+        return ()
+    stated = {*design.assign, design.repeated}
+    unstated = [factor for factor in design.treatment_factors if factor not in stated]
+    return tuple(factor for factor in unstated if factor.casefold().removesuffix("s") in _NEVER_ASSIGNED)
 
 
 def read_observed(design: Design, observed: Iterable[str] | str) -> tuple[str, ...]:
@@ -84,7 +87,7 @@ class Randomizer:
     Attributes
     ----------
     observed : tuple of str
-        The factors that belong to the plots, and stay put.
+        The factors that belong to the plots, and stay put. The design's own are always among them.
     moving : list of str
         The other treatment factors, which are assigned at random.
     ground : dict
@@ -95,11 +98,17 @@ class Randomizer:
     def __init__(self, terms: TermPartitions, observed: tuple[str, ...] = ()) -> None:
         self.terms = terms
         self.layout = terms.layout
+        design = self.layout.design
+        observed = self.layout.ordered([*observed, *design.not_randomized])
         self.observed = observed
-        self.moving = [factor for factor in self.layout.design.treatment_factors if factor not in observed]
+        self.moving = [factor for factor in design.treatment_factors if factor not in observed]
 
+        # Sites stay where they are, but a treatment that goes on whole sites is still drawn among them.
+        treated_units = [design.assign.get(factor) for factor in self.moving]
         unmoved = {}
         for factor in observed:
+            if factor in treated_units:
+                continue
             observed_parents = set(self.layout.parents[factor]) & set(observed)
             unmoved[factor] = self.layout.partition([factor, *observed_parents])
         self.ground = _divisions(terms, unmoved)
@@ -228,5 +237,5 @@ def _kinds(units: Partition, outer: Partition, seats: Partition) -> Codes:
         np.array([own.tobytes() for own in seats_of_each_unit], dtype=object)
     )
     holder = outer.codes[units.member]
-    kind: Codes = pd.factorize(holder * len(distinct_shapes) + shape)[0]
+    kind: Codes = pd.factorize(wide(holder) * len(distinct_shapes) + shape)[0]
     return kind
