@@ -8,6 +8,7 @@ import re
 import sys
 from pathlib import Path
 
+from obswidgets.cli import assigning
 from obswidgets.cli.copies import make_folder
 from obswidgets.design.spec import Design
 from obswidgets.display.advice import split_names
@@ -37,6 +38,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("--random", type=split_names, default=[], metavar="A,B", help="its random treatment factors")
     add("--fixed", type=split_names, default=[], metavar="A,B", help="its fixed unit terms")
     add("--restricted", action="store_true", help="give it the restricted mixed model")
+    assigning.arguments(add)
     add("--levels", type=split_names, metavar="A=3,B=4", help="numbers of levels (drawn for each exercise)")
     add("--replicates", type=int, help="observations of each combination")
     add(
@@ -75,12 +77,17 @@ def _design(options: argparse.Namespace) -> Design | list[str] | None:
             raise ObsError(
                 "--random, --fixed and --restricted belong to a design of your own. Add --treatments."
             )
+        if assigning.are_given(options):
+            raise ObsError(
+                "--assign, --repeated and --observed belong to a design of your own. Add --treatments."
+            )
         return names
     if names:
         raise ObsError("Give either --design, or --treatments and --units.")
     treatments = options.treatments or ""
     units = options.units or ""
-    return Design(treatments, units, options.random, options.fixed, options.restricted)
+    design = Design(treatments, units, options.random, options.fixed, options.restricted)
+    return assigning.added_to(design, options)
 
 
 def _write_sheets(options: argparse.Namespace) -> None:

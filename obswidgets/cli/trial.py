@@ -11,6 +11,7 @@ import pandas as pd
 from obswidgets.analysis.anova import anova
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.transform import TRANSFORMS
+from obswidgets.cli import assigning
 from obswidgets.data.lines import Lines
 from obswidgets.data.notes import taken_in_other_case
 from obswidgets.data.read import read_table, sheet_names
@@ -41,6 +42,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("--fixed", **names, help="fixed unit terms")
     add("--covariates", **names, help="numeric columns to adjust for")
     add("--restricted", action="store_true", help="use the restricted mixed model")
+    assigning.arguments(add)
 
     add = parser.add_argument_group("the analysis").add_argument
     add("--transform", choices=["none", *TRANSFORMS], help="analyse the response on another scale")
@@ -111,6 +113,7 @@ def analyse(options: argparse.Namespace) -> Analysed:
         options.restricted,
         options.covariates,
     )
+    design = assigning.added_to(design, options)
     response = _without_backticks(options.response)
     data, code = _read(options, response, design)
     fit = anova(

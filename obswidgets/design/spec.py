@@ -169,6 +169,10 @@ class Design:
         """The observed factors and the repeated one, which no field plan may shuffle."""
         return tuple(factor for factor in self.factors if factor in self.observed or factor == self.repeated)
 
+    def without_assignment(self) -> "Design":
+        """The design with no word on what was assigned or observed, so that its formulas can be changed."""
+        return replace(self, assign=NOTHING_ASSIGNED, repeated=None, observed=())
+
     def carried_to(self, other: "Design") -> "Design":
         """A design with other formulas, given what this one says of its factors wherever that still holds."""
         observed = [factor for factor in self.observed if factor in other.factors]

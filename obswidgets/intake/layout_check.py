@@ -1,6 +1,6 @@
 """The layout check: what is nested and what is crossed, and which plots are missing or doubled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -57,7 +57,7 @@ def inspect(data: pd.DataFrame, response: str, design: Design) -> Inspection:
 
 def _labelled_layout(columns: Columns, design: Design, lost: Flags) -> tuple[Layout, Codes]:
     """The layout as it was planned, with its lost plots if it can be, and the rows that it is on."""
-    factors_alone = Design(design.treatments, design.units, design.random, design.fixed)
+    factors_alone = replace(design, covariates=())
     try:
         return Layout.from_columns(factors_alone, columns), np.arange(len(columns))
     except ObsError:

@@ -9,6 +9,7 @@ import numpy as np
 from obswidgets import limits
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.catalogue.words import own_words
 from obswidgets.design.formula import parse
 from obswidgets.design.spec import RESIDUAL, WITHIN, Design
 from obswidgets.design.strata.strata import TermPartitions
@@ -73,11 +74,11 @@ def require_df_rule(df: str) -> None:
 
 
 def as_recipe(design: Design | Recipe | str) -> Recipe:
-    """Any design as a recipe. That of a plain `Design` has no levels, no words and no construction."""
+    """Any design as a recipe. That of a plain `Design` has no levels and no construction."""
     if isinstance(design, str):
         return designs[design]
     if isinstance(design, Design):
-        return Recipe("Your design", design, {}, "")
+        return Recipe("Your design", design, {}, "", own_words(design))
     return design
 
 

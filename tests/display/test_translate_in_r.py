@@ -116,6 +116,7 @@ def trials():
     strips = ow.designs["strip-split-plot"].design
     data, *rest = found["split-plot-without-blocks"]
     found["labels run through"] = data.assign(plot=data["variety"] * 10 + data["plot"]), *rest
+    found["units with no column"] = ow.load("oats"), "yield", ow.designs["split-plot"].assigned
     found["fixed blocks"] = ow.load("oats"), "yield", replace(split, fixed=["block"])
     found["missing plots"] = with_losses(ow.load("oats"), "yield", split)
     found["covariate"] = with_covariate(*found["split-plot"])
@@ -127,7 +128,15 @@ def trials():
 
 
 DAMAGED = ["missing plots", "covariate and missing plots"]
-ORTHOGONAL = [*ow.designs, "labels run through", "fixed blocks", "covariate", "quasi-F", "awkward names"]
+ORTHOGONAL = [
+    *ow.designs,
+    "labels run through",
+    "units with no column",
+    "fixed blocks",
+    "covariate",
+    "quasi-F",
+    "awkward names",
+]
 OPTIONS = {"held at zero": {"method": "reml", "bounded": True}}
 ALL = [*ORTHOGONAL, *DAMAGED, *OPTIONS]
 

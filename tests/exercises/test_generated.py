@@ -32,6 +32,8 @@ OWN = [
     ow.Design("`<b>x</b>`*`a_b & 5%`*`Dose (mg)`", "block/`a_b & 5%`", random=["Dose (mg)"]),
     ow.Design("error*MS*x", "plot/error", random=["MS"]),
     ow.Design("a*A", "block/a"),
+    *(ow.designs[name].assigned for name in ("split-plot", "latin-square", "strip-split-plot")),
+    ow.Design("A*B*T", "pen/animal", assign={"A": "pen", "B": "animal"}, repeated="T"),
 ]
 
 
@@ -88,6 +90,16 @@ def test_a_design_of_ones_own_has_exercises_that_survive_saving(design):
     for exercise in sheet.exercises:
         check(exercise)
     assert from_file(to_file(sheet)) == sheet
+
+
+def test_a_unit_may_be_named_by_the_treatments_on_it():
+    recipe = ow.designs["split-plot"]
+    exercises = draw_exercises(make_request(recipe.assigned), "denominator", 8, 1)
+    parts = [(part, exercise) for exercise in exercises for part in exercise.parts if part.own == "variety"]
+    assert parts
+    for part, exercise in parts:
+        for error in "plot", "block:plot", "block:variety":
+            assert mark(part, exercise.glossary, f"variety / {error}").status == "right"
 
 
 def test_layouts_with_covariates_or_incomplete_blocks():

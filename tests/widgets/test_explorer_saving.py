@@ -78,7 +78,7 @@ def test_a_large_table_stays_out_of_the_file():
         (b"[" * 100_000, "not a saved explorer file"),
         (VERSION_1[:200], "cut short"),
         (VERSION_1.replace(b'"explorer"', b'"quiz"'), "saved by the quiz"),
-        (VERSION_1.replace(b'"version":1', b'"version":2'), "Upgrade"),
+        (VERSION_1.replace(b'"version":1', b'"version":99'), "Upgrade"),
         (edited(seed="one"), "damaged: seed"),
         (edited(lost=[72]), "damaged: it has lost plots"),
         (edited(recipe="nothing"), "damaged: the catalogue"),

@@ -16,12 +16,30 @@ def separated(layout: Layout) -> Design | None:
     design = layout.design
     if not design.unit_factors or not design.treatment_terms:
         return None
-    apart = replace(design, units=_separated_units(design))
+    if design.assign:
+        apart = replace(design, units=_with_block_interactions(layout))
+    else:
+        apart = replace(design, units=_separated_units(design))
     before = TermPartitions(layout).structure
     after = TermPartitions(layout.under(apart)).structure
     if before and after and after.orthogonal and len(after.strata) > len(before.strata):
         return apart
     return None
+
+
+def _with_block_interactions(layout: Layout) -> str:
+    """Units that have their own names stay, and gain those interactions that are not among them."""
+    design = layout.design
+    block = design.terms[design.own_term(design.unit_factors[0])]
+    known = [layout.partition(term) for term in design.unit_terms.values()]
+    formula = design.units
+    for treatment in design.treatment_terms.values():
+        interaction = block.crossed_with(treatment)
+        groups = layout.partition(interaction)
+        if not any(groups.count == units.count and groups.refines(units) for units in known):
+            known.append(groups)
+            formula += f" + {write([interaction])}"
+    return formula
 
 
 def _separated_units(design: Design) -> str:

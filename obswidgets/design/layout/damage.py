@@ -15,6 +15,8 @@ from obswidgets.notes import Note
 NAMED = 12
 # With more possible combinations than this for each that has plots, they were never all meant to be there.
 _MOST_COMBINATIONS_PER_CELL = 4
+# Where more of the combinations than this share have an unusual number of rows, no number was the plan.
+_MOST_UNUSUAL_SHARE = 0.2
 # A grid with this many rows is not built merely to name its empty cells.
 _LARGE_GRID = 1_000_000
 
@@ -48,6 +50,8 @@ def _missing_or_doubled(terms: TermPartitions) -> list[Note]:
     cells = layout.partition(factors)
     if grid_size(layout, factors) > _MOST_COMBINATIONS_PER_CELL * cells.count:
         return []
+    if _simply_unequal(cells.sizes):
+        return []
     grid = reference_grid(layout, factors)
     cell = layout.locate(factors, grid.codes, len(grid))
     rows_in_cell = np.where(cell < 0, 0, cells.sizes[cell])
@@ -62,6 +66,13 @@ def _missing_or_doubled(terms: TermPartitions) -> list[Note]:
         if 0 < damaged_units < units.count:
             return _excess_notes(layout, grid.codes, np.where(is_odd, excess, 0))
     return []
+
+
+def _simply_unequal(sizes: Codes) -> bool:
+    """Whether groups vary too freely in size for a small one to lack rows, or a large one to repeat some."""
+    one_row_is_doubled = sizes.sum() == len(sizes) + 1
+    unusual_share = np.mean(sizes != commonest(sizes))
+    return bool(unusual_share > _MOST_UNUSUAL_SHARE and not one_row_is_doubled)
 
 
 def _excess_notes(layout: Layout, codes: dict[str, Codes], excess: Codes) -> list[Note]:

@@ -26,6 +26,12 @@ def needed_columns(design: Design) -> Factors:
     return tuple(factor for factor in design.factors if factor not in findable)
 
 
+def given_factors(design: Design, data: pd.DataFrame) -> Factors:
+    """The factors that are read from a table: all but the units that it lacks, and need not have."""
+    read = {*needed_columns(design), *map(str, data.columns)}
+    return tuple(factor for factor in design.factors if factor in read)
+
+
 def find_units(design: Design, columns: Columns) -> None:
     """Add to the columns each unit that they lack, from the largest down."""
     absent = [name for name in design.factors if name not in columns and name not in columns.found]

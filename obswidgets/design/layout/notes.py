@@ -144,16 +144,28 @@ def unit_in_doubt(unit: str, treatments: Sequence[str], parents: Sequence[str], 
 
 
 def unit_found(unit: str, treatments: Sequence[str], parents: Sequence[str]) -> Note:
-    taken = f"each row is taken as one {unit}. If several rows come from one {unit}, add that column"
-    if treatments:
-        taken = f"one {unit} is taken for each {listing([*parents, *treatments])}"
-    return Note(f"The data have no column {unit!r}, so {taken}.", kind="unit-found", terms=[unit])
+    return Note(
+        f"The data have no column {unit!r}, so one {unit} is taken for each "
+        f"{listing([*parents, *treatments])}.",
+        kind="unit-found",
+        terms=[unit],
+    )
+
+
+def rows_taken_as_units(unit: str) -> Note:
+    return Note(
+        f"The data have no column {unit!r}, so each row is taken as one {unit}. If several rows come from "
+        f"one {unit}, add that column.",
+        kind="rows-taken-as-units",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[unit],
+    )
 
 
 def numbered_afresh(unit: str, treatment: str, nested: str) -> Note:
     return Note(
-        f"Each label of {unit} occurs with every level of {treatment}, so the units of {unit} are analysed "
-        f"as blocks. If they are different units, numbered afresh within each {treatment}, write {nested} "
+        f"Each label of {unit} occurs with several levels of {treatment}, so those units are analysed as "
+        f"blocks. If they are different units, numbered afresh within each {treatment}, write {nested} "
         "in the units formula.",
         kind="numbered-afresh",
         terms=[unit, treatment],

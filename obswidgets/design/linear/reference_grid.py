@@ -8,7 +8,7 @@ import numpy as np
 from obswidgets import limits
 from obswidgets._typing import Codes, Floats
 from obswidgets.design.layout.layout import Layout
-from obswidgets.design.layout.partition import compact
+from obswidgets.design.layout.partition import compact, wide
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Grid:
             # Shifted by one, so that a code of -1 is a level like any other.
             level = self.codes[factor] + 1
             levels = int(level.max()) + 1
-            group, keys = compact(group * levels + level, count * levels)
+            group, keys = compact(wide(group) * levels + level, count * levels)
             count = len(keys)
         return group, count
 

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from obswidgets.design.layout.layout import Layout
-from obswidgets.design.layout.notes import unit_found
-from obswidgets.design.layout.partition import Partition
+from obswidgets.design.layout.numbering import numbering_notes
+from obswidgets.design.layout.partition import Partition, wide
 from obswidgets.design.spec import WITHIN
 from obswidgets.design.strata import notes
 from obswidgets.design.strata.lattice import NotOrthogonal
@@ -37,9 +37,7 @@ class TermPartitions:
         design = layout.design
         self.layout = layout
         self.design = design
-        self.notes: list[Note] = []
-        for unit, treatments in layout.found.items():
-            self.notes.append(unit_found(unit, treatments, design.nesting[unit]))
+        self.notes: list[Note] = numbering_notes(layout)
 
         self.units: dict[str, Partition] = {}
         for name, term in design.unit_terms.items():
@@ -101,7 +99,7 @@ class TermPartitions:
             return False
         level_of_cell = levels.codes[cells.member]
         cells_in_level = np.bincount(level_of_cell)[level_of_cell]
-        return bool((cells.sizes * cells_in_level != levels.size_around(cells)).any())
+        return bool((wide(cells.sizes) * cells_in_level != levels.size_around(cells)).any())
 
     def restrictions(self, name: str) -> Factors:
         """The fixed factors over which a random term's effects add to zero in the restricted model."""

@@ -206,7 +206,8 @@ def randomize(
     replicates : int, optional
         The number of plots for each combination of the factors.
     observed : iterable of str, optional
-        The factors that cannot be randomized, such as sites and times.
+        The factors that cannot be randomized, such as sites and times. The design's own `observed` and
+        `repeated` are never shuffled either.
     response : str
         The name of the empty column for the measurements.
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from obswidgets._typing import Labels
 from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.words import own_words
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.markup import Html, scrolling, tag
 from obswidgets.display.structure.hasse import hasse
@@ -40,7 +41,11 @@ def unit_words(terms: TermPartitions, words: Mapping[str, str]) -> dict[str, str
     if is_chain and len(treated) > 1:
         split_units = dict(zip(treated, _SPLIT_UNITS, strict=False))
 
+    named_by_design = own_words(terms.design)
+
     def usual_plural(name: str) -> str:
+        if name in named_by_design:
+            return named_by_design[name]
         term = terms.design.terms.get(name, ())
         if term and term[-1] in terms.design.unit_factors and term[-1].casefold() in _PLURALS:
             return _PLURALS[term[-1].casefold()]

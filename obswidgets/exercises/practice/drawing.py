@@ -97,7 +97,7 @@ def draw_case(request: Request, kind: str, draw: Random, insist: bool = False) -
     """A case in a setting that suits it. If none does, None, or with `insist` the design in its own names."""
     source = draw.choice(request.sources)
     layout = draw_layout(source, request.levels, request.replicates, draw)
-    observed: Collection[str] = ()
+    observed: Collection[str] = layout.design.not_randomized
     if isinstance(source, Recipe):
         observed = source.observed
         if _wants_random_factors(kind, draw):

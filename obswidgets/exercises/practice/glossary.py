@@ -37,6 +37,9 @@ def _names(case: Case) -> dict[str, Name]:
     is_taken = any(case.spelling(term) == all_factors for term in partitions)
     if layout.partition(all_factors).count == layout.plots and not is_taken:
         spellings[case.terms.bottom].append(all_factors)
+    for term, by_treatments in _named_by_treatments(case).items():
+        if not any(by_treatments in known for known in spellings.values()):
+            spellings[term].append(by_treatments)
     names = {}
     for term, partition in partitions.items():
         names[case.name(term)] = Name(
@@ -48,6 +51,18 @@ def _names(case: Case) -> dict[str, Name]:
             size=partition.plots // partition.count,
         )
     return names
+
+
+def _named_by_treatments(case: Case) -> dict[str, tuple[str, ...]]:
+    """block:variety for block:plot, wherever the treatments on a unit tell it from its neighbours."""
+    treated = case.design.assign.values()
+    found = {}
+    for name, unit in case.units.items():
+        if name in case.design.unit_terms:
+            factors = tuple(factor for factor in case.spelling(name) if factor not in treated)
+            if case.layout.partition(factors).count == unit.count:
+                found[name] = factors
+    return found
 
 
 def _textbook_words(case: Case) -> dict[tuple[str, ...], list[str]]:

@@ -9,7 +9,8 @@ import pandas as pd
 
 from obswidgets.design.catalogue.entries import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
-from obswidgets.design.layout.layout import Layout
+from obswidgets.design.layout.counts import fitted_counts
+from obswidgets.design.layout.layout import Layout, require_counts
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError
 
@@ -46,7 +47,13 @@ def _own_layout(design: Design, given: dict[str, int], replicates: int | None, d
     # With no units named, only replicates can give an error.
     if replicates is None and not design.units and not given:
         replicates = draw.randint(2, 4)
-    return resolve_layout(design, counts | given, replicates)
+    return resolve_layout(design, _fitted(design, counts, given), replicates)
+
+
+def _fitted(design: Design, counts: dict[str, int], given: dict[str, int]) -> dict[str, int]:
+    """Drawn counts with the teacher's own, and with room on each unit for the treatments assigned to it."""
+    require_counts(counts | given, design.factors)
+    return fitted_counts(design, counts, given)
 
 
 def _catalogue_layout(recipe: Recipe, given: dict[str, int], replicates: int | None, draw: Random) -> Layout:

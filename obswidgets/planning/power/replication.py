@@ -8,6 +8,7 @@ import pandas as pd
 
 from obswidgets.design.catalogue.entries import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.layout.assignment import count_step, with_count
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.skeleton.skeleton import Skeleton
@@ -52,6 +53,8 @@ class Replication:
         What a count of it counts, such as "blocks".
     count, fewest, most : int
         Its count in the design as given, and the range of a search.
+    step : int
+        What its count must be a multiple of, for the treatments on it to fit.
     """
 
     def __init__(
@@ -80,16 +83,26 @@ class Replication:
 
         self.count = 1
         self.fewest = 1
+        self.step = 1
         if self.varies_factor:
             self.count = len(self._base.levels[vary])
-            self.fewest = 2
+            self.step = count_step(self._base.design, self._counts, vary)
+            self.fewest = max(2, self.step)
         elif vary == "replicates":
             self.count = plots_per_cell(self._base)
         self._plots_each = self._base.plots // self.count
 
         most_plots = _MOST_COPIED_PLOTS if vary == "copies" else _MOST_PLOTS
         affordable = min(_MOST_COUNT, most_plots // self._plots_each)
-        self.most = max(self.count, 2, affordable)
+        self.most = self.fitting(max(self.count, 2, affordable))
+
+    @property
+    def _counts(self) -> dict[str, int]:
+        return {factor: len(labels) for factor, labels in self._base.levels.items()}
+
+    def fitting(self, count: int) -> int:
+        """The largest count up to this one that the treatments fit."""
+        return max(self.fewest, count - count % self.step)
 
     def _choices(self) -> list[str]:
         """A user's own layout, or one that is constructed, can only be copied."""
@@ -97,7 +110,8 @@ class Replication:
             return ["copies"]
         design = self._base.design
         random_factors = [factor for factor in design.treatment_factors if design.is_random(factor)]
-        return [*design.unit_factors, "replicates", *random_factors]
+        units = [factor for factor in design.unit_factors if factor != design.repeated]
+        return [*units, "replicates", *random_factors]
 
     def _is_factor(self, vary: str) -> bool:
         return vary in self._base.design.factors and vary in self.choices
@@ -118,7 +132,7 @@ class Replication:
     def layout(self, count: int, replicates: int | None = None) -> Layout:
         """The layout with this count of what is varied."""
         if self.varies_factor:
-            counts = {**dict(self._levels or {}), self.vary: count}
+            counts = with_count(self._base.design, self._counts, self.vary, count)
             return resolve_layout(self._design, counts, replicates or self._replicates)
         if self.vary == "replicates":
             return resolve_layout(self._design, self._levels, count)
@@ -148,7 +162,7 @@ class Replication:
         for line in steps(lines, "Finding the least replication", len(lines)):
             count = self._least_count(line, target, power_at)
             if count is not None:
-                needed[line_key(line)] = Needed(count, count * self._plots_each)
+                needed[line_key(line)] = Needed(count, self.skeleton(count).layout.plots)
         return needed
 
     def _least_count(self, line: Line, target: float, power_at: PowerAt) -> int | None:
@@ -158,15 +172,15 @@ class Replication:
             power = self.power(line, count, power_at)
             return power is not None and power >= target
 
-        too_few = self.fewest - 1
+        too_few = self.fewest - self.step
         enough = self.fewest
         while not reaches_target(enough):
             if enough >= self.most:
                 return None
             too_few = enough
             enough = min(2 * enough, self.most)
-        while enough - too_few > 1:
-            middle = (too_few + enough) // 2
+        while enough - too_few > self.step:
+            middle = self.fitting((too_few + enough) // 2)
             if reaches_target(middle):
                 enough = middle
             else:

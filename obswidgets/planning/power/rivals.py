@@ -1,6 +1,7 @@
 """Other ways to lay the same treatments on the same number of plots."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -10,6 +11,7 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.design.formula import write
+from obswidgets.design.layout.counts import counts_of
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.stratum_fits import averaged_squares
@@ -120,6 +122,7 @@ def rivals(
         skeleton.layout, observed
     )
     layouts = {label: skeleton.layout.under(design) for label, design in designs.items()}
+    layouts |= _with_assignments_exchanged(skeleton.layout, observed)
     layouts |= _with_fewer_samples(skeleton.layout, replication)
     return {
         label: Rival(skeleton.terms, Skeleton(TermPartitions(layout))) for label, layout in layouts.items()
@@ -182,13 +185,43 @@ def _with_factors_exchanged(layout: Layout, observed: Collection[str]) -> dict[s
     return designs
 
 
+def _with_assignments_exchanged(layout: Layout, observed: Collection[str]) -> dict[str, Layout]:
+    """The same where units have their own names. Each unit's count goes with its treatment."""
+    design = layout.design
+    counted_as = counts_of(layout)
+    if counted_as is None or design.fixed:
+        return {}
+    levels, replicates = counted_as
+    # Only a treatment that has its unit to itself, once in each parent, can hand that unit over.
+    free = []
+    for factor, unit in design.assign.items():
+        fills_its_unit = unit in design.unit_factors and levels[unit] == levels[factor]
+        if fills_its_unit and factor not in observed:
+            free.append(factor)
+
+    layouts = {}
+    for first, second in combinations(free, 2):
+        first_unit = design.assign[first]
+        second_unit = design.assign[second]
+        if design.nesting[first_unit] == design.nesting[second_unit]:
+            # Strips that cross each other would make the same design again.
+            continue
+        counts = levels | {first_unit: levels[second], second_unit: levels[first]}
+        # A nested treatment cannot leave its parent, and other treatments may no longer fit.
+        with suppress(ObsError):
+            exchanged = replace(design, assign={**design.assign, first: second_unit, second: first_unit})
+            label = f"{listing([first, second])} change places"
+            layouts[label] = Layout.from_counts(exchanged, counts, replicates)
+    return layouts
+
+
 def _with_fewer_samples(layout: Layout, replication: Replication) -> dict[str, Layout]:
     """More units with fewer samples from each, and the same number of samples in all."""
     if not replication.varies_factor:
         return {}
     samples = plots_per_cell(layout)
     in_all = replication.count * samples
-    divisors = [fewer for fewer in range(samples - 1, 0, -1) if in_all % fewer == 0]
+    divisors = [fewer for fewer in range(samples - 1, 0, -1) if in_all % (fewer * replication.step) == 0]
     layouts = {}
     for fewer in divisors[:_MOST_TRADES]:
         count = in_all // fewer

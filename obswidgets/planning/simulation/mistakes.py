@@ -25,7 +25,10 @@ def with_units(design: Design, names: Iterable[str]) -> Design:
     """The same treatments, with only these of the design's kinds of units."""
     kept = {name: design.unit_terms[name] for name in names if name in design.unit_terms}
     fixed = [name for name in design.fixed if name in kept or name not in design.unit_terms]
-    return replace(design, units=write(kept.values()), fixed=fixed, random=random_treatments(design))
+    fewer = replace(
+        design.without_assignment(), units=write(kept.values()), fixed=fixed, random=random_treatments(design)
+    )
+    return design.carried_to(fewer)
 
 
 def mistaken_analyses(skeleton: Skeleton) -> dict[str, Skeleton]:

@@ -1,12 +1,12 @@
 """Choosing a design, its data and its roles. Each choice makes a new trial."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.layout.counts import counts_of, fitted_counts
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, listing
 from obswidgets.widgets.explorer.source import Source
@@ -30,6 +30,8 @@ def same_formulas(first: Design, second: Design) -> bool:
 
 def recipe_like(design: Design, complete: bool) -> str:
     """The recipe with these formulas that crosses all its factors, or that does not; "" if none."""
+    if design.assign:
+        return ""
     for name, recipe in designs.items():
         crosses_all = recipe.build is None
         if crosses_all == complete and same_formulas(recipe.design, design):
@@ -120,8 +122,9 @@ def with_numbers(trial: Trial, numbers: Numbers) -> Trial:
     if trial.pooled_units is not None:
         plain = replace(plain, units=trial.pooled_units)
 
-    if layout.complete and not design.covariates:
-        levels = {factor: len(layout.levels[factor]) for factor in design.factors}
+    counts = counts_of(layout)
+    if counts and not design.covariates:
+        levels, replicates = counts
         name = recipe_like(plain, complete=True)
         return replace(
             changed,
@@ -129,7 +132,7 @@ def with_numbers(trial: Trial, numbers: Numbers) -> Trial:
             recipe=name,
             origin=_origin_of(name, plain),
             levels=tuple(levels.items()),
-            replicates=layout.plots // math.prod(levels.values()),
+            replicates=replicates,
         )
 
     recipe = designs.get(trial.recipe)
@@ -159,7 +162,7 @@ def rewritten(design: Design, treatments: str, units: str) -> Design:
     random = [name for name in design.random if stays_a_treatment(name)]
     fixed = [name for name in design.fixed if stays_a_unit(name)]
     covariates = [name for name in design.covariates if name not in new.factors]
-    return Design(treatments, units, random, fixed, design.restricted, covariates)
+    return design.carried_to(Design(treatments, units, random, fixed, design.restricted, covariates))
 
 
 def _replicates_for(trial: Trial, design: Design, recipe: str) -> int:
@@ -172,6 +175,12 @@ def _replicates_for(trial: Trial, design: Design, recipe: str) -> int:
     if design.unit_factors and design.treatments:
         return 1
     return max(2, trial.replicates)
+
+
+def usual_counts(design: Design, known: Mapping[str, int]) -> dict[str, int]:
+    """A count for each factor: the one that is known, or a usual one that fits those."""
+    given = {factor: known[factor] for factor in design.factors if factor in known}
+    return fitted_counts(design, dict.fromkeys(design.factors, _USUAL_LEVELS), given)
 
 
 def with_design(trial: Trial, design: Design) -> Trial:
@@ -193,7 +202,7 @@ def with_design(trial: Trial, design: Design) -> Trial:
         changed,
         recipe=recipe,
         origin=_origin_of(recipe, design),
-        levels=tuple((factor, known_levels.get(factor, _USUAL_LEVELS)) for factor in design.factors),
+        levels=tuple(usual_counts(design, known_levels).items()),
         replicates=_replicates_for(trial, design, recipe),
         lost=frozenset(),
     )

@@ -13,6 +13,7 @@ from obswidgets.data.lines import Lines
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.layout.columns import as_numbers, column
 from obswidgets.design.layout.encoding import encode
+from obswidgets.design.layout.found_units import given_factors
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.errors import ObsError
@@ -22,7 +23,8 @@ from obswidgets.widgets.explorer.tabs.registry import TABS
 from obswidgets.widgets.explorer.trial import Numbers, Trial
 
 KIND = "explorer"
-VERSION = 1
+# Version 2 added `assign`, which an older reader would skip. A file that has no use for it stays at 1.
+VERSION = 2
 # A larger table stays out of the file, and must be in the explorer when the file is loaded.
 _MOST_ROWS = 20_000
 
@@ -120,7 +122,7 @@ def _pack(source: Source, design: Design) -> _OwnData:
         return described
 
     factors = {}
-    for name in design.factors:
+    for name in given_factors(design, frame):
         codes, levels = encode(column(frame, name))
         factors[name] = (_labels(levels), tuple(codes.tolist()))
     measured = [name for name in (source.response, *design.covariates) if name]
@@ -188,7 +190,8 @@ def save(state: State) -> bytes:
         tab=state.tab,
         tabs=dict(state.tabs),
     )
-    return saved.dump(KIND, VERSION, saved.plain(content))
+    version = VERSION if trial.design.assign or trial.origin.assign else 1
+    return saved.dump(KIND, version, saved.plain(content))
 
 
 def _saved_trial(content: _Content, present: Source | None) -> Trial:

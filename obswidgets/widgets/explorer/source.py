@@ -10,6 +10,7 @@ from obswidgets._typing import Codes
 from obswidgets.data.bundled import DATASETS, load
 from obswidgets.design.layout.columns import column
 from obswidgets.design.layout.encoding import encode
+from obswidgets.design.layout.found_units import given_factors
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
 
@@ -49,7 +50,7 @@ class Source:
         if not no_response.any():
             return every_row
         no_label = np.zeros(len(self.frame), bool)
-        for factor in design.factors:
+        for factor in given_factors(design, self.frame):
             codes, _ = encode(column(self.frame, factor))
             no_label |= codes < 0
         return np.flatnonzero(~(no_response & no_label))

@@ -96,6 +96,7 @@ def _with_sizes(trial: Trial, levels: Mapping[str, int] | None, replicates: int 
             "The numbers of levels come from the data. Leave out levels and replicates, or the data."
         )
     present = dict(trial.levels)
+    given = levels
     if levels is None:
         levels = present
     elif isinstance(levels, Mapping):
@@ -103,6 +104,9 @@ def _with_sizes(trial: Trial, levels: Mapping[str, int] | None, replicates: int 
     if replicates is None:
         replicates = trial.replicates
     require_counts(levels, tuple(present), replicates)
+    if given and trial.origin.assign:
+        # The units whose counts are not given follow their treatments.
+        levels = choices.usual_counts(trial.origin, given)
     counts = tuple((name, int(count)) for name, count in levels.items())
     return replace(trial, levels=counts, replicates=int(replicates))
 

@@ -14,6 +14,7 @@ from obswidgets.analysis.anova import anova
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.catalogue.entries import designs, resolve_layout
 from obswidgets.design.catalogue.separation import separated
+from obswidgets.design.catalogue.words import own_words
 from obswidgets.design.layout.columns import column
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
@@ -84,8 +85,7 @@ class Trial:
         """The same plots and formulas with no roles, options or numbers: one object while those change."""
         design = self.design
         return _bare_trial(
-            design.treatments,
-            design.units,
+            replace(design, random=(), fixed=(), restricted=False, covariates=()),
             self.origin,
             self.recipe,
             self.levels,
@@ -253,10 +253,11 @@ class Trial:
             if term in named_in.terms:
                 by_factors[frozenset(named_in.terms[term])] = text
 
+        named_by_design = own_words(self.design)
         words: dict[str, str] = {}
         for stratum in self.strata:
             factors = frozenset(self.design.terms.get(stratum.name, ()))
-            text = by_factors.get(factors, "")
+            text = by_factors.get(factors, named_by_design.get(stratum.name, ""))
             if not text and stratum.partition.count == stratum.partition.plots:
                 text = _name_of_plots(self.result.layout, by_factors, known.get(WITHIN, "plots"))
             if text and text not in words.values():
@@ -292,12 +293,11 @@ def _name_of_plots(layout: Layout, by_factors: dict[frozenset[str], str], defaul
 
 @lru_cache(maxsize=1)
 def _bare_trial(
-    treatments: str,
-    units: str,
+    design: Design,
     origin: Design,
     recipe: str,
     levels: Levels,
     replicates: int,
     source: Source | None,
 ) -> Trial:
-    return Trial(Design(treatments, units), origin, recipe, levels, replicates, source)
+    return Trial(design, origin, recipe, levels, replicates, source)

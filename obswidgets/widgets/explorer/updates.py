@@ -6,6 +6,8 @@ from dataclasses import replace
 from obswidgets import limits
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.layout.counts import after_editing
+from obswidgets.design.layout.found_units import needed_columns
 from obswidgets.display.structure.changes import Change, compare
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.widgets.explorer import choices
@@ -109,7 +111,8 @@ def _levels(state: State, action: Action) -> State:
     factor = action.key
     levels = dict(state.trial.levels)
     require_choice("factor", factor, levels)
-    levels[factor] = action.integer(f"The number of levels of {factor}", 1, limits.LEVELS)
+    count = action.integer(f"The number of levels of {factor}", 1, limits.LEVELS)
+    levels = after_editing(state.trial.origin, levels, factor, count)
     trial = replace(state.trial, levels=tuple(levels.items()), lost=frozenset())
     return _switched(state, trial, f"{factor} is now {levels[factor]}")
 
@@ -164,7 +167,7 @@ def _formulas(state: State, action: Action) -> State:
     design = choices.rewritten(trial.design, treatments, units)
 
     source = trial.source
-    if source and source.bundled and not set(design.factors) <= set(source.frame.columns):
+    if source and source.bundled and not set(needed_columns(design)) <= set(source.frame.columns):
         # Formulas with new names describe another experiment, not the example that happened to be on show.
         blank = replace(trial, source=None, recipe="", levels=(), numbers="simulated", lost=frozenset())
         state = state.with_trial(choices.with_design(blank, design))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from obswidgets.design.catalogue.entries import designs, resolve_design, resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.layout.counts import after_editing
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.markup import Html, note, tag
@@ -65,7 +66,7 @@ class DesignChoice:
             case "levels":
                 require_choice("factor", action.key, self.recipe.levels)
                 count = action.integer(f"The number of levels of {action.key}", 1, _MOST_LEVELS)
-                return self.with_recipe(levels={**self.recipe.levels, action.key: count})
+                return self.with_recipe(levels=after_editing(design, self.recipe.levels, action.key, count))
             case "replicates":
                 count = action.integer("The number of replicates", 1, _MOST_LEVELS)
                 return self.with_recipe(replicates=count)

@@ -36,6 +36,7 @@ def controls(settings: PlannerSettings, study: Study) -> list[Html]:
     ticks = [
         ui.row(ui.checkbox("observed", factor, factor not in recipe.observed, factor))
         for factor in recipe.design.treatment_factors
+        if factor not in recipe.design.not_randomized
     ]
     if ticks:
         parts.append(tag("fieldset", tag("legend", "Assigned at random"), ticks, class_="ow-ticks"))

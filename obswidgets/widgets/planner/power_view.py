@@ -92,7 +92,7 @@ def _counts(replication: Replication, answers: Iterable[Needed]) -> list[int]:
     largest_answer = max((needed.number for needed in answers if needed.number <= furthest), default=1)
     last = max(12, 2 * replication.count, 10 * math.ceil(largest_answer / 10))
     spaced = np.geomspace(replication.fewest, min(last, replication.most), _COUNTS_ON_CURVE)
-    return sorted({replication.count, *spaced.round().astype(int).tolist()})
+    return sorted({replication.count, *(replication.fitting(round(count)) for count in spaced)})
 
 
 def _curves_by_count(

@@ -69,7 +69,7 @@ class Study:
             most = max(_MOST_COUNT, 3 * replication.count)
             if replication.vary == "copies":
                 most = _MOST_COPIES
-            replication.most = min(replication.most, most)
+            replication.most = replication.fitting(min(replication.most, most))
             self._replications[vary] = replication
         return self._replications[vary]
 

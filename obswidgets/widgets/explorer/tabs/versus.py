@@ -39,6 +39,8 @@ def one_error(design: Design) -> str:
     """The units formula that keeps the blocks, and pools every other stratum into one error."""
     treatments = set(design.treatment_factors)
     blocks = [factors for factors in design.unit_terms.values() if treatments.isdisjoint(factors)]
+    for factor in design.assign:
+        blocks = [term for term in blocks if not term.contains(design.unit_of(factor))]
     if len(blocks) == len(design.unit_terms):
         # No unit term names a treatment, so it is the smallest units that are pooled.
         blocks = blocks[:-1]

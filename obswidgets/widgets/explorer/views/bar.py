@@ -88,6 +88,12 @@ def _factor_card(state: State, factor: str, count: Html) -> Html:
     parents = design.nesting.get(factor)
     if parents:
         content.append(tag("span", f"per {parents[-1]}", class_="ow-quiet"))
+    if factor in design.assign:
+        content.append(tag("span", f"on {design.assign[factor]}", class_="ow-quiet"))
+    if factor in design.not_randomized:
+        content.append(
+            tag("span", "repeated" if factor == design.repeated else "observed", class_="ow-quiet")
+        )
     if "random" in state.shown.controls and factor in design.factors:
         content.append(ui.radio("random", factor, _ROLES, design.is_random(factor), factor, show_label=False))
     return tag("span", content, class_="ow-factor")

@@ -127,6 +127,8 @@ def _formulas(intake: Intake, action: Action) -> Intake:
         restricted=intake.written is not None and intake.written.restricted,
         covariates=split_names(form.get("covariates", "")),
     )
+    if intake.written:
+        design = intake.written.carried_to(design)
     inspect(intake.table.survey.frame, intake.response, design)  # Refuses one that does not fit the table.
     return replace(intake, written=design, by_formulas=True)
 
