@@ -102,6 +102,15 @@ def test_a_unit_may_be_named_by_the_treatments_on_it():
             assert mark(part, exercise.glossary, f"variety / {error}").status == "right"
 
 
+def test_a_story_never_allots_what_was_observed():
+    design = ow.Design(
+        "farm*diet*week", "farm:pen", assign={"diet": "pen"}, repeated="week", observed=["farm"]
+    )
+    (exercise,) = draw_exercises(make_request(design), "unit", 1, 1)
+    assert "Each pen is measured on" in " ".join(exercise.story)
+    assert [part.label for part in exercise.parts if part.form == "unit"] == ["Unit for diet"]
+
+
 def test_layouts_with_covariates_or_incomplete_blocks():
     oats = ow.load("oats").assign(weeds=np.random.default_rng(1).normal(size=72))
     covariate = ow.Design("variety*nitrogen", "block/variety", covariates=["weeds"])

@@ -31,7 +31,7 @@ def _numbered_afresh(layout: Layout) -> list[Note]:
     hints = []
     for unit in design.unit_factors:
         if treatments and _is_suspect(layout, unit, treatments[0]) and _is_taken_for_a_block(layout, unit):
-            nested = write([[treatments[0], *design.nesting[unit], unit]])
+            nested = write([(treatments[0], *design.nesting[unit], unit)])
             hints.append(notes.numbered_afresh(unit, treatments[0], nested))
     return hints
 

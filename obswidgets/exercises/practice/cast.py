@@ -14,6 +14,7 @@ _ROOM_IF_TREATED = 6
 _ROOM_IF_UNTREATED = 2
 # A name of so many letters or fewer is a symbol, and cannot serve as a noun.
 _LONGEST_SYMBOL = 2
+_OCCASION = Noun("occasion", inside="Each {parent} is measured on {n}.")
 
 
 @dataclass(frozen=True)
@@ -173,7 +174,18 @@ def plain_cast(terms: TermPartitions, units: dict[str, Unit]) -> Cast:
             taken.add(name.casefold())
         nouns[unit.name] = Noun(name)
     factors = {factor: plain_factor(factor) for factor in design.treatment_factors}
-    return Cast(Setting(), nouns, factors)
+    cast = Cast(Setting(), nouns, factors)
+
+    top = next(iter(units.values()))
+    bottom = units[terms.bottom]
+    if top is bottom:
+        return cast
+    sites = [factor for factor in design.observed if factor not in design.assign]
+    cast = replace(cast, site=_observed_on(top, sites))
+    if bottom.factors == (design.repeated,) and not bottom.is_crossing:
+        nouns[bottom.name] = _OCCASION
+        cast = replace(cast, time=bottom.factors[0])
+    return cast
 
 
 def _plain_names(

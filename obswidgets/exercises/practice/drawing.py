@@ -134,7 +134,8 @@ def _settings_to_try(request: Request, source: Design | Recipe) -> list[str]:
     if isinstance(source, Recipe):
         return list(settings())
     factors = source.treatment_factors or source.factors
-    if all(len(factor) == 1 for factor in factors):
+    # A setting's story might randomize what the design says was observed.
+    if all(len(factor) == 1 for factor in factors) and not source.not_randomized:
         return list(settings())
     return [PLAIN]
 

@@ -87,7 +87,9 @@ def _what_was_done(case: Case) -> list[str]:
         said.append(_making(case, unit))
         if not unit.factors or cast.site in unit.factors:
             continue
-        if cast.time in unit.factors:
+        if cast.time in unit.factors and cast.setting.is_plain:
+            said.append(f"These are the {_levels(case, cast.time)}.")
+        elif cast.time in unit.factors:
             said.append(f"The factor time has {_levels(case, cast.time)}.")
         else:
             said += allotting(case, unit)

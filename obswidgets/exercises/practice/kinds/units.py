@@ -60,7 +60,8 @@ def _applied_factors(case: Case) -> list[_Applied]:
     found = []
     for unit in case.units.values():
         for factor in unit.factors:
-            if case.cast.is_applied(factor) and unit.name in case.nameable:
+            is_applied = case.cast.is_applied(factor) and factor not in case.design.not_randomized
+            if is_applied and unit.name in case.nameable:
                 found.append(_Applied(factor, case.cast.factors[factor], unit))
     return found
 
