@@ -14,7 +14,7 @@ from obswidgets.analysis.used_rows import BlankRows, TableRows
 from obswidgets.data.origin import short_origins
 from obswidgets.design.layout import damage
 from obswidgets.design.layout.columns import Columns
-from obswidgets.design.layout.found_units import find_units
+from obswidgets.design.layout.found_units import find_units, given_factors
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
@@ -124,7 +124,7 @@ class TrialTable:
         self.design = design
         self.rows = TableRows.of(data)
         self._covariates = list(dict.fromkeys([*design.covariates, *also]))
-        self._notes = TableNotes(self.columns, self.rows, design.factors, self._covariates)
+        self._notes = TableNotes(self.columns, self.rows, given_factors(design, data), self._covariates)
         self._layouts: dict[bytes, AnalysedLayout] = {}
 
     def sample(self, response: str, transform: Transform | None = None) -> Sample:

@@ -147,3 +147,8 @@ def test_groups_that_are_simply_unequal_are_neither_missing_nor_doubled(sizes):
 
 def test_one_lost_assay_among_many_casks_is_still_missing():
     assert "missing-plots" in kinds(ow.anova(ow.load("pastes").iloc[1:], "strength", "nested"))
+
+
+def test_a_slipped_decimal_is_still_noticed_when_units_have_no_column():
+    data = OATS.assign(**{"yield": OATS["yield"].mask(OATS.index == 7, 100 * OATS["yield"])})
+    assert "suspect-values" in kinds(ow.anova(data, "yield", SPLIT))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obswidgets._typing import Codes, Flags
-from obswidgets.design.layout.partition import Partition, compact, wide
+from obswidgets.design.layout.partition import Partition, compact
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.field.grid import positions
 from obswidgets.display.markup import Html, tag
@@ -43,7 +43,7 @@ def _in_written_order(terms: TermPartitions, name: str, rows: Codes) -> Partitio
     count = 1
     for factor in terms.design.terms.get(name, ()):
         levels = len(terms.layout.levels[factor])
-        codes, keys = compact(wide(codes) * levels + terms.layout.codes(factor)[rows], count * levels)
+        codes, keys = compact(codes * levels + terms.layout.codes(factor)[rows], count * levels)
         count = len(keys)
     return Partition.of(codes, count)
 
