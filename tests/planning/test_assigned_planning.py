@@ -118,3 +118,9 @@ def test_simulated_null_tests_hold_their_size():
     components = {"block": 1, "plot": 4, "Within": 1}
     trials = ow.simulate(SPLIT.assigned, SPLIT.assigned_levels, components, seed=1, trials=10_000)
     assert (trials.p["variety"] < 0.05).mean() == pytest.approx(0.05, abs=0.008)
+
+
+def test_rows_run_across_the_field_even_where_there_are_fewer_columns():
+    recipe = ow.designs["strip-plot"]
+    table = ow.randomize(recipe.assigned, {**recipe.assigned_levels, "block": 1}, seed=1).table
+    assert table["field_row"].equals(table["row"]) and table["field_column"].equals(table["column"])

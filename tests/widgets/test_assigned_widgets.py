@@ -120,3 +120,8 @@ def test_the_report_names_the_units_and_its_scripts_data_have_their_columns():
     assert sent.groupby(["block", "plot"])["variety"].nunique().tolist() == [1] * 18
     assert sent.groupby(["block", "plot", "subplot"]).ngroups == 72
     assert "Error(block + block:plot)" in r_code(fit) and "block*plot" in sas_code(fit)
+
+
+def test_a_unit_is_counted_per_its_nearest_parent():
+    html = ow.explore(ow.designs["split-plot-over-sites"].assigned, "none").html
+    assert all(words in html for words in ("per site", "per block", "per plot", "on subplot", "observed"))

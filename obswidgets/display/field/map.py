@@ -36,7 +36,8 @@ class Ground:
             whole_units = most // unit_size
             self.rows = self.rows[: whole_units * unit_size]
         self.units = {name: self._on_drawn_plots(unit) for name, unit in randomizer.ground.items()}
-        self.x, self.y = positions(list(self.units.values()), np.arange(len(self.rows)), aspect)
+        units = [self.units[name] for name in _drawing_order(randomizer)]
+        self.x, self.y = positions(units, np.arange(len(self.rows)), aspect)
         self.width = self.x.max() + 1
         self.height = self.y.max() + 1
 
@@ -47,6 +48,15 @@ class Ground:
     def grid(self) -> tuple[Codes, Codes]:
         """Each plot's row and column in the field, from 1."""
         return _ranks(self.y), _ranks(self.x)
+
+
+def _drawing_order(randomizer: Randomizer) -> list[str]:
+    """Of two units that cross, the earlier runs across the page. In `row*column` that must be the rows."""
+    design = randomizer.layout.design
+    if not design.assign:
+        return list(randomizer.ground)
+    as_written = [name for name in design.unit_terms if name in randomizer.ground]
+    return as_written + [name for name in randomizer.ground if name not in as_written]
 
 
 def _ranks(coordinates: Floats) -> Codes:

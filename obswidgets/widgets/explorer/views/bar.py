@@ -1,9 +1,11 @@
 """The explorer's controls: the menus, a card for each factor, and the options."""
 
 from obswidgets.data.bundled import DATASETS
+from obswidgets.design.assign import innermost
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
+from obswidgets.design.terms import Term
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.widgets.explorer.choices import recipe_on_show, same_formulas
 from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
@@ -87,7 +89,8 @@ def _factor_card(state: State, factor: str, count: Html) -> Html:
     content = [count]
     parents = design.nesting.get(factor)
     if parents:
-        content.append(tag("span", f"per {parents[-1]}", class_="ow-quiet"))
+        nearest_parents = innermost(design, Term(parents))
+        content.append(tag("span", f"per {' × '.join(nearest_parents)}", class_="ow-quiet"))
     if factor in design.assign:
         content.append(tag("span", f"on {design.assign[factor]}", class_="ow-quiet"))
     if factor in design.not_randomized:
