@@ -83,9 +83,16 @@ def direct_analyses() -> Iterator[Figure]:
     yield "direct analysis, 1,000 entries", milliseconds(work), 1000, "ms"
 
 
+def letters() -> Iterator[Figure]:
+    fit = ow.anova(cases.resolvable(1000), "y", cases.RESOLVABLE)
+    work = partial(fit.letters, cases.RESOLVABLE.treatment_factors)
+    yield "letters for 1,000 means", milliseconds(work), 1000, "ms"
+
+
 def figures() -> Iterator[Figure]:
     yield from split_plots()
     yield from direct_analyses()
+    yield from letters()
     extra = import_seconds("obswidgets") - import_seconds("pandas, scipy.special")
     yield "import, beyond pandas and scipy.special", 1000 * extra, 300, "ms"
 

@@ -15,7 +15,7 @@ from obswidgets.analysis.fits.random_tests import table_of_random_tests
 from obswidgets.analysis.fits.small_samples import liberal_tests
 from obswidgets.analysis.fits.term_tests import TermTest, table_of_tests
 from obswidgets.analysis.inference.comparisons import Comparisons, Factors
-from obswidgets.analysis.inference.contrast_weights import Spec
+from obswidgets.analysis.inference.contrast_weights import Spec, contrast_functions
 from obswidgets.analysis.inference.contrasts import Contrasts, polynomial_contrasts
 from obswidgets.analysis.inference.covariance import Covariance
 from obswidgets.analysis.inference.df_rules import Satterthwaite
@@ -25,6 +25,7 @@ from obswidgets.analysis.inference.kenward_roger import KenwardRoger
 from obswidgets.analysis.inference.letters import letters_table
 from obswidgets.analysis.inference.means import means_table
 from obswidgets.analysis.inference.seds import sed_table
+from obswidgets.analysis.inference.simple_effects import simple_effects_table
 from obswidgets.analysis.inference.slopes import slopes_table
 from obswidgets.analysis.noted_frame import NotedFrame
 from obswidgets.analysis.sample import Sample
@@ -467,8 +468,9 @@ class Fit(Tabular, ABC):
             The factor to compare. With several, their cells are compared.
         within : str or list of str, optional
             Compare at each level of these factors.
-        adjust : {"none", "tukey", "bonferroni", "holm", "scheffe", "dunnett"}
-            The allowance for many comparisons, made within each level of `within`.
+        adjust : {"none", "tukey", "bonferroni", "holm", "scheffe", "dunnett", "duncan", "snk"}
+            The allowance for many comparisons, made within each level of `within`. The last two are the
+            stepwise tests of Duncan and of Student, Newman and Keuls, which leave the limits blank.
         control : optional
             A level to compare every other with, in place of all pairs.
         level : float
@@ -562,10 +564,15 @@ class Fit(Tabular, ABC):
         >>> fit.contrast({"variety": [1, -1, 0]}).table["estimate"].round(2).tolist()
         [-5.29]
         """
-        return Contrasts(self.estimator, spec, level)
+        return Contrasts(self.estimator, contrast_functions(self.estimator.model, spec), level)
 
     def polynomial(
-        self, factor: str, scores: Sequence[float] | None = None, *, level: float = 0.95
+        self,
+        factor: str,
+        scores: Sequence[float] | None = None,
+        *,
+        within: Factors | None = None,
+        level: float = 0.95,
     ) -> Contrasts:
         """The linear, quadratic and higher trends in a factor's levels, as orthogonal polynomials.
 
@@ -575,6 +582,8 @@ class Fit(Tabular, ABC):
             A fixed factor.
         scores : sequence of float, optional
             A number for each level. The default is the numbers in the levels' labels.
+        within : str or list of str, optional
+            Find the trends at each level of these factors, which then lead the table.
         level : float
             The confidence of the limits.
 
@@ -590,4 +599,28 @@ class Fit(Tabular, ABC):
         >>> fit.polynomial("nitrogen").table["contrast"].tolist()
         ['linear', 'quadratic', 'cubic']
         """
-        return polynomial_contrasts(self.estimator, factor, scores, level)
+        return polynomial_contrasts(self.estimator, factor, scores, level, within)
+
+    def simple_effects(self, of: Factors, within: Factors) -> NotedFrame:
+        """The test of one factor at each level of another, with the error that belongs to it.
+
+        Parameters
+        ----------
+        of : str or list of str
+            The factor to test. With several, the test is that all their cells have one mean.
+        within : str or list of str
+            Test it at each level of these factors.
+
+        Returns
+        -------
+        DataFrame
+            The `within` factors, and `source, F, df1, df2, p, note`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.simple_effects("variety", within="nitrogen")["df2"].round(1).tolist()
+        [30.2, 30.2, 30.2, 30.2]
+        """
+        return simple_effects_table(self.estimator, of, within)

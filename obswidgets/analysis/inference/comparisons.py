@@ -1,44 +1,27 @@
 """Differences between means, each with the error of the strata that it lies in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from obswidgets import limits
-from obswidgets._typing import Codes, Flags, Floats, Labels
+from obswidgets._typing import Codes, Flags, Labels
 from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.cells import Cells
 from obswidgets.analysis.inference.estimates import Estimates
 from obswidgets.analysis.inference.estimator import Estimator
+from obswidgets.analysis.inference.family import Family
 from obswidgets.analysis.inference.means import fixed_factors, formula_columns, inference_notes, level_columns
-from obswidgets.analysis.inference.multiplicity import ADJUSTMENTS, adjust_family, factor_loadings
+from obswidgets.analysis.inference.multiple_range import RANGE_TESTS
+from obswidgets.analysis.inference.multiplicity import ADJUSTMENTS
 from obswidgets.analysis.noted_frame import NotedFrame, noted, require_level
 from obswidgets.design.linear.reference_grid import Grid
 from obswidgets.errors import ObsError, listing, nearest, require_choice
 
 Factors = str | Sequence[str]
 
-# Dunnett's values count as exact if no correlation is further than this from a product of loadings.
-_LARGEST_MISFIT = 0.01
 # The columns that a transformed response may add to the table afterwards.
 _RATIO_COLUMNS = ["ratio", "ratio_lower", "ratio_upper"]
-
-
-@dataclass(frozen=True)
-class Family:
-    """The comparisons within one level, which are adjusted together.
-
-    `members`, `first` and `second` are places among the cells. `p` and `half_width`, which is that of the
-    confidence interval, are adjusted.
-    """
-
-    members: Codes
-    first: Codes
-    second: Codes
-    found: Estimates
-    p: Floats
-    half_width: Floats
 
 
 class Comparisons:
@@ -77,6 +60,8 @@ class Comparisons:
             self.notes.append(notes.first_level_is_control(control))
         self.control: Flags | None = None
         if control is not None:
+            if adjust in RANGE_TESTS:
+                raise ObsError(notes.range_test_needs_all_pairs(adjust))
             self.control = self._find_control(control)
 
         self.families = self._families()
@@ -136,32 +121,30 @@ class Comparisons:
         return others, np.resize(members[is_control], len(others))
 
     def _family(self, members: Codes, first: Codes, second: Codes) -> Family:
-        found = self.cells.differences(first, second)
-        # Only the comparisons that can be tested count in the adjustment.
-        tested = found.reasons == ""
-        means = len(np.union1d(first[tested], second[tested]))
-        t = (found.estimate / found.se)[tested]
-
-        loadings = None
-        if self.adjust == "dunnett" and tested.any():
-            loadings, misfit = factor_loadings(self.cells.correlation(first[tested], second[tested]))
-            if misfit > _LARGEST_MISFIT:
-                self.notes.append(notes.hsu_approximation())
-        adjusted = adjust_family(self.adjust, t, found.df[tested], means, self.level, loadings)
-
-        p = np.full(len(first), np.nan)
-        p[tested] = adjusted.p
-        half_width = np.full(len(first), np.nan)
-        half_width[tested] = adjusted.critical * found.se[tested]
-        return Family(members, first, second, found, p, half_width)
+        family = Family(self.cells, members, first, second, self.adjust, self.level)
+        if family.approximate:
+            self.notes.append(notes.hsu_approximation())
+        return family
 
     def adjustment_notes(self) -> list[str]:
         """What the p values allow for."""
+        if self.adjust in RANGE_TESTS:
+            return [*self.notes, *self._range_test_notes()]
         if self.adjust != "none":
             return [*self.notes, notes.adjusted(self.adjust, self.within)]
         if any(len(family.first) > 1 for family in self.families):
             return [*self.notes, notes.unadjusted()]
         return list(self.notes)
+
+    def _range_test_notes(self) -> list[str]:
+        most_means = max(len(family.compared) for family in self.families)
+        found: list[str] = [
+            notes.range_test(self.adjust, self.within),
+            notes.range_test_error_rate(self.adjust, most_means, self.level),
+        ]
+        if any(family.has_unequal_errors for family in self.families):
+            found.append(notes.unequal_errors_in_ranges())
+        return found
 
     def table(self) -> NotedFrame:
         """A row for each comparison, family by family."""
@@ -187,9 +170,11 @@ class Comparisons:
         if estimator.sample.transform:
             names_taken += _RATIO_COLUMNS
         within_codes = {factor: self.cells.codes[factor][first] for factor in self.within}
-        title = (
-            f"Differences in {estimator.sample.response} between levels of {':'.join(self.of)}, with "
-            f"{100 * self.level:g}% limits"
-        )
+        title = f"Differences in {estimator.sample.response} between levels of {':'.join(self.of)}"
+        if self.adjust not in RANGE_TESTS:
+            title += f", with {100 * self.level:g}% limits"
         caveats = self.adjustment_notes() + inference_notes(estimator, found, "comparisons")
-        return noted(columns, title, caveats, level_columns(self.model, within_codes, names_taken))
+        table = noted(columns, title, caveats, level_columns(self.model, within_codes, names_taken))
+        if self.adjust in RANGE_TESTS:
+            table.attrs["hidden"] = ["lower", "upper", "ratio_lower", "ratio_upper"]
+        return table

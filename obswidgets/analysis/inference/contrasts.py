@@ -1,26 +1,39 @@
 """Contrasts among means: a t test of each, and an F test of all together."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from obswidgets._typing import Floats
+from obswidgets._typing import Floats, Labels
 from obswidgets.analysis.inference import notes
-from obswidgets.analysis.inference.contrast_weights import Spec, as_weights, contrast_functions, is_contrast
+from obswidgets.analysis.inference.comparisons import Factors
+from obswidgets.analysis.inference.contrast_weights import (
+    ContrastFunctions,
+    as_weights,
+    contrast_functions,
+    is_contrast,
+)
 from obswidgets.analysis.inference.estimates import Joint
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.inference.means import fixed_factors, formula_columns, inference_notes, t_columns
 from obswidgets.analysis.inference.polynomials import degree_names, orthogonal_polynomials, scores_of
+from obswidgets.analysis.inference.simple_effects import trends_within
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.design.linear.fixed_model import Functions
 from obswidgets.errors import ObsError
 from obswidgets.table import Table, Tabular
 
 
-def contrast_rows(estimator: Estimator, functions: Functions, names: list[str], level: float) -> NotedFrame:
-    """A table with each function's estimate, its t test and its limits."""
+def contrast_rows(
+    estimator: Estimator,
+    functions: Functions,
+    names: list[str],
+    level: float,
+    levels: Mapping[str, Labels] | None = None,
+) -> NotedFrame:
+    """A table with each function's estimate, its t test and its limits, after any columns of `levels`."""
     found = estimator.estimate(functions)
     columns = {"contrast": names, **t_columns(found, level), **formula_columns(estimator, found)}
     title = f"Contrasts of {estimator.sample.response}, with {100 * level:g}% limits"
-    return noted(columns, title, inference_notes(estimator, found, "contrasts"))
+    return noted(columns, title, inference_notes(estimator, found, "contrasts"), levels)
 
 
 class Contrasts(Tabular):
@@ -49,10 +62,14 @@ class Contrasts(Tabular):
     """
 
     def __init__(
-        self, estimator: Estimator, spec: Spec, level: float, names: list[str] | None = None
+        self,
+        estimator: Estimator,
+        chosen: ContrastFunctions,
+        level: float,
+        levels: Mapping[str, Labels] | None = None,
     ) -> None:
-        functions, weights, written = contrast_functions(estimator.model, spec)
-        self.table = contrast_rows(estimator, functions, names or written, level)
+        functions, weights, names = chosen
+        self.table = contrast_rows(estimator, functions, names, level, levels)
         if functions.estimable.all():
             joint = estimator.joint(functions)
         else:
@@ -76,7 +93,11 @@ class Contrasts(Tabular):
 
 
 def polynomial_contrasts(
-    estimator: Estimator, factor: str, scores: Sequence[float] | None, level: float
+    estimator: Estimator,
+    factor: str,
+    scores: Sequence[float] | None,
+    level: float,
+    within: Factors | None = None,
 ) -> Contrasts:
     """Every degree of trend in one factor. Without `scores`, they are read from its labels."""
     if fixed_factors(estimator.model, factor) != [factor]:
@@ -86,8 +107,13 @@ def polynomial_contrasts(
     levels = estimator.model.layout.levels[factor].tolist()
     values = _scores(factor, levels, scores)
 
-    spec = {factor: orthogonal_polynomials(values)}
-    contrasts = Contrasts(estimator, spec, level, names=degree_names(len(levels) - 1))
+    if within is not None:
+        trends = trends_within(estimator.model, factor, values, within)
+        contrasts = Contrasts(estimator, trends.contrasts, level, trends.levels)
+        contrasts.notes.extend(trends.notes)
+    else:
+        chosen = contrast_functions(estimator.model, {factor: orthogonal_polynomials(values)})
+        contrasts = Contrasts(estimator, chosen._replace(names=degree_names(len(levels) - 1)), level)
     contrasts.notes.append(notes.polynomial_scores(factor, values))
     return contrasts
 

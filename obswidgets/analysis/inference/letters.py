@@ -4,9 +4,10 @@ from string import ascii_letters
 
 import numpy as np
 
-from obswidgets._typing import Codes, Flags
+from obswidgets._typing import Flags
 from obswidgets.analysis.inference import notes
-from obswidgets.analysis.inference.comparisons import Comparisons, Family
+from obswidgets.analysis.inference.comparisons import Comparisons
+from obswidgets.analysis.inference.family import Family
 from obswidgets.analysis.inference.means import inference_notes, level_columns
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.errors import ObsError
@@ -24,8 +25,8 @@ def letter_groups(alike: Flags) -> list[str]:
         while needs_letter[mean].any():
             furthest = int(np.flatnonzero(needs_letter[mean])[-1])
             group = _largest_group(alike, mean, furthest)
-            needs_letter[np.ix_(group, group)] = False
-            groups.append(group)
+            needs_letter[group] &= ~group
+            groups.append(np.flatnonzero(group))
     groups.sort(key=lambda group: group.tolist())
 
     letters = [""] * len(alike)
@@ -36,15 +37,16 @@ def letter_groups(alike: Flags) -> list[str]:
     return letters
 
 
-def _largest_group(alike: Flags, first: int, second: int) -> Codes:
+def _largest_group(alike: Flags, first: int, second: int) -> Flags:
     """Start from two means that are alike, and add in order each that is like all those so far."""
-    in_group = np.zeros(len(alike), bool)
     may_join = alike[first] & alike[second]
-    for mean in (first, second, *np.flatnonzero(may_join)):
+    # Most are like all the others that may join. They are in the group whatever the order.
+    in_group: Flags = may_join & alike[may_join].all(axis=0)
+    for mean in np.flatnonzero(may_join & ~in_group):
         if may_join[mean]:
             in_group[mean] = True
             may_join &= alike[mean]
-    return np.flatnonzero(in_group)
+    return in_group
 
 
 def _letter(number: int) -> str:
@@ -85,16 +87,13 @@ def letters_table(comparisons: Comparisons) -> NotedFrame:
 def _family_letters(comparisons: Comparisons, family: Family) -> dict[int, str]:
     """Each cell's letters, the largest mean first. A mean with no tested pair has none, and comes last."""
     means = comparisons.cells.values
-    tested = ~np.isnan(family.p)
-    members = np.union1d(family.first[tested], family.second[tested])
-    members = members[np.argsort(-means[members], kind="stable")]
-    all_pairs = len(members) * (len(members) - 1) // 2
-    if tested.sum() < all_pairs:
+    members = family.compared[np.argsort(-means[family.compared], kind="stable")]
+    if not family.has_all_pairs:
         raise ObsError(
             "Some of these pairs cannot be tested, so letters would mislead. Use .compare instead."
         )
 
-    not_significant = family.p >= 1 - comparisons.level
+    not_significant = family.alike
     alike = np.eye(len(means), dtype=bool)
     alike[family.first, family.second] = not_significant
     alike[family.second, family.first] = not_significant

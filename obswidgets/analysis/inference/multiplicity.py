@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from obswidgets._typing import Floats
+from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.inference.largest_t import control_tail, critical_values, range_tail, studentized
+from obswidgets.analysis.inference.multiple_range import RANGE_TESTS
 
-ADJUSTMENTS = ("none", "tukey", "bonferroni", "holm", "scheffe", "dunnett")
+ADJUSTMENTS = ("none", "tukey", "bonferroni", "holm", "scheffe", "dunnett", *RANGE_TESTS)
 
 _LOADING_STEPS = 200
 # A loading of 1 would leave a statistic no variance of its own, and Dunnett's integral divides by that.
 _LARGEST_LOADING = 0.995
 # Keeps a divisor from being zero.
 _TINY = 1e-12
+# Critical values may be interpolated, so a t within this share of one is judged by its p value.
+_BORDERLINE = 1e-4
 
 
 class Adjusted(NamedTuple):
@@ -65,6 +68,17 @@ def adjust_family(
     if adjust == "holm":
         return Adjusted(_holm(unadjusted).clip(max=1), bonferroni_critical)
     return Adjusted((unadjusted * count).clip(max=1), bonferroni_critical)
+
+
+def tukey_rejects(t: Floats, df: Floats, means: int, level: float) -> Flags:
+    """Whether each of Tukey's p values is below 1 − `level`. With many means that is far quicker to find."""
+    t = np.abs(t)
+    critical = critical_values(range_tail(means), df, 1 - level, means * (means - 1) // 2)
+    rejects: Flags = t > critical
+    borderline = np.abs(t - critical) < _BORDERLINE * critical
+    p = adjust_family("tukey", t[borderline], df[borderline], means, level).p
+    rejects[borderline] = p < 1 - level
+    return rejects
 
 
 def _holm(p: Floats) -> Floats:

@@ -14,6 +14,7 @@ _METHOD_NAMES = {
     "scheffe": "Scheffé",
     "dunnett": "Dunnett",
 }
+_RANGE_TEST_NAMES = {"duncan": "Duncan's multiple range test", "snk": "the Student–Newman–Keuls test"}
 
 
 # Any table of estimates.
@@ -153,6 +154,60 @@ def adjusted(adjust: str, within: Sequence[str]) -> Note:
     return Note(words, kind="adjusted", terms=within)
 
 
+def range_test(adjust: str, within: Sequence[str]) -> Note:
+    words = f"Tested by {_RANGE_TEST_NAMES[adjust]}"
+    if within:
+        words += f" within each level of {listing(within)}"
+    words += ". No pair differs if it lies within a range that does not. The test gives no confidence limits."
+    return Note(words, kind="adjusted", terms=within)
+
+
+def range_test_error_rate(adjust: str, means: int, level: float) -> Note:
+    """The largest chance of some false difference among this many means (Hochberg and Tamhane, 1987)."""
+    # Duncan's test is at its worst where all the means are equal, and the other where they are in pairs.
+    if adjust == "duncan":
+        tests = means - 1
+        where = "all equal"
+    else:
+        tests = means // 2
+        where = "equal in pairs that lie far apart"
+    promise = f"the chance of some false difference at {100 * (1 - level):g}%"
+    if tests <= 1:
+        return Note(f"Only with so few means does this test hold {promise}.", kind="error-rate-held")
+    cure = Cure(python=": use adjust='tukey'", shell=": use --adjust tukey", app="")
+    return Note(
+        f"This test does not hold {promise}. If these {means:,} means were {where}, it would be about "
+        f"{100 * (1 - level**tests):.0f}%. Tukey's method holds it",
+        cure,
+        ".",
+        kind="error-rate-not-held",
+    )
+
+
+def unequal_errors_in_ranges() -> Note:
+    return Note(
+        "Standard errors differ between pairs, and each range is tested with that of its two ends. So a "
+        "precise difference may be hidden within a wider range that is not precise.",
+        kind="unequal-errors-in-ranges",
+    )
+
+
+def range_test_needs_all_pairs(adjust: str) -> Note:
+    cure = Cure("Use adjust='dunnett', or leave out control=.", app="Use Dunnett's method.")
+    name = _RANGE_TEST_NAMES[adjust]
+    return Note(f"All pairs are compared in {name}, so it takes no control. ", cure, kind="needs-all-pairs")
+
+
+def range_test_needs_an_order(adjust: str) -> Note:
+    cure = Cure("Use adjust='tukey'.", "Use --adjust tukey.", "Use Tukey's method.")
+    return Note(
+        f"Some of these pairs cannot be tested, and {_RANGE_TEST_NAMES[adjust]} needs them all to put the "
+        "means in order. ",
+        cure,
+        kind="needs-all-pairs",
+    )
+
+
 def letters_meaning(level: float) -> Note:
     return Note(
         f"Means that share a letter do not differ at {100 * (1 - level):g}%. That does not show them to be "
@@ -166,6 +221,38 @@ def unequal_seds() -> Note:
     return Note(
         "Standard errors differ between pairs: sed is their root mean square. ", cure, kind="unequal-seds"
     )
+
+
+# Simple effects.
+
+
+def simple_effects_meaning(of: Sequence[str], within: Sequence[str]) -> Note:
+    return Note(
+        f"Each row tests that the means of {':'.join(of)} are all equal at that level, and is not adjusted "
+        f"for the other rows. Whether the effects differ between levels of {':'.join(within)} is for the "
+        "interaction's test to say.",
+        kind="simple-effects-meaning",
+    )
+
+
+def no_interaction_in_model(of: Sequence[str], within: Sequence[str]) -> Note:
+    return Note(
+        f"The model has no fixed interaction of {listing(of)} with {listing(within)}, so the effects are the "
+        "same at every level. Add the interaction to the treatments to let them differ.",
+        kind="no-interaction-in-model",
+        weight=Importance.CHANGES_ANSWER,
+        terms=[*of, *within],
+    )
+
+
+def simple_effect_notes(joint: Joint, what: str, df: int) -> list[Note]:
+    """Why one simple effect, which should have `df`, has no test, or what is unusual in it."""
+    if joint.reason:
+        return [Note(f"No test of {what}: {joint.reason}.", kind="blank", weight=Importance.CHANGES_ANSWER)]
+    found = list(joint_notes(joint, what))
+    if joint.df1 < df:
+        found.append(partly_estimable(what, int(joint.df1), df))
+    return found
 
 
 # Contrasts.
