@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from obswidgets.display.charts import charts
     from obswidgets.display.field.book import randomize
     from obswidgets.display.report.document import report
-    from obswidgets.exercises import lesson
     from obswidgets.widgets.explorer.start import explore
     from obswidgets.widgets.laboratory.widget import laboratory
+    from obswidgets.widgets.lesson import kit as lesson
     from obswidgets.widgets.planner.widget import planner
     from obswidgets.widgets.quiz.widget import quiz
 
@@ -31,7 +31,7 @@ _LAZY: dict[str, str] = {
     "charts": "display.charts.charts",
     "explore": "widgets.explorer.start:explore",
     "laboratory": "widgets.laboratory.widget:laboratory",
-    "lesson": "exercises.lesson",
+    "lesson": "widgets.lesson.kit",
     "planner": "widgets.planner.widget:planner",
     "quiz": "widgets.quiz.widget:quiz",
     "randomize": "display.field.book:randomize",

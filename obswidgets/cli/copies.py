@@ -5,8 +5,9 @@ import json
 import sqlite3
 from pathlib import Path
 
-from obswidgets.data.bundled import bundled_folder
+from obswidgets.data.bundled import BASICS, bundled_folder
 from obswidgets.errors import ObsError, counted, listing
+from obswidgets.exercises.boxes.record import FILE_NAME as PROGRESS_FILE
 
 DEFAULT_FOLDER = "obswidgets-lessons"
 # The checksum of each file as we wrote it: only a file that still has it may be replaced by a newer lesson.
@@ -15,7 +16,9 @@ RECORD_VERSION = 1
 
 
 def lessons() -> list[Path]:
-    found = sorted(bundled_folder("notebooks").glob("*.ipynb"))
+    """The numbered lessons, and then the basics."""
+    folder = bundled_folder("notebooks")
+    found = sorted(folder.glob("*.ipynb")) + sorted((folder / BASICS).glob("*.ipynb"))
     if not found:
         raise ObsError(f"There are no lessons in {bundled_folder('notebooks')}. Install obswidgets again.")
     return found
@@ -58,7 +61,7 @@ def _lesson_files() -> dict[str, Path]:
     for path in sorted(source.rglob("*")):
         relative = path.relative_to(source)
         hidden = any(part.startswith((".", "__")) for part in relative.parts)
-        if path.is_file() and not hidden:
+        if path.is_file() and not hidden and path.name != PROGRESS_FILE:
             found[relative.as_posix()] = path
     return found
 

@@ -76,7 +76,7 @@ def _record(members: dict[str, bytes], own_name: str) -> bytes:
 
 def _write_lessons(folder: Path) -> None:
     copy_lessons(folder)
-    for path in folder.glob("*.ipynb"):
+    for path in folder.rglob("*.ipynb"):
         notebook = nbformat.read(path, as_version=4)
         notebook.cells.insert(1, nbformat.v4.new_code_cell(SETUP))
         notebook.metadata.kernelspec = KERNEL

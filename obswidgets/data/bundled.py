@@ -31,6 +31,10 @@ class Dataset:
     notes: tuple[str, ...] = ()
 
 
+# The folder within notebooks/ that holds the first lessons.
+BASICS = "basics"
+
+
 def bundled_folder(name: Literal["datasets", "notebooks"]) -> Path:
     """The folder inside an installed package, or else beside the package in a checkout."""
     package = Path(__file__).resolve().parent.parent

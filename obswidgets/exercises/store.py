@@ -2,16 +2,16 @@
 
 python -m obswidgets.exercises.store notebooks/*.ipynb         run in place
 python -m obswidgets.exercises.store 02_split_plot.py          a percent-format draft, to notebooks/
+python -m obswidgets.exercises.store basics/1_blocks.py        the same, to notebooks/basics/
+python -m obswidgets.exercises.store                           only renew notebooks/glossary.md
 python -m obswidgets.exercises.store --draft LESSON.ipynb      print a lesson as such a draft
 """
 
 import argparse
-import hashlib
 import os
 import re
 import sys
 import time
-from collections import Counter
 from pathlib import Path
 
 import nbformat
@@ -19,41 +19,36 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode, v4
 
-from obswidgets.data.bundled import bundled_folder
+from obswidgets.data.bundled import BASICS, bundled_folder
+from obswidgets.exercises import cells, glossary
 from obswidgets.exercises.pictures import add_picture
 from obswidgets.exercises.showing import VEGA_LITE
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 # How our own widgets describe themselves. The text of any other changes from run to run.
 WIDGET_TEXT = "Run this cell to use the "
-# JupyterLab shows the first line of a folded cell.
-CHECK_LINE = "# Run this cell to check your answer."
 METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+_GLOSSARY = Path(__file__).parents[2] / "docs" / "glossary.md"
 _SECONDS_PER_CELL = 600
 # The first minor version of the notebook format in which cells have ids.
 _NBFORMAT_MINOR = 5
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
-def is_check(cell: NotebookNode) -> bool:
-    """Whether the cell checks an answer."""
-    return bool(cell.cell_type == "code" and "lesson.check(" in cell.source)
-
-
 def from_draft(text: str) -> NotebookNode:
     """Cells start at `# %%` or `# %% [markdown]`. Markdown is in comments, or in one triple-quoted string."""
     parts = re.split(r"^# %%(.*)\n", text, flags=re.MULTILINE)
-    cells = []
+    drafted = []
     for heading, body in zip(parts[1::2], parts[2::2], strict=True):
         body = body.strip("\n").rstrip()
         if "[markdown]" in heading:
-            cells.append(v4.new_markdown_cell(_markdown(body)))
+            drafted.append(v4.new_markdown_cell(_markdown(body)))
         else:
-            cells.append(v4.new_code_cell(body))
-    notebook: NotebookNode = v4.new_notebook(cells=cells)
+            drafted.append(v4.new_code_cell(body))
+    notebook: NotebookNode = v4.new_notebook(cells=drafted)
     return notebook
 
 
@@ -69,7 +64,7 @@ def to_draft(notebook: NotebookNode) -> str:
     pieces = []
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            pieces.append(f"# %%\n{cell.source}\n")
+            pieces.append(f"# %%\n{cells.as_written(cell.source)}\n")
         else:
             pieces.append(f'# %% [markdown]\nr"""\n{cell.source}\n"""\n')
     return "\n".join(pieces)
@@ -112,33 +107,34 @@ def run(notebook: NotebookNode, folder: Path) -> None:
     client.execute(env=os.environ | {"OBSWIDGETS_PROGRESS": "0"})
 
 
-def _tidy(cell: NotebookNode) -> None:
-    """Drop all of a cell's metadata but its tags, and fold it if it checks an answer."""
-    tags = cell.metadata.get("tags")
-    cell.metadata = NotebookNode()
-    if tags:
-        cell.metadata["tags"] = tags
-    if is_check(cell):
-        cell.metadata["jupyter"] = {"source_hidden": True}
-        code = cell.source.removeprefix(CHECK_LINE).lstrip()
-        cell.source = f"{CHECK_LINE}\n{code}"
+def _glossary() -> str:
+    """The manual's glossary. Lessons are stored from a checkout, which has it."""
+    return _GLOSSARY.read_text(encoding="utf-8")
 
 
-def _give_ids(cells: list[NotebookNode]) -> None:
-    """An id comes from the cell's text, so that it stays the same until the cell is edited."""
-    occurrences: Counter[str] = Counter()
-    for cell in cells:
-        occurrences[cell.source] += 1
-        identity = f"{occurrences[cell.source]}{cell.source}"
-        cell.id = hashlib.sha256(identity.encode()).hexdigest()[:8]
+def prepare(notebook: NotebookNode, target: Path) -> None:
+    """All that storing does to the cells' text: links to the glossary, added lines, folds and ids."""
+    notebook.cells = [cell for cell in notebook.cells if cell.source.strip()]
+    known = glossary.anchors(_glossary())
+    address = glossary.PAGE_NAME
+    if target.parent.name == BASICS:
+        address = f"../{address}"
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = glossary.with_links(cell.source, known, address)
+    cells.prepare(notebook.cells, target.stem)
+
+
+def write_glossary() -> None:
+    page = bundled_folder("notebooks") / glossary.PAGE_NAME
+    page.write_text(glossary.page(_glossary()), encoding="utf-8", newline="
+")
 
 
 def store(notebook: NotebookNode, target: Path) -> None:
     """Run a lesson, and write it with its outputs."""
-    notebook.cells = [cell for cell in notebook.cells if cell.source.strip()]
-    for cell in notebook.cells:
-        _tidy(cell)
-    _give_ids(notebook.cells)
+    prepare(notebook, target)
+    target.parent.mkdir(exist_ok=True)
     run(notebook, target.parent)
     for cell in notebook.cells:
         for output in without_widgets(cell.get("outputs", [])):
@@ -160,10 +156,12 @@ def _read(path: Path) -> NotebookNode:
 
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument("--draft", action="store_true", help="print the notebooks in percent format")
     parser.add_argument("--to", type=Path, help="the folder for notebooks made from drafts")
     options = parser.parse_args()
+    if not options.draft:
+        write_glossary()
     for path in options.files:
         start = time.perf_counter()
         notebook = _read(path)
@@ -172,6 +170,8 @@ def main() -> None:
             continue
         if path.suffix == ".py":
             folder = options.to or bundled_folder("notebooks")
+            if path.resolve().parent.name == BASICS and not options.to:
+                folder /= BASICS
             path = folder / f"{path.stem}.ipynb"
         try:
             store(notebook, path)

@@ -55,7 +55,7 @@ def test_the_reader_of_imports_sees_each_form():
     source = (
         "import numpy, obswidgets.table\nfrom obswidgets import lesson, load\ndef f(): import obswidgets.cli"
     )
-    assert list(imported_layers(source)) == ["table", "exercises", "data", "cli"]
+    assert list(imported_layers(source)) == ["table", "widgets", "data", "cli"]
 
 
 def test_imports_point_down():

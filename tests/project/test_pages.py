@@ -18,11 +18,12 @@ def site(tmp_path_factory):
 
 @pytest.mark.parametrize("lesson", copies.lessons(), ids=lambda path: path.stem)
 def test_a_page_needs_nothing_else_and_shows_every_chart_and_formula(site, lesson):
-    page = (site / f"{lesson.stem}.html").read_text(encoding="utf-8")
-    assert f'href="{lesson.stem}.html"' in (site / "index.html").read_text(encoding="utf-8")
+    name = lesson.relative_to(copies.lessons()[0].parent).with_suffix(".html")
+    page = (site / name).read_text(encoding="utf-8")
+    assert f'href="{name.as_posix()}"' in (site / "index.html").read_text(encoding="utf-8")
     assert not re.search(r'<script|<link|src="(?!data:)|@import', page)
     for link in re.findall(r'href="([^":#]+)[#"]', page):
-        assert (site / link).is_file(), link
+        assert (site / name.parent / link).is_file(), link
     cells = nbformat.read(lesson, as_version=4).cells
     charts = [
         output for cell in cells for output in cell.get("outputs", []) if VEGA_LITE in output.get("data", {})

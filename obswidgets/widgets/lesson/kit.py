@@ -1,0 +1,23 @@
+"""What the lessons import: `from obswidgets import lesson`."""
+
+from obswidgets.exercises.answers import check
+from obswidgets.exercises.catching_up import catch_up
+from obswidgets.exercises.papers import beside, printed
+from obswidgets.exercises.showing import chart, show
+from obswidgets.widgets.lesson.asking import choice, conclusion, number, predict, word
+from obswidgets.widgets.lesson.review import progress
+
+__all__ = [
+    "beside",
+    "catch_up",
+    "chart",
+    "check",
+    "choice",
+    "conclusion",
+    "number",
+    "predict",
+    "printed",
+    "progress",
+    "show",
+    "word",
+]
