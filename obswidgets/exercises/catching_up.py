@@ -32,7 +32,7 @@ def catch_up(name: str, cell: int, needs: str) -> None:
     Examples
     --------
     >>> import obswidgets as ow
-    >>> ow.lesson.catch_up("01_units_and_strata", 2, "garden")
+    >>> ow.lesson.catch_up("01_units_and_strata", 3, "garden")
     >>> len(garden)
     12
     """

@@ -127,8 +127,7 @@ def prepare(notebook: NotebookNode, target: Path) -> None:
 
 def write_glossary() -> None:
     page = bundled_folder("notebooks") / glossary.PAGE_NAME
-    page.write_text(glossary.page(_glossary()), encoding="utf-8", newline="
-")
+    page.write_text(glossary.page(_glossary()), encoding="utf-8", newline="\n")
 
 
 def store(notebook: NotebookNode, target: Path) -> None:

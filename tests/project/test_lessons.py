@@ -1,17 +1,22 @@
 """What holds for every stored lesson. nbval compares their outputs."""
 
+import ast
+import copy
 import re
 from pathlib import Path
 from urllib.parse import unquote
 
 import nbformat
 import pytest
+from widgets.answering import try_every_answer
 
-from obswidgets.exercises import store
+from obswidgets.cli.copies import lessons
+from obswidgets.exercises import cells, glossary, store
 from obswidgets.exercises.answers import BLANK, RIGHT
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
-LESSONS = sorted(FOLDER.glob("*.ipynb"))
+LESSONS = lessons()
+WITH_BOXES = [path for path in LESSONS if any(map(cells.is_box, nbformat.read(path, as_version=4).cells))]
 every_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 
 
@@ -30,7 +35,24 @@ def verdicts(cell):
 
 def test_the_lessons_are_numbered_from_the_start_without_a_gap():
     assert LESSONS[0].name == "00_start_here.ipynb"
-    assert [path.name[:3] for path in LESSONS] == [f"{i:02d}_" for i in range(len(LESSONS))]
+    numbers = [path.name[:3] for path in LESSONS if path.parent == FOLDER]
+    assert numbers == [f"{i:02d}_" for i in range(len(numbers))]
+    assert set(LESSONS) == {path for path in FOLDER.rglob("*.ipynb") if "checkpoint" not in path.name}
+
+
+def test_the_lessons_glossary_is_the_manuals():
+    manual = (FOLDER.parent / "docs" / "glossary.md").read_text(encoding="utf-8")
+    stored = (FOLDER / "glossary.md").read_text(encoding="utf-8")
+    assert stored == glossary.page(manual), "renew it with python -m obswidgets.exercises.store"
+
+
+def test_no_two_boxes_share_a_name():
+    sources = [cell.source for path in LESSONS for cell in read(path).cells if cells.is_box(cell)]
+    names = [
+        name for source in sources for name in re.findall(r"""\(\s*["']([\w-]+/[\w-]+)["'],""", source)[-1:]
+    ]
+    assert len(names) == len(sources), "a box's name is written out, as its first argument"
+    assert sorted(names) == sorted(set(names))
 
 
 @every_lesson
@@ -40,14 +62,16 @@ def test_is_small_and_clean(path):
     assert path.stat().st_size < 500_000
     assert notebook.metadata == store.METADATA, "store it with python -m obswidgets.exercises.store"
     assert notebook.cells[0].source.startswith("# "), "a lesson opens with its title"
-    assert all(set(cell.metadata) <= {"tags", "jupyter"} for cell in notebook.cells)
+    prepared = copy.deepcopy(notebook.cells)
+    cells.prepare(prepared, path.stem)
+    assert prepared == notebook.cells, "store it with python -m obswidgets.exercises.store"
 
 
 @every_lesson
 def test_was_run_in_order_and_nbval_compares_every_cell(path):
-    cells = [cell for cell in read(path).cells if cell.cell_type == "code"]
-    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
-    for cell in cells:
+    code = [cell for cell in read(path).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    for cell in code:
         assert not re.search("nbval.(ignore|skip)", f"{cell.source}{cell.metadata}", flags=re.IGNORECASE)
         for output in cell.outputs:
             assert output.output_type != "error", cell.source
@@ -80,10 +104,11 @@ def test_links_resolve_among_the_lessons(path):
         if link.startswith(("https://", "http://", "attachment:")):
             continue
         name, _, anchor = unquote(link).partition("#")
-        target = (FOLDER / name).resolve() if name else path
+        target = (path.parent / name).resolve() if name else path
         assert target.is_file() and target.is_relative_to(FOLDER.resolve()), link
         if anchor:
-            headings = re.findall(r"^#+ (.+)", prose(read(target)), flags=re.MULTILINE)
+            text = target.read_text(encoding="utf-8") if target.suffix == ".md" else prose(read(target))
+            headings = re.findall(r"^#+ (.+)", text, flags=re.MULTILINE)
             assert anchor in [heading.strip().replace(" ", "-") for heading in headings], link
 
 
@@ -91,8 +116,11 @@ def test_links_resolve_among_the_lessons(path):
 @every_lesson
 def test_each_folded_solution_is_accepted_by_its_check(path):
     notebook = read(path)
-    checks = [i for i, cell in enumerate(notebook.cells) if store.is_check(cell)]
-    assert checks, "every lesson has an exercise that checks itself"
+    checks = [i for i, cell in enumerate(notebook.cells) if cells.is_check(cell)]
+    if not checks:
+        exercises = [cell for cell in notebook.cells if cells.is_box(cell) and not cells.is_prediction(cell)]
+        assert exercises, "every lesson has an exercise that checks itself"
+        return
     for i in checks:
         check, solution = notebook.cells[i : i + 2]
         assert all(line.startswith(BLANK) for line in verdicts(check)), (
@@ -103,8 +131,45 @@ def test_each_folded_solution_is_accepted_by_its_check(path):
         assert code, f"the solution has no python block:\n{solution.source}"
         check.source = "\n".join([*code, "print('\\n----')", check.source])
     del notebook.cells[checks[-1] + 1 :]
-    store.run(notebook, FOLDER)
+    store.run(notebook, path.parent)
     for i in checks:
         lines = verdicts(notebook.cells[i])
         said = lines[lines.index("----") + 1 :]
         assert said and all(line.startswith(RIGHT) for line in said), notebook.cells[i].source
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", WITH_BOXES, ids=lambda path: path.stem)
+def test_each_box_takes_its_answer_and_remarks_on_each_listed_mistake(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {"display": print}
+    for cell in read(path).cells:
+        if cell.cell_type != "code":
+            continue
+        *statements, last = ast.parse(cells.as_written(cell.source)).body
+        exec(compile(ast.Module(statements, []), path.name, "exec"), namespace)
+        if cells.is_box(cell):
+            assert isinstance(last, ast.Expr), f"a box is the last thing in its cell:\n{cell.source}"
+            try_every_answer(eval(ast.unparse(last), namespace))
+        else:
+            exec(ast.unparse(last), namespace)
+
+
+def shown(cell):
+    """A cell's outputs, less what differs from one run to the next."""
+    outputs = store.without_widgets(cell.outputs)
+    return [output.get("text") or {**output.data, "image/png": None} for output in outputs]
+
+
+@pytest.mark.slow
+@every_lesson
+def test_a_cell_that_invites_running_gives_the_same_when_it_is_run_first(path):
+    stored = read(path).cells
+    invited = [cell for place, cell in enumerate(stored) if cells.invites_running(stored, place)]
+    alone = nbformat.v4.new_notebook()
+    for cell in invited:
+        alone.cells += [nbformat.v4.new_code_cell("%reset -f"), nbformat.v4.new_code_cell(cell.source)]
+    store.run(alone, path.parent)
+    assert invited
+    for cell, first in zip(invited, alone.cells[1::2], strict=True):
+        assert shown(first) == shown(cell), cell.source

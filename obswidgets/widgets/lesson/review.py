@@ -15,7 +15,14 @@ from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.base import Widget
 from obswidgets.widgets.shared.page import Regions
 
-_COLUMNS = ["lesson", "exercises tried", "right first time", "right later", "to go back to", "predictions right"]
+_COLUMNS = [
+    "lesson",
+    "exercises tried",
+    "right first time",
+    "right later",
+    "to go back to",
+    "predictions right",
+]
 
 # The widgets of this kernel that show a part of the record.
 _BOXES: WeakSet[Widget[Any]] = WeakSet()
@@ -87,7 +94,9 @@ class Review(Widget[Shown]):
         return {"review": tag("div", parts, class_="ow-box")}
 
     def static(self, state: Shown) -> object:
-        return tag("p", "This review counts your answers, lists those to go back to, and saves them to a file.")
+        return tag(
+            "p", "This review counts your answers, lists those to go back to, and saves them to a file."
+        )
 
 
 def _lessons(entries: Entries) -> list[str]:
