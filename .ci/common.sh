@@ -37,5 +37,5 @@ need_packages() {
 need_programs() {
     need_packages git chromium fonts-dejavu-core \
         r-base-core r-cran-lmertest r-cran-emmeans r-cran-pbkrtest r-cran-jsonlite \
-        texlive-latex-base texlive-latex-recommended texlive-luatex lmodern
+        texlive-latex-base texlive-latex-recommended texlive-luatex lmodern poppler-utils
 }

@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from obswidgets import latex
 from obswidgets.notes import ranked, split_for_folding
 
 
@@ -39,28 +40,6 @@ _NOTE_WIDTH = 100
 _COLUMN_GAP = "  "
 _SIDES = {"l": "left", "r": "right"}
 _ASCII = {"σ": "s", "²": "2", "φ": "Q", "·": "*", "−": "-", "χ": "chi", "×": "x", "–": "-", "ξ": "xi"}
-_LATEX = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "`": r"\textasciigrave{}",
-    "\n": " ",
-    "σ": r"$\sigma$",
-    "φ": r"$\phi$",
-    "χ": r"$\chi$",
-    "ξ": r"$\xi$",
-    "²": r"\textsuperscript{2}",
-    "·": r"$\cdot$",
-    "×": r"$\times$",
-    "−": "$-$",
-}
 
 
 def _runs(cell: Cell) -> tuple[str, ...]:
@@ -97,7 +76,7 @@ def as_latex(cell: Cell) -> str:
     """A cell as LaTeX in which nothing that the user wrote can act as a command."""
     markup = ""
     for run in _runs(cell):
-        escaped = "".join(_LATEX.get(c, c) for c in run).replace("--", "-{}-")
+        escaped = latex.escaped(run)
         if isinstance(run, Sub):
             escaped = rf"\textsubscript{{{escaped}}}"
         markup += escaped
@@ -296,7 +275,7 @@ class Table:
             lines.append(_latex_row(row))
         lines += [r"\hline", r"\end{tabular}"]
         lines += [rf"\par\noindent {as_latex(note)}" for note in ranked(self.notes)]
-        return "\n".join(lines)
+        return latex.with_fallback("\n".join(lines))
 
     def __repr__(self) -> str:
         return self.to_text()

@@ -1,7 +1,8 @@
 """DataFrames that print their caveats under them."""
 
 from collections.abc import Container, Hashable, Mapping, Sequence
-from typing import Any
+from copy import deepcopy
+from typing import Any, Self
 
 import pandas as pd
 
@@ -125,7 +126,7 @@ class NotedFrame(pd.DataFrame):  # type: ignore[misc]  # pandas has no types of 
     """A DataFrame of results that shows its title above it, and its notes under it.
 
     The notes are in ``.attrs["notes"]``. The values are in full precision, and are rounded only for show.
-    Whatever is made from it, such as a selection of rows, is a plain DataFrame.
+    ``.head()`` and ``.tail()`` show in the same way. Whatever else is made from it is a plain DataFrame.
 
     Examples
     --------
@@ -156,6 +157,19 @@ class NotedFrame(pd.DataFrame):  # type: ignore[misc]  # pandas has no types of 
         ...
         """
         return frame_table(self, self.attrs.get("title", ""), self.attrs.get("notes", ()))
+
+    def head(self, n: int = 5) -> Self:
+        """The first `n` rows, with the title and the notes."""
+        return self._showing(super().head(n))
+
+    def tail(self, n: int = 5) -> Self:
+        """The last `n` rows, with the title and the notes."""
+        return self._showing(super().tail(n))
+
+    def _showing(self, rows: pd.DataFrame) -> Self:
+        part = type(self)(rows)
+        part.attrs = deepcopy(self.attrs)
+        return part
 
     def _shown(self) -> Table:
         notes = list(self.attrs.get("notes", ()))

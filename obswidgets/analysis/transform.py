@@ -40,6 +40,10 @@ class Transform:
     needs: str
     unit: str = ""
 
+    def __reduce__(self) -> tuple[Callable[[str], "Transform | None"], tuple[str]]:
+        # Its functions cannot be pickled, so it is kept by its name.
+        return find_transform, (self.name,)
+
     def apply(self, y: Floats, data: pd.DataFrame, response: str) -> Floats:
         """The transformed values; blanks stay blank. `data` names the rows that are out of range."""
         refused = np.flatnonzero(~np.isnan(y) & ~self.allows(y))

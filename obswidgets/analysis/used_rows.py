@@ -23,6 +23,8 @@ class TableRows:
     def __init__(self, index: pd.Index, attrs: dict[str, object] | None = None) -> None:
         self.index = index
         self.attrs = dict(attrs or {})
+        # The table's own list may change later.
+        self.attrs["notes"] = self.notes
 
     @classmethod
     def of(cls, data: pd.DataFrame) -> "TableRows":

@@ -1,18 +1,14 @@
 """A student's own copy of the lessons."""
 
-import hashlib
-import json
 import sqlite3
 from pathlib import Path
 
 from obswidgets.data.bundled import BASICS, bundled_folder
 from obswidgets.errors import ObsError, counted, listing
 from obswidgets.exercises.boxes.record import FILE_NAME as PROGRESS_FILE
+from obswidgets.files import Folder, checksum
 
 DEFAULT_FOLDER = "obswidgets-lessons"
-# The checksum of each file as we wrote it: only a file that still has it may be replaced by a newer lesson.
-RECORD = ".obswidgets.json"
-RECORD_VERSION = 1
 
 
 def lessons() -> list[Path]:
@@ -32,28 +28,6 @@ def make_folder(folder: Path) -> Path:
     return folder
 
 
-def _checksum(path: Path) -> str:
-    if not path.is_file():
-        return ""
-    return hashlib.sha256(path.read_bytes()).hexdigest()
-
-
-def _read_record(folder: Path) -> dict[str, str]:
-    """A missing, damaged or later record vouches for nothing, so nothing is replaced."""
-    try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        if record["version"] != RECORD_VERSION:
-            return {}
-        return dict(record["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
-
-
-def _write_record(folder: Path, checksums: dict[str, str]) -> None:
-    text = json.dumps({"version": RECORD_VERSION, "files": checksums}, indent=1)
-    (folder / RECORD).write_text(text, encoding="utf-8")
-
-
 def _lesson_files() -> dict[str, Path]:
     """The lessons and the files that they use, by their names within the folder. Caches are left out."""
     source = bundled_folder("notebooks")
@@ -68,35 +42,29 @@ def _lesson_files() -> dict[str, Path]:
 
 def copy_lessons(folder: Path) -> list[str]:
     """Copy what is missing, renew what is untouched and leave the rest. Gives sentences on what was done."""
-    record = _read_record(folder)
     copied = []
     outdated = []
-    for name, path in _lesson_files().items():
-        target = folder / name
-        ours = _checksum(path)
-        theirs = _checksum(target)
-        if theirs == ours:
-            continue
-        as_we_wrote_it = record.get(name)
-        edited = target.exists() and theirs != as_we_wrote_it
-        if edited or target.is_symlink():
-            if ours != as_we_wrote_it:
+    with Folder(folder) as target:
+        for name, path in _lesson_files().items():
+            content = path.read_bytes()
+            if target.holds(name, content):
+                continue
+            if target.write(name, content):
+                copied.append(name)
+            elif checksum(content) != target.record.get(name):
                 outdated.append(name)
-            continue
-        target.parent.mkdir(parents=True, exist_ok=True)
-        # Not shutil.copy: a read-only installation must not give read-only copies.
-        target.write_bytes(path.read_bytes())
-        record[name] = ours
-        copied.append(name)
 
     if copied:
-        _write_record(folder, record)
         said = [f"Copied {counted(len(copied), 'file')} to {folder}."]
     else:
         said = [f"Your lessons are in {folder}."]
     if outdated:
-        said.append(f"Kept your own {listing(outdated)}. For the new version, rename yours and run again.")
+        said.append(kept_your_own(outdated))
     return said
+
+
+def kept_your_own(names: list[str]) -> str:
+    return f"Kept your own {listing(names)}. For the new version, rename yours and run again."
 
 
 def trust_lessons() -> list[str]:

@@ -1,4 +1,7 @@
-"""Write the lessons to a folder: as notebooks, as static HTML or as a JupyterLite site."""
+"""Write the lessons to a folder: as notebooks, as static HTML or as a JupyterLite site.
+
+A file that is yours, or that you have edited, is never overwritten.
+"""
 
 import argparse
 from pathlib import Path
@@ -12,7 +15,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--format",
         choices=["notebooks", "html", "lite"],
         default="notebooks",
-        help="notebooks (the default) never overwrites your edits; html needs no Python and no internet to "
+        help="notebooks (the default) run in Jupyter; html needs no Python and no internet to "
         "read; lite runs Python in the reader's browser",
     )
 
@@ -24,7 +27,7 @@ def run(options: argparse.Namespace) -> None:
     elif options.format == "html":
         from obswidgets.cli.pages import write_pages
 
-        print(f"Open {write_pages(folder)} in a browser.")
+        print(*write_pages(folder), sep="\n")
     else:
         from obswidgets.cli.lite import build_site
 

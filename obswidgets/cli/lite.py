@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,10 +15,11 @@ import nbformat
 import obswidgets
 from obswidgets.cli.copies import copy_lessons
 from obswidgets.data.bundled import bundled_folder
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, listing
+from obswidgets.files import Folder
 
 # What a kernel needs of our dependencies. The rest are servers and exporters, which no browser can run.
-IN_BROWSER = ["altair", "defusedxml", "numpy", "openpyxl", "pandas", "scipy", "xlrd"]
+IN_BROWSER = ["altair", "defusedxml", "matplotlib", "numpy", "openpyxl", "pandas", "scipy", "xlrd"]
 # The site carries the front ends of these as they are installed here, so the kernel's halves must match.
 WITH_FRONT_END = ["anywidget", "ipywidgets"]
 SETUP = f"""# Run this cell first. It loads the course into your browser, which can take a minute.
@@ -98,7 +98,21 @@ def build_site(site: Path) -> None:
         for hidden in (work / "files").glob(".*"):
             hidden.unlink()
         _run_jupyterlite(work, work / "_output")
-        shutil.copytree(work / "_output", site, dirs_exist_ok=True)
+        _copy_site(work / "_output", site)
+
+
+def _copy_site(built: Path, site: Path) -> None:
+    """All of it or none: a site with parts from two builds would not run."""
+    paths = {path.relative_to(built).as_posix(): path for path in sorted(built.rglob("*")) if path.is_file()}
+    with Folder(site) as target:
+        theirs = [name for name, path in paths.items() if not target.can_hold(name, path.read_bytes())]
+        if theirs:
+            raise ObsError(
+                f"{site} has files that may hold your changes: {listing(theirs)}. Move them away, or name a "
+                "new folder."
+            )
+        for name, path in paths.items():
+            target.write(name, path.read_bytes())
 
 
 def _run_jupyterlite(work: Path, output: Path) -> None:

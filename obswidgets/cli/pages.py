@@ -4,6 +4,7 @@ import html
 import re
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 import nbformat
 from latex2mathml.converter import convert
@@ -13,17 +14,18 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from obswidgets.cli.copies import lessons
+from obswidgets.cli.copies import kept_your_own, lessons
 from obswidgets.data.bundled import bundled_folder
 from obswidgets.exercises import cells
 from obswidgets.exercises.glossary import PAGE_NAME
 from obswidgets.exercises.store import WIDGET_TEXT
+from obswidgets.files import Folder, numbered
 
 PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title><style>{style}</style></head>
-<body><nav><a href="{top}index.html">All lessons</a> · <a href="{top}glossary.html">Glossary</a> ·
+<body><nav><a href="{top}{index}">All lessons</a> · <a href="{top}glossary.html">Glossary</a> ·
 To use the widgets and check your answers, run
 <code>obswidgets lab</code>.</nav>
 <main>
@@ -126,28 +128,44 @@ def _body(lesson_cells: list[NotebookNode]) -> str:
     return "".join(pieces)
 
 
-def write_pages(folder: Path) -> Path:
-    """Write a page for each lesson from its stored outputs, and an index, whose path is given back."""
+class _Page(NamedTuple):
+    name: str  # Its path within the folder.
+    title: str
+    body: str
+
+    def content(self, style: str, index: str) -> bytes:
+        top = "".join("../" for _ in Path(self.name).parent.parts)
+        return PAGE.format(title=self.title, style=style, body=self.body, top=top, index=index).encode()
+
+
+def _lesson_page(path: Path) -> _Page:
+    lesson_cells = nbformat.read(path, as_version=4).cells
+    heading = lesson_cells[0].source.partition("\n")[0]
+    name = path.relative_to(bundled_folder("notebooks")).with_suffix(".html")
+    return _Page(name.as_posix(), html.escape(heading.lstrip("# ")), _body(lesson_cells))
+
+
+def write_pages(folder: Path) -> list[str]:
+    """Write a page for each lesson from its stored outputs, and an index. Says what was done."""
     style = files("obswidgets.cli").joinpath("pages.css").read_text(encoding="utf-8")
     style += HtmlFormatter().get_style_defs(".highlight")
-    source = bundled_folder("notebooks")
+    pages = [_lesson_page(path) for path in lessons()]
+    entries = "".join(f'<li><a href="{page.name}">{page.title}</a></li>' for page in pages)
+    glossary = (bundled_folder("notebooks") / PAGE_NAME).read_text(encoding="utf-8")
+    pages.append(_Page("glossary.html", "Glossary", _markdown(glossary)))
 
-    def write(name: Path, title: str, body: str) -> Path:
-        path = folder / name
-        path.parent.mkdir(exist_ok=True)
-        top = "".join("../" for _ in name.parent.parts)
-        path.write_text(PAGE.format(title=title, style=style, body=body, top=top), encoding="utf-8")
-        return path
-
-    entries = []
-    for path in lessons():
-        lesson_cells = nbformat.read(path, as_version=4).cells
-        heading = lesson_cells[0].source.partition("\n")[0]
-        title = html.escape(heading.lstrip("# "))
-        name = path.relative_to(source).with_suffix(".html")
-        write(name, title, _body(lesson_cells))
-        entries.append(f'<li><a href="{name.as_posix()}">{title}</a></li>')
-    glossary = (source / PAGE_NAME).read_text(encoding="utf-8")
-    write(Path("glossary.html"), "Glossary", _markdown(glossary))
-    index = f"<h1>obswidgets lessons</h1><ul>{''.join(entries)}</ul>"
-    return write(Path("index.html"), "obswidgets lessons", index)
+    kept = []
+    with Folder(folder) as target:
+        # A folder's own index.html stays, and ours takes the next name.
+        for place in numbered(folder / "index.html"):
+            index = _Page(place.name, "obswidgets lessons", f"<h1>obswidgets lessons</h1><ul>{entries}</ul>")
+            if target.write(index.name, index.content(style, index.name)):
+                break
+            kept.append(index.name)
+        for page in pages:
+            if not target.write(page.name, page.content(style, index.name)):
+                kept.append(page.name)
+    said = [f"Open {folder / index.name} in a browser."]
+    if kept:
+        said.append(kept_your_own(kept))
+    return said

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from obswidgets.cli import trial
 from obswidgets.display.report.methods import ADJUSTMENTS
-from obswidgets.errors import ObsError
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +20,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from obswidgets.display.report.document import Report
+    from obswidgets.display.report.document import Report, write
     from obswidgets.display.translate.python import anova_code
 
     source = Path(options.file).expanduser()
@@ -29,10 +28,8 @@ def run(options: argparse.Namespace) -> None:
     output = output.expanduser()
     with trial.speaking_of_options():
         fit, reading_code = trial.analyse(options)
-        if output.exists() and output.samefile(source):
-            raise ObsError(f"{output} is your data. Give --output another name.")
         code = anova_code(fit, reading_code)
         report = Report(fit, options.title, options.adjust, source=f"From {source.name}.", python=code)
-        report.save(output)
-    trial.print_notes(trial.notes_of(fit))
+        remarks = write(report, output, inputs=[source])
+    trial.print_notes(trial.for_the_shell([*fit.notes, *remarks]))
     print(f"Wrote {output}")

@@ -12,12 +12,11 @@ from obswidgets.cli import assigning
 from obswidgets.cli.copies import make_folder
 from obswidgets.design.spec import Design
 from obswidgets.display.advice import split_names
-from obswidgets.errors import ObsError, counted
+from obswidgets.errors import ObsError
+from obswidgets.files import RECORD
 from obswidgets.table import Table
 
 _LEVELS = re.compile(r"(?P<factor>.+?)\s*=\s*(?P<number>[0-9]{1,12})")
-# The names that we give to sheets and keys. No other file is ever deleted.
-_OUR_FILE = re.compile(r"(sheet|key)_[0-9]+\.(ipynb|html|json)")
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +45,11 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="field, bakery, factory, clinic, school, hatchery, or plain for the design's own names",
     )
     add("--solutions", action="store_true", help="let students open worked solutions in their notebooks")
-    add("--overwrite", action="store_true", help="replace different sheets that FOLDER already has")
+    add(
+        "--overwrite",
+        action="store_true",
+        help="replace the sheets in FOLDER; edited ones are set aside",
+    )
     add("--mark", type=Path, metavar="ANSWERS", help="mark a saved file, or a folder of them, against FOLDER")
 
 
@@ -91,6 +94,7 @@ def _design(options: argparse.Namespace) -> Design | list[str] | None:
 
 
 def _write_sheets(options: argparse.Namespace) -> None:
+    from obswidgets.cli.sheet_folder import store_sheets
     from obswidgets.exercises.practice import drawing, handouts
 
     design = _design(options)
@@ -99,39 +103,14 @@ def _write_sheets(options: argparse.Namespace) -> None:
         request, options.number, options.kinds, options.count, options.seed, options.solutions
     )
     folder = make_folder(options.folder)
-    files = dict(handouts.files(sheets))
-    if options.overwrite:
-        _delete_sheets(folder)
-    else:
-        _refuse_other_keys(folder, files)
-    for name, content in files.items():
-        path = folder / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(content)
-    exercises = counted(len(sheets[0].exercises), "exercise")
-    print(f"Wrote {counted(len(sheets), 'sheet')} of {exercises} to {folder}.")
-    print("Hand out sheets/, or print all_sheets.html. Keep keys/ and all_keys.html.")
-
-
-def _refuse_other_keys(folder: Path, files: dict[str, bytes]) -> None:
-    """Keys that no longer match the sheets in students' hands cannot be got back."""
-    for name, content in files.items():
-        path = folder / name
-        if name.endswith(".json") and path.exists() and path.read_bytes() != content:
-            raise ObsError(f"{folder} already has different sheets. Name a new folder, or add --overwrite.")
-
-
-def _delete_sheets(folder: Path) -> None:
-    for path in [*folder.glob("sheets/sheet_*"), *folder.glob("keys/key_*")]:
-        if _OUR_FILE.fullmatch(path.name):
-            path.unlink()
+    print(*store_sheets(folder, sheets, options.overwrite), sep="\n")
 
 
 def _answer_files(answers: Path) -> dict[str, Path]:
     """The file, or those in the folder, by the names that the table of marks gives them."""
     if not answers.is_dir():
         return {answers.name: answers}
-    paths = sorted(answers.rglob("*.json"))
+    paths = sorted(path for path in answers.rglob("*.json") if path.name != RECORD)
     if not paths:
         raise ObsError(f"{answers} has no .json files. Put the students' saved answers there.")
     return {path.relative_to(answers).as_posix(): path for path in paths}

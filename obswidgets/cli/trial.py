@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from obswidgets.analysis.anova import anova
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.fits.options import DF_RULES
 from obswidgets.analysis.transform import TRANSFORMS
 from obswidgets.cli import assigning
 from obswidgets.data.lines import Lines
@@ -18,7 +19,7 @@ from obswidgets.data.read import read_table, sheet_names
 from obswidgets.design.spec import Design
 from obswidgets.display.advice import as_options, split_names
 from obswidgets.errors import ObsError, error_words
-from obswidgets.notes import as_note
+from obswidgets.notes import Note, as_note, ranked
 
 # The options that are passed to `read_table` under their own names.
 _READING_OPTIONS = ("sheet", "header", "decimal", "encoding", "labels", "missing", "stack", "names_to")
@@ -48,7 +49,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("--transform", choices=["none", *TRANSFORMS], help="analyse the response on another scale")
     add("--method", choices=["auto", "anova", "reml"], default="auto", help="auto is REML only where needed")
     add("--quasi", choices=["sum", "difference"], default="sum", help="the form of a quasi-F (sum)")
-    add("--df", choices=["satterthwaite", "ames-webster"], default="satterthwaite", help="a quasi-F's df")
+    add("--df", choices=DF_RULES, default="satterthwaite", help="the rule for df that are not exact")
     add("--bounded", action="store_true", help="keep variance components at or above zero")
     add("--ss-type", type=int, choices=[1, 2, 3], default=2, help="for terms that are not orthogonal (2)")
 
@@ -94,13 +95,16 @@ def speaking_of_options() -> Iterator[None]:
         raise ObsError(as_options(error_words(error, "shell"))) from None
 
 
-def notes_of(fit: Fit) -> list[str]:
-    """The fit's notes, with options for their cures."""
-    return [as_options(as_note(note).worded_for("shell")) for note in fit.notes]
+def for_the_shell(notes: Iterable[str]) -> list[str]:
+    """The notes, with options for their cures."""
+    worded: list[str] = []
+    for note in map(as_note, notes):
+        worded.append(Note(as_options(note.worded_for("shell")), kind=note.kind, weight=note.weight))
+    return worded
 
 
 def print_notes(notes: list[str]) -> None:
-    for note in notes:
+    for note in ranked(notes):
         print(f"Note: {note}", file=sys.stderr)
 
 

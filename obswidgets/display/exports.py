@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.latex import with_fallback
 from obswidgets.table import Table, as_latex
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
-# No user's file is likely to have this name, so saving it overwrites nothing.
+# The name under which a script looks for its data, unless other data have it already.
 DATA_FILE = "obswidgets_data.csv"
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -33,7 +34,8 @@ _WIDEST_COLUMN = 50
 _LATEX_ROWS_PER_PAGE = 32
 _LATEX_OPENING = [
     r"\documentclass{article}",
-    r"\usepackage[T1]{fontenc}",
+    r"\usepackage{iftex}",
+    r"\ifPDFTeX\usepackage[T1]{fontenc}\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}\fi",
     r"\usepackage[landscape,margin=2cm]{geometry}",
     r"\usepackage{graphicx}",
     r"\newcommand{\narrowed}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}",
@@ -84,7 +86,8 @@ def _sheet_rows(exhibit: Exhibit) -> list[list[Value]]:
 def guarded(text: str) -> str:
     """CSV has no types, and a spreadsheet would run =1+1 or -N. An apostrophe makes it text."""
     looks_like_formula = text.lstrip().startswith(("=", "+", "-", "@"))
-    if looks_like_formula and not _NUMBER.fullmatch(text):
+    is_harmless = text in ("+", "-") or _NUMBER.fullmatch(text)
+    if looks_like_formula and not is_harmless:
         return f"'{text}"
     return text
 
@@ -167,7 +170,7 @@ def _widen_columns(sheet: "Worksheet", rows: list[list[Value]]) -> None:
 
 def to_latex(exhibits: Sequence[Exhibit], methods: str) -> bytes:
     """A whole document. A table too wide for the page is shrunk. Its tabular alone needs no package."""
-    paragraphs = [rf"\noindent {as_latex(methods)}"]
+    paragraphs = [with_fallback(rf"\noindent {as_latex(methods)}")]
     for exhibit in exhibits:
         paragraphs.extend(_narrowed(page.to_latex()) for page in _pages(exhibit.table))
     body = "\n\n\\bigskip\n".join(paragraphs)

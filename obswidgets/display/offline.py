@@ -1,11 +1,9 @@
-"""Altair charts with no internet, in widgets and one-file pages, through the copy of Vega in `vega/`."""
+"""Altair charts with no internet, in widgets, through the copy of Vega in `vega/`."""
 
-import json
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from obswidgets.display.markup import Html, tag
 from obswidgets.errors import ObsError
 
 Spec = dict[str, Any]
@@ -41,19 +39,3 @@ def spec_of(chart: object) -> Spec:
         spec: Spec = chart.to_dict(validate=False)
     spec.pop("$schema", None)
     return spec
-
-
-def embedded(chart: object, description: str) -> Html:
-    """A chart for a page that ends with `page_scripts()`."""
-    spec = json.dumps(spec_of(chart))
-    return tag("div", class_="ow-chart", role="img", aria_label=description, data_chart=spec)
-
-
-def page_scripts() -> Html:
-    """The script that draws every embedded chart above it. About 0.8 MB: once for a page."""
-    script = (
-        f"const library = (() => {{{library()}}})();\n{vega_source('draw.js')}\n"
-        'for (const element of document.querySelectorAll("[data-chart]"))\n'
-        "  drawChart(library, element, JSON.parse(element.dataset.chart)).runAsync();"
-    )
-    return Html(f"<script>{{\n{script}\n}}</script>")

@@ -1,11 +1,8 @@
 import zlib
 
-import altair as alt
-import pandas as pd
 from playwright.sync_api import expect
 
-from browser.jupyter_page import ROOT, Tab
-from obswidgets.display.offline import embedded, page_scripts
+from browser.jupyter_page import ROOT
 
 SAMPLE = (
     f"import sys; sys.path.append({str(ROOT / 'tests' / 'widgets')!r})\nfrom sample_widget import Sample\n"
@@ -90,13 +87,3 @@ def test_dragging_uploading_and_cancelling(lab):
     expect(widget.get_by_role("alert")).to_contain_text("Cancelled")
     widget.get_by_label("right").check()
     expect(shown(widget)).to_contain_text("3|100|right|a.bin")
-
-
-def test_a_chart_in_a_page_needs_no_internet(chromium):
-    rows = pd.DataFrame({"x": ["</script><b>x</b>", "b"], "y": [1.0, 2.0]})
-    tab = Tab(chromium)
-    tab.page.set_content(embedded(alt.Chart(rows).mark_bar().encode(x="x", y="y"), "Bars") + page_scripts())
-    expect(tab.page.locator(BARS)).to_have_count(2)
-    expect(tab.page.get_by_text("</script><b>x</b>")).to_be_visible()
-    assert tab.faults() == []
-    tab.context.close()

@@ -49,7 +49,6 @@ def test_from_a_spreadsheet_to_a_report_with_no_code(lab, tmp_path):
     report.context.set_offline(True)
     report.page.goto((tmp_path / name).as_uri())
     expect(report.page.locator("#summary")).to_contain_text("Variety: F(2, 10) = 1.49")
-    expect(report.page.locator(".ow-chart svg")).to_have_count(5)
+    expect(report.page.locator(".ow-chart img")).to_have_count(5)
     for label in LABELS:
         expect(report.page.locator("#means table").first).to_contain_text(label)
-        expect(report.page.locator(".ow-chart svg").first).to_contain_text(label)

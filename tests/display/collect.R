@@ -18,12 +18,18 @@ collect <- function(script) {
   place <- new.env()
   for (statement in parse(script)) {
     value <- eval(converged(statement), place)
-    if (identical(class(value), "lm")) {
+    if (identical(value, place$model) && identical(class(value), "lm")) {
       found$components <- data.frame(grp = "Residual", vcov = sigma(value)^2)
     } else if (inherits(value, "summary.aovlist")) {
       found$aov <- do.call(rbind, Map(function(s, n) aov_rows(s[[1]], n), unname(value), names(value)))
     } else if (inherits(value, "summary.aov")) {
       found$aov <- aov_rows(value[[1]], "Within")
+    } else if (startsWith(deparse1(statement), "ranova(")) {
+      found$random <- data.frame(term = rownames(value), lrt = value$LRT, p = value$`Pr(>Chisq)`)[-1, ]
+    } else if (startsWith(deparse1(statement), "anova(without")) {
+      found$type_two <- rbind(found$type_two, data.frame(F = value$F[2], df1 = value$Df[2], df2 = value$Res.Df[3]))
+    } else if (startsWith(deparse1(statement), "anova(model, type = 2")) {
+      found$type_two <- data.frame(F = value$`F value`, df1 = value$NumDF, df2 = value$DenDF)
     } else if (inherits(value, "anova")) {
       mixed <- !is.null(value$NumDF)
       found$tests <- data.frame(source = rownames(value), F = value$`F value`,

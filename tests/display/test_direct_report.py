@@ -76,7 +76,7 @@ def test_the_page_has_every_part(potatoes):
         assert part in text
     assert "Stratum variances" in text and "Efficiency factors" in text
     assert "Not given" not in text and "No chart" not in text
-    assert page.count('data-chart="') == 5
+    assert page.count("<img ") == 5
     assert "χ" not in report.content(".tex").decode()
 
 

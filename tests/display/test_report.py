@@ -1,12 +1,13 @@
 """The report and its exports: the right numbers, and users' text as typed."""
 
+import base64
 import csv
 import html
 import io
-import json
 import re
 import shutil
 import subprocess
+from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
@@ -31,7 +32,12 @@ def awkward():
 
 
 def text_of(page):
-    return html.unescape(re.sub(r"<[^>]*>", "", page.partition("<script>")[0]))
+    return html.unescape(re.sub(r"<[^>]*>", "", page))
+
+
+def pictures_in(page):
+    found = re.findall(r'<img src="data:image/svg\+xml;base64,([^"]*)" alt="[^"]', page)
+    return [ElementTree.fromstring(base64.b64decode(encoded)) for encoded in found]
 
 
 def test_the_page_has_every_part_and_fetches_nothing(tmp_path):
@@ -41,8 +47,8 @@ def test_the_page_has_every_part_and_fetches_nothing(tmp_path):
     assert "variety against the error of the whole plots (10 df)" in report.methods
     for part in report.methods, report.findings[1], report.r, report.sas, report.python, "601.3":
         assert part in text_of(page)
-    assert page.count('data-chart="') == 5
-    assert {link[:1] for link in re.findall(r'(?:src|href)="([^"]*)', page.partition("<script>")[0])} == {
+    assert len(pictures_in(page)) == 5 and "<script" not in page
+    assert {link[:1] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {
         "#",
         "d",
     }
@@ -50,10 +56,11 @@ def test_the_page_has_every_part_and_fetches_nothing(tmp_path):
 
 def test_labels_stay_text_in_the_page_and_its_charts(awkward):
     page = awkward.content(".html").decode()
-    assert "<b>x" not in page and "<i>" not in page.partition("<script>")[0] and page.count("</script>") == 1
+    assert "<b>x" not in page and "<i>" not in page and "</script>" not in page
     assert all(label in text_of(page) for label in [*LABELS, "<i>$1 & $2</i>"])
-    spec = json.loads(html.unescape(re.search(r'data-chart="([^"]*)', page)[1]))
-    assert {row["level"] for rows in spec["datasets"].values() for row in rows} == set(LABELS)
+    of_varieties, _, of_both, *_ = pictures_in(page)
+    for picture in of_varieties, of_both:
+        assert {*LABELS, "@v</script>", "=y"} <= set(picture.itertext())
 
 
 def test_excel_has_text_and_numbers_and_no_formula(awkward):

@@ -4,6 +4,7 @@ Every number is compared. Where R answers another question than ours, the case i
 answers are checked, and the report must say that they differ.
 """
 
+import subprocess
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -267,3 +268,49 @@ def test_the_difference_form_is_lmertests(case):
     assert len(case.r["tests"]) == 3
     for row in case.r["tests"].itertuples():
         assert tuple(table.loc[row.source, ["F", "df2"]]) == pytest.approx((row.F, row.df2), **LMER)
+
+
+@pytest.mark.parametrize("name", ["split-plot", "missing plots", "split-plot-over-sites", "nested"])
+def test_ranova_gives_our_likelihood_ratios_and_twice_our_p(case):
+    ours = case.fit().random_tests
+    theirs = {
+        term(row.term.removeprefix("(1 | ").removesuffix(")")): row for row in case.r["random"].itertuples()
+    }
+    assert len(theirs) == len(ours)
+    for row in ours.itertuples():
+        in_r = theirs[term(row.term)]
+        assert (row.lrt, 2 * row.p) == pytest.approx((in_r.lrt, in_r.p), **LMER)
+
+
+def test_the_script_asks_for_kenward_and_rogers_tests_and_means(with_r, tmp_path):
+    trials = [with_losses(ow.load("oats"), "yield", "split-plot"), simulated("square-lattice")]
+    fits = [ow.anova(*trial, df="kenward-roger") for trial in trials]
+    for fit, r in zip(fits, real_r.run(fits, tmp_path), strict=True):
+        columns = ["F", "df1", "df2"]
+        assert np.array(fit.tests[columns]) == pytest.approx(r["tests"][columns].to_numpy(), **LMER)
+        means = np.array(fit.means(fit.tests["source"][0])[["mean", "se", "df"]])
+        assert means == pytest.approx(r["grids"][0][["emmean", "SE", "df"]].to_numpy(), **LMER)
+
+
+def test_the_script_gives_our_type_two_tests_where_a_cell_is_empty(with_r, tmp_path):
+    oats = ow.load("oats")
+    in_cell = (oats["variety"] == oats["variety"][0]) & (oats["nitrogen"] == oats["nitrogen"][0])
+    data = oats[~in_cell].drop(index=[17, 40])
+    fits = [
+        ow.anova(data, "yield", "split-plot", df="kenward-roger"),
+        ow.anova(data, "yield", ow.Design("variety*nitrogen")),
+    ]
+    for fit, r in zip(fits, real_r.run(fits, tmp_path), strict=True):
+        columns = ["F", "df1", "df2"]
+        assert np.array(fit.tests[columns])[:2] == pytest.approx(
+            r["type_two"][columns].to_numpy()[:2], **LMER
+        )
+
+
+def test_a_script_stops_on_another_trials_data(with_r, tmp_path):
+    oats = ow.load("oats")
+    ow.report(ow.anova(oats, "yield", "split-plot"), tmp_path / "first.R")
+    other = ow.report(ow.anova(oats.assign(**{"yield": oats["yield"] + 1}), "yield", "split-plot"))
+    (tmp_path / "downloaded.R").write_text(other.r, encoding="utf-8")
+    done = subprocess.run([real_r.RSCRIPT, "downloaded.R"], cwd=tmp_path, capture_output=True)
+    assert done.returncode != 0 and b"sum(trial$yield^2)" in done.stderr

@@ -9,6 +9,7 @@ import pytest
 from nbformat.sign import NotebookNotary
 
 from obswidgets.cli import COMMANDS, copies, export, main
+from obswidgets.files import RECORD
 
 
 @pytest.fixture
@@ -48,7 +49,7 @@ def test_edits_are_kept_and_untouched_lessons_are_renewed(release, tmp_path, cap
 @pytest.mark.parametrize("record", ["", "[]", '{"version": 1, "files": 3}', '{"version": 2, "files": {}}'])
 def test_a_damaged_record_replaces_nothing(release, tmp_path, record):
     main(["export", "mine"])
-    (tmp_path / "mine" / copies.RECORD).write_text(record, encoding="utf-8")
+    (tmp_path / "mine" / RECORD).write_text(record, encoding="utf-8")
     release("00_a.ipynb", "mended")
     assert main(["export", "mine"]) == 0
     assert "mended" not in (tmp_path / "mine" / "00_a.ipynb").read_text(encoding="utf-8")

@@ -15,6 +15,8 @@ LAYERS = [
     "errors",
     "limits",
     "progress",
+    "files",
+    "latex",
     "table",
     "data",
     "design",

@@ -1,5 +1,6 @@
 import json
 import random
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -67,6 +68,13 @@ def test_a_large_table_stays_out_of_the_file():
     assert len(content) < 2000
     assert "Open those data first" in loaded(content).error
     assert loaded(content, first).error == ""
+
+    other = ow.explore("randomized-blocks", frame.assign(y=frame["y"].to_numpy()[::-1]), "y")
+    assert "differ from those in y" in loaded(content, other).error
+    reordered = ow.explore("randomized-blocks", frame.assign(block=frame["block"].to_numpy()[::-1]), "y")
+    assert "differ from those in block" in loaded(content, reordered).error
+    as_saved_before = re.sub(rb',\s*"checksums":\s*\{[^}]*\}', b"", content)
+    assert as_saved_before != content and loaded(as_saved_before, first).error == ""
 
 
 @pytest.mark.parametrize(

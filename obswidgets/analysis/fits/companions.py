@@ -1,11 +1,13 @@
 """What a write-up asks of any fit, where the answer depends on the method."""
 
+import math
 from typing import cast
 
 from obswidgets.analysis.fits.direct import DirectFit
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.errors import ObsError
+from obswidgets.notes import of_kind
 
 
 def require_fit(value: object, purpose: str) -> None:
@@ -24,6 +26,22 @@ def terms_in_several_strata(fit: Fit) -> list[str]:
         if len(strata) > 1:
             spread.append(term)
     return spread
+
+
+def terms_remarked_on(fit: Fit, kind: str) -> list[str]:
+    """The rows of `fit.tests` that have a test and a remark of this kind, such as "type-two"."""
+    tested = [test for test in fit.term_tests if not math.isnan(test.joint.F)]
+    return [test.source for test in tested if of_kind(test.remarks, kind)]
+
+
+def fell_back_on_bounds(fit: Fit) -> bool:
+    """Whether the components were kept at or above zero although that was not asked for."""
+    return bool(of_kind(fit.notes, "bounded-instead"))
+
+
+def has_random_tests(fit: Fit) -> bool:
+    """Whether any term but the bottom error is random."""
+    return any(name != fit.terms.bottom for name in fit.terms.random)
 
 
 def stratum_variance_table(fit: Fit) -> NotedFrame | None:

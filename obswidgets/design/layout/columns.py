@@ -198,7 +198,8 @@ def _read_numbers(data: pd.DataFrame, values: pd.Series, subject: str) -> Floats
         values = values.astype(object)
         _refuse_text(data, values, subject)
         values = values.where(values.notna(), math.nan)
-    array: Floats = values.to_numpy(dtype=float, na_value=math.nan)
+    # A copy, so that a fit does not change when its table is edited afterwards.
+    array: Floats = values.to_numpy(dtype=float, na_value=math.nan).copy()
 
     largest = max(-np.fmin.reduce(array), np.fmax.reduce(array))
     if largest > _LARGEST_VALUE:

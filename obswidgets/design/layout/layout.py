@@ -83,7 +83,7 @@ class Layout:
         self._partitions: dict[frozenset[str], Partition] = {}
         # For an incomplete layout, the combinations that have plots; see `_incomplete_partition`.
         self._keys: dict[frozenset[str], NDArray[np.integer]] = {}
-        self.each_plot = Partition(plots, plots, lambda: np.arange(plots))
+        self.each_plot = Partition(plots, plots, partial(np.arange, plots))
 
         combinations = math.prod(counts.values())
         self.complete = plots % combinations == 0

@@ -1,7 +1,7 @@
 """Groupings of the plots, and their averaging operators."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -39,7 +39,7 @@ class Partition:
     @classmethod
     def of(cls, codes: Codes, count: int, factors: frozenset[str] | None = None) -> "Partition":
         """The partition whose codes are known already."""
-        return cls(len(codes), count, lambda: codes, factors)
+        return cls(len(codes), count, partial(np.asarray, codes), factors)
 
     @cached_property
     def codes(self) -> Codes:

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from obswidgets import files
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
+from obswidgets.display.exports import guarded
 from obswidgets.display.field.map import Ground, as_images, standalone_svg
 from obswidgets.display.field.treatment_map import TreatmentMap
 from obswidgets.display.markup import Html, note, tag
@@ -63,6 +65,9 @@ class FieldBook:
     def to_csv(self, path: str | PathLike[str] | None = None) -> str | None:
         """The field book as CSV. Filled in, it is ready for `ow.anova`.
 
+        A label that a spreadsheet would run, such as =1+1 or +N, gets an apostrophe before it, which
+        `ow.read_table` takes off again.
+
         Parameters
         ----------
         path : str or path, optional
@@ -80,19 +85,14 @@ class FieldBook:
         >>> book.to_csv().splitlines()[0]
         'plot,field_row,field_column,block,variety,y'
         """
-        text: str = self.table.to_csv(index=False, lineterminator="\n")
+        text: str = _guarded_table(self.table).to_csv(index=False, lineterminator="\n")
         if path is None:
             return text
-        try:
-            with Path(path).open("x", encoding=_ENCODING) as file:
-                file.write(text)
-        except FileExistsError:
-            if not _already_holds(Path(path), text):
-                raise ObsError(
-                    f"{path} exists already, and may hold your measurements. Choose another name."
-                ) from None
-        except OSError as error:
-            raise ObsError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+        file = files.as_path(path, "field_book.csv")
+        if files.is_free(file):
+            files.write_file(file, text.encode(_ENCODING))
+        elif not _already_holds(file, text):
+            raise ObsError(f"{path} exists already, and may hold your measurements. Choose another name.")
         return None
 
     def to_svg(self) -> str:
@@ -178,9 +178,21 @@ def _book_table(layout: Layout, ground: Ground, response: str) -> pd.DataFrame:
 
 def _already_holds(file: Path, text: str) -> bool:
     """Whether a file has just this text, as when a notebook is run again."""
-    if file.is_dir():
-        return False
-    return file.read_bytes().replace(b"\r\n", b"\n") == text.encode(_ENCODING)
+    content = files.content_of(file) or b""
+    return content.replace(b"\r\n", b"\n") == text.encode(_ENCODING)
+
+
+def _guarded_table(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with no heading or label that a spreadsheet would take for a formula."""
+
+    def guarded_if_text(value: object) -> object:
+        return guarded(value) if isinstance(value, str) else value
+
+    safe = table.copy()
+    for name in table:
+        if not pd.api.types.is_numeric_dtype(table[name]):
+            safe[name] = table[name].map(guarded_if_text)
+    return safe.rename(columns=guarded_if_text)
 
 
 def randomize(

@@ -1,21 +1,25 @@
 """`ow.report`: an analysis written up, as one page or as tables and scripts for other programs."""
 
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
+from obswidgets import files
 from obswidgets.analysis.fits.companions import require_fit
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display import exports, translate
 from obswidgets.display.exports import DATA_FILE, Exhibit
 from obswidgets.display.markup import note, tag
-from obswidgets.display.report import tables
+from obswidgets.display.report import notes as wording
+from obswidgets.display.report import saving, tables
 from obswidgets.display.report.findings import findings
 from obswidgets.display.report.methods import ADJUSTMENTS, methods
 from obswidgets.display.report.page import Contents, page
 from obswidgets.display.translate.python import anova_code as anova_code
 from obswidgets.errors import ObsError, listing, require_choice
+from obswidgets.notes import Note, ranked
 
 SUFFIXES = (".html", ".xlsx", ".csv", ".tex", ".R", ".sas")
 _SCRIPT_SUFFIXES = (".R", ".sas")
@@ -76,7 +80,7 @@ class Report:
     def findings(self) -> list[str]:
         """Each treatment term's test, as a paper would quote it.
 
-        A term that lies in several strata is quoted from the test that combines them.
+        Where a term has no line in the table, or has several, the tests are those of `fit.tests`.
 
         Examples
         --------
@@ -84,7 +88,7 @@ class Report:
         >>> ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).findings[0]
         'variety: F(2, 10) = 1.49, p = .2724'
         """
-        return findings(self._fit.combined or self._fit)
+        return findings(self._fit)
 
     @property
     def r(self) -> str:
@@ -166,7 +170,9 @@ class Report:
         ----------
         path : str or path
             Its ending chooses what is written: ``.html`` for the whole report; ``.xlsx``, ``.csv`` or
-            ``.tex`` for its tables; ``.R`` or ``.sas`` for a script, with its data beside it.
+            ``.tex`` for its tables; ``.R`` or ``.sas`` for a script, with its data beside it. A spreadsheet
+            that exists is replaced only if it is a report. If ``obswidgets_data.csv`` holds other data, the
+            script's data get a name made from its own, and a warning says so.
 
         Returns
         -------
@@ -181,25 +187,14 @@ class Report:
         'oats_tables.csv'
         >>> file.unlink()
         """
-        if not isinstance(path, str | os.PathLike):
-            raise ObsError(f"Give the file's name, such as 'report.html', not a {type(path).__name__}.")
-        file = Path(path).expanduser()
-        suffix = _suffix_of(file)
-        content = self.content(suffix)
-        try:
-            file.write_bytes(content)
-            if suffix in _SCRIPT_SUFFIXES:
-                file.with_name(DATA_FILE).write_bytes(exports.data_csv(self._fit))
-        except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", None) or "not a valid path"
-            raise ObsError(
-                f"{str(file)!r} cannot be written ({reason}). Check its folder, and that it is not open."
-            ) from None
+        file = files.as_path(path, "report.html")
+        for remark in write(self, file):
+            warnings.warn(remark, stacklevel=2)
         return file
 
     @property
     def _notes(self) -> list[str]:
-        return [f"Note: {text}" for text in self._fit.notes]
+        return [f"Note: {text}" for text in ranked(self._fit.notes)]
 
     def __repr__(self) -> str:
         return "\n".join([self.title, "", *self.findings, "", self.methods, *self._notes])
@@ -212,6 +207,30 @@ class Report:
             [note(text) for text in self._notes],
         ]
         return str(tag("div", parts, class_="tex2jax_ignore mathjax_ignore"))
+
+
+def write(report: Report, file: Path, inputs: Sequence[Path] = ()) -> list[Note]:
+    """Save a report, but not over any of the `inputs`. Gives what the user must be told."""
+    suffix = _suffix_of(file)
+    files.refuse_inputs(file, inputs)
+    saving.refuse_data(file)
+    if suffix not in _SCRIPT_SUFFIXES:
+        files.write_file(file, report.content(suffix))
+        return []
+
+    data = exports.data_csv(report._fit)
+    data_file = saving.place_for_data(file, data)
+    if suffix == ".R":
+        script = translate.r_code(report._fit, data_file.name)
+    else:
+        script = translate.sas_code(report._fit, str(data_file.absolute()))
+    # The data come first, so that no script is ever left without them.
+    if files.is_free(data_file):
+        files.write_file(data_file, data)
+    files.write_file(file, script.encode("utf-8", "replace"))
+    if data_file.name == DATA_FILE:
+        return []
+    return [wording.data_elsewhere(DATA_FILE, file.name, data_file.name)]
 
 
 def _suffix_of(file: Path) -> str:

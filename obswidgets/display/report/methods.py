@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from obswidgets import __version__
+from obswidgets.analysis.fits.companions import fell_back_on_bounds, has_random_tests, terms_remarked_on
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.display.means import MOST_COMPARED
@@ -11,6 +12,7 @@ from obswidgets.display.phrases import SS_TYPE_NUMERALS
 from obswidgets.display.structure.layout_view import unit_words
 from obswidgets.errors import counted, listing
 from obswidgets.intake.layout_check import units_of
+from obswidgets.notes import of_kind
 
 ADJUSTMENTS = {
     "tukey": "Tukey's method",
@@ -32,11 +34,20 @@ def methods(fit: Fit, words: Mapping[str, str], adjust: str) -> str:
     elif fit.method == "direct":
         sentences += _direct_analysis(fit)
     else:
-        sentences.append(_reml(fit))
-    if fit.combined is not None:
+        sentences += _reml(fit)
+    if fit.leads_with_tests:
+        sentences += _combined_tests(fit)
+    if fit.leads_with_tests or fit.method == "reml":
+        sentences += _unusual_tests(fit)
+    if fit.options.df == "kenward-roger":
         sentences.append(
-            "Information on treatments lay in several strata. It was combined by residual maximum "
-            "likelihood (REML), for the means and for F tests with Satterthwaite's degrees of freedom."
+            "Standard errors and degrees of freedom of means and their differences were those of Kenward "
+            "and Roger (1997)."
+        )
+    if has_random_tests(fit):
+        sentences.append(
+            "Random terms were tested by ratios of residual likelihoods, with components at or above zero "
+            "and half the tail of χ² on 1 df, and by F where mean squares gave a test."
         )
     if any(cells.count <= MOST_COMPARED for cells in fit.terms.fixed_treatments.values()):
         sentences.append(f"Means were compared within each table at the 5% level by {ADJUSTMENTS[adjust]}.")
@@ -91,20 +102,48 @@ def _model(fit: Fit) -> Iterator[str]:
 
 def _bounds(fit: Fit) -> str:
     """How the components were kept, whether as asked or because the fit fell back on bounds."""
+    if fell_back_on_bounds(fit):
+        return "at or above zero, because the fit without bounds was not usable"
     if fit.options.bounded or fit.variances.held:
         return "at or above zero"
     return "free to be negative"
 
 
-def _reml(fit: Fit) -> str:
+def _df_words(fit: Fit) -> str:
+    if fit.options.df == "kenward-roger":
+        return "Kenward and Roger's adjustment and degrees of freedom"
+    return "Satterthwaite's degrees of freedom"
+
+
+def _reml(fit: Fit) -> Iterator[str]:
     opening = "It"
     if not fit.terms.structure:
         opening = "The block structure was not orthogonal, so it"
-    return (
+    yield (
         f"{opening} was fitted by residual maximum likelihood (REML), with variance components "
-        f"{_bounds(fit)}. Fixed terms were tested by type III F tests with Satterthwaite's degrees of "
-        "freedom."
+        f"{_bounds(fit)}."
     )
+    if len(fit.table):
+        yield f"Fixed terms were tested by type III F tests with {_df_words(fit)}."
+
+
+def _combined_tests(fit: Fit) -> Iterator[str]:
+    yield (
+        "Not every treatment term had a single line in that analysis. So each fixed treatment term was "
+        "tested on the information in all strata, combined by residual maximum likelihood (REML), in a type "
+        f"III F test with {_df_words(fit)}."
+    )
+    if of_kind(fit.tests.attrs["notes"], "bounded-instead"):
+        yield "For these tests the variance components had to be kept at or above zero."
+
+
+def _unusual_tests(fit: Fit) -> Iterator[str]:
+    type_two = terms_remarked_on(fit, "type-two")
+    if type_two:
+        yield f"Empty cells left no type III test of {_in_full(type_two)}, so type II was used there."
+    aliased = terms_remarked_on(fit, "aliased")
+    if aliased:
+        yield f"Aliased terms shared a type II test: {_in_full(aliased)}."
 
 
 def _direct_analysis(fit: Fit) -> Iterator[str]:
@@ -124,6 +163,8 @@ def _direct_analysis(fit: Fit) -> Iterator[str]:
         f"{tested} were tested by χ², which takes the stratum variances as known, and by F with "
         "Satterthwaite's degrees of freedom."
     )
+    if fit.options.df == "kenward-roger":
+        yield f"The F tests were also made with {_df_words(fit)}."
 
 
 def _analysis_of_variance(fit: Fit) -> str:
@@ -146,19 +187,19 @@ def _f_tests(fit: Fit, mean_squares: MeanSquares, plurals: Mapping[str, str]) ->
         if line.source not in fit.terms.treatments or math.isnan(f):
             continue
         if len(line.against) > 1:
-            quasi.append(line.source)
+            quasi.append(line.shown)
             continue
         (place,) = line.against
         error = mean_squares.lines[place]
         name = error.name
         if error.name in plurals:
             name = f"the error of the {plurals[error.name]}"
-        tested_against.setdefault(f"{name} ({error.df:,} df)", []).append(line.source)
+        tested_against.setdefault(f"{name} ({error.df:,} df)", []).append(line.shown)
     if tested_against:
         clauses = [f"{_in_full(sources)} against {error}" for error, sources in tested_against.items()]
         yield f"Following the expected mean squares, F tests set {'; '.join(clauses)}."
     if quasi:
         yield (
             f"No single mean square served as error for {_in_full(quasi)}, so an approximate F test was "
-            f"used, in {fit.options.quasi} form with {_DF_RULES[fit.options.df]} degrees of freedom."
+            f"used, in {mean_squares.quasi} form with {_DF_RULES[mean_squares.df_rule]} degrees of freedom."
         )

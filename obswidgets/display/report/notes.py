@@ -27,3 +27,7 @@ def too_many_for_seds(most: int) -> Note:
 
 def too_many_tables(count: int, most: int) -> Note:
     return Note(f"Of {count} tables of means, only the first {most} are here.", kind="too-many-tables")
+
+
+def data_elsewhere(usual: str, script: str, chosen: str) -> Note:
+    return Note(f"{usual} holds other data, so {script} reads its own from {chosen}.", kind="data-file")

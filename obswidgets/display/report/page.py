@@ -1,4 +1,4 @@
-"""The report as one HTML page that needs no internet."""
+"""The report as one HTML page that needs no script and no internet."""
 
 import base64
 from collections.abc import Mapping, Sequence
@@ -10,19 +10,18 @@ from obswidgets.design.terms import Factors
 from obswidgets.display import translate
 from obswidgets.display.exports import DATA_FILE, Exhibit, data_csv
 from obswidgets.display.markup import Html, note, scrolling, tag
-from obswidgets.display.means import MOST_COMPARED, across_and_trace
-from obswidgets.display.offline import embedded, page_scripts
-from obswidgets.display.report import notes as wording
+from obswidgets.display.means import MOST_COMPARED
+from obswidgets.display.report import pictures
+from obswidgets.display.report.tables import OWN_TABLE
 from obswidgets.display.structure.layout_view import layout_view, unit_words
-from obswidgets.errors import ObsError
+from obswidgets.notes import ranked
 from obswidgets.progress import steps
+from obswidgets.table import Table
 
 # The page holds the data of a trial with no more plots than this.
 _MOST_EMBEDDED = 20_000
-# Vega compiles its expressions, hence eval. Nothing may be fetched.
-_POLICY = (
-    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline' 'unsafe-eval'; img-src data:"
-)
+# Nothing may be run or fetched.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
 @dataclass(frozen=True)
@@ -47,18 +46,6 @@ def _bullets(items: Sequence[str], **attributes: object) -> Html:
 
 def _table(exhibit: Exhibit) -> Html:
     return scrolling(exhibit.name, exhibit.table)
-
-
-def _chart(kind: str, fit: Fit, *factors: str) -> Html:
-    """One of `ow.charts` by its name, or the reason that it cannot be drawn."""
-    # Imported here, because Altair loads slowly and only the page needs it.
-    from obswidgets.display.charts import charts
-
-    try:
-        chart = getattr(charts, kind)(fit, *factors)
-    except ObsError as error:
-        return note(wording.no_chart(error))
-    return embedded(chart, chart.description)
 
 
 def _design(contents: Contents) -> list[object]:
@@ -89,20 +76,28 @@ def _summary(contents: Contents) -> list[object]:
 def _notes(fit: Fit) -> list[object]:
     if not fit.notes:
         return []
-    return [_bullets(fit.notes, class_="notes")]
+    return [_bullets(ranked(fit.notes), class_="notes")]
 
 
 def _tests(contents: Contents) -> list[object]:
-    """The notes of the first table have a section of their own."""
-    first, *others = contents.tests
-    table = replace(first.table, notes=())
+    parts: list[object] = []
+    for exhibit in contents.tests:
+        if exhibit.name == OWN_TABLE:
+            exhibit = replace(exhibit, table=_in_plain_words(exhibit.table, contents))
+        parts.append(_table(exhibit))
+    return parts
+
+
+def _in_plain_words(table: Table, contents: Contents) -> Table:
+    """The fit's own table, with its strata named by their units. Its notes have a section of their own."""
+    table = replace(table, notes=())
     if contents.fit.mean_squares is not None:
         plurals = unit_words(contents.fit.terms, contents.words)
         rows = []
         for stratum, *numbers, against in table.rows:
             rows.append([plurals.get(str(stratum), stratum), *numbers, plurals.get(str(against), against)])
         table = replace(table, rows=rows)
-    return [scrolling(first.name, table), [_table(exhibit) for exhibit in others]]
+    return table
 
 
 def _means(contents: Contents) -> list[object]:
@@ -114,7 +109,7 @@ def _means(contents: Contents) -> list[object]:
     for factors, exhibit in steps(contents.means.items(), "Drawing the charts", len(contents.means)):
         chart = None
         if 0 < len(exhibit.values) <= MOST_COMPARED:
-            chart = _chart_of_means(contents.fit, factors)
+            chart = pictures.of_means(contents.fit, factors)
         own_notes = [text for text in exhibit.table.notes if text not in shared]
         table = scrolling(exhibit.name, replace(exhibit.table, notes=own_notes))
         parts.append(tag("div", table, chart, class_="pair"))
@@ -130,18 +125,10 @@ def _shared_notes(exhibits: Sequence[Exhibit]) -> list[str]:
     return shared
 
 
-def _chart_of_means(fit: Fit, factors: Factors) -> Html | None:
-    """Intervals for one factor or a nested pair, lines for a crossed pair, and nothing for more."""
-    if len(factors) not in (1, 2):
-        return None
-    if len(factors) == 1 or any(fit.layout.parents[factor] for factor in factors):
-        return _chart("means", fit, *factors)
-    return _chart("interaction", fit, *across_and_trace(fit, factors))
-
-
-def _residuals(fit: Fit) -> list[object]:
+def _residuals(contents: Contents) -> list[object]:
     advice = "Look for a lone point, a funnel or a bend. A stratum with few units can show little."
-    return [tag("p", advice), _chart("residuals", fit), _chart("normal", fit)]
+    plurals = unit_words(contents.fit.terms, contents.words)
+    return [tag("p", advice), pictures.of_residuals(contents.fit, plurals)]
 
 
 def _data_link(fit: Fit) -> Html:
@@ -178,7 +165,7 @@ def _sections(contents: Contents) -> dict[str, list[object]]:
         "Tests": _tests(contents),
         "Means": _means(contents),
         "Variances": [_table(exhibit) for exhibit in contents.variances],
-        "Residuals": _residuals(contents.fit),
+        "Residuals": _residuals(contents),
         "Methods": [tag("p", contents.methods), draft],
         "Code": _code(contents),
     }
@@ -203,8 +190,7 @@ def page(contents: Contents) -> str:
     if contents.source:
         main.append(note(contents.source))
     main.append(tag("nav", [tag("a", heading, href=f"#{heading.lower()}") for heading in sections]))
-    main.append(tag("noscript", note("The charts need JavaScript. Open this file in a web browser.")))
     for heading, parts in sections.items():
         main.append(tag("section", tag("h2", heading), parts, id=heading.lower()))
-    body = tag("body", tag("main", main), page_scripts())
+    body = tag("body", tag("main", main))
     return f"<!doctype html>\n{tag('html', _head(contents.title), body, lang='en')}\n"

@@ -6,7 +6,12 @@ from functools import partial
 
 import pandas as pd
 
-from obswidgets.analysis.fits.companions import named_contrast_table, stratum_variance_table
+from obswidgets.analysis.fits.companions import (
+    has_random_tests,
+    named_contrast_table,
+    stratum_variance_table,
+    terms_in_several_strata,
+)
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.noted_frame import NotedFrame, column_name, frame_table, noted
 from obswidgets.design.terms import Factors
@@ -18,6 +23,8 @@ from obswidgets.notes import Note, as_note
 from obswidgets.progress import steps
 from obswidgets.table import Table
 
+# The name of the exhibit that holds `fit.table`.
+OWN_TABLE = "Tests"
 # As many as five factors have.
 _MOST_TABLES = 31
 
@@ -36,18 +43,17 @@ def _exhibit_or_reason(name: str, make: Callable[[], NotedFrame]) -> Exhibit:
 
 
 def f_tables(fit: Fit) -> Iterator[Exhibit]:
-    """The fit's own table, and then what is needed to read it."""
-    yield Exhibit("Tests", fit.table, fit.to_table())
+    """The tests to report, the fit's own table, and then what is needed to read it."""
+    if fit.leads_with_tests:
+        yield _exhibit("Combined tests", fit.tests)
+    yield Exhibit(OWN_TABLE, fit.table, fit.to_table())
     contrasts = named_contrast_table(fit)
     if contrasts is not None:
         yield _exhibit("Contrasts", contrasts)
-    combined = fit.combined
-    if combined is not None:
-        title = "Tests that combine the strata, by REML with Satterthwaite's df"
-        new_notes = [note for note in combined.notes if note not in fit.notes]
-        table = frame_table(combined.table.drop(columns="note"), title, new_notes)
-        yield Exhibit("Combined tests", combined.table, table)
-    if combined is not None or fit.method == "direct":
+    if has_random_tests(fit):
+        yield _exhibit_or_reason("Random terms", lambda: fit.random_tests)
+    is_incomplete = bool(fit.terms.structure and terms_in_several_strata(fit))
+    if is_incomplete or fit.method == "direct":
         yield Exhibit("Efficiency", fit.efficiency, frame_table(fit.efficiency, "Efficiency factors"))
 
 

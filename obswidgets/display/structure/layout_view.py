@@ -9,6 +9,7 @@ from obswidgets.design.catalogue.words import own_words
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.markup import Html, scrolling, tag
 from obswidgets.display.structure.hasse import hasse
+from obswidgets.display.structure.unit_nouns import is_of_the_field, names_a_plot, naming_factors, plural_of
 from obswidgets.errors import listing
 from obswidgets.intake.layout_check import relations, units_of
 from obswidgets.table import Table
@@ -38,8 +39,14 @@ def unit_words(terms: TermPartitions, words: Mapping[str, str]) -> dict[str, str
     treated = [stratum.name for stratum in coarsest_first if stratum in experimental_units]
     is_chain = all(inner.parents == (outer.name,) for outer, inner in pairwise(coarsest_first))
     split_units: dict[str, str] = {}
-    if is_chain and len(treated) > 1:
-        split_units = dict(zip(treated, _SPLIT_UNITS, strict=False))
+    # Units that the trial calls animals or blocks are not whole plots, and their parts are not subplots.
+    nouns = {name: factor for name, factor in naming_factors(terms).items() if not names_a_plot(factor)}
+    treated_nouns = [nouns[name] for name in treated if name in nouns]
+    known_nouns = [noun for noun in nouns.values() if plural_of(noun)]
+    in_a_field = all(map(is_of_the_field, [*treated_nouns, *known_nouns]))
+    unnamed = [name for name in treated if name not in nouns]
+    if is_chain and in_a_field and len(unnamed) > 1:
+        split_units = dict(zip(unnamed, _SPLIT_UNITS, strict=False))
 
     named_by_design = own_words(terms.design)
 
@@ -49,9 +56,11 @@ def unit_words(terms: TermPartitions, words: Mapping[str, str]) -> dict[str, str
         term = terms.design.terms.get(name, ())
         if term and term[-1] in terms.design.unit_factors and term[-1].casefold() in _PLURALS:
             return _PLURALS[term[-1].casefold()]
+        if name in nouns and plural_of(nouns[name]):
+            return plural_of(nouns[name])
         if name in split_units:
             return split_units[name]
-        if name == terms.bottom and name in treated:
+        if name == terms.bottom and name in treated and in_a_field:
             return "plots"
         if name == terms.bottom:
             return "observations"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from obswidgets.analysis.fits.companions import terms_in_several_strata
+from obswidgets.analysis.fits.companions import fell_back_on_bounds, has_random_tests, terms_in_several_strata
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.layout import damage
 from obswidgets.display.translate import notes as wording
@@ -12,7 +12,7 @@ from obswidgets.display.translate.model import Model
 from obswidgets.display.translate.r import tests_elsewhere
 from obswidgets.display.translate.sas import by_moments
 from obswidgets.errors import ObsError
-from obswidgets.notes import Note, of_kind
+from obswidgets.notes import Note
 
 
 def differences(fit: Fit) -> list[str]:
@@ -35,8 +35,6 @@ def _direct_analysis(fit: Fit) -> Iterator[Note]:
     yield wording.direct_tests()
     if fit.options.contrasts:
         yield wording.named_contrasts([str(name) for name in fit.options.contrasts])
-    if of_kind(fit.notes, "bounded-instead"):
-        yield wording.bounded_instead()
 
 
 def _columns(model: Model) -> Iterator[Note]:
@@ -59,6 +57,8 @@ def _components(model: Model) -> Iterator[Note]:
         variances = fit.variances
     except ObsError:
         return
+    if fell_back_on_bounds(fit):
+        yield wording.bounded_instead()
     estimates = dict(zip(variances.names, variances.estimates, strict=True))
     negative = [name for name in model.random if estimates[name] < 0]
     if negative:
@@ -94,6 +94,8 @@ def _sums_of_squares(model: Model) -> Iterator[Note]:
 
 
 def _tests(fit: Fit) -> Iterator[Note]:
+    if has_random_tests(fit):
+        yield wording.likelihood_ratios_halved()
     if fit.mean_squares is None:
         return
     lines = fit.mean_squares.lines
@@ -102,7 +104,7 @@ def _tests(fit: Fit) -> Iterator[Note]:
         yield wording.aov_denominators(list(dict.fromkeys(elsewhere)))
     quasi = [line for line in lines if len(line.against) > 1]
     subtracting = [line.name for line in quasi if min(line.against.values()) < 0]
-    if subtracting and fit.options.quasi == "sum":
+    if subtracting and fit.mean_squares.quasi == "sum":
         yield wording.sum_form(subtracting)
     if quasi and fit.options.df == "ames-webster":
         yield wording.no_ames_webster()
@@ -114,10 +116,13 @@ def _tests(fit: Fit) -> Iterator[Note]:
 def _degrees_of_freedom(model: Model) -> Iterator[Note]:
     structure = model.terms.structure
     orthogonal = bool(structure and structure.orthogonal)
-    if model.random and model.terms.fixed_treatments:
+    if model.random and model.terms.fixed_treatments and model.kenward_roger:
+        yield wording.kenward_roger_asked()
+    elif model.random and model.terms.fixed_treatments:
         yield wording.default_df(orthogonal)
     is_lone_factor = len(model.fixed) == 1 and not model.slopes
-    if is_lone_factor and model.random and not orthogonal and model.terms.fixed[model.fixed[0]].count > 2:
+    df_depend_on_contrasts = bool(model.random) and not orthogonal and not model.kenward_roger
+    if is_lone_factor and df_depend_on_contrasts and model.terms.fixed[model.fixed[0]].count > 2:
         yield wording.joint_df_of_lone_factor(model.fixed[0])
     compared = [factors[-1] for factors in model.tables()]
     if any(len(model.layout.levels[factor]) > 2 for factor in compared):

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
+from obswidgets.analysis.fits.companions import terms_remarked_on
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.linear.covariates import slopes
 from obswidgets.design.terms import Factors
@@ -19,6 +20,8 @@ _RESERVED = {
 # SAS allows 32 characters, and a name may need room for an x and for a number.
 _LONGEST_STEM = 26
 _LINE_LENGTH = 96
+# Reading and adding a million numbers changes their sum by far less than this share.
+_CHECK_TOLERANCE = 1e-9
 # The scripts do not ask for all pairs of more levels than this.
 MOST_PAIRED = 30
 
@@ -47,6 +50,12 @@ class Model:
         if self.sample.transform:
             self.response = self.new_name(f"{self.sample.transform.name} {self.measured}")
 
+        # By this a script knows that it has read the right data.
+        self.check_sum = float(f"{self.sample.measured @ self.sample.measured:.12g}")
+        self.check_margin = _CHECK_TOLERANCE * self.check_sum
+
+        self.kenward_roger = fit.options.df == "kenward-roger"
+        self.type_two = terms_remarked_on(fit, "type-two")
         self.fixed = list(self.terms.fixed)
         # A term with a level for every plot is the residual, which neither program wants named.
         self.random = [name for name, groups in self.terms.random.items() if groups.count < groups.plots]

@@ -48,8 +48,8 @@ def named_contrasts(names: Sequence[str]) -> Note:
 
 def bounded_instead() -> Note:
     return Note(
-        "Our components had to be kept at or above zero, as lmer keeps them. Leave out NOBOUND for the SAS "
-        "code to do the same.",
+        "Our components had to be kept at or above zero, as lmer keeps them. So the SAS code does not "
+        "ask for NOBOUND.",
         kind="bounded-in-scripts",
     )
 
@@ -147,8 +147,9 @@ def not_orthogonal() -> Note:
 
 def empty_cells() -> Note:
     return Note(
-        "Some cells are empty. We test only what can be estimated. lmerTest and SAS print type III tests "
-        "all the same, of hypotheses that can depend on the order of the levels.",
+        "Some cells are empty. Where that leaves a term no type III test, ours is of type II, and the code "
+        "asks for that too. lmerTest and SAS print type III tests all the same, of hypotheses that can "
+        "depend on the order of the levels.",
         kind="type-three-with-empty-cells",
     )
 
@@ -176,7 +177,7 @@ def strata_not_combined(terms: Sequence[str]) -> Note:
     return Note(
         f"Our table tests {listing(terms) or 'each term'} within a stratum. lmer and PROC MIXED combine the "
         "strata in one test, as ",
-        _REML,
+        Cure(".tests", shell="--table tests", app="the table of combined tests"),
         " does here.",
         kind="strata-not-combined",
         terms=terms,
@@ -223,10 +224,26 @@ def no_ames_webster() -> Note:
 
 def random_tested_by_f(terms: Sequence[str]) -> Note:
     return Note(
-        f"We test the random {listing(terms)} by F. lmerTest's ranova uses likelihood ratios and PROC "
-        "MIXED's COVTEST uses Wald's z, so their p-values are not ours.",
+        f"Our table tests the random {listing(terms)} by F. lmerTest's ranova uses likelihood ratios and "
+        "PROC MIXED's COVTEST uses Wald's z, so their p-values are not ours.",
         kind="random-tested-by-f",
         terms=terms,
+    )
+
+
+def likelihood_ratios_halved() -> Note:
+    return Note(
+        "ranova's likelihood ratios for the random terms are ours, and its p is twice ours: we allow for a "
+        "variance of zero lying on the boundary.",
+        kind="ranova-not-halved",
+    )
+
+
+def kenward_roger_asked() -> Note:
+    return Note(
+        "We use Kenward and Roger's method, and the code asks for it. lmerTest's anova defaults to "
+        "Satterthwaite's df, and PROC MIXED to containment df.",
+        kind="default-df",
     )
 
 

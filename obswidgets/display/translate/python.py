@@ -28,9 +28,10 @@ def _anova_call(fit: Fit) -> str:
         options["method"] = fit.method
     if fit.mean_squares is not None:
         options["quasi"] = fit.options.quasi
-        options["df"] = fit.options.df
         if fit.skeleton.adjusted:
             options["ss_type"] = fit.options.ss_type
+    if fit.mean_squares is not None or fit.options.df == "kenward-roger":
+        options["df"] = fit.options.df
     options["bounded"] = bool(fit.options.bounded)
     options["transform"] = fit.options.transform
     arguments = ["data", repr(fit.sample.column), "design", *_keywords(options)]
@@ -41,6 +42,7 @@ def _direct_call(fit: Fit) -> str:
     arguments = ["data", repr(fit.sample.column), "design"]
     if fit.options.contrasts is not None:
         arguments.append(f"contrasts={_as_literal(fit.options.contrasts)!r}")
+    arguments += _keywords({"df": fit.options.df})
     call = f"ow.direct_anova({', '.join(arguments)})"
     # These two reach a direct fit only through refit.
     changes = _keywords({"bounded": bool(fit.options.bounded), "transform": fit.options.transform})

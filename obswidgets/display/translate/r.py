@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from obswidgets._typing import Labels
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.design.linear.type_two import containing_terms
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 
@@ -12,10 +13,10 @@ from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 _LARGEST_LEVEL = 1e15
 
 
-def r_code(fit: Fit) -> str:
+def r_code(fit: Fit, data_file: str = DATA_FILE) -> str:
     """An R script for this fit. It reads the file that `exports.data_csv` gives."""
     model = Model(fit)
-    sections = [_reading(model), _strata(model), _mixed(model), _means(model)]
+    sections = [_reading(model, data_file), _strata(model), _mixed(model), _means(model)]
     paragraphs = ["\n".join(lines) for lines in sections if lines]
     return "\n\n".join(paragraphs) + "\n"
 
@@ -64,7 +65,7 @@ def _factor(model: Model, name: str) -> str:
     return f"factor({column}, levels = {stored}, labels = {typed})"
 
 
-def _reading(model: Model) -> list[str]:
+def _reading(model: Model, data_file: str) -> list[str]:
     columns = []
     for name in model.columns:
         if name in model.design.factors:
@@ -73,7 +74,7 @@ def _reading(model: Model) -> list[str]:
             columns.append(f"  {model.names[name]} = as.numeric({_column(name)})")
     lines = [
         "# R takes a column of numbers for a covariate, so each factor is declared.",
-        f'sheet <- read.csv({_string(DATA_FILE)}, colClasses = "character", na.strings = "",',
+        f'sheet <- read.csv({_string(data_file)}, colClasses = "character", na.strings = "",',
         '                  check.names = FALSE, encoding = "UTF-8")',
         "trial <- data.frame(",
         ",\n".join(columns),
@@ -85,6 +86,8 @@ def _reading(model: Model) -> list[str]:
     return [
         *lines,
         f"stopifnot(sum(complete.cases(trial)) == {model.layout.plots})  # the plots that obswidgets used",
+        "# Another trial's file of the same name would have another sum of squares.",
+        f"stopifnot(abs(sum(trial${model.measured}^2) - {model.check_sum!r}) <= {model.check_margin:.1e})",
         'options(contrasts = c("contr.sum", "contr.poly"))',
     ]
 
@@ -178,17 +181,49 @@ def _mixed(model: Model) -> list[str]:
             "# Only the residual is random, so the model is a linear one. These are its type III tests.",
             _fitting(model, "model", "lm", fixed),
             'drop1(model, . ~ ., test = "F")',
+            *_type_two_by_lm(model, covariates.columns),
         ]
     random = [f"(1 | {':'.join(model.factors(name))})" for name in model.random]
+    rule = "Satterthwaite's df"
+    ddf = ""
+    if model.kenward_roger:
+        rule = "Kenward and Roger's df (from pbkrtest)"
+        ddf = ', ddf = "Kenward-Roger"'
     lines = [
         *covariates.statements,
-        "# The mixed model by REML: type III tests with Satterthwaite's df, and the variance components.",
+        f"# The mixed model by REML: type III tests with {rule}, and the variance components.",
         "library(lmerTest)",
         _fitting(model, "model", "lmer", (fixed or ["1"]) + random),
     ]
     if model.fixed or model.design.covariates:
-        lines.append("anova(model)")
-    return [*lines, 'print(VarCorr(model), comp = "Variance")']
+        lines.append(f"anova(model{ddf})")
+    if model.type_two:
+        lines += [_on_type_two(model), f"anova(model, type = 2{ddf})"]
+    return [
+        *lines,
+        'print(VarCorr(model), comp = "Variance")',
+        "# The random terms by likelihood ratio. Halve each p, because a variance cannot be below zero.",
+        "ranova(model, reduce.terms = FALSE)",
+    ]
+
+
+def _on_type_two(model: Model) -> str:
+    names = ", ".join(":".join(model.factors(term)) for term in model.type_two)
+    return f"# Empty cells leave no type III test of {names}. Read the type II tests below instead."
+
+
+def _type_two_by_lm(model: Model, covariates: list[str]) -> list[str]:
+    """What a term adds to all that do not contain it, against the whole model's residual."""
+    if not model.type_two:
+        return []
+    lines = [_on_type_two(model), "# Each is the second row of its table."]
+    for term in model.type_two:
+        left_out = [term, *containing_terms(model.fit.model, term)]
+        others = [name for name in model.fixed if name not in left_out]
+        addends = covariates + model.written(others, ":", " * ")
+        lines.append(_fitting(model, "without", "lm", addends))
+        lines.append(f"anova(without, update(without, . ~ . + {':'.join(model.factors(term))}), model)")
+    return lines
 
 
 def _means(model: Model) -> list[str]:
@@ -196,7 +231,9 @@ def _means(model: Model) -> list[str]:
     if not tables:
         return []
     lines = ["# Means and their differences.", "library(emmeans)"]
-    if model.random:
+    if model.random and model.kenward_roger:
+        lines.append('emm_options(lmer.df = "kenward-roger", pbkrtest.limit = Inf)')
+    elif model.random:
         lines.append('emm_options(lmer.df = "satterthwaite", lmerTest.limit = Inf)')
     if model.slopes:
         lines.append("emm_options(cov.keep = character(0))  # every covariate stands at its mean")

@@ -1,17 +1,19 @@
 """The same analysis in SAS's PROC MIXED."""
 
+from obswidgets.analysis.fits.companions import fell_back_on_bounds
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 
-# SAS keeps so many bytes of a column's heading.
-_LONGEST_HEADING = 32
+# CLASS tells numbers apart by their first 12 characters, so longer ones are read as text.
+_LONGEST_NUMBER = 12
+_LONGEST_RECORD = 1_000_000
 
 
-def sas_code(fit: Fit) -> str:
+def sas_code(fit: Fit, data_file: str = DATA_FILE) -> str:
     """A SAS program for this fit. It has not been run, and says so."""
     model = Model(fit)
-    return "\n".join([*_reading(model), "", *_mixed(model)]) + "\n"
+    return "\n".join([*_reading(model, data_file), "", *_check(model), "", *_mixed(model)]) + "\n"
 
 
 def _string(text: str) -> str:
@@ -20,49 +22,76 @@ def _string(text: str) -> str:
     return "'" + printable.replace("'", "''") + "'"
 
 
-def _name_literal(column: str) -> str:
-    """The name that PROC IMPORT gives a column whose heading is not plain."""
-    heading = guarded(column).encode()[:_LONGEST_HEADING].decode(errors="ignore")
-    return f"{_string(heading)}n"
+def _text_labels(model: Model, column: str) -> list[str]:
+    """A column's labels, or none if SAS can read it as numbers and keep its levels apart."""
+    if column not in model.design.factors:
+        return []
+    levels = model.layout.levels[column]
+    labels = [str(level) for level in levels.tolist()]
+    if levels.dtype.kind in "iuf" and max(map(len, labels)) <= _LONGEST_NUMBER:
+        return []
+    return labels
 
 
-def _reading(model: Model) -> list[str]:
-    awkward = [column for column in model.columns if column != model.names[column]]
-    lines = ["/* This code has not been run in SAS. Check its log, and compare its results with ours. */"]
-    if awkward:
-        lines.append("options validvarname=any;")
-    lines += [
-        f"filename sheet {_string(DATA_FILE)} encoding='utf-8';",
-        "proc import datafile=sheet out=trial dbms=csv replace;",
-        "  guessingrows=max;",
-        "run;",
-    ]
-    if awkward:
-        kept = [_name_literal(column) for column in awkward]
-        kept += [column for column in model.columns if column not in awkward]
-        renamed = [f"{_name_literal(column)} = {model.names[column]}" for column in awkward]
-        lines += [
-            "",
-            "data trial;",
-            wrapped("  set trial(keep=", kept, " ", ""),
-            wrapped("    rename=(", renamed, " ", "));"),
-            "run;",
-        ]
+def _reading(model: Model, data_file: str) -> list[str]:
+    """A DATA step that leaves nothing to be guessed. The columns stand in the order of `data_csv`."""
+    fields = []
+    statements = []
+    for column in model.columns:
+        name = model.names[column]
+        labels = _text_labels(model, column)
+        if not labels:
+            fields.append(f"{name} :best32.")
+            continue
+        # A length is in bytes. The informat $w. would take the label "." for a blank, and $CHARw. does not.
+        length = max(len(guarded(label).encode("utf-8", "replace")) for label in labels)
+        fields.append(f"{name} :$char{length}.")
+        has_guards = any(guarded(label) != label for label in labels)
+        if has_guards and not any(label.startswith("'") for label in labels):
+            statements.append(f"""  if {name} =: "'" then {name} = substr({name}, 2);""")
     if model.sample.transform:
         value = model.sample.transform.formula.replace("asin", "arsin").format(model.measured)
-        lines += ["", "data trial;", "  set trial;", f"  {model.response} = {value};", "run;"]
-    return lines
+        statements.append(f"  {model.response} = {value};")
+    return [
+        "/* This code has not been run in SAS. Check its log, and compare its results with ours. */",
+        "/* SAS does not look beside this program. Give the data's full path, where SAS itself runs. */",
+        f"filename sheet {_string(data_file)} encoding='utf-8';",
+        "",
+        "data trial;",
+        f"  infile sheet dsd dlm=',' termstr=crlf firstobs=2 lrecl={_LONGEST_RECORD} truncover;",
+        wrapped("  input ", fields, " ", ";"),
+        *statements,
+        "run;",
+    ]
+
+
+def _check(model: Model) -> list[str]:
+    """Our plain names never start with an underscore, so these cannot clash with them."""
+    return [
+        "/* Stop unless these are the plots that obswidgets used. */",
+        "data _null_;",
+        "  set trial end=_last;",
+        f"  _squares + {model.measured}**2;",
+        f"  if _last and (_n_ ne {model.layout.plots}",
+        f"      or abs(_squares - {model.check_sum!r}) > {model.check_margin:.1e}) then do;",
+        "    put 'ERROR: The file does not hold the data that this program was written for.';",
+        "    abort cancel;",
+        "  end;",
+        "run;",
+    ]
 
 
 def by_moments(fit: Fit) -> bool:
     """Whether PROC MIXED's own analysis of variance is the match, rather than its REML."""
+    if fit.options.df == "kenward-roger":
+        return False
     return fit.mean_squares is not None and fit.skeleton.orthogonal and not fit.options.bounded
 
 
 def _method(fit: Fit) -> str:
     if by_moments(fit):
         return "type3"
-    if fit.options.bounded:
+    if fit.options.bounded or fell_back_on_bounds(fit):
         return "reml"
     return "reml nobound"
 
@@ -76,7 +105,12 @@ def _mixed(model: Model) -> list[str]:
     if factors:
         lines.append(wrapped("  class ", factors, " ", ";"))
     fixed = [model.names[name] for name in model.design.covariates] + model.written(model.fixed, "*", "|")
-    lines.append(wrapped(f"  model {model.response} = ", [*fixed, "/ ddfm=satterthwaite"], " ", ";"))
+    options = ["/ ddfm=kenwardroger" if model.kenward_roger else "/ ddfm=satterthwaite"]
+    if model.type_two:
+        names = ", ".join("*".join(model.factors(term)) for term in model.type_two)
+        lines.append(f"  /* Empty cells leave no type III test of {names}. Read the type II tests there. */")
+        options.append("htype=2,3")
+    lines.append(wrapped(f"  model {model.response} = ", [*fixed, *options], " ", ";"))
     random = ["*".join(model.factors(name)) for name in model.random]
     if random:
         lines.append(wrapped("  random ", random, " ", ";"))

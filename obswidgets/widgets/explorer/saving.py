@@ -17,6 +17,7 @@ from obswidgets.design.layout.found_units import given_factors
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.errors import ObsError
+from obswidgets.widgets.explorer.checksums import column_checksums, require_same_columns
 from obswidgets.widgets.explorer.source import Source
 from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.registry import TABS
@@ -51,6 +52,8 @@ class _OwnData:
     # What notes call the rows: their labels in the DataFrame, and their lines in the file.
     index: tuple[_Label, ...] = ()
     lines: tuple[int, ...] = ()
+    # In place of a table that is too large, a checksum of each column. Older files have none.
+    checksums: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -119,7 +122,7 @@ def _pack(source: Source, design: Design) -> _OwnData:
         numbers={},
     )
     if len(frame) > _MOST_ROWS:
-        return described
+        return replace(described, checksums=column_checksums(frame, design, source.response))
 
     factors = {}
     for name in given_factors(design, frame):
@@ -162,6 +165,7 @@ def _unpack(own: _OwnData, design: Design, present: Source | None) -> Source:
         raise ObsError(
             f"This file is for {own.name}, with {own.rows:,} rows. Open those data first, then load it."
         )
+    require_same_columns(present.frame, design, own.checksums, own.name)
     return replace(present, response=own.response, design=design, words=own.words, transform=own.transform)
 
 
