@@ -122,7 +122,7 @@ def _character(character: str) -> str:
     if character.isascii():
         return character
     letter, *accents = unicodedata.normalize("NFD", character)
-    if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
+    if len(accents) == 1 and _can_carry(letter, accents[0]):
         return _accented(letter, accents[0])
     # Unicode spells some signs with others: ℃ as °C, and the micro sign as mu.
     spelt_out = unicodedata.normalize("NFKC", character)
@@ -131,6 +131,13 @@ def _character(character: str) -> str:
     if len(character) > 1:
         return "".join(map(_character, character))
     return rf"{_FALLBACK}{{{ord(character):04X}}}{{{character}}}"
+
+
+def _can_carry(letter: str, accent: str) -> bool:
+    if accent == "\N{COMBINING CEDILLA}":
+        # LuaLaTeX's usual font has no cedilla to put under other letters.
+        return letter.lower() in "cgklnrst"
+    return letter.isascii() and letter.isalpha() and accent in _ACCENTS
 
 
 def _accented(letter: str, accent: str) -> str:
