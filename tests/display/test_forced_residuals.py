@@ -55,4 +55,4 @@ def test_a_residual_that_is_zero_by_chance_is_drawn():
 
 def test_the_report_counts_them(tmp_path):
     ow.report(ow.anova(augmented(), "y", ow.Design("entry", units="block")), tmp_path / "report.html")
-    assert "forces to zero are left out: 20 in Within" in (tmp_path / "report.html").read_text("utf-8")
+    assert "forces to zero are left out: 20 in plots" in (tmp_path / "report.html").read_text("utf-8")
