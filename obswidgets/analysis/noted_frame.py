@@ -30,6 +30,7 @@ _ON_SCALE = [
     "effect",
     "se",
     "effect_se",
+    "predicted",
     "lower",
     "upper",
     "sed",

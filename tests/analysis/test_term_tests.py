@@ -171,7 +171,7 @@ def test_a_complete_latin_square_keeps_its_exact_test_though_its_covariance_is_i
 @pytest.mark.parametrize("seed", range(8))
 def test_the_count_of_negative_eigenvalues_finds_an_indefinite_covariance(seed):
     design, data = random_designs.damaged(seed)
-    likelihood = ow.anova(data, "y", design)._search.likelihood
+    likelihood = ow.anova(data, "y", design).search.likelihood
     parts = [oracle.covariance_part(data, design, name) for name in likelihood.names]
     rng = np.random.default_rng(seed)
     sizes = np.array([np.linalg.eigvalsh(part)[-1] for part in parts])

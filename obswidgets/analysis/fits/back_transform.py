@@ -25,6 +25,14 @@ def with_back_means(table: NotedFrame, sample: Sample) -> NotedFrame:
     return _with_columns(table, sample.transform, _BACK_MEANS, note)
 
 
+def with_back_predictions(table: NotedFrame, sample: Sample) -> NotedFrame:
+    """A table of predictions, with each transformed back if the response was transformed."""
+    if sample.transform is None:
+        return table
+    note = notes.back_predictions(sample.column)
+    return _with_columns(table, sample.transform, {"predicted": "back_predicted"}, note)
+
+
 def with_ratios(table: NotedFrame, sample: Sample) -> NotedFrame:
     """A table of differences. Only a difference of logs can be transformed back, and it is a ratio."""
     if sample.transform is None:

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from obswidgets.analysis.fits.term_tests import set_test
 from obswidgets.analysis.inference.contrast_sets import ContrastSet
 from obswidgets.analysis.inference.covariance import WeightedCovariance
 from obswidgets.analysis.inference.df_rules import DfRule
-from obswidgets.analysis.inference.estimates import Joint, SharedDirections
+from obswidgets.analysis.inference.estimates import Joint
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.errors import ObsError
@@ -24,23 +25,19 @@ UNCORRELATED = 1e-7
 
 def set_tests(covariance: WeightedCovariance, rule: DfRule, sets: Sequence[ContrastSet]) -> list[Joint]:
     """The Wald test of each set. The first set is all the treatments, and one as large shares its test."""
-    whole = _set_test(covariance, rule, sets[0])
+    estimator = Estimator(covariance, rule)
+    whole = _set_test(estimator, sets[0])
     tests = []
     for contrasts in sets:
         if contrasts.df == sets[0].df:
             tests.append(whole)
         else:
-            tests.append(_set_test(covariance, rule, contrasts))
+            tests.append(_set_test(estimator, contrasts))
     return tests
 
 
-def _set_test(covariance: WeightedCovariance, rule: DfRule, contrasts: ContrastSet) -> Joint:
-    """Directions that meet no upper stratum are taken together, so the work grows with the blocks alone."""
-    effects = covariance.coordinates
-    rows = contrasts.meeting(covariance.basis)
-    rest = contrasts.project(effects) - (rows @ effects) @ rows
-    shared = SharedDirections(contrasts.df - len(rows), float(rest @ rest), covariance.outside)
-    joint = Estimator(covariance, rule).wald(rows, shared)
+def _set_test(estimator: Estimator, contrasts: ContrastSet) -> Joint:
+    joint = set_test(estimator, contrasts)
     if joint.reason:
         raise ObsError(f"There is no test of {contrasts.name}, because {joint.reason}. Use ow.anova.")
     return joint

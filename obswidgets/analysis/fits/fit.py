@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from obswidgets.analysis.fits import notes as wording
-from obswidgets.analysis.fits.back_transform import with_back_means, with_ratios
+from obswidgets.analysis.fits.back_transform import with_back_means, with_back_predictions, with_ratios
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.fits.options import Options
+from obswidgets.analysis.fits.predictions import blups_table, heritability, random_term
 from obswidgets.analysis.fits.random_tests import table_of_random_tests
 from obswidgets.analysis.fits.small_samples import liberal_tests
 from obswidgets.analysis.fits.term_tests import TermTest, table_of_tests
@@ -32,6 +33,7 @@ from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.transform import find_transform
 from obswidgets.analysis.variance.components import components_table, cv_table
 from obswidgets.analysis.variance.newton import Solution
+from obswidgets.analysis.variance.reml_search import RemlSearch
 from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.skeleton.skeleton import Skeleton
@@ -134,6 +136,11 @@ class Fit(Tabular, ABC):
         if self.options.df == "kenward-roger":
             return Estimator(covariance, KenwardRoger(covariance, self.solution))
         return Estimator(covariance, Satterthwaite(self.variances))
+
+    @cached_property
+    def search(self) -> RemlSearch:
+        """The restricted likelihood, from which any method's predictions and likelihood ratios come."""
+        return RemlSearch(self.sample)
 
     @cached_property
     def term_tests(self) -> list[TermTest]:
@@ -253,7 +260,7 @@ class Fit(Tabular, ABC):
         mean_squares = self.mean_squares
         if mean_squares is None and self.terms.structure:
             mean_squares = self.refit(method="anova").mean_squares
-        return table_of_random_tests(self.sample, mean_squares)
+        return table_of_random_tests(self.sample, lambda: self.search, mean_squares)
 
     @cached_property
     def notes(self) -> list[str]:
@@ -516,6 +523,54 @@ class Fit(Tabular, ABC):
         """
         comparisons = Comparisons(self.estimator, of, within, adjust, None, level)
         return with_back_means(letters_table(comparisons), self.sample)
+
+    def blups(self, term: str) -> NotedFrame:
+        """The best linear unbiased prediction of each level of a random term.
+
+        Parameters
+        ----------
+        term : str
+            A random term above the bottom error.
+
+        Returns
+        -------
+        DataFrame
+            The term's factors, `effect, se, predicted`. `se` is the root of the prediction error variance,
+            and `predicted` adds the mean of the fixed part. Components are held at or above zero.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.blups("block")["effect"].round(1).tolist()
+        [25.4, 2.7, -6.5, -4.7, -10.6, -6.3]
+        """
+        name = random_term(self.terms, term)
+        return with_back_predictions(blups_table(self.sample, self.search.bounded_maximum, name), self.sample)
+
+    def heritability(self, term: str) -> float:
+        """The share of the differences between a random term's levels that their predictions capture.
+
+        Parameters
+        ----------
+        term : str
+            A random term above the bottom error, usually the entries of a trial.
+
+        Returns
+        -------
+        float
+            One less the mean error variance of a predicted difference over twice the term's variance (Cullis,
+            Smith and Coombes, 2006). It is 0 if that variance is estimated at zero, which `blups` notes.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("pastes"), "strength", ow.Design("", units="batch/cask"))
+        >>> round(fit.heritability("batch"), 3)
+        0.362
+        """
+        name = random_term(self.terms, term)
+        return heritability(self.sample, self.search.bounded_maximum, name)
 
     def seds(self, *, level: float = 0.95) -> NotedFrame:
         """The standard error of each kind of difference between means.

@@ -319,6 +319,53 @@ def no_likelihood_ratios(reason: str) -> Note:
     return Note("There are no likelihood ratio tests. ", reason, kind="no-test", weight=CHANGES)
 
 
+# Predictions of random effects.
+
+
+def fixed_has_no_predictions(term: str) -> Note:
+    return Note(
+        f"{term} is fixed, so its levels have means and no predictions. ",
+        Cure(
+            "Use .means, or list it in random.", "List it in --random.", "See its means, or make it random."
+        ),
+        kind="fixed-has-no-predictions",
+    )
+
+
+def predictions_meaning() -> Note:
+    return Note(
+        "Each effect is shrunk towards zero, the more so the less is known of its level. se is the root of "
+        "its prediction error variance, and predicted adds the mean of the fixed part.",
+        kind="predictions-meaning",
+    )
+
+
+def no_variance_to_predict(term: str) -> Note:
+    return Note(
+        f"The variance of {term} is estimated at zero, so every effect is predicted to be 0, and the "
+        "heritability is 0. The data do not show that the levels differ, nor that they are equal.",
+        kind="no-variance-to-predict",
+        weight=CHANGES,
+        terms=[term],
+    )
+
+
+def predictions_are_bounded(held: Sequence[str]) -> Note:
+    return Note(
+        f"Predictions cannot use a negative variance, so that of {listing(held)} is held at zero here.",
+        kind="held-component",
+        weight=CHANGES,
+        terms=held,
+    )
+
+
+def back_predictions(column: str) -> Note:
+    return Note(
+        f"back_predicted is on the scale of {column}, where it predicts a median rather than an average.",
+        kind="back-transformed",
+    )
+
+
 # The direct analysis.
 
 

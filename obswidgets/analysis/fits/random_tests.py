@@ -1,8 +1,11 @@
 """Whether each random term has any variance: by likelihood ratio, and by F where mean squares allow."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import special
 
+from obswidgets._typing import Floats
 from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.noted_frame import NotedFrame, noted
@@ -11,8 +14,10 @@ from obswidgets.analysis.variance.reml_search import RemlSearch
 from obswidgets.errors import ObsError
 
 
-def table_of_random_tests(sample: Sample, mean_squares: MeanSquares | None) -> NotedFrame:
-    """A row for each random term but the bottom error."""
+def table_of_random_tests(
+    sample: Sample, search: Callable[[], RemlSearch], mean_squares: MeanSquares | None
+) -> NotedFrame:
+    """A row for each random term but the bottom error. The F tests stand even if there can be no `search`."""
     terms = sample.terms
     names = [name for name in terms.random if name != terms.bottom]
     title = f"Tests of the random terms for {sample.response}"
@@ -22,7 +27,7 @@ def table_of_random_tests(sample: Sample, mean_squares: MeanSquares | None) -> N
         notes.append(wording.no_random_terms())
     else:
         try:
-            lrt, found = _likelihood_ratios(sample, names)
+            lrt, found = _likelihood_ratios(search(), names)
             notes += found
         except ObsError as error:
             notes.append(wording.no_likelihood_ratios(error.args[0]))
@@ -40,10 +45,9 @@ def table_of_random_tests(sample: Sample, mean_squares: MeanSquares | None) -> N
     return table
 
 
-def _likelihood_ratios(sample: Sample, names: list[str]) -> tuple[np.ndarray, list[str]]:
+def _likelihood_ratios(search: RemlSearch, names: list[str]) -> tuple[Floats, list[str]]:
     """Twice the restricted log-likelihood that each term adds, with every component at or above zero."""
-    search = RemlSearch(sample)
-    full = search.required_maximum(bounded=True)
+    full = search.bounded_maximum.solution
     estimates = dict(zip(full.variances.names, full.variances.estimates, strict=True))
     lrt = np.full(len(names), np.nan)
     for row, name in enumerate(names):

@@ -23,9 +23,8 @@ from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.noted_frame import frame_table
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance.components import component_notes
-from obswidgets.analysis.variance.mixed_point import MixedPoint
 from obswidgets.analysis.variance.newton import Solution
-from obswidgets.analysis.variance.reml_search import RemlSearch
+from obswidgets.analysis.variance.reml_search import RemlMaximum, RemlSearch
 from obswidgets.analysis.variance.variances import Variances
 from obswidgets.design.layout import damage
 from obswidgets.design.linear.added_control import added_control
@@ -42,6 +41,7 @@ class _Maximum:
         sample = search.sample
         bottom_error = np.eye(len(search.likelihood.names))[0]
         self.solution = solution
+        self.point = RemlMaximum(solution, search.likelihood.basis).point
         self.covariance = WeightedCovariance(
             sample.analysed.model, sample, solution, search.likelihood.basis, bottom_error
         )
@@ -60,9 +60,7 @@ class _Maximum:
         """
         if self.covariance.sample.terms.structure:
             return None
-        point = self.solution.point
-        assert isinstance(point, MixedPoint)
-        if not point.positive_definite:
+        if not self.point.positive_definite:
             return wording.bounded_for_covariance()
         if (self.solution.variances.theta >= 0).all():
             return None
@@ -90,7 +88,6 @@ class RemlFit(Fit):
 
     def __init__(self, sample: Sample, options: Options) -> None:
         super().__init__(sample, options)
-        self._search = RemlSearch(sample)
         self._search_notes: list[str] = []
         if not options.bounded:
             found = self._unbounded
@@ -98,15 +95,15 @@ class RemlFit(Fit):
                 self._maximum = found
                 return
             self._search_notes.append(found)
-        self._maximum = _Maximum(self._search, self._search.required_maximum(bounded=True))
+        self._maximum = _Maximum(self.search, self.search.bounded_maximum.solution)
 
     @cached_property
     def _unbounded(self) -> _Maximum | Note:
         """The maximum with no bounds, or the reason why it cannot be used."""
-        solution = self._search.maximum(bounded=False)
+        solution = self.search.maximum(bounded=False)
         if solution is None:
             return wording.bounded_to_converge()
-        maximum = _Maximum(self._search, solution)
+        maximum = _Maximum(self.search, solution)
         return maximum.fault() or maximum
 
     @property

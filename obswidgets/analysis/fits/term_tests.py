@@ -4,14 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from obswidgets.analysis.fits import notes as wording
-from obswidgets.analysis.inference.estimates import Joint
+from obswidgets.analysis.inference.contrast_sets import ContrastSet
+from obswidgets.analysis.inference.covariance import WeightedCovariance
+from obswidgets.analysis.inference.estimates import Joint, SharedDirections
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.inference.notes import joint_notes
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.design.linear.aliases import joint_name
-from obswidgets.design.linear.type_two import containing_terms, type_two_hypothesis
+from obswidgets.design.linear.type_two import containing_terms, type_two_hypothesis, without_term
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.notes import Note
+
+# Up to this many cells, a term's contrasts are lmerTest's, on which Satterthwaite's df depend a little.
+MANY_CELLS = 500
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,10 @@ def term_test(estimator: Estimator, terms: tuple[str, ...]) -> TermTest:
     """The type III test of a term, or its type II test where empty cells or aliases leave that undefined."""
     name, *aliases = terms
     model = estimator.model
+    if _is_large_and_highest(estimator, terms):
+        contrasts = ContrastSet(name, without_term(model, name), complement=True)
+        if contrasts.df:
+            return finished_test(terms, set_test(estimator, contrasts))
     hypothesis = model.hypothesis(name)
     if hypothesis.estimable.all():
         return finished_test(terms, estimator.joint(hypothesis))
@@ -60,6 +69,27 @@ def term_test(estimator: Estimator, terms: tuple[str, ...]) -> TermTest:
     if aliases:
         return finished_test(terms, joint, wording.aliases_share_a_test(terms))
     return finished_test(terms, joint, wording.type_two(name, containing))
+
+
+def _is_large_and_highest(estimator: Estimator, terms: tuple[str, ...]) -> bool:
+    """Whether a term has too many contrasts to list, and can be tested as all that the other terms leave."""
+    name, *aliases = terms
+    covariance = estimator.covariance
+    if aliases or not isinstance(covariance, WeightedCovariance) or covariance.basis is None:
+        return False
+    cells = estimator.model.terms.fixed.get(name)
+    return cells is not None and cells.count > MANY_CELLS and not containing_terms(estimator.model, name)
+
+
+def set_test(estimator: Estimator, contrasts: ContrastSet) -> Joint:
+    """Directions that meet no upper stratum are taken together, so the work grows with the blocks alone."""
+    covariance = estimator.covariance
+    assert isinstance(covariance, WeightedCovariance)
+    effects = covariance.coordinates
+    rows = contrasts.meeting(covariance.basis)
+    rest = contrasts.project(effects) - (rows @ effects) @ rows
+    shared = SharedDirections(contrasts.df - len(rows), float(rest @ rest), covariance.outside)
+    return estimator.wald(rows, shared)
 
 
 def finished_test(terms: tuple[str, ...], joint: Joint, *remarks: Note) -> TermTest:

@@ -17,7 +17,8 @@ With the inner terms absorbed, the mixed-model equations are
 
     C b = W'Hᵢ⁻¹r,    C = W'Hᵢ⁻¹W + diag(0, Γb⁻¹).
 
-This file forms and solves them. `mixed_point.py` takes the likelihood and its derivatives from the solution.
+This file forms them, and `border.py` solves them.
+`mixed_point.py` takes the likelihood and its derivatives from the solution.
 Components may be negative, so long as every error contrast keeps a positive variance.
 """
 
@@ -26,14 +27,12 @@ from scipy import sparse
 
 from obswidgets._typing import Floats, Matrix
 from obswidgets.analysis.variance.block_diagonal import BlockDiagonal, InnerInverse
+from obswidgets.analysis.variance.border import LEAST_BOTTOM_ERROR, solve_border
 from obswidgets.analysis.variance.mixed_point import MixedPoint, SolvedEquations
 from obswidgets.analysis.variance.random_columns import RandomColumns, cheapest_division, effects_matrix
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace, dense, meeting_basis
 from obswidgets.design.strata.strata import TermPartitions
-
-# A bottom error below this share of the largest component is zero, and the ratios γ do not exist.
-_LEAST_BOTTOM_ERROR = 1e-14
 
 
 class MixedLikelihood:
@@ -94,7 +93,7 @@ class MixedLikelihood:
 
     def at(self, theta: Floats) -> MixedPoint | None:
         """The likelihood at these components, or None outside the parameter space."""
-        if not theta[0] > _LEAST_BOTTOM_ERROR * np.abs(theta).max():
+        if not theta[0] > LEAST_BOTTOM_ERROR * np.abs(theta).max():
             return None
         ratios = theta[1:] / theta[0]
 
@@ -105,7 +104,7 @@ class MixedLikelihood:
                 return None
 
         equations = self._solve(ratios, inverse)
-        if equations is None or not equations.residual_ss > 0:
+        if equations is None:
             return None
         return MixedPoint(self.columns, self.error_df, theta, inverse, equations)
 
@@ -120,45 +119,25 @@ class MixedLikelihood:
     def _solve(self, ratios: Floats, inverse: InnerInverse | None) -> SolvedEquations | None:
         """Solve C b = W'Hᵢ⁻¹r. None if some error contrast has no positive variance."""
         inner_totals, gram = self._absorb(ratios, inverse)
-        right_side = gram[-1, :-1]
-
-        # C holds Γb⁻¹, which fails at zero. DCD, with D = diag(1, √|Γb|), holds only the signs of Γb.
-        gamma = ratios[self.columns.border_term]
-        scale = np.concatenate([np.ones(self.fixed), np.sqrt(np.abs(gamma))])
-        signs = np.concatenate([np.zeros(self.fixed), np.where(gamma < 0, -1.0, 1.0)])
-        scaled = gram[:-1, :-1] * np.outer(scale, scale)
-        scaled += np.diag(signs)
-
-        # log|H| + log|X'H⁻¹X| = log|DCD| + log|Hᵢ|.
-        sign, log_determinant = np.linalg.slogdet(scaled)
-        if sign == 0:
-            return None
-        negatives = int((gamma < 0).sum())
+        negatives = 0
+        # log|H| + log|X'H⁻¹X| = log|Hᵢ| + log|DCD|.
+        log_determinant = 0.0
         if inverse is not None:
-            log_determinant += inverse.log_determinant
-            negatives += inverse.negatives
-
-        # The error contrasts have a positive definite covariance just when DCD has as many negative
-        # eigenvalues as Γb and Hᵢ have between them.
-        if negatives and (np.linalg.eigvalsh(scaled) < 0).sum() != negatives:
+            negatives = inverse.negatives
+            log_determinant = inverse.log_determinant
+        border = solve_border(gram, self.fixed, ratios[self.columns.border_term], negatives)
+        if border is None:
             return None
-
-        # [C⁻¹ b] in one solve, which keeps digits that multiplying the right side by C⁻¹ would lose.
-        both = np.linalg.solve(scaled, np.column_stack([np.diag(scale), scale * right_side]))
-        both *= scale[:, None]
-        solution = both[:, -1]
-
         totals = np.vstack([inner_totals, gram[self.fixed : -1]])
         return SolvedEquations(
             fixed=self.fixed,
-            c_inverse=both[:, :-1],
-            solution=solution,
+            c_inverse=border.c_inverse,
+            solution=border.solution,
             totals=np.ascontiguousarray(totals[:, :-1]),
             response_totals=totals[:, -1],
-            residual_ss=float(gram[-1, -1] - right_side @ solution),
-            log_determinant=log_determinant,
-            scaled=scaled,
-            negatives=negatives,
+            residual_ss=border.residual_ss,
+            log_determinant=log_determinant + border.log_determinant,
+            inner_negatives=negatives,
         )
 
 

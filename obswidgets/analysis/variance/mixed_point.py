@@ -25,6 +25,7 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.analysis.variance.block_diagonal import InnerInverse
+from obswidgets.analysis.variance.border import TermSums, TermTotals, derivatives_from, is_positive_definite
 from obswidgets.analysis.variance.newton import Derivatives
 from obswidgets.analysis.variance.random_columns import RandomColumns
 
@@ -39,16 +40,7 @@ class SolvedEquations(NamedTuple):
     response_totals: Floats  # Z'Hᵢ⁻¹r
     residual_ss: float  # r'Pr
     log_determinant: float  # log|H| + log|X'H⁻¹X|
-    scaled: Floats  # DCD
-    negatives: int  # The negative eigenvalues of Γb and Hᵢ together.
-
-
-class _TermSums(NamedTuple):
-    """All that the derivatives need of S, for the terms above the bottom error."""
-
-    traces: Floats  # tr Sₖₖ
-    squares: Floats  # ‖Sⱼₖ‖²
-    forms: Floats  # uⱼ'Sⱼₖuₖ
+    inner_negatives: int  # The number of negative eigenvalues of Hᵢ.
 
 
 class MixedPoint:
@@ -66,6 +58,7 @@ class MixedPoint:
         self.error_df = error_df
         self.inverse = inverse
         self.equations = equations
+        self.theta = theta
         self.bottom_error = float(theta[0])
         self.ratios = theta[1:] / theta[0]
         self.shift = equations.solution[: equations.fixed]
@@ -110,52 +103,30 @@ class MixedPoint:
 
     @property
     def positive_definite(self) -> bool:
-        """Whether H is a covariance matrix. The likelihood asks that only of its error contrasts.
+        """Whether H is a covariance matrix."""
+        gram = self.equations.totals[self.columns.inner :, self.equations.fixed :]
+        gamma = self.ratios[self.columns.border_term]
+        return is_positive_definite(gram, gamma, self.equations.inner_negatives)
 
-        H has as many negative eigenvalues as Γb and Hᵢ have between them, less those of the border's block of
-        DCD (by Haynsworth's formula for the inertia of a partitioned matrix).
-        """
-        equations = self.equations
-        if not equations.negatives:
-            return True
-        border = equations.scaled[equations.fixed :, equations.fixed :]
-        return int((np.linalg.eigvalsh(border) < 0).sum()) == equations.negatives
+    def term_totals(self, k: int) -> TermTotals:
+        """What the prediction of the effects of term k needs."""
+        span = self.columns.spans[k]
+        inner = self.columns.inner
+        if self.inverse is None or span.start >= inner:
+            diagonal = self.border_columns[inner:].diagonal()[span.start - inner : span.stop - inner]
+        else:
+            fitted = (self.solved_totals[span] * self.equations.totals[span]).sum(axis=1)
+            diagonal = self.inverse.weighted_gram.diagonal()[span] - fitted
+        return TermTotals(self.residual_totals[span], diagonal)
 
     def derivatives(self) -> Derivatives:
         return self._derivatives
 
     @cached_property
     def _derivatives(self) -> Derivatives:
-        sums = self._term_sums()
-        u_squares = np.bincount(self.columns.term, self.residual_totals**2, len(self.ratios))
+        return derivatives_from(self._term_sums(), self.theta, self.error_df, self.equations.residual_ss)
 
-        traces = self._singles_with_bottom(sums.traces, whole=self.error_df)
-        u_squares = self._singles_with_bottom(u_squares, whole=self.equations.residual_ss)
-        squares = self._pairs_with_bottom(sums.squares, wholes=traces)
-        forms = self._pairs_with_bottom(sums.forms, wholes=u_squares)
-
-        sigma2 = self.bottom_error
-        score = (u_squares / sigma2 - traces) / (2 * sigma2)
-        expected = squares / (2 * sigma2**2)
-        # σ⁶ itself would overflow for a response near 1e52.
-        observed = forms / sigma2 / sigma2**2 - expected
-        return Derivatives(score, expected, observed)
-
-    def _singles_with_bottom(self, singles: Floats, whole: float) -> Floats:
-        """Put the bottom error's entry before the other terms'.
-
-        I = H − Σ γₖZₖZₖ', so it is `whole`, the same quantity with H in place of ZₖZₖ', less Σ γₖ times the
-        others. As PHP = P, that whole is already known: tr PH = n − rank X, and r'PHPr = r'Pr.
-        """
-        return np.concatenate([[whole - self.ratios @ singles], singles])
-
-    def _pairs_with_bottom(self, pairs: Floats, wholes: Floats) -> Floats:
-        """Put the bottom error's row and column before the other terms', by the same identity."""
-        edge = wholes[1:] - pairs @ self.ratios
-        corner = wholes[0] - self.ratios @ edge
-        return np.block([[corner, edge], [edge[:, None], pairs]])
-
-    def _term_sums(self) -> _TermSums:
+    def _term_sums(self) -> TermSums:
         term = self.columns.term
         # Column k has uₖ in term k's rows, and zeros elsewhere.
         u_by_term = np.zeros((len(term), len(self.ratios)))
@@ -166,7 +137,7 @@ class MixedPoint:
             self._fill_inner_sums(sums, self.inverse, u_by_term)
         return sums
 
-    def _border_sums(self, u_by_term: Floats) -> _TermSums:
+    def _border_sums(self, u_by_term: Floats) -> TermSums:
         """The sums in which term k is on the border, from those few columns of S. The rest are zero."""
         inner = self.columns.inner
         count = len(self.ratios)
@@ -179,9 +150,9 @@ class MixedPoint:
         for j, rows in enumerate(self.columns.spans):
             squares[j] = (s_border[rows] ** 2).sum(axis=0) @ membership
         forms = u_by_term.T @ s_border @ u_by_term[inner:]
-        return _TermSums(traces, squares, forms)
+        return TermSums(traces, (u_by_term**2).sum(axis=0), squares, forms)
 
-    def _fill_inner_sums(self, sums: _TermSums, inverse: InnerInverse, u_by_term: Floats) -> None:
+    def _fill_inner_sums(self, sums: TermSums, inverse: InnerInverse, u_by_term: Floats) -> None:
         """Fill in the sums in which term k is inner.
 
         There S is too large to form. It is B − TC⁻¹T', where B = Zᵢ'Hᵢ⁻¹Zᵢ is block diagonal and T is narrow.

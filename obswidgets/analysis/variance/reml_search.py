@@ -8,12 +8,45 @@ from obswidgets._typing import Floats
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance import newton, notes
 from obswidgets.analysis.variance.mixed_model import MixedLikelihood
+from obswidgets.analysis.variance.mixed_point import MixedPoint
+from obswidgets.analysis.variance.series_model import series_roles
+from obswidgets.analysis.variance.series_point import SeriesLikelihood, SeriesPoint
+from obswidgets.design.linear.column_space import ModelSpace
+from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError
 
 # The bottom error starts at no less than this share of the largest component, so that V can be inverted.
 LEAST_STARTING_ERROR = 1e-8
 # Every other component starts at no less than this share of the bottom error, well inside the bounds.
 LEAST_STARTING_RATIO = 0.05
+
+
+def _likelihood(
+    terms: TermPartitions, fixed: ModelSpace, residual: Floats
+) -> MixedLikelihood | SeriesLikelihood:
+    """The same likelihood, by whichever algebra is quicker on this layout."""
+    roles = series_roles(terms, fixed)
+    if roles is None:
+        return MixedLikelihood(terms, fixed, residual)
+    return SeriesLikelihood(terms, roles, fixed, residual)
+
+
+class RemlMaximum:
+    """One maximum of a sample's likelihood. `basis` spans the fixed effects that meet the random terms."""
+
+    def __init__(self, solution: newton.Solution, basis: Floats | None) -> None:
+        point = solution.point
+        assert isinstance(point, MixedPoint | SeriesPoint)
+        self.solution = solution
+        self.point = point
+        self.basis = basis
+
+    @property
+    def fixed_shift(self) -> Floats:
+        """The generalized least-squares coordinates less the ordinary ones."""
+        if self.basis is None:
+            return self.point.shift
+        return np.asarray(self.basis @ self.point.shift)
 
 
 class RemlSearch:
@@ -23,7 +56,7 @@ class RemlSearch:
         self.sample = sample
         fixed = sample.analysed.model.full
         self.residual = sample.y - fixed.project(sample.y)
-        self.likelihood = MixedLikelihood(sample.terms, fixed, self.residual)
+        self.likelihood = _likelihood(sample.terms, fixed, self.residual)
         if self.likelihood.error_df < 1:
             raise ObsError(
                 "No df are left for error, so REML has nothing to estimate. Leave out an interaction."
@@ -34,6 +67,7 @@ class RemlSearch:
                 "response."
             )
         self.identified = newton.identify(self.likelihood)
+        self._found: dict[bool, newton.Solution | None] = {}
 
     @cached_property
     def start(self) -> Floats:
@@ -54,13 +88,19 @@ class RemlSearch:
 
     def maximum(self, bounded: bool) -> newton.Solution | None:
         """None if the search does not converge."""
-        return self._climb(self.start, self.identified, bounded)
+        if bounded not in self._found:
+            self._found[bounded] = self._climb(self.start, self.identified, bounded)
+        return self._found[bounded]
 
-    def required_maximum(self, bounded: bool) -> newton.Solution:
-        solution = self.maximum(bounded)
+    @cached_property
+    def bounded_maximum(self) -> RemlMaximum:
+        """The maximum with no component below zero, which predictions and likelihood ratios use."""
+        solution = self._found.get(False)
+        if solution is None or (solution.variances.theta < 0).any():
+            solution = self.maximum(bounded=True)
         if solution is None:
             raise ObsError(notes.reml_does_not_converge())
-        return solution
+        return RemlMaximum(solution, self.likelihood.basis)
 
     def maximum_without(self, name: str, near: newton.Solution) -> newton.Solution | None:
         """The bounded maximum with one component at zero.

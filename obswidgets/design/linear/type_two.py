@@ -44,6 +44,12 @@ def type_two_hypothesis(model: FixedModel, name: str, aliases: Collection[str] =
     return Functions(rows, np.zeros((len(rows), 0)))
 
 
+def without_term(model: FixedModel, name: str) -> Floats:
+    """Orthonormal rows that span the model without one of its highest terms, in the full coordinates."""
+    others = [other for other in model.terms.fixed if other != name]
+    return _overlap(model.space([*others, *model.covariates]), model.full)
+
+
 def _overlap(smaller: ModelSpace, full: ModelSpace) -> Floats:
     """The inner products of the two orthonormal bases."""
     return smaller.rewrite(full.cross(smaller.matrix).T).T

@@ -1,0 +1,129 @@
+"""The dense part of the mixed-model equations, and the derivatives that follow from any solution of them.
+
+The notation is that of `mixed_model.py` and `mixed_point.py`. The likelihoods differ in how they absorb the
+terms with many levels. What is left for the border is the same in each, and is here.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from obswidgets._typing import Floats
+from obswidgets.analysis.variance.newton import Derivatives
+
+# A bottom error below this share of the largest component is zero, and the ratios γ do not exist.
+LEAST_BOTTOM_ERROR = 1e-14
+
+
+class BorderSolution(NamedTuple):
+    """The equations C b = W'Hᵢ⁻¹r, solved."""
+
+    c_inverse: Floats  # C⁻¹
+    solution: Floats  # b
+    residual_ss: float  # r'Pr
+    log_determinant: float  # log|DCD|
+
+
+def _scaled(gram: Floats, fixed: int, gamma: Floats) -> tuple[Floats, Floats]:
+    """DCD, and the diagonal of D.
+
+    C holds Γb⁻¹, which fails at zero. DCD, with D = diag(1, √|Γb|), holds only the signs of Γb.
+    """
+    scale = np.concatenate([np.ones(fixed), np.sqrt(np.abs(gamma))])
+    signs = np.concatenate([np.zeros(fixed), np.where(gamma < 0, -1.0, 1.0)])
+    scaled = gram * np.outer(scale, scale)
+    scaled[np.diag_indices_from(scaled)] += signs
+    return scaled, scale
+
+
+def solve_border(gram: Floats, fixed: int, gamma: Floats, inner_negatives: int = 0) -> BorderSolution | None:
+    """Solve from `gram` = [W r]'Hᵢ⁻¹[W r]. None if some error contrast has no positive variance.
+
+    `gamma` has the ratio of each random column of W, and `inner_negatives` counts the negative eigenvalues
+    of Hᵢ.
+    """
+    right_side = gram[-1, :-1]
+    scaled, scale = _scaled(gram[:-1, :-1], fixed, gamma)
+    sign, log_determinant = np.linalg.slogdet(scaled)
+    if sign == 0:
+        return None
+
+    # The error contrasts have a positive definite covariance just when DCD has as many negative eigenvalues
+    # as Γb and Hᵢ have between them.
+    negatives = int((gamma < 0).sum()) + inner_negatives
+    if negatives and (np.linalg.eigvalsh(scaled) < 0).sum() != negatives:
+        return None
+
+    # [C⁻¹ b] in one solve, which keeps digits that multiplying the right side by C⁻¹ would lose.
+    both = np.linalg.solve(scaled, np.column_stack([np.diag(scale), scale * right_side]))
+    both *= scale[:, None]
+    solution = both[:, -1]
+    residual_ss = float(gram[-1, -1] - right_side @ solution)
+    if not residual_ss > 0:
+        return None
+    return BorderSolution(both[:, :-1], solution, residual_ss, float(log_determinant))
+
+
+def is_positive_definite(gram: Floats, gamma: Floats, inner_negatives: int = 0) -> bool:
+    """Whether H is a covariance matrix, from `gram` = Zb'Hᵢ⁻¹Zb. The likelihood asks that only of contrasts.
+
+    H has as many negative eigenvalues as Γb and Hᵢ have between them, less those of the border's block of DCD
+    (by Haynsworth's formula for the inertia of a partitioned matrix).
+    """
+    negatives = int((gamma < 0).sum()) + inner_negatives
+    if not negatives:
+        return True
+    scaled, _ = _scaled(gram, 0, gamma)
+    return int((np.linalg.eigvalsh(scaled) < 0).sum()) == negatives
+
+
+class TermSums(NamedTuple):
+    """All that the derivatives need of S = Z'PZ and u = Z'Pr, for the terms above the bottom error."""
+
+    traces: Floats  # tr Sₖₖ
+    u_squares: Floats  # uₖ'uₖ
+    squares: Floats  # ‖Sⱼₖ‖²
+    forms: Floats  # uⱼ'Sⱼₖuₖ
+
+
+def derivatives_from(sums: TermSums, theta: Floats, error_df: int, residual_ss: float) -> Derivatives:
+    """The score and the information (Harville, 1977), by the formulas at the head of `mixed_point.py`."""
+    sigma2 = float(theta[0])
+    ratios = theta[1:] / sigma2
+    traces = _singles_with_bottom(sums.traces, ratios, whole=error_df)
+    u_squares = _singles_with_bottom(sums.u_squares, ratios, whole=residual_ss)
+    squares = _pairs_with_bottom(sums.squares, ratios, wholes=traces)
+    forms = _pairs_with_bottom(sums.forms, ratios, wholes=u_squares)
+
+    score = (u_squares / sigma2 - traces) / (2 * sigma2)
+    expected = squares / (2 * sigma2**2)
+    # σ⁶ itself would overflow for a response near 1e52.
+    observed = forms / sigma2 / sigma2**2 - expected
+    return Derivatives(score, expected, observed)
+
+
+def _singles_with_bottom(singles: Floats, ratios: Floats, whole: float) -> Floats:
+    """Put the bottom error's entry before the other terms'.
+
+    I = H − Σ γₖZₖZₖ', so it is `whole`, the same quantity with H in place of ZₖZₖ', less Σ γₖ times the
+    others. As PHP = P, that whole is already known: tr PH = n − rank X, and r'PHPr = r'Pr.
+    """
+    return np.concatenate([[whole - ratios @ singles], singles])
+
+
+def _pairs_with_bottom(pairs: Floats, ratios: Floats, wholes: Floats) -> Floats:
+    """Put the bottom error's row and column before the other terms', by the same identity."""
+    edge = wholes[1:] - pairs @ ratios
+    bordered = np.empty((len(wholes), len(wholes)))
+    bordered[0, 0] = wholes[0] - ratios @ edge
+    bordered[0, 1:] = edge
+    bordered[1:, 0] = edge
+    bordered[1:, 1:] = pairs
+    return bordered
+
+
+class TermTotals(NamedTuple):
+    """What the prediction of one random term's effects needs."""
+
+    u: Floats  # Zₖ'Pr
+    s_diagonal: Floats  # The diagonal of Sₖₖ.

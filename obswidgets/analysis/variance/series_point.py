@@ -1,0 +1,373 @@
+"""A series of trials' restricted likelihood and its derivatives, at one value of the components.
+
+The notation is that of `series_model.py` and `mixed_point.py`. With d the diagonal of L'H₁⁻¹L, the lead is
+absorbed by
+
+    P₂ = H₁⁻¹ − H₁⁻¹LΔL'H₁⁻¹,    Δ = γ_L / (1 + γ_L d), or 1/d if the lead is fixed,
+
+and then P = P₂ − P₂BC⁻¹B'P₂. For the cells and the lead, with G = ZZ', S is never formed. Its sums follow
+from the small matrices Fⱼ = B'P₂GⱼP₂B and Fⱼₖ = B'P₂GⱼP₂GₖP₂B, which have r as one more column.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from obswidgets._typing import Floats
+from obswidgets.analysis.variance.border import (
+    LEAST_BOTTOM_ERROR,
+    BorderSolution,
+    TermSums,
+    TermTotals,
+    derivatives_from,
+    is_positive_definite,
+    solve_border,
+)
+from obswidgets.analysis.variance.newton import Derivatives
+from obswidgets.analysis.variance.series_model import CellProducts, Products, Roles
+from obswidgets.analysis.variance.variances import variance_names
+from obswidgets.design.linear.column_space import ModelSpace, dense
+from obswidgets.design.strata.strata import TermPartitions
+
+CELLS = 0
+# The cells' prediction errors are found so many entries at a time, to bound the memory.
+CHUNK_ENTRIES = 2_000_000
+
+
+class _Absorbed(NamedTuple):
+    """The cells and the lead, absorbed."""
+
+    h: Floats  # The eigenvalue of H₁ for each size of cell.
+    products: Products  # Under H₁⁻¹.
+    delta: Floats  # Δ
+    left: Floats  # 1 − Δd: the share of each level's mean that absorbing the lead leaves.
+    shift: Floats  # ΔL'H₁⁻¹[B r], so that P₂[B r] = H₁⁻¹([B r] − L shift).
+    gram: Floats  # [B r]'P₂[B r]
+    log_determinant: float
+
+
+class SeriesLikelihood:
+    """The likelihood of one model and response. Every fixed effect is weighted, so it has no `basis`."""
+
+    basis = None
+
+    def __init__(self, terms: TermPartitions, roles: Roles, model: ModelSpace, residual: Floats) -> None:
+        self.names = variance_names(terms)
+        self.error_df = len(residual) - model.rank
+        self.roles = roles
+        self.products = CellProducts(roles, model, residual)
+
+    def at(self, theta: Floats) -> "SeriesPoint | None":
+        """The likelihood at these components, or None outside the parameter space."""
+        if not theta[0] > LEAST_BOTTOM_ERROR * np.abs(theta).max():
+            return None
+        ratios = theta[1:] / theta[0]
+        absorbed = self._absorb(ratios)
+        if absorbed is None:
+            return None
+        border = solve_border(absorbed.gram, self.products.fixed, ratios[self.products.border_term])
+        if border is None:
+            return None
+        return SeriesPoint(self, theta, absorbed, border)
+
+    def _absorb(self, ratios: Floats) -> _Absorbed | None:
+        """None unless every cell mean and every level of the lead has a positive variance."""
+        h = 1 + ratios[CELLS] * self.products.sizes
+        if not (h > 0).all():
+            return None
+        products = self.products.weighted(h, times=0)
+        d = products.lead
+        if self.roles.lead_term is None:
+            pivots = d / self.roles.lead.sizes
+            delta = 1 / d
+            left = np.zeros(len(d))
+        else:
+            pivots = 1 + ratios[self.roles.lead_term] * d
+            if not (pivots > 0).all():
+                return None
+            delta = ratios[self.roles.lead_term] / pivots
+            left = 1 / pivots
+        shift = delta[:, None] * products.edge
+        gram = products.corner - products.edge.T @ shift
+        log_determinant = float(self.products.counts @ np.log(h) + np.log(pivots).sum())
+        return _Absorbed(h, products, delta, left, shift, gram, log_determinant)
+
+
+class _Inner(NamedTuple):
+    """Sums under P₂ for the cells and a random lead, keyed by the term or the pair of terms."""
+
+    traces: dict[int, float]  # tr P₂Gⱼ
+    singles: dict[int, Floats]  # Fⱼ
+    squares: dict[tuple[int, int], float]  # tr P₂GⱼP₂Gₖ
+    pairs: dict[tuple[int, int], Floats]  # Fⱼₖ
+
+
+class SeriesPoint:
+    """The restricted log-likelihood `value` at `theta`. Its derivatives are found when they are asked for."""
+
+    def __init__(
+        self, likelihood: SeriesLikelihood, theta: Floats, absorbed: _Absorbed, border: BorderSolution
+    ) -> None:
+        self.likelihood = likelihood
+        self.products = likelihood.products
+        self.roles = likelihood.roles
+        self.theta = theta
+        self.ratios = theta[1:] / theta[0]
+        self.absorbed = absorbed
+        self.border = border
+        self.fixed = self.products.fixed
+        self.gamma = self.ratios[self.products.border_term]
+        # Pr is P₂[B r] times this.
+        self.residual_weights = np.append(-border.solution, 1.0)
+        log_determinant = absorbed.log_determinant + border.log_determinant
+        log_determinant += likelihood.error_df * np.log(theta[0])
+        self.value: float = -0.5 * (log_determinant + border.residual_ss / theta[0])
+
+    @property
+    def shift(self) -> Floats:
+        """The generalized least-squares coordinates less the ordinary ones."""
+        in_border = self.border.solution[: self.fixed]
+        if self.roles.lead_term is not None:
+            return in_border
+        of_lead = self.absorbed.shift @ self.residual_weights
+        return np.concatenate([of_lead * np.sqrt(self.roles.lead.sizes), in_border])
+
+    @property
+    def positive_definite(self) -> bool:
+        """Whether H is a covariance matrix. A fixed lead is no part of it."""
+        gram = self.absorbed.gram
+        if self.roles.lead_term is None:
+            gram = self.absorbed.products.corner
+        return is_positive_definite(gram[self.fixed : -1, self.fixed : -1], self.gamma)
+
+    # The border's random columns. Where a ratio is large their values are small differences of large numbers,
+    # but the equations give each as a quotient by γ too.
+
+    @cached_property
+    def _large(self) -> Floats:
+        return np.flatnonzero(np.abs(self.gamma) > 1)
+
+    @cached_property
+    def _border_map(self) -> Floats:
+        """R, such that PZb = P₂BR. It is I − C⁻¹B'P₂B on Zb's columns, which equals C⁻¹Γb⁻¹."""
+        c_inverse = self.border.c_inverse
+        columns = np.arange(self.fixed, len(c_inverse))
+        mapped: Floats = -c_inverse @ self.absorbed.gram[:-1, self.fixed : -1]
+        mapped[columns, np.arange(len(columns))] += 1
+        mapped[:, self._large] = c_inverse[:, columns[self._large]] / self.gamma[self._large]
+        return mapped
+
+    @cached_property
+    def _border_s(self) -> Floats:
+        """Zb'PZb."""
+        return np.asarray(self.absorbed.gram[self.fixed : -1, :-1] @ self._border_map)
+
+    @cached_property
+    def _border_u(self) -> Floats:
+        """Zb'Pr, which equals Γb⁻¹b."""
+        u: Floats = self.absorbed.gram[self.fixed : -1] @ self.residual_weights
+        u[self._large] = self.border.solution[self.fixed + self._large] / self.gamma[self._large]
+        return u
+
+    def _beyond_lead(self, products: Products) -> tuple[Floats, Floats]:
+        """L'MK and K'MK, where K = [B r] − L shift is what absorbing the lead leaves of the border."""
+        shift = self.absorbed.shift
+        on_lead = products.edge - products.lead[:, None] * shift
+        # K'MK = corner − edge'shift − shift'on_lead, and the last two are one symmetric product.
+        half = shift.T @ (products.edge + on_lead) / 2
+        return on_lead, products.corner - half - half.T
+
+    def _inner_sums(self) -> _Inner:
+        h, products, delta, left, *_ = self.absorbed
+        once = self.products.weighted(h, times=1)
+        twice = self.products.weighted(h, times=2)
+        cells_on_lead, cells_single = self._beyond_lead(once)
+        cells_pair = self._beyond_lead(twice)[1] - cells_on_lead.T @ (delta[:, None] * cells_on_lead)
+        eigenvalues = self.products.sizes / h
+        cells_trace = self.products.counts @ eigenvalues - delta @ once.lead
+        cells_square = self.products.counts @ eigenvalues**2 - 2 * delta @ twice.lead
+        cells_square += ((delta * once.lead) ** 2).sum()
+        inner = _Inner(
+            {CELLS: cells_trace},
+            {CELLS: cells_single},
+            {(CELLS, CELLS): cells_square},
+            {(CELLS, CELLS): cells_pair},
+        )
+        lead = self.roles.lead_term
+        if lead is not None:
+            totals = left[:, None] * products.edge
+            diagonal = left * products.lead
+            inner.traces[lead] = diagonal.sum()
+            inner.singles[lead] = totals.T @ totals
+            inner.squares[lead, lead] = diagonal @ diagonal
+            inner.pairs[lead, lead] = totals.T @ (diagonal[:, None] * totals)
+            inner.squares[CELLS, lead] = left**2 @ once.lead
+            inner.pairs[CELLS, lead] = (left[:, None] * cells_on_lead).T @ totals
+        return inner
+
+    def derivatives(self) -> Derivatives:
+        return self._derivatives
+
+    @cached_property
+    def _derivatives(self) -> Derivatives:
+        # Column k has ones in the rows of term k's border columns, so a product with it adds them up.
+        membership = np.eye(len(self.ratios))[self.products.border_term]
+        s = self._border_s
+        u_by_term = membership * self._border_u[:, None]
+        sums = TermSums(
+            traces=s.diagonal() @ membership,
+            u_squares=self._border_u**2 @ membership,
+            squares=membership.T @ s**2 @ membership,
+            forms=u_by_term.T @ s @ u_by_term,
+        )
+        self._add_inner_sums(sums, membership, u_by_term)
+        return derivatives_from(sums, self.theta, self.likelihood.error_df, self.border.residual_ss)
+
+    def _add_inner_sums(self, sums: TermSums, membership: Floats, u_by_term: Floats) -> None:
+        inner = self._inner_sums()
+        c_inverse = self.border.c_inverse
+        weights = self.residual_weights
+        solved = {j: c_inverse @ single[:-1, :-1] for j, single in inner.singles.items()}
+        # B'P₂GⱼPr
+        pulls = {j: single[:-1] @ weights for j, single in inner.singles.items()}
+        for j, single in inner.singles.items():
+            sums.traces[j] = inner.traces[j] - solved[j].trace()
+            sums.u_squares[j] = weights @ single @ weights
+            # With each border term: Sⱼb = Zⱼ'P₂BR.
+            squares = (self._border_map * (single[:-1, :-1] @ self._border_map)).sum(axis=0) @ membership
+            forms = pulls[j] @ self._border_map @ u_by_term
+            for pairs, with_border in (sums.squares, squares), (sums.forms, forms):
+                pairs[j] += with_border
+                pairs[:, j] += with_border
+        for (j, k), pair in inner.pairs.items():
+            square = inner.squares[j, k] - 2 * np.vdot(c_inverse, pair[:-1, :-1])
+            square += np.vdot(solved[j], solved[k].T)
+            form = weights @ pair @ weights - pulls[j] @ c_inverse @ pulls[k]
+            sums.squares[[j, k], [k, j]] = square
+            sums.forms[[j, k], [k, j]] = form
+
+    @cached_property
+    def _fixed_columns(self) -> tuple[Floats, Floats]:
+        """The columns for X of the whole equations' inverse, as their rows for the lead and for the border.
+
+        H₁⁻¹[L B] times them is the matrix whose transpose turns y into the estimates.
+        """
+        shift = self.absorbed.shift[:, :-1]
+        c_inverse = self.border.c_inverse
+        if self.roles.lead_term is not None:
+            on_border = c_inverse[:, : self.fixed]
+            return -shift @ on_border, on_border
+        # A fixed lead's coordinates are its means times the roots of their replications.
+        root = np.sqrt(self.roles.lead.sizes)
+        on_border = np.hstack([-c_inverse @ shift.T * root, c_inverse[:, : self.fixed]])
+        on_lead = -shift @ on_border
+        on_lead[np.diag_indices(len(root))] += self.absorbed.delta * root
+        return on_lead, on_border
+
+    def _effect_maps(self) -> tuple[Floats, Floats]:
+        """A = Z'H⁻¹X(X'H⁻¹X)⁻¹, for the lead and for the border. Its rows for fixed columns are zero."""
+        on_lead, on_border = self._fixed_columns
+        edge = self.absorbed.products.edge[:, :-1]
+        of_lead = self.absorbed.left[:, None] * (edge @ on_border)
+        of_border = edge.T @ on_lead + self.absorbed.products.corner[:-1, :-1] @ on_border
+        large = self.fixed + self._large
+        of_border[large] = on_border[large] / -self.gamma[self._large, None]
+        of_border[: self.fixed] = 0
+        return of_lead, of_border
+
+    def jacobians(self) -> Floats:
+        """The derivative of the fixed effects' covariance by each component, as in `MixedPoint`."""
+        on_lead, on_border = self._fixed_columns
+        size = on_border.shape[1]
+        jacobians = np.zeros((len(self.theta), size, size))
+        by_term = jacobians[1:]
+        once = self.products.weighted(self.absorbed.h, times=1)
+        by_term[CELLS] = _inner_product((on_lead, on_border), once.times(on_lead, on_border))
+        of_lead, of_border = self._effect_maps()
+        for k in self.roles.border_terms:
+            rows = of_border[self.fixed :][self.products.border_term == k]
+            by_term[k] = rows.T @ rows
+        if self.roles.lead_term is None:
+            root = np.sqrt(self.roles.lead.sizes)
+            covariance = np.vstack([root[:, None] * on_lead, on_border[: self.fixed]])
+        else:
+            by_term[self.roles.lead_term] = of_lead.T @ of_lead
+            covariance = on_border[: self.fixed]
+        jacobians[0] = covariance - np.tensordot(self.ratios, by_term, 1)
+        return jacobians
+
+    def from_estimated_weights(self, root: Floats) -> Floats:
+        """Λ. Each column of `root` moves the ratios γ, and adds σ² v'Pv, where v = Σ (change in γₖ) ZₖAₖ.
+
+        The cells' part of v is Z_A Z_A'H₁⁻¹[L B] times `moved`, and the rest is [L B] times `effects`.
+        """
+        plain = self.absorbed.products
+        once = self.products.weighted(self.absorbed.h, times=1)
+        twice = self.products.weighted(self.absorbed.h, times=2)
+        columns = self._fixed_columns
+        once_columns = once.times(*columns)
+        of_cells = _inner_product(columns, twice.times(*columns))
+        of_lead, of_border = self._effect_maps()
+        total = np.zeros(of_cells.shape)
+        for change in ((root[1:] - np.outer(self.ratios, root[0])) / self.theta[0]).T:
+            lead_change = 0.0
+            if self.roles.lead_term is not None:
+                lead_change = change[self.roles.lead_term]
+            border_change = np.concatenate([np.zeros(self.fixed), change[self.products.border_term]])
+            effects = (lead_change * of_lead, border_change[:, None] * of_border)
+            plain_effects = plain.times(*effects)
+            across = change[CELLS] * _inner_product(effects, once_columns)
+            total += (
+                change[CELLS] ** 2 * of_cells + across + across.T + _inner_product(effects, plain_effects)
+            )
+            lead_totals = change[CELLS] * once_columns[0] + plain_effects[0]
+            border_totals = change[CELLS] * once_columns[1] + plain_effects[1]
+            total -= self._fitted_squares(lead_totals, border_totals)
+        return np.asarray(total * self.theta[0])
+
+    def _fitted_squares(self, lead_totals: Floats, border_totals: Floats) -> Floats:
+        """v'(H₁⁻¹ − P)v, from the totals L'H₁⁻¹v and B'H₁⁻¹v."""
+        beyond = border_totals - self.absorbed.shift[:, :-1].T @ lead_totals
+        by_lead = lead_totals.T @ (self.absorbed.delta[:, None] * lead_totals)
+        return np.asarray(by_lead + beyond.T @ self.border.c_inverse @ beyond)
+
+    def term_totals(self, k: int) -> TermTotals:
+        """What the prediction of the effects of term k needs."""
+        if k == CELLS:
+            return self._cell_totals()
+        if k == self.roles.lead_term:
+            totals = self.absorbed.left[:, None] * self.absorbed.products.edge
+            fitted = (totals[:, :-1] @ self.border.c_inverse * totals[:, :-1]).sum(axis=1)
+            own = self.absorbed.left * self.absorbed.products.lead
+            return TermTotals(totals @ self.residual_weights, own - fitted)
+        columns = self.products.border_term == k
+        return TermTotals(self._border_u[columns], self._border_s.diagonal()[columns])
+
+    def _cell_totals(self) -> TermTotals:
+        products = self.products
+        sizes = self.roles.cells.sizes
+        h = 1 + self.ratios[CELLS] * sizes
+        shift = self.absorbed.shift
+        solver = np.pad(self.border.c_inverse, (0, 1))
+        # A cell's row of Z_A'P₂[B r] is (its totals − its size × its lead's shift) / h.
+        solved_plain = products.to_border @ solver
+        solved_shift = shift @ solver
+        u = np.empty(len(sizes))
+        fitted = np.empty(len(sizes))
+        step = CHUNK_ENTRIES // len(solver) + 1
+        for start in range(0, len(sizes), step):
+            chunk = slice(start, start + step)
+            totals = products.cell_totals[chunk]
+            leads = products.lead_of_cell[chunk]
+            rows = dense(totals @ products.to_border) - sizes[chunk, None] * shift[leads]
+            solved = totals @ solved_plain - sizes[chunk, None] * solved_shift[leads]
+            u[chunk] = rows @ self.residual_weights
+            fitted[chunk] = (rows * solved).sum(axis=1)
+        fitted += sizes**2 * self.absorbed.delta[products.lead_of_cell]
+        return TermTotals(u / h, sizes / h - fitted / h**2)
+
+
+def _inner_product(left: tuple[Floats, Floats], right: tuple[Floats, Floats]) -> Floats:
+    """left'right, for columns that are each given as their rows for the lead and for the border."""
+    return np.asarray(left[0].T @ right[0] + left[1].T @ right[1])
