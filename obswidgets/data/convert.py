@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from statistics import median
 
 import numpy as np
 
-from obswidgets._typing import Floats, Labels
+from obswidgets._typing import Codes, Floats, Labels
 from obswidgets.data import cures
 from obswidgets.data import notes as wording
 from obswidgets.data.column_kinds import not_a_number
@@ -45,6 +46,8 @@ def without_marks(column: Column, marks: list[str], notes: list[FileNote]) -> Co
 def check_formulas(column: Column) -> None:
     """Refuse what a spreadsheet failed to compute."""
     for text in column.words:
+        if not text.startswith(("#", "Err")):
+            continue
         if text.startswith(UNCOMPUTED):
             raise column.refuse(
                 text,
@@ -78,15 +81,21 @@ def without_unit(column: Column, notes: list[FileNote]) -> Column:
 def as_labels(column: Column, notes: list[FileNote], merge: bool = True) -> Labels:
     """The labels, with None for a blank. With `merge`, a stray spelling such as 'victory' joins its level."""
     groups = []
-    if merge and not column.sparse:
+    if merge and not column.sparse and _any_fold_alike(column.counts):
         groups = spellings(column.counts, _folded)
     usual_spelling = _join_spellings(column, groups, notes)
     kept_apart = _note_spellings_kept_apart(column, groups, usual_spelling, notes)
     if not column.sparse:
         _note_doubtful_labels(column, {*usual_spelling, *kept_apart}, notes)
     replacements: dict[str, str | None] = {"": None, **usual_spelling}
-    labels = [replacements.get(text, str(text)) for text in column.cells.all_texts()]
+    texts = column.cells.all_texts()
+    labels = list(map(replacements.get, texts, map(str, texts)))
     return column.cells.spread(np.array(labels, dtype=object))
+
+
+def _any_fold_alike(labels: Collection[str]) -> bool:
+    """All are folded at once, as there may be a name for each of a million plots."""
+    return len(set(_folded("\n".join(labels)).split("\n"))) < len(labels)
 
 
 def _folded(label: str) -> str:
@@ -126,7 +135,9 @@ def _note_doubtful_labels(column: Column, already_noted: set[str], notes: list[F
     rare_marks = [mark for mark in column.marks if counts[mark] < median(counts.values()) / 2]
     if rare_marks:
         notes.append(wording.rare_marks_kept(column.name, rare_marks, column.lines_with(*rare_marks)))
-    others = {text: count for text, count in counts.items() if text not in already_noted}
+    others: dict[str, int] = counts
+    if already_noted:
+        others = {text: count for text, count in counts.items() if text not in already_noted}
     for rare, common in near_misses(others).items():
         notes.append(wording.perhaps_mistyped(column.name, rare, common, column.lines_with(rare)))
     if column.blanks:
@@ -150,7 +161,7 @@ def as_numbers(
     if np.isnan(by_code).any() and not column.sparse:
         notes.append(wording.no_values(column.name, column.lines_with("", *column.marks)))
     for code in _MISSING_CODES:
-        if (by_code == code).any() and _is_out_of_place(code, column.cells.spread(by_code)):
+        if (by_code == code).any() and _is_out_of_place(code, by_code, column.tally):
             lines = column.lines[column.cells.spread(by_code == code)].tolist()
             notes.append(wording.perhaps_missing_code(column.name, code, lines))
     whole = (by_code == np.round(by_code)).all() and np.abs(by_code).max() < _EXACT_WHOLE
@@ -229,12 +240,11 @@ def _note_number_style(
             return
 
 
-def _is_out_of_place(code: int, values: Floats) -> bool:
-    """Whether a code such as -99 occurs, and is the only negative value or far beyond the others."""
-    if not (values == code).any():
+def _is_out_of_place(code: int, values: Floats, counts: Codes) -> bool:
+    """Whether a code such as -99 is the only negative value, or far beyond the others."""
+    others = (counts > 0) & (values != code) & ~np.isnan(values)
+    if counts.sum(where=others) <= 2:
         return False
-    others = values[(values != code) & ~np.isnan(values)]
-    if len(others) <= 2:
-        return False
-    only_negative = code < 0 <= others.min()
-    return bool(only_negative or abs(code) > _TIMES_FOR_CODE * np.abs(others).max())
+    lowest = values.min(where=others, initial=np.inf)
+    highest = values.max(where=others, initial=-np.inf)
+    return bool(code < 0 <= lowest or abs(code) > _TIMES_FOR_CODE * max(-lowest, highest))

@@ -26,7 +26,8 @@ _BYTE_ORDER_MARKS = [
 # Windows-1252, with its five unassigned bytes kept apart as Windows itself keeps them.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _BINARY = [chr(code) for code in (*range(0x01, 0x09), *range(0x0E, 0x1A), 0x1B)]
-_FEW_NULS = 3
+# A file with more control characters than this in its first bytes is no text at all.
+_FEW_CONTROLS = 10
 _OTHER_FORMAT = re.compile(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table|\[?\s*\{\s*\")", re.IGNORECASE)
 # A first line such as sep=; tells Excel the delimiter.
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
@@ -49,11 +50,7 @@ _LARGE_FILE = 50_000
 
 def read_delimited(content: bytes, encoding: str | None, notes: list[FileNote]) -> Grid:
     text = _decode(content, encoding, notes).lstrip("\ufeff").rstrip("\x1a\x00")
-    # In a file that is otherwise text, the line with a NUL is named later.
-    has_many_nuls = text.count("\0", 0, _SAMPLE_BYTES) > _FEW_NULS
-    is_binary = any(character in text for character in _BINARY)
-    if is_binary or has_many_nuls or _OTHER_FORMAT.match(text[:200]):
-        raise ObsError(f"This is neither a table in plain text nor a workbook. {SAVE_AS}")
+    _require_text(text)
     if "\r" in text:
         text = _with_line_feeds(text)
     limits.require_within(text.count("\n") - 1, limits.PLOTS, "lines", "Analyse the trial in parts.")
@@ -78,6 +75,21 @@ def read_delimited(content: bytes, encoding: str | None, notes: list[FileNote]) 
         text = encoded.decode()
     # A space after each delimiter is a style of writing, and needs no note: the splitter skips it.
     return build_grid(_checked_rows(text, delimiter), notes, delimiter)
+
+
+def _require_text(text: str) -> None:
+    """A stray NUL is left to be found with its cell."""
+    start = text[:_SAMPLE_BYTES]
+    controls = sum(map(start.count, ["\0", *_BINARY]))
+    places = [text.index(character) for character in _BINARY if character in text]
+    if controls > _FEW_CONTROLS or _OTHER_FORMAT.match(text[:200]) or (places and "\n" not in start):
+        raise ObsError(f"This is neither a table in plain text nor a workbook. {SAVE_AS}")
+    if places:
+        line = 1 + _with_line_feeds(text[: min(places)]).count("\n")
+        raise ObsError(
+            f"Line {line} holds a control character, such as a terminal's colour code, so this is not a "
+            f"table in plain text. Retype the line. {SAVE_AS}"
+        )
 
 
 def _with_line_feeds(text: str) -> str:

@@ -35,6 +35,8 @@ _LONGEST_LABEL = 100
 _MOST_GUESSES = 5
 # difflib must find a rare label at least this like a common one.
 _LIKE_ENOUGH = 0.75
+# One of these after a short label, as in 'A.', is too great a change for difflib.
+_STRAY_PUNCTUATION = ".,;:"
 
 
 def is_usual(count: int, usual: float) -> bool:
@@ -160,6 +162,9 @@ def near_misses(counts: Mapping[str, int]) -> dict[str, str]:
     found = {}
     for text in rare[:_MOST_GUESSES]:
         close = get_close_matches(text[:_LONGEST_LABEL], common, n=1, cutoff=_LIKE_ENOUGH)
-        if close:
+        bare = text.rstrip(_STRAY_PUNCTUATION)
+        if bare in common:
+            found[text] = bare
+        elif close:
             found[text] = close[0]
     return found

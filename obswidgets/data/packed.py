@@ -88,14 +88,14 @@ class Packed:
         """Whether no two are one number, as 1.1 and 1.10 are."""
         return bool(np.diff(np.sort(self.values)).all())
 
-    def middling(self) -> float:
+    def middling(self) -> str:
         """The middle one, in order of length and then of spelling."""
         lengths = np.char.str_len(self.texts)
         middle = len(self) // 2
         length = np.partition(lengths, middle)[middle]
         as_long = np.flatnonzero(lengths == length)
         among_those = middle - np.count_nonzero(lengths < length)
-        return float(self.values[as_long[np.argpartition(self.texts[as_long], among_those)[among_those]]])
+        return str(np.partition(self.texts[as_long], among_those)[among_those].decode())
 
 
 def pack(texts: Labels) -> tuple[Flags, Packed]:

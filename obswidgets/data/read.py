@@ -30,7 +30,7 @@ from obswidgets.data.notes import BadCell, FileNote
 from obswidgets.data.numerals import sure_marks
 from obswidgets.data.rows import fill_down, note_doubled
 from obswidgets.data.source import Source, content_of
-from obswidgets.data.summaries import drop_summaries
+from obswidgets.data.summaries import drop_summaries, names_a_summary
 from obswidgets.data.workbooks import is_workbook, open_workbook, read_workbook
 from obswidgets.errors import ObsError, error_note, listing, nearest, require_choice
 from obswidgets.notes import Note
@@ -323,6 +323,8 @@ def _convert(
             cell = error_note(error)
             if column.name in to_stack or not isinstance(cell, BadCell):
                 raise
+            if any(map(names_a_summary, column.words)):
+                raise  # the row may be no plot, which concerns every column
             faulty[column.name] = error
             converted[column.name] = as_far_as_read(
                 column, cell, request.decimal, elsewhere, delimiter, notes

@@ -40,6 +40,9 @@ def _read_path(source: str | os.PathLike[str]) -> bytes:
     try:
         path = Path(source).expanduser()
         _require_small(path.stat().st_size)
+        if path.is_file():
+            return path.read_bytes()
+        # A pipe does not know its size. Reading up to a limit sets aside that much memory.
         with path.open("rb") as stream:
             return content_of(stream)
     except ObsError:

@@ -186,18 +186,26 @@ def _distinct_cells(content: bytes, spans: _Spans) -> tuple[Codes, _Spans]:
         keys[batch] = _word(content, spans.take(batch), 0)
         for longer, words in _later_words(content, spans.take(batch)):
             keys[batch][longer] = stir(keys[batch][longer]) ^ words
+    if _all_differ(keys[:_BATCH_ROWS]) and _all_differ(keys):
+        return small_codes(np.arange(rows), rows), spans
     codes, distinct_keys = pd.factorize(keys, size_hint=_FEW_TEXTS)
     del keys
     codes = small_codes(codes, len(distinct_keys))
     one_row = np.empty(len(distinct_keys), dtype=np.int32)
     one_row[codes] = np.arange(rows, dtype=np.int32)
     distinct = spans.take(one_row)
-    if len(one_row) < rows and distinct.lengths.max() > _WORD:
+    if distinct.lengths.max() > _WORD:
         for batch in _row_batches(rows):
             _require_alike(content, spans.take(batch), distinct.take(codes[batch]))
     elif (distinct.lengths[codes] != spans.lengths).any():
         raise _Unusual
     return codes, distinct
+
+
+def _all_differ(keys: Keys) -> bool:
+    """As plot numbers do. Sorting shows it sooner than a table of a million keys would."""
+    in_order = np.sort(keys)
+    return not (in_order[1:] == in_order[:-1]).any()
 
 
 def _require_alike(content: bytes, first: _Spans, second: _Spans) -> None:

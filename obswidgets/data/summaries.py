@@ -76,10 +76,16 @@ def _suspects(columns: list[Column], labels: list[str]) -> list[_Suspect]:
     for position, column in enumerate(columns):
         if column.name in labels:
             continue
-        words = [word for word in column.words if _SUMMARY.search(word)]
+        words = list(filter(names_a_summary, column.words))
         for word in words[:_MOST_WORDS]:
             suspects.append(_Suspect(word, position, np.flatnonzero(column.cells.holds([word]))))
     return sorted(suspects, key=lambda suspect: suspect.rows[0])
+
+
+def names_a_summary(text: str) -> bool:
+    # Plots' names, such as P1234, may be a million, and are quickly seen to be none.
+    is_numbered_name = text.isalnum() and not text.isalpha()
+    return not is_numbered_name and _SUMMARY.search(text) is not None
 
 
 class _SummaryFinder:

@@ -88,9 +88,10 @@ def _largest_family(columns: list[Column]) -> list[Column]:
 def _typical_size(column: Column) -> float:
     """The size of a middling numeral, found without reading them all."""
     if column.plain:
-        return abs(column.plain.middling())
-    in_order = sorted(column.numerals, key=lambda text: (len(text), text))
-    middle = in_order[len(in_order) // 2]
+        middle = column.plain.middling()
+    else:
+        in_order = sorted(column.numerals, key=lambda text: (len(text), text))
+        middle = in_order[len(in_order) // 2]
     return abs(parse(middle, ".") or parse(middle, ",") or 0)
 
 

@@ -18,6 +18,8 @@ _MOST_SLIPS = 1000
 _TIMES_APART = 3
 # Lognormal data, however skewed, have a value so far out with at most this chance.
 _FALSE_ALARM = 0.001
+# A long tail has wide gaps by nature. On the log scale, a slip is this many tails' lengths past its end.
+_TAILS_BEYOND = 2
 # Skewed data come near zero by nature, so a small value must also be this many s.d. below the mean.
 _SDS_BELOW = 4
 # Where more than this share of the values are zero or negative, as in counts, ratios mean little.
@@ -68,7 +70,7 @@ def find_suspects(values: Floats, groupings: Iterable[Codes] = ()) -> Suspects:
 
     apart = np.zeros(len(values), dtype=bool)
     for value in high_gaps:
-        if _is_far_out(value, usual, len(positive)):
+        if _is_past_tail(value, usual) and _is_far_out(value, usual, len(positive)):
             apart |= sizes >= value
     for value in low_gaps:
         far_below = usual.mean() - value > _SDS_BELOW * usual.std(ddof=1)
@@ -86,6 +88,12 @@ def _beyond_gaps(outwards: Floats) -> list[float]:
     steps = np.abs(np.diff(np.log(outwards)))
     beyond: list[float] = outwards[1:][steps >= math.log(_TIMES_APART)].tolist()
     return beyond
+
+
+def _is_past_tail(value: float, usual: Floats) -> bool:
+    """The tail runs from the median of the other values to their largest."""
+    tail = math.log(usual.max() / np.median(usual))
+    return math.log(value / usual.max()) >= _TAILS_BEYOND * tail
 
 
 def _is_far_out(value: float, usual: Floats, among: int) -> bool:

@@ -276,3 +276,20 @@ def test_lines_are_still_a_tuple_to_their_users():
     lines = two_trials().attrs["lines"]
     assert lines == tuple(range(2, 26))
     assert json.loads(json.dumps(lines)) == list(lines) == [*lines[:1], *lines[1:]]
+
+
+def test_a_control_character_is_refused_by_its_line():
+    with pytest.raises(ow.ObsError, match="Line 3 holds a control character"):
+        ow.read_table(b"variety,y\nAda,1.5\n\x1b[31mAda\x1b[0m,2.5\nBea,3.5")
+
+
+def test_a_full_stop_after_a_short_label_is_doubted():
+    rows = [f"{label},{y}.5" for y, label in enumerate([*"ABABABAB", "A."])]
+    notes = ow.read_table("\n".join(["trt,y", *rows]).encode()).attrs["notes"]
+    assert "'A.' on line 10 was kept as a level of its own. Is it 'A' mistyped?" in notes[0]
+
+
+def test_a_total_that_does_not_add_up_is_refused_at_once():
+    text = (FAULTS / "plus_sign.csv").read_bytes().replace(b"3,B,60+", b"Total,B,60")
+    with pytest.raises(ow.ObsError, match="line 9, in column 'block', 'Total'"):
+        ow.read_table(text)
