@@ -20,7 +20,7 @@ class TableNotes:
     ) -> None:
         self.columns = columns
         self.rows = rows
-        self.factors = [factor for factor in factors if factor in columns]
+        self.factors = factors
         self.covariates = covariates
 
     def for_response(self, response: str) -> list[str]:

@@ -35,7 +35,7 @@ def without_marks(column: Column, marks: list[str], notes: list[FileNote]) -> Co
     for code, text in enumerate(cells.texts):
         is_mark[code] = bool(text) and (text in marks or parse(text.replace(",", "."), ".") in codes)
     if cells.packed is not None:
-        is_mark[len(cells.texts) :] = np.isin(cells.packed.values, list(codes))
+        is_mark[len(cells.texts) :] = np.isin(cells.packed.values, np.array(list(codes), dtype=float))
     marked = cells.spread(is_mark) | (cells.holds(marks) & cells.filled)
     if not marked.any():
         return column

@@ -32,7 +32,8 @@ class Lines(tuple[int, ...]):
         return len(self.numbers)
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self.numbers.tolist())
+        numbers: list[int] = self.numbers.tolist()
+        return iter(numbers)
 
     def __contains__(self, line: object) -> bool:
         return line in self.numbers

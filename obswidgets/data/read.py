@@ -247,7 +247,7 @@ def _find_plots(grid: Grid, request: _Request, notes: list[FileNote]) -> tuple[G
     # Which columns hold anything, and so need a name, is known only when the summaries have gone.
     working_names = [heading or f"number {number}" for number, heading in enumerate(headings, start=1)]
     body = drop_summaries(body, working_names, request.labels, notes)
-    used = body.filled.any(axis=0)
+    used = np.array([cells.filled.any() for cells in body.columns])
     if not used.any():
         raise ObsError("The table holds only totals and remarks. It needs a row for each plot.")
     body = fill_down(body, working_names, notes)

@@ -37,11 +37,12 @@ def stir(keys: Keys) -> Keys:
 
 def _bits(column: pd.Series) -> Keys:
     if column.dtype == np.int64:
-        return column.to_numpy().view(np.uint64)
-    if column.dtype == np.float64:
+        values = column.to_numpy()
+    elif column.dtype == np.float64:
         # Adding zero makes one value of 0.0 and -0.0.
         values = column.to_numpy() + 0.0
         values[np.isnan(values)] = np.nan
-        return values.view(np.uint64)
-    codes = pd.factorize(np.asarray(column))[0]
-    return codes.astype(np.int64, copy=False).view(np.uint64)
+    else:
+        values = pd.factorize(np.asarray(column))[0].astype(np.int64, copy=False)
+    bits: Keys = values.view(np.uint64)
+    return bits

@@ -83,7 +83,7 @@ def _find_cells(content: bytes, delimiter: int) -> tuple[list[_Spans], Codes]:
     """Each column's cells, and how many cells each line has."""
     lines = content.count(b"\n") + (not content.endswith(b"\n"))
     columns: list[_Spans] = []
-    widths = np.zeros(lines, dtype=np.uint16)
+    widths = small_codes(np.zeros(lines, dtype=np.intp), limits.COLUMNS)
     done = 0
     for offset, batch in steps(_batches(content), "Reading the rows", 1 + len(content) // _BATCH_BYTES):
         cells, last_of_line = _cells_of_batch(batch, delimiter)
@@ -191,7 +191,7 @@ def _distinct_cells(content: bytes, spans: _Spans) -> tuple[Codes, _Spans]:
     codes, distinct_keys = pd.factorize(keys, size_hint=_FEW_TEXTS)
     del keys
     codes = small_codes(codes, len(distinct_keys))
-    one_row = np.empty(len(distinct_keys), dtype=np.int32)
+    one_row = np.empty(len(distinct_keys), dtype=np.intp)
     one_row[codes] = np.arange(rows, dtype=np.int32)
     distinct = spans.take(one_row)
     if distinct.lengths.max() > _WORD:
