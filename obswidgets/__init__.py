@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from obswidgets.display.charts import charts
     from obswidgets.display.field.book import randomize
     from obswidgets.display.report.document import report
+    from obswidgets.exercises import lesson
+    from obswidgets.widgets.builder.widget import builder
     from obswidgets.widgets.explorer.start import explore
     from obswidgets.widgets.laboratory.widget import laboratory
     from obswidgets.widgets.lesson import kit as lesson
@@ -28,6 +30,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
 _LAZY: dict[str, str] = {
+    "builder": "widgets.builder.widget:builder",
     "charts": "display.charts.charts",
     "explore": "widgets.explorer.start:explore",
     "laboratory": "widgets.laboratory.widget:laboratory",
@@ -42,6 +45,7 @@ __all__ = [
     "Design",
     "ObsError",
     "anova",
+    "builder",
     "charts",
     "compare_models",
     "designs",

@@ -30,14 +30,13 @@ def questions(experiment: Experiment, columns: Columns) -> list[Problem]:
     for name, number in unit_steps.used_columns(experiment).items():
         part = experiment.parts[number]
         is_settled = name in experiment.settled or number in experiment.with_holders([largest.number])
-        is_inner_unit = isinstance(part, Unit) and largest.number in experiment.holders([number])
-        if not is_settled and not is_inner_unit and _restarts(columns, largest.column, name):
-            if isinstance(part, Treatment) or part.kind == "time":
-                asked.append(_same_units_or_new(experiment, largest, part, name))
+        may_be_sites = isinstance(part, Treatment) or part.kind == "time"
+        if may_be_sites and not is_settled and _restarts(columns, largest.column, name):
+            asked.append(_same_units_or_new(experiment, largest, part, name))
     for name in free_columns(experiment):
-        if name not in experiment.settled and _is_layout_column(columns, name):
-            if _adds_groups(experiment, columns, name):
-                asked.append(_what_is_it(experiment, columns, largest, name))
+        is_open = name not in experiment.settled and _is_layout_column(columns, name)
+        if is_open and _adds_groups(experiment, columns, name):
+            asked.append(_what_is_it(experiment, columns, largest, name))
     return asked
 
 
@@ -118,7 +117,9 @@ def _what_is_it(experiment: Experiment, columns: Columns, largest: Unit, name: s
     on_parts = treatment_steps.add_treatment(smaller.experiment, None, name)
     offers += [
         Offer(f"A treatment on parts of the {parts}", on_parts),
-        Offer(f"Sites or years, each with its own {largest.words}", _tied(unit_steps.repeat(experiment), name)),
+        Offer(
+            f"Sites or years, each with its own {largest.words}", _tied(unit_steps.repeat(experiment), name)
+        ),
         Offer("Times when the same units were measured", _tied(unit_steps.measure_again(experiment), name)),
         Offer("None of these", Step(_settled(experiment, name), f"{name} is left aside for now.")),
     ]

@@ -48,7 +48,9 @@ def _from_recipe(recipe: Recipe, levels: Mapping[str, int], replicates: int | No
     if not set(levels) <= set(recipe.levels) or (recipe.own_names is None and not recipe.build):
         counts = {**recipe.assigned_levels, **levels}
         require_counts(counts, assigned.factors)
-        return _described(*_with_own_names(assigned, counts, replicates or 1), recipe.in_assigned_form().words)
+        return _described(
+            *_with_own_names(assigned, counts, replicates or 1), recipe.in_assigned_form().words
+        )
     plots = recipe.layout(levels, replicates)
     # Units that the plots have a column for are numbered within their treatments, so they are renumbered.
     for unit in recipe.design.unit_factors:
@@ -93,7 +95,9 @@ def _with_own_names(
     Those that stand in none are on the smallest units.
     """
     counts = dict(levels)
-    loose = [name for name in design.treatment_factors if name not in (*design.assign, *design.not_randomized)]
+    loose = [
+        name for name in design.treatment_factors if name not in (*design.assign, *design.not_randomized)
+    ]
     if not loose and replicates == 1 and design.unit_factors:
         return design, counts
 
@@ -114,7 +118,9 @@ def _with_own_names(
     unit_terms = [_renamed(term, unit_of) for term in design.unit_terms.values()]
 
     # Times cross the units that are measured, and all else that was observed holds them.
-    lasting = [name for name in design.not_randomized if name != design.repeated and name not in design.assign]
+    lasting = [
+        name for name in design.not_randomized if name != design.repeated and name not in design.assign
+    ]
     cells = _renamed([*lasting, *(factor for term in unit_terms for factor in term)], {})
     is_one_row = layout is not None and not together and layout.partition(cells).count == layout.plots
     if is_one_row:
@@ -127,7 +133,9 @@ def _with_own_names(
             cells = _renamed([*cells, design.repeated], {})
         unit_terms.append((*cells, unit))
     fixed = [name for name in design.fixed if name in design.treatment_terms]
-    fixed += [write([_renamed(term, unit_of)]) for name, term in design.unit_terms.items() if name in design.fixed]
+    fixed += [
+        write([_renamed(term, unit_of)]) for name, term in design.unit_terms.items() if name in design.fixed
+    ]
     random = [name for name in design.random if name not in design.unit_terms]
     assign = {**design.assign, **unit_of}
     return replace(design, units=write(unit_terms), assign=assign, fixed=fixed, random=random), counts
@@ -142,10 +150,14 @@ def _new_name(taken: Mapping[str, int], *first_choices: str) -> str:
     return next(name for name in (*first_choices, *_UNIT_NAMES, *numbered) if name not in taken)
 
 
-def _described(design: Design, counts: Mapping[str, int], words: Mapping[str, str] | None = None) -> Experiment:
+def _described(
+    design: Design, counts: Mapping[str, int], words: Mapping[str, str] | None = None
+) -> Experiment:
     """The experiment of a design whose treatments are all assigned or observed."""
     number_of = {factor: number for number, factor in enumerate(design.factors, 1)}
-    stratum_words = {design.terms[name].factors: text for name, text in (words or {}).items() if name in design.terms}
+    stratum_words = {
+        design.terms[name].factors: text for name, text in (words or {}).items() if name in design.terms
+    }
 
     def numbers(factors: Factors) -> tuple[int, ...]:
         return tuple(sorted(number_of[factor] for factor in factors))
@@ -169,7 +181,9 @@ def _described(design: Design, counts: Mapping[str, int], words: Mapping[str, st
 
     experiment = tidied(Experiment(tuple(units), tuple(treatments)))
     for factor in treatments:
-        nearest = replace(factor, on=experiment.innermost(factor.on), within=experiment.innermost(factor.within))
+        nearest = replace(
+            factor, on=experiment.innermost(factor.on), within=experiment.innermost(factor.within)
+        )
         experiment = experiment.with_part(nearest)
     cells = [(experiment.innermost(numbers(tuple(term))), text) for term, text in stratum_words.items()]
     experiment = replace(
@@ -210,4 +224,7 @@ def _with_same_terms(experiment: Experiment, design: Design, wanted: set[frozens
 
 def _roles(design: Design) -> set[tuple[frozenset[str], bool, bool]]:
     """Each term, with whether it is a unit and whether it is random."""
-    return {(term.factors, name in design.unit_terms, design.is_random(name)) for name, term in design.terms.items()}
+    return {
+        (term.factors, name in design.unit_terms, design.is_random(name))
+        for name, term in design.terms.items()
+    }

@@ -35,6 +35,7 @@ class Screen {
     });
     this.root.ariaLabel = this.link.page.title;
     listen(this.root, this.link);
+    listenForDrags(this.root, this.link);
     this.theme = new MutationObserver(() => this.drawCharts());
     this.theme.observe(document.body, { attributeFilter: ["data-jp-theme-name", "data-jp-theme-light"] });
     this.size = new ResizeObserver(() => this.drawCharts());
