@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from obswidgets.display.charts import charts
     from obswidgets.display.field.book import randomize
     from obswidgets.display.report.document import report
-    from obswidgets.exercises import lesson
     from obswidgets.widgets.builder.widget import builder
     from obswidgets.widgets.explorer.start import explore
     from obswidgets.widgets.laboratory.widget import laboratory
