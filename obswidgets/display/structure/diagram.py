@@ -47,7 +47,11 @@ class Node:
 def diagram_nodes(reading: Reading) -> dict[str, Node]:
     """The grand mean and every term, each after all that stand above it."""
     terms = reading.skeleton.terms
-    units = terms.units | {stratum.name: stratum.partition for stratum in terms.strata}
+    units = dict(terms.units)
+    for stratum in terms.strata:
+        # Larger units that two others imply are shown only if they have an error of their own.
+        if _places(reading, stratum.name, is_unit=True):
+            units.setdefault(stratum.name, stratum.partition)
     # Of a treatment and a unit that group the plots alike, the treatment stands above and takes the df.
     coarsest_first = sorted((terms.treatments | units).items(), key=lambda item: item[1].count)
     structure = terms.structure
