@@ -18,6 +18,7 @@ _FORMATS = {
     "t": format_f,
     "p": format_p,
     "p_f": format_p,
+    "p_simultaneous": format_p,
     "lrt": format_f,
     "F_kr": format_f,
     "df2_kr": format_df,

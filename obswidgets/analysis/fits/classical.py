@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from obswidgets.analysis.effects.lenth import offer_of_lenth
 from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.mean_squares import MeanSquares
@@ -204,6 +205,8 @@ class ClassicalFit(Fit):
     def _notes(self) -> list[str]:
         notes = [*self.sample.notes, *self.skeleton.structure_notes, *self.mean_squares.notes()]
         notes += wording.ignored_options(self.options.given("contrasts"), "The classical analysis")
+        if any(line.reason.kind == "no-denominator" for line in self.mean_squares.lines):
+            notes += offer_of_lenth(self.sample.analysed)
         try:
             variances = self.variances
             small_sample_notes = []

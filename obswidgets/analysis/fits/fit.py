@@ -7,6 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from obswidgets.analysis.checks.box_cox import BoxCox
+from obswidgets.analysis.checks.table import checks_table
+from obswidgets.analysis.effects.lenth import lenth_table
+from obswidgets.analysis.effects.sizes import effect_sizes_table
 from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.back_transform import with_back_means, with_back_predictions, with_ratios
 from obswidgets.analysis.fits.mean_squares import MeanSquares
@@ -151,6 +155,11 @@ class Fit(Tabular, ABC):
     def leads_with_tests(self) -> bool:
         """Whether `tests` stands above `table`, because some term has no line there or has several."""
         return False
+
+    @cached_property
+    def _by_reml(self) -> "Fit":
+        """The fit whose estimator uses every stratum. Only a classical fit of a damaged layout does not."""
+        return self
 
     def _small_sample_notes(self) -> list[str]:
         """An offer of Kenward and Roger's correction, where the tests are too ready to reject without it."""
@@ -415,6 +424,83 @@ class Fit(Tabular, ABC):
         {'Within': 72, 'block:variety': 18, 'block': 6}
         """
         return residuals_table(self.estimator)
+
+    @cached_property
+    def checks(self) -> NotedFrame:
+        """Checks of normality, equal variances, additivity and outliers in each stratum. They only advise.
+
+        Returns
+        -------
+        DataFrame
+            `stratum, check, of, test, statistic, df, p`. `of` names the treatments or sites compared, or an
+            outlier's line in the file. `df` is that of the stratum's residuals. The p values are simulated.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.checks["check"].unique().tolist()
+        ['normality', 'outlier', 'equal variances', 'additivity']
+        """
+        return checks_table(self.sample, self._by_reml.variances)
+
+    @cached_property
+    def box_cox(self) -> BoxCox:
+        """The Box–Cox profile of the response as measured, and the transformation that it suggests.
+
+        Returns
+        -------
+        BoxCox
+            `.suggestion`, the best `.power` with its limits `.lower` and `.upper`, `.table` and `.profile`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.box_cox.suggestion
+        'none'
+        """
+        return BoxCox(self.sample)
+
+    @cached_property
+    def effect_sizes(self) -> NotedFrame:
+        """Generalized η² and ω² of each fixed treatment term (Olejnik and Algina, 2003).
+
+        They depend on which factors the design lists as `observed`. Under REML, and wherever the design is
+        not orthogonal, each `ss` is made from the fit's estimates, and ω² from its variance components.
+
+        Returns
+        -------
+        DataFrame
+            `source, observed, ss, eta2, omega2`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> fit = ow.anova(ow.load("oats"), "yield", ow.Design("variety*nitrogen", units="block/variety"))
+        >>> fit.effect_sizes["eta2"].round(3).tolist()
+        [0.056, 0.401, 0.011]
+        """
+        return effect_sizes_table(self._by_reml.estimator)
+
+    @cached_property
+    def lenth(self) -> NotedFrame:
+        """Lenth's test of each effect of an unreplicated factorial, within its stratum.
+
+        Returns
+        -------
+        DataFrame
+            `stratum, source, effect`, the pseudo standard error `pse`, `df, t, p, p_simultaneous`, and the 5%
+            margins of error for one effect and for all, `me` and `sme`. Aliased terms share a row.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> means = ow.load("npk").groupby(["N", "P", "K"], as_index=False, observed=True)["yield"].mean()
+        >>> ow.anova(means, "yield", ow.Design("N*P*K")).lenth["source"].tolist()[:2]
+        ['N', 'K']
+        """
+        return lenth_table(self.sample)
 
     @cached_property
     def conditions(self) -> NotedFrame:
