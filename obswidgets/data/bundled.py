@@ -29,6 +29,7 @@ class Dataset:
     story: str
     reconstructed: bool = False
     notes: tuple[str, ...] = ()
+    story_names_response: bool = False
 
 
 # The folder within notebooks/ that holds the first lessons.

@@ -31,6 +31,7 @@ def test_it_opens_on_yates_oats():
     assert cells(page, "variety") == [
         "variety",
         "2",
+        "1786",
         "σ²",
         "+ 4σ²_BV",
         "+ 24φ_V",
@@ -144,7 +145,7 @@ def test_rows_that_anova_leaves_out_do_not_stop_the_explorer(blank):
     design = ow.Design("variety*nitrogen", "block/variety", covariates=["x"])
     explorer, fit = ow.explore(design, frame, "yield"), ow.anova(frame, "yield", design)
     pd.testing.assert_frame_equal(explorer.result.table, fit.table)
-    assert fit.notes[0] in region(explorer, "notes")
+    assert fit.notes[0] in region(explorer, "warnings")
     do(explorer, "options")
     for tab in explorer.state.shown.tabs:
         do(explorer, "tab", tab)
@@ -167,9 +168,9 @@ def test_the_restricted_model_moves_a_test():
 def test_levels_and_symbols():
     explorer = ow.explore("split-plot", levels={"nitrogen": 5})
     do(explorer, "levels", 3, "block")
-    assert cells(explorer.html, "variety")[1:5] == ["2", "σ²", "+ 5σ²_BV", "+ 15φ_V"]
+    assert cells(explorer.html, "variety")[3:6] == ["σ²", "+ 5σ²_BV", "+ 15φ_V"]
     do(explorer, "symbols", True)
-    assert cells(explorer.html, "variety")[1:5] == ["2", "σ²", "+ nσ²_BV", "+ bnφ_V"]
+    assert cells(explorer.html, "variety")[3:6] == ["σ²", "+ nσ²_BV", "+ bnφ_V"]
 
 
 @pytest.mark.parametrize(
@@ -200,6 +201,7 @@ def test_typed_formulas():
     do(explorer, "formulas", {"treatments": "variety*nitrogen", "units": "block"})
     assert cells(explorer.html, "variety")[-2] == POOLED_P
     do(explorer, "formulas", {"treatments": "oven*recipe", "units": "day/oven"})
+    do(explorer, "answer", True)
     assert "now simulated" in region(explorer, "change")
     assert cells(explorer.html, "oven")[-1] == "day:oven"
     assert_code_reproduces(explorer)
@@ -260,7 +262,7 @@ def test_two_explorers_are_independent():
     before = second.html
     do(first, "random", True, "nitrogen")
     do(first, "lose", 0)
-    do(second, "tab", "plan")
+    do(second, "symbols", False)
     assert second.html == before
 
 

@@ -17,6 +17,7 @@ Each rule of the grammar is a method of `_Parser`:
 import math
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,10 +53,39 @@ def quoted(name: object) -> str:
     return f"`{text.replace('`', '``')}`"
 
 
+class Trend(NamedTuple):
+    """The weights that a word such as `linear` stands for, and the amounts of the factor's levels."""
+
+    factor: str
+    degree: str
+    scores: Floats
+    weights: Floats
+
+    @property
+    def per_unit_slope(self) -> float:
+        """The contrast of means that rise by 1 for each unit of the factor."""
+        return float(self.weights @ self.scores)
+
+
+def _written_lines(text: str) -> list[str]:
+    stripped = [line.strip() for line in text.splitlines()]
+    return [line for line in stripped if line and not line.startswith("#")]
+
+
+def trends_in(text: str, levels: Levels) -> list[Trend]:
+    """Each polynomial that the contrasts name, once."""
+    found = {}
+    for line in _written_lines(text):
+        parser = _Parser(line, levels)
+        parser.contrast()
+        for trend in parser.trends:
+            found[trend.factor, trend.degree] = trend
+    return list(found.values())
+
+
 def parse_contrasts(text: str, levels: Levels) -> dict[str, Spec]:
     """The `contrasts` of `direct_anova`. `levels` are those of each treatment factor, in order."""
-    stripped = [line.strip() for line in text.splitlines()]
-    lines = [line for line in stripped if line and not line.startswith("#")]
+    lines = _written_lines(text)
     limits.require_within(len(lines), MOST_CONTRASTS, "contrasts", "Test some of them at a time.")
     found: dict[str, Spec] = {}
     for line in lines:
@@ -130,6 +160,7 @@ class _Parser(_Scanner):
     def __init__(self, text: str, levels: Levels) -> None:
         super().__init__(text)
         self.levels = levels
+        self.trends: list[Trend] = []
 
     def contrast(self) -> tuple[str, Spec]:
         """The whole line. A contrast with no name is called by its text."""
@@ -178,7 +209,9 @@ class _Parser(_Scanner):
                 scores = scores_of(factor, levels)
             except ObsError:
                 raise self.error(f"The levels of {factor} are not doses. Type the weights.", start) from None
-            return orthogonal_polynomials(scores)[[degrees.index(word)]]
+            row = orthogonal_polynomials(scores)[degrees.index(word)]
+            self.trends.append(Trend(factor, word, scores, row))
+            return row[np.newaxis]
         if word[:1].isalpha():
             advice = nearest(word, ["all", *degrees[: len(DEGREES)]])
             raise self.error(f"{word!r} is no contrast of {factor}. Type weights, or a word. {advice}", start)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from obswidgets._typing import Flags
+from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.inference.residual_space import ResidualSpace
@@ -54,8 +54,8 @@ _INNER_PART_CLOSED = _Condition(
 )
 
 
-def residuals_table(estimator: Estimator) -> pd.DataFrame:
-    """One residual for each unit of each stratum that has any.
+def swept_residuals(estimator: Estimator) -> dict[str, Floats]:
+    """For each random term, a residual for each of its units.
 
     The residuals from the fixed effects are swept by each random term in turn, from the coarsest down.
     """
@@ -63,11 +63,20 @@ def residuals_table(estimator: Estimator) -> pd.DataFrame:
     remainder = sample.y - estimator.model.full.expand(estimator.coordinates)
     remainder -= remainder.mean()
 
-    tables = []
+    residuals = {}
     for name in reversed(estimator.variances.names):
         units = sample.terms.random[name]
-        residual = units.means(remainder)
-        remainder = remainder - residual[units.codes]
+        residuals[name] = units.means(remainder)
+        remainder = remainder - residuals[name][units.codes]
+    return residuals
+
+
+def residuals_table(estimator: Estimator) -> pd.DataFrame:
+    """One residual for each unit of each stratum that has any."""
+    sample = estimator.sample
+    tables = []
+    for name, residual in swept_residuals(estimator).items():
+        units = sample.terms.random[name]
         sum_of_squares = units.sizes @ residual**2
         if sum_of_squares > sample.rounding:
             columns = {

@@ -1,6 +1,6 @@
 """The lines of a design whose treatments or covariates are not orthogonal: each is a pair of models."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -65,17 +65,23 @@ class AdjustedLines:
         if self.overlap:
             self.notes.insert(0, notes.terms_overlap(ss_type))
 
-    def sums_of_squares(self, y: Floats) -> Floats:
-        """A row for each line."""
+    def parts(self, y: Floats) -> Iterator[Floats]:
+        """The projection of y that each line squares."""
         y = y - y.mean(axis=0)
-        squares = []
         for k, models in self._origins:
             if models is None:
-                part = self.strata.project(k, y) - self.full.fitted(k, y)
+                yield self.strata.project(k, y) - self.full.fitted(k, y)
             else:
-                part = models.fitted(k, y)
-            squares.append((part**2).sum(axis=0))
-        return np.array(squares)
+                yield models.fitted(k, y)
+
+    def sums_of_squares(self, y: Floats) -> Floats:
+        """A row for each line."""
+        return np.array([(part**2).sum(axis=0) for part in self.parts(y)])
+
+    def is_residual(self, place: int) -> bool:
+        """Whether a line is what the whole model leaves in its space."""
+        _, models = self._origins[place]
+        return models is None
 
     def contains(self, outer: str, inner: str) -> bool:
         """Judged from the layout. Of two terms that group the plots alike, the later contains the earlier."""

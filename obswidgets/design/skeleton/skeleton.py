@@ -262,6 +262,13 @@ class Skeleton(Tabular):
         of_piece = self.structure.lattice.sums_of_squares(y)
         return np.array([sum(of_piece[piece] for piece in line.pieces) for line in self.lines])
 
+    def line_parts(self, y: Floats) -> list[Floats]:
+        """For each line, the projection of y whose squares it sums."""
+        if self.adjusted:
+            return list(self.adjusted.parts(y))
+        assert self.structure
+        return self.structure.lattice.projections(y, [line.pieces for line in self.lines])
+
     def columns(self) -> dict[str, Sequence[str | float]]:
         """The table's columns that need no response."""
         return tables.line_columns(self.lines, self.quasi)

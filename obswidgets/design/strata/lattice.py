@@ -139,6 +139,11 @@ class Lattice:
                 break
         return total
 
+    def projections(self, y: Floats, groups: Iterable[Iterable[int]]) -> list[Floats]:
+        """The part of y in each of several groups of pieces, from one sweep."""
+        of_piece = {piece: self._on_plots(piece, values) for piece, values in self.sweep(y)}
+        return [np.sum([of_piece[piece] for piece in pieces], axis=0) for pieces in groups]
+
     def _on_plots(self, piece: int, values: Floats) -> Floats:
         if piece == PLOTS:
             return values

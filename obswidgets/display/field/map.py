@@ -13,9 +13,10 @@ from obswidgets.display.field.grid import positions
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.display.palette import BLUE, NEUTRAL, RED
 from obswidgets.planning.randomization.randomizer import Randomizer
+from obswidgets.table import format_number
 
 # The shades on each side of zero.
-_MAP_SHADES = 20
+MAP_SHADES = 20
 _MATRIX_SHADES = 40
 # A plot's side in pixels: at most, and the least that leaves room for a gap or for a text.
 _LARGEST_SIDE = 30
@@ -64,7 +65,7 @@ def _ranks(coordinates: Floats) -> Codes:
     return ranks + 1
 
 
-def _shades(values: Floats, reach: float, count: int) -> Codes:
+def shades_of(values: Floats, reach: float, count: int) -> Codes:
     """Each value as a whole number from -`count` at -`reach` to `count` at `reach`."""
     share = np.clip(values / (reach or 1), -1, 1)
     shades: Codes = np.round(share * count).astype(int)
@@ -79,9 +80,15 @@ def _colour_of(shade: int) -> str:
     return NEUTRAL
 
 
+def shade_path(outline: str, shade: int, paint: str) -> str:
+    """A path in one of the maps' shades. `paint` is "fill" or "stroke"."""
+    opacity = 0.07 + abs(shade) / 21.6
+    return f'<path d="{outline}" {paint}="{_colour_of(shade)}" {paint}-opacity="{opacity:.2f}"/>'
+
+
 def _shaded_cells(x: Floats, y: Floats, values: Floats, reach: float, width: float, height: float) -> Html:
     """Cells that are blue below zero and red above, fully so at ±`reach`. One path serves each shade."""
-    shades = _shades(values, reach, _MAP_SHADES)
+    shades = shades_of(values, reach, MAP_SHADES)
     gap = 0.6 if width > _SIDE_FOR_GAP else 0.0
     box = f"h{width - gap:.2f}v{height - gap:.2f}h{gap - width:.2f}z"
     paths = []
@@ -89,8 +96,7 @@ def _shaded_cells(x: Floats, y: Floats, values: Floats, reach: float, width: flo
         cells = shades == shade
         corners = zip((x[cells] * width).tolist(), (y[cells] * height).tolist(), strict=True)
         outline = "".join(f"M{left:.2f} {top:.2f}{box}" for left, top in corners)
-        opacity = 0.07 + abs(shade) / 21.6
-        paths.append(f'<path d="{outline}" fill="{_colour_of(shade)}" fill-opacity="{opacity:.2f}"/>')
+        paths.append(shade_path(outline, shade, "fill"))
     return Html("".join(paths))
 
 
@@ -110,7 +116,7 @@ def heat_map(
 def matrix_map(matrix: Floats, reach: float, width: float, label: str) -> Html:
     """A square matrix, shaded. Entries of zero are left bare, and runs of equal entries are drawn as one."""
     size = len(matrix)
-    shades = _shades(matrix, reach, _MATRIX_SHADES)
+    shades = shades_of(matrix, reach, _MATRIX_SHADES)
     # A shade that no entry has stands before each row, so that a run starts there.
     changes = np.diff(shades, axis=1, prepend=_MATRIX_SHADES + 1)
     rows, starts = np.nonzero(changes)
@@ -135,6 +141,15 @@ def scale_key(reach: float, label: str) -> Html:
     bar = _shaded_cells(x, y, values, reach=1, width=6, height=10)
     ends = [tag("text", f"−{reach:.3g}", x=17, y=11), tag("text", f"+{reach:.3g}", x=181, y=11)]
     return picture(200, 14, f"{label}: blue is −{reach:.3g} and red is +{reach:.3g}", bar, ends)
+
+
+def colour_key(reach: float) -> Html:
+    """The same scale as `scale_key`, with its ends as text that takes the room which its font needs."""
+    if reach == 0:
+        return tag("span", "zero throughout", class_="ow-key")
+    ramp = tag("span", style=f"background:linear-gradient(90deg,{BLUE},{BLUE}12 50%,{RED}12 50%,{RED})")
+    end = format_number(reach, 3)
+    return tag("span", f"−{end}", ramp, f"+{end}", class_="ow-key")
 
 
 def picture(width: float, height: float, label: str, *children: object) -> Html:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obswidgets._typing import Codes, Flags
-from obswidgets.design.layout.partition import Partition, compact
+from obswidgets.design.layout.partition import Partition, compact, wide
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.field.grid import positions
 from obswidgets.display.markup import Html, tag
@@ -18,8 +18,7 @@ from obswidgets.errors import ObsError
 MOST_PLOTS = 600
 
 # The room for the plan, and other lengths, in pixels.
-_WIDTH = 860
-_HEIGHT = 230
+_ROOM = (860, 230)
 _MARGIN = 5
 _LETTER_WIDTH = 5.8
 _LINE_HEIGHT = 11
@@ -43,7 +42,7 @@ def _in_written_order(terms: TermPartitions, name: str, rows: Codes) -> Partitio
     count = 1
     for factor in terms.design.terms.get(name, ()):
         levels = len(terms.layout.levels[factor])
-        codes, keys = compact(codes * levels + terms.layout.codes(factor)[rows], count * levels)
+        codes, keys = compact(wide(codes) * levels + terms.layout.codes(factor)[rows], count * levels)
         count = len(keys)
     return Partition.of(codes, count)
 
@@ -52,23 +51,34 @@ class FieldPlan:
     """The plots of a layout in standard order. Of a large trial, `rows` holds only the first units.
 
     `x` and `y` are the corner of each of those plots, and `width` and `height` a plot's size, in pixels.
+    `room` is the width and height to fill. `shuffled` randomizes the plan: it is the plot that takes each
+    plot's place.
     """
 
-    def __init__(self, terms: TermPartitions, letters: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        terms: TermPartitions,
+        letters: Mapping[str, str],
+        room: tuple[int, int] = _ROOM,
+        shuffled: Codes | None = None,
+    ) -> None:
         self.layout = terms.layout
         self.letters = letters
         units = list(terms.units.values())
-        self.rows = self._first_units(units)
+        places = self._first_units(units)
+        self.rows = places
+        if shuffled is not None:
+            self.rows = shuffled[places]
         self._largest_units = [unit for unit in units if self._is_largest(unit, units)]
 
         # A plot is as wide as its label, in one or two lines.
         longest = max(len(line) for label in self._labels for line in label)
         width = max(26.0, 8 + _LETTER_WIDTH * longest)
         height = 14.0 + 8 * len(self._labels[0])
-        room_across = _WIDTH / width
-        room_down = _HEIGHT / height
-        drawn_units = [_in_written_order(terms, name, self.rows) for name in terms.units]
-        x, y = positions(drawn_units, self._standard_order(), room_across / room_down)
+        room_across = room[0] / width
+        room_down = room[1] / height
+        drawn_units = [_in_written_order(terms, name, places) for name in terms.units]
+        x, y = positions(drawn_units, self._standard_order(places), room_across / room_down)
 
         spare_room = min(room_across / (x.max() + 1), room_down / (y.max() + 1))
         growth = max(1.0, min(_MOST_GROWTH, spare_room))
@@ -76,6 +86,11 @@ class FieldPlan:
         self.height = height * growth
         self.x = _MARGIN + x * self.width
         self.y = _MARGIN + y * self.height
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The width and height of the drawing."""
+        return round(self.x.max() + self.width + _MARGIN), round(self.y.max() + self.height + _MARGIN)
 
     def _first_units(self, units: list[Partition]) -> Codes:
         """The rows of as many of the largest units as can be drawn."""
@@ -92,11 +107,11 @@ class FieldPlan:
     def _is_largest(self, unit: Partition, units: list[Partition]) -> bool:
         return unit.count < self.layout.plots and all(other.refines(unit) for other in units)
 
-    def _standard_order(self) -> Codes:
+    def _standard_order(self, rows: Codes) -> Codes:
         """Each plot's rank by its treatments, the last factor varying fastest."""
         factors = self.layout.design.treatment_factors
-        fastest_first = [self.layout.codes(factor)[self.rows] for factor in reversed(factors)]
-        return np.argsort(np.lexsort([self.rows, *fastest_first]))
+        fastest_first = [self.layout.codes(factor)[rows] for factor in reversed(factors)]
+        return np.argsort(np.lexsort([rows, *fastest_first]))
 
     @cached_property
     def _short_levels(self) -> dict[str, list[str]]:
@@ -208,6 +223,17 @@ class FieldPlan:
         in_unit: Flags = codes == codes[corner]
         return in_unit
 
+    @property
+    def _view_box(self) -> str:
+        width, height = self.size
+        return f"0 0 {width} {height}"
+
+    def draw_frames(self, unit: Partition, colour: str) -> Html:
+        """The frames round the groups of `unit`, as a layer to lay over the plan."""
+        return tag(
+            "svg", self._frames(unit, colour, thickness=1.6), viewBox=self._view_box, aria_hidden="true"
+        )
+
     def draw(
         self,
         unit: Partition | None = None,
@@ -215,8 +241,13 @@ class FieldPlan:
         marks: Mapping[int, tuple[str, str]] | None = None,
         lost: Collection[int] = (),
         clickable: Callable[[int], Mapping[str, object]] | None = None,
+        fits: bool = False,
     ) -> Html:
-        """Frames the groups of `unit` and fills the first. `marks` gives some rows a label and a colour."""
+        """Frames the groups of `unit` and fills the first. `marks` gives some rows a label and a colour.
+
+        A drawing that `fits` takes the size that a style sheet gives it.
+        """
+        width, height = self.size
         marks = marks or {}
         filled = np.zeros(len(self.rows), bool)
         if unit is not None and not marks:
@@ -249,8 +280,9 @@ class FieldPlan:
             drawn,
             self._all_frames(unit, colour),
             class_="ow-field",
-            width=round(self.x.max() + self.width + _MARGIN),
-            height=round(self.y.max() + self.height + _MARGIN),
+            width=width,
+            height=height,
+            viewBox=self._view_box if fits else None,
             fill="currentColor",
             font_size=10,
             text_anchor="middle",

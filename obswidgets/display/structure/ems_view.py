@@ -1,19 +1,17 @@
 """The table of expected mean squares and tests, with each term in a column of its own.
 
-The tests by REML and the efficiency factors, which stand in its place or under it, are here too.
+The efficiency factors, which stand under it, are here too.
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
-
-import pandas as pd
+from typing import NamedTuple
 
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.markup import Html, classes, swatch, tag
 from obswidgets.display.structure.cells import against, breakable, marked, number_cells, number_headings
 from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.reading import Reading
-from obswidgets.table import format_df, format_f, format_p
+from obswidgets.table import format_f, format_p
 
 _NO_CHANGE = Change()
 # With more columns of terms than this, the table is set tight.
@@ -60,8 +58,13 @@ def ems_table(
     chosen: int | None = None,
     change: Change = _NO_CHANGE,
     clickable: Callable[[int], Mapping[str, object]] | None = None,
+    squares: bool = False,
 ) -> Html:
-    """The chosen line and those that it is tested against are lit, and signed as they enter its test."""
+    """The chosen line and those that it is tested against are lit, and signed as they enter its test.
+
+    With `squares`, a table that has a response shows its sums of squares.
+    """
+    squares = squares and bool(reading.numbers)
     columns = term_columns(reading) if ems else []
     dense = len(columns) > _MOST_ROOMY_COLUMNS
     signs = _signs(reading, chosen, tests)
@@ -77,8 +80,10 @@ def ems_table(
         cells = [
             tag("th", name, scope="row", data_sign=sign, title=f"Stratum: {reading.units(line.stratum)}"),
             *number_cells(marked(line.df, reading.keys[place] in change.dfs)),
-            *_ems_cells(reading, place, columns, change, is_chosen),
         ]
+        if squares:
+            cells += number_cells(reading.sums_of_squares[place])
+        cells += _ems_cells(reading, place, columns, change, is_chosen)
         if tests:
             cells += _test_cells(reading, place, change, dense)
         style = classes(ow_chosen=is_chosen, ow_used=place in signs and not is_chosen)
@@ -90,16 +95,32 @@ def ems_table(
         bodies.append(tag("tbody", rows, style=f"--ow-stratum:{reading.colour(stratum)}"))
     return tag(
         "table",
-        _ems_head(reading, ems, tests, len(columns)),
+        _ems_head(reading, ems, tests, squares, len(columns)),
         bodies,
         class_=classes("ow-lines", ow_dense=dense),
+        style=_number_widths(reading, squares, tests),
         aria_label="Analysis of variance",
         data_arrows=bool(clickable),
     )
 
 
-def _ems_head(reading: Reading, ems: bool, tests: bool, ems_columns: int) -> Html:
+def _number_widths(reading: Reading, squares: bool, tests: bool) -> str:
+    """The digits in each column of numbers. These keep the columns in line where a row takes two lines."""
+    columns = [[str(line.df) for line in reading.lines]]
+    if squares:
+        columns.append(reading.sums_of_squares)
+    if tests and reading.numbers:
+        columns.append(reading.mean_squares)
+        columns.append([format_f(f) for f in reading.numbers["F"]])
+        columns.append([format_p(p) for p in reading.numbers["p"]])
+    widths = [max(2, *map(len, column)) for column in columns]
+    return ";".join(f"--ow-digits-{number}:{width}ch" for number, width in enumerate(widths, 1))
+
+
+def _ems_head(reading: Reading, ems: bool, tests: bool, squares: bool, ems_columns: int) -> Html:
     headings = [tag("th", "source", scope="col"), *number_headings("df")]
+    if squares:
+        headings += number_headings("SS")
     if ems:
         headings.append(tag("th", "expected mean square", scope="col", colspan=ems_columns, class_="ow-term"))
     if tests:
@@ -156,7 +177,7 @@ def _ems_cells(
             continue
         is_new = (reading.keys[place], term) in change.terms
         content = marked(reading.term(term, line.ems[term]), is_new)
-        if is_chosen and term == line.own:
+        if is_chosen and term not in line.under_null:
             content = tag("b", content)
         cells.append(tag("td", plus, content, class_="ow-term", title=term))
         plus = "+ "
@@ -171,39 +192,6 @@ def _test_cells(reading: Reading, place: int, change: Change, dense: bool) -> li
         cells = number_cells(reading.mean_squares[place], format_f(f), format_p(p))
     denominator = marked(against(reading, place, dense), reading.keys[place] in change.tests)
     return [*cells, tag("td", denominator, class_="ow-against")]
-
-
-def reml_table(table: pd.DataFrame, whole: pd.DataFrame | None = None) -> Html:
-    """The tests of the fixed terms, beside those of the `whole` trial if plots were lost from it."""
-    titles = ["by REML"]
-    whole_rows = {}
-    if whole is not None:
-        titles = ["by REML, without the lost plots", "with every plot"]
-        whole_rows = {row.source: row for row in whole.itertuples()}
-    head = [
-        tag("tr", tag("td"), [tag("th", title, colspan=3, scope="colgroup") for title in titles]),
-        tag("tr", tag("th", "source", scope="col"), [number_headings("F", "df", "p") for _ in titles]),
-    ]
-    rows = []
-    for row in table.itertuples():
-        cells = _reml_cells(row)
-        if whole is not None:
-            cells += _reml_cells(whole_rows.get(row.source))
-        rows.append(tag("tr", tag("th", breakable(row.source), scope="row"), cells, data_line=row.source))
-    return tag(
-        "table",
-        tag("thead", head),
-        tag("tbody", rows),
-        class_="ow-paired ow-reml",
-        aria_label="Tests by REML",
-    )
-
-
-def _reml_cells(row: Any) -> list[Html]:
-    """F, df and p from a row of a fit's table, as `itertuples` gives it."""
-    if row is None or pd.isna(row.F):
-        return number_cells("", "", "")
-    return number_cells(format_f(row.F), f"{format_df(row.df1)}, {format_df(row.df2)}", format_p(row.p))
 
 
 class _EfficiencyFactor(NamedTuple):

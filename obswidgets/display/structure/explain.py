@@ -1,17 +1,18 @@
 """Why a line is tested against its denominator, with the arithmetic."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from obswidgets.analysis.inference.df_rules import ames_webster_candidates
 from obswidgets.analysis.inference.f_ratios import combine, is_sum_of_two
 from obswidgets.design.skeleton.denominators import Side
-from obswidgets.design.skeleton.lines import Weight
+from obswidgets.design.skeleton.lines import Line, Weight
 from obswidgets.design.skeleton.signed_sum import signed_runs
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.display.phrases import p_statement
 from obswidgets.display.structure.reading import Reading, signed
 from obswidgets.errors import listing
+from obswidgets.notes import as_note
 from obswidgets.table import Sub, format_df, format_f, format_number
 
 _SIDES = ("numerator", "denominator")
@@ -34,7 +35,8 @@ def why(reading: Reading, place: int, df: str = "satterthwaite") -> Html:
 
 def _untested(reading: Reading, place: int) -> Html:
     line = reading.lines[place]
-    runs = [tag("b", reading.name(place)), " expects ", _expectation(reading, line.ems), ". ", line.reason]
+    reason = line.reason.worded_for("app")
+    runs = [tag("b", reading.name(place)), " expects ", _expectation(reading, line.ems), ". ", reason]
     served = [reading.brief(other) for other, tested in enumerate(reading.lines) if place in tested.against]
     if served:
         runs.append(f" It serves in the test of {listing(served, 6)}.")
@@ -42,7 +44,7 @@ def _untested(reading: Reading, place: int) -> Html:
 
 
 def _expectation(
-    reading: Reading, ems: Mapping[str, Weight], own: str | None = None, strike: bool = False
+    reading: Reading, ems: Mapping[str, Weight], own: Collection[str | None] = (), strike: bool = False
 ) -> list[object]:
     """A sum of terms with `own` in bold. With `strike`, the others are struck out."""
     addends = []
@@ -50,7 +52,7 @@ def _expectation(
         if term not in ems:
             continue
         written: object = reading.term(term, max(ems[term], -ems[term]))
-        if term == own:
+        if term in own:
             written = tag("b", written)
         elif strike:
             written = tag("s", written)
@@ -74,15 +76,23 @@ def _hypothesis(reading: Reading, place: int) -> list[object]:
         units = reading.words.get(line.stratum, f"units of {line.stratum}")
         return [name, f": if the {units} {units_alike} (", symbol, " = 0), this mean square "]
     units = reading.words.get(line.stratum, f"the units of {line.stratum}")
+    if line.aliases:
+        return [name, f" is compared among {units}. ", _aliased_hypothesis(line)]
     return [name, f" is compared among {units}. If it {no_effect} (", symbol, " = 0), its mean square "]
+
+
+def _aliased_hypothesis(line: Line) -> str:
+    return (
+        f"The layout cannot tell {listing([line.own, *line.aliases])} apart, so one line tests them "
+        "together, and cannot say which it finds. If none of them has an effect, its mean square "
+    )
 
 
 def _match(reading: Reading, place: int) -> list[object]:
     line = reading.lines[place]
     if len(line.against) > 1:
         return ["matches no single line. A ", tag("b", "quasi-F"), " combines several."]
-    without_own = {term: value for term, value in line.ems.items() if term != line.own}
-    expected = _expectation(reading, without_own)
+    expected = _expectation(reading, line.under_null)
     error = tag("b", reading.name(reading.error_line(place)))
     if reading.is_exact(place):
         return ["expects ", expected, ", as does ", error, "."]
@@ -96,7 +106,7 @@ def _in_symbols(reading: Reading, side: Side) -> list[object]:
 
 def _cancelling(reading: Reading, place: int) -> Html:
     """The two sides of the ratio, with the terms that they share struck out."""
-    own = reading.lines[place].own
+    own = (reading.lines[place].own, *reading.lines[place].aliases)
     rows = []
     for label, side in zip(_SIDES, reading.sides(place), strict=True):
         if reading.is_exact(place):
@@ -135,7 +145,8 @@ def _ratio(reading: Reading, place: int) -> list[object]:
         return [ratio, f" on {reading.lines[place].df} and {error.df} df."]
     f = reading.numbers["F"][place]
     if math.isnan(f):
-        return [ratio, ". ", reading.remarks[place] or "The denominator is not positive, so there is no F."]
+        remark = as_note(reading.remarks[place]).worded_for("app")
+        return [ratio, ". ", remark or "The denominator is not positive, so there is no F."]
     df1 = format_df(reading.numbers["df1"][place])
     df2 = format_df(reading.numbers["df2"][place])
     p = p_statement(reading.numbers["p"][place])

@@ -1,7 +1,7 @@
 """A skeleton or a classical fit in plain words and symbols, for the views that share them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -55,6 +55,7 @@ class Reading:
 
     `table` is the fit's, row for row with the skeleton's lines, or None with no response. `words` give the
     strata's units their plain names. With `symbolic`, coefficients are written in the numbers of levels.
+    `reasons` are the table's notes with their cures, which a column of text may have lost.
     """
 
     def __init__(
@@ -63,6 +64,7 @@ class Reading:
         table: pd.DataFrame | None = None,
         words: Mapping[str, str] | None = None,
         symbolic: bool = False,
+        reasons: Sequence[str] | None = None,
     ) -> None:
         self.skeleton = skeleton
         self.lines = skeleton.lines
@@ -73,8 +75,12 @@ class Reading:
         self.numbers: dict[str, Floats] = {}
         self.remarks: list[str] = [line.reason for line in self.lines]
         if table is not None:
-            self.numbers = {name: table[name].to_numpy(float) for name in ("ms", "F", "df1", "df2", "p")}
+            self.numbers = {
+                name: table[name].to_numpy(float) for name in ("ss", "ms", "F", "df1", "df2", "p")
+            }
             self.remarks = list(table["note"].fillna(""))
+        if reasons is not None:
+            self.remarks = list(reasons)
         self._colours = stratum_colours(stratum.name for stratum in skeleton.strata)
 
     def units(self, stratum: str) -> str:
@@ -91,7 +97,7 @@ class Reading:
         """'variety', 'blocks', or 'error (whole plots)' where treatments share the stratum."""
         line = self.lines[place]
         if not line.source.startswith(RESIDUAL):
-            return line.source
+            return line.shown
         units = self.units(line.stratum) + line.source.removeprefix(RESIDUAL)
         is_alone = sum(other.stratum == line.stratum for other in self.lines) == 1
         if is_alone and line.stratum != self.skeleton.terms.bottom:
@@ -104,8 +110,17 @@ class Reading:
         if line.source == RESIDUAL:
             return self.units(line.stratum)
         if self.is_in_several_strata(line.source):
-            return f"{line.source} in {self.units(line.stratum)}"
+            return f"{line.shown} in {self.units(line.stratum)}"
         return self.name(place)
+
+    def is_error(self, place: int) -> bool:
+        return self.lines[place].source.startswith(RESIDUAL)
+
+    def label(self, place: int) -> str:
+        """A name that no other line has: 'error (whole plots)', or 'variety in blocks'."""
+        if self.is_error(place):
+            return self.name(place)
+        return self.brief(place)
 
     def letters(self, place: int) -> str:
         """'BV': the subscript of the line's own term."""
@@ -162,6 +177,10 @@ class Reading:
     def error_line(self, place: int) -> int:
         """The place of the denominator, for a line that is tested against a single one."""
         return next(iter(self.lines[place].against))
+
+    @cached_property
+    def sums_of_squares(self) -> list[str]:
+        return format_column(self.numbers["ss"].tolist())
 
     @cached_property
     def mean_squares(self) -> list[str]:

@@ -58,7 +58,7 @@ def _origin_of(recipe: str, design: Design) -> Design:
 
 def _afresh(trial: Trial, design: Design) -> Trial:
     """A trial of another design, with no plots yet. The seed and the options of the tests carry over."""
-    return Trial(design, design, seed=trial.seed, quasi=trial.quasi, df=trial.df)
+    return Trial(design, design, seed=trial.seed, **trial.options)
 
 
 def with_source(trial: Trial, source: Source) -> Trial:
@@ -135,11 +135,15 @@ def with_numbers(trial: Trial, numbers: Numbers) -> Trial:
             replicates=replicates,
         )
 
-    recipe = designs.get(trial.recipe)
-    if recipe and set(recipe.design.factors) == set(design.factors):
-        sizes = tuple(recipe.levels.items())
-        return replace(changed, source=None, origin=recipe.design, levels=sizes, replicates=recipe.replicates)
     return replace(changed, origin=plain)
+
+
+def with_switches_of(trial: Trial, earlier: Trial) -> Trial:
+    """Another design or other data, with the mixed model and the pooling that were chosen before."""
+    trial = replace(trial, design=replace(trial.design, restricted=earlier.design.restricted))
+    if not earlier.is_pooled and trial.bare.separated_units:
+        return with_pooling(trial, pooled=False)
+    return trial
 
 
 def rewritten(design: Design, treatments: str, units: str) -> Design:

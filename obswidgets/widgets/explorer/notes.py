@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from obswidgets.analysis.inference.contrast_text import Trend
 from obswidgets.errors import listing
 from obswidgets.notes import Importance, Note
 
@@ -32,6 +33,20 @@ def unadjusted_p_values(factor: str) -> Note:
 def levels_as_amounts(factor: str, amounts: Sequence[str]) -> Note:
     text = f"This takes {factor} as the amounts {listing(amounts, 6)}. A trend in mere labels means nothing."
     return Note(text, kind="levels-as-amounts", terms=[factor])
+
+
+def trend_weights(trend: Trend) -> Note:
+    # Adding zero turns a weight that rounds to −0 into 0.
+    weights = [f"{round(weight, 3) + 0:g}".replace("-", "−") for weight in trend.weights.tolist()]
+    amounts = [f"{score:g}" for score in trend.scores]
+    text = (
+        f"{trend.factor}({trend.degree}) has the weights {listing(weights)} for the amounts "
+        f"{listing(amounts)}. They are scaled so that their squares add up to 1, which changes the estimate "
+        "and its se, but not F or p."
+    )
+    if trend.degree == "linear":
+        text += f" Divide the estimate by {trend.per_unit_slope:.4g} to have it per unit of {trend.factor}."
+    return Note(text, kind="trend-weights", terms=[trend.factor])
 
 
 def contrasts_do_not_fit(cause: str) -> Note:

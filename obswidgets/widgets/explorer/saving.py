@@ -8,6 +8,7 @@ from typing import Any, Literal, cast
 
 import pandas as pd
 
+from obswidgets.analysis.fits.options import Options
 from obswidgets.data import saved
 from obswidgets.data.lines import Lines
 from obswidgets.design.catalogue.entries import designs
@@ -24,14 +25,15 @@ from obswidgets.widgets.explorer.tabs.registry import TABS
 from obswidgets.widgets.explorer.trial import Numbers, Trial
 
 KIND = "explorer"
-# Version 2 added `assign`, which an older reader would skip. A file that has no use for it stays at 1.
+# Version 2 added `assign` and more options of the analysis, which an older reader would skip. A file that
+# has no use for them stays at 1.
 VERSION = 2
 # A larger table stays out of the file, and must be in the explorer when the file is loaded.
 _MOST_ROWS = 20_000
 
 _Label = str | int | float | bool
 _Quasi = Literal["sum", "difference"]
-_DfRule = Literal["satterthwaite", "ames-webster"]
+_DfRule = Literal["satterthwaite", "ames-webster", "kenward-roger"]
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,9 @@ class _Content:
     lost: frozenset[int] = frozenset()
     quasi: _Quasi = "sum"
     df: _DfRule = "satterthwaite"
+    bounded: bool = False
+    method: Literal["auto", "anova", "reml"] = "auto"
+    ss_type: int = 2
     line: tuple[str, str] | None = None
     stratum: str = ""
     symbolic: bool = False
@@ -169,6 +174,14 @@ def _unpack(own: _OwnData, design: Design, present: Source | None) -> Source:
     return replace(present, response=own.response, design=design, words=own.words, transform=own.transform)
 
 
+def _version(trial: Trial) -> int:
+    is_assigned = bool(trial.design.assign or trial.origin.assign)
+    has_new_options = bool(Options(**trial.options).given("bounded", "method", "ss_type"))
+    if is_assigned or has_new_options or trial.df == "kenward-roger":
+        return VERSION
+    return 1
+
+
 def save(state: State) -> bytes:
     trial = state.trial
     own = None
@@ -186,16 +199,14 @@ def save(state: State) -> bytes:
         seed=trial.seed,
         pooled=trial.pooled_units,
         lost=trial.lost,
-        quasi=cast(_Quasi, trial.quasi),
-        df=cast(_DfRule, trial.df),
+        **trial.options,
         line=state.line,
         stratum=state.stratum,
         symbolic=state.symbolic,
         tab=state.tab,
         tabs=dict(state.tabs),
     )
-    version = VERSION if trial.design.assign or trial.origin.assign else 1
-    return saved.dump(KIND, version, saved.plain(content))
+    return saved.dump(KIND, _version(trial), saved.plain(content))
 
 
 def _saved_trial(content: _Content, present: Source | None) -> Trial:
@@ -217,6 +228,9 @@ def _saved_trial(content: _Content, present: Source | None) -> Trial:
         lost=content.lost,
         quasi=content.quasi,
         df=content.df,
+        bounded=content.bounded,
+        method=content.method,
+        ss_type=content.ss_type,
     )
 
 
@@ -265,6 +279,8 @@ def load(state: State, file: bytes) -> State:
         line=content.line,
         stratum=content.stratum,
         symbolic=content.symbolic,
+        part="",
+        set_aside=None,
         change=Change(),
         tabs=tabs,
     )

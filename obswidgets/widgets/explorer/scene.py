@@ -77,6 +77,16 @@ class Scene:
             return first
         return by_name.get(self.reading.lines[self.place].stratum, first)
 
+    @property
+    def options_in_force(self) -> dict[str, object]:
+        """The options that have a switch here, so that what a note's button does can be undone."""
+        controls = self.shown.controls
+        if "estimation" in controls and self.fit is not None:
+            return self.trial.options
+        if "quasi" in controls:
+            return {"quasi": self.trial.quasi}
+        return {}
+
     def name_of(self, term: str) -> str:
         """A term's plain name if it has one, or else its own."""
         return self.words.get(term, term)

@@ -1,5 +1,6 @@
 """Python that reproduces the trial on show."""
 
+from obswidgets.analysis.fits.options import Options
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.layout.columns import column
 from obswidgets.widgets.explorer.source import GIVEN_DATA
@@ -60,10 +61,8 @@ def data_code(trial: Trial) -> list[str]:
 
 def _anova_call(trial: Trial) -> str:
     arguments = ["data", repr(trial.response), "design"]
-    if trial.quasi != "sum":
-        arguments.append(f"quasi={trial.quasi!r}")
-    if trial.df != "satterthwaite":
-        arguments.append(f"df={trial.df!r}")
+    for name, value in Options(**trial.options).given(*trial.options).items():
+        arguments.append(f"{name}={value!r}")
     if trial.transform:
         arguments.append(f"transform={trial.transform!r}")
     return f"ow.anova({', '.join(arguments)})"

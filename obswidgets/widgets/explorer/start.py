@@ -7,6 +7,7 @@ from typing import cast
 
 import pandas as pd
 
+from obswidgets.analysis.fits.options import DF_RULES
 from obswidgets.design.catalogue.entries import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import require_counts
@@ -188,6 +189,7 @@ def explore(
     controls: Names = None,
     tabs: Names = None,
     tab: str | None = None,
+    bounded: bool = False,
 ) -> Explorer:
     """The live explorer of a design's strata, expected mean squares and F tests.
 
@@ -213,8 +215,8 @@ def explore(
         Whether the block interactions are pooled into the errors.
     quasi : {"sum", "difference"}, default "sum"
         Whether a quasi-F adds mean squares on both sides, or subtracts in its denominator.
-    df : {"satterthwaite", "ames-webster"}, default "satterthwaite"
-        The rule for the df of a quasi-F.
+    df : {"satterthwaite", "ames-webster", "kenward-roger"}, default "satterthwaite"
+        The rule for df where no single mean square gives them, as in `ow.anova`.
     seed : int, default 1
         The seed of simulated data.
     symbols : bool, default False
@@ -224,14 +226,17 @@ def explore(
     versus : Design or str, optional
         Another design, or "one error", to set beside this one.
     parts : list of str, optional
-        What to show, among diagram, ems, tests, why and notes. Left out, all are shown.
+        What to show, among diagram, ems, tests, why, notes and decomposition. Left out, all are shown. The
+        decomposition brings the sums of squares, the field and its maps, and the treatments in the diagram.
     controls : list of str, optional
-        What can be changed, among design, data, levels, random, restricted, pooled, quasi, symbols, versus,
-        formulas and save. Left out, all can be.
+        What can be changed, among design, data, levels, random, restricted, pooled, quasi, estimation,
+        symbols, versus, formulas and save. Left out, all can be.
     tabs : list of str, optional
         The tabs on offer, such as plan, components, means, direct, code and report.
     tab : str, optional
         The tab that is open at the start.
+    bounded : bool, default False
+        Whether the variance components are kept at or above zero.
 
     Returns
     -------
@@ -254,7 +259,8 @@ def explore(
     design = _checked_design(design)
     _require_seed(seed)
     require_choice("quasi", quasi, ["sum", "difference"])
-    require_choice("df", df, ["satterthwaite", "ames-webster"])
+    require_choice("df", df, DF_RULES)
+    require_choice("bounded", bounded, [False, True])
 
     sized = levels is not None or replicates is not None
     state = _first_state(design, data, response, shown, _numbers_wanted(data, shown, sized))
@@ -263,7 +269,7 @@ def explore(
     if sized:
         trial = _with_sizes(trial, levels, replicates)
     trial = _with_roles(trial, random, restricted)
-    trial = replace(trial, quasi=quasi, df=df, seed=int(seed))
+    trial = replace(trial, quasi=quasi, df=df, bounded=bounded, seed=int(seed))
     trial = choices.with_pooling(trial, bool(pooled))
 
     state = replace(state, trial=trial, symbolic=bool(symbols))
@@ -271,6 +277,9 @@ def explore(
         state = _with_selected(state, select)
     if versus is not None:
         state = _with_versus(state, versus)
+    if tabs is None and state.tab == "plan" and shown.has_decomposition:
+        # The field is in view already, so its tab starts closed.
+        state = replace(state, tab="")
     if tab is not None:
         state = replace(state, tab=tab)
     return Explorer(state)

@@ -10,13 +10,14 @@ from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.reading import Key
 from obswidgets.widgets.explorer.choices import with_source
+from obswidgets.widgets.explorer.questions import Question
 from obswidgets.widgets.explorer.source import Source
 from obswidgets.widgets.explorer.trial import Trial
 
 DATA_TAB = "data"
-# The entry among the designs that opens the boxes for formulas.
+# As a design, this opens the boxes for formulas.
 TYPED = "typed"
-PARTS = ("diagram", "ems", "tests", "why", "notes")
+PARTS = ("diagram", "ems", "tests", "why", "notes", "decomposition")
 CONTROLS = (
     "design",
     "data",
@@ -25,6 +26,7 @@ CONTROLS = (
     "restricted",
     "pooled",
     "quasi",
+    "estimation",
     "symbols",
     "versus",
     "formulas",
@@ -43,6 +45,11 @@ class Shown:
     @property
     def has_table(self) -> bool:
         return "ems" in self.parts or "tests" in self.parts
+
+    @property
+    def has_decomposition(self) -> bool:
+        """With it come the sums of squares, the field, and the treatments in the diagram."""
+        return "decomposition" in self.parts
 
     @property
     def has_notes(self) -> bool:
@@ -66,6 +73,11 @@ class State:
     # The line that is explained, and the stratum that is framed if it is not that line's.
     line: Key | None = None
     stratum: str = ""
+    # The part of the response that shades the field, if it is not that line's.
+    part: str = ""
+    # A change that waits for an answer, and the real data that an answer has put aside.
+    question: Question | None = None
+    set_aside: Source | None = None
     symbolic: bool = False
     options_open: bool = False
     # What the last switch did to the table.
@@ -77,6 +89,13 @@ class State:
     @property
     def design(self) -> Design:
         return self.trial.design
+
+    @property
+    def proposed(self) -> Trial:
+        """What the menus and the formulas show: the trial that a question asks about, or else the present."""
+        if self.question:
+            return self.question.trial
+        return self.trial
 
     @property
     def lost(self) -> frozenset[int]:
@@ -97,7 +116,7 @@ class State:
 
     def with_trial(self, trial: Trial) -> "State":
         """Another trial altogether, in which nothing is chosen or marked."""
-        return replace(self, trial=trial, change=Change(), line=None, stratum="")
+        return replace(self, trial=trial, change=Change(), line=None, stratum="", part="", set_aside=None)
 
     def with_data(
         self,
@@ -114,5 +133,8 @@ class State:
         source = Source(
             name, frame.copy(), str(response), design, code, dict(words or {}), transform=transform
         )
-        state = self.with_trial(with_source(self.trial, source))
+        trial = with_source(self.trial, source)
+        if self.design.restricted:
+            trial = replace(trial, design=replace(trial.design, restricted=True))
+        state = self.with_trial(trial)
         return replace(state, own=source)

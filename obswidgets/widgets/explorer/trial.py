@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from obswidgets import limits
 from obswidgets._typing import Codes
 from obswidgets.analysis.anova import anova
+from obswidgets.analysis.decomposition import Decomposition, decompose
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.catalogue.entries import designs, resolve_layout
 from obswidgets.design.catalogue.separation import separated
@@ -23,9 +24,11 @@ from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.design.strata.stratum import Stratum
 from obswidgets.display.structure.reading import Reading
 from obswidgets.errors import ObsError
+from obswidgets.planning.randomization.randomizer import likely_observed
 from obswidgets.planning.simulation.defaults import default_variances
 from obswidgets.planning.simulation.simulate import simulate
 from obswidgets.planning.simulation.truth import spare_response
+from obswidgets.widgets.explorer.estimation import SWITCHES
 from obswidgets.widgets.explorer.source import Source
 
 # Where the response comes from.
@@ -67,6 +70,21 @@ class Trial:
     lost: frozenset[int] = frozenset()
     quasi: str = "sum"
     df: str = "satterthwaite"
+    bounded: bool = False
+    method: str = "auto"
+    ss_type: int = 2
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments of `anova` that the user can switch."""
+        return {name: getattr(self, name) for name in SWITCHES}
+
+    @property
+    def observed_factors(self) -> tuple[str, ...]:
+        """The factors whose levels are found, not assigned at random."""
+        if not self.recipe:
+            return likely_observed(self.design)
+        return tuple(factor for factor in designs[self.recipe].observed if factor in self.design.factors)
 
     @property
     def is_pooled(self) -> bool:
@@ -206,9 +224,20 @@ class Trial:
         """The result of `anova`, or None with no response."""
         if not self.response:
             return None
-        return anova(
-            self.data, self.response, self.design, quasi=self.quasi, df=self.df, transform=self.transform
-        )
+        return anova(self.data, self.response, self.design, **self.options, transform=self.transform)
+
+    @cached_property
+    def decomposition(self) -> Decomposition | None:
+        """The response taken apart. It is None with no response, or one that is flat or cannot be fitted."""
+        if self.fit is None:
+            return None
+        try:
+            decomposition = decompose(self.fit)
+        except ObsError:
+            return None
+        if decomposition.total_ss <= self.fit.sample.rounding:
+            return None
+        return decomposition
 
     def require_fit(self, purpose: str = "Analyses") -> Fit:
         """The fit, or advice on getting one. `purpose` is a plural, such as "Means"."""
@@ -278,9 +307,9 @@ class Trial:
         result = self.result
         if isinstance(result, Skeleton):
             return Reading(result, None, self.words, symbolic)
-        if result.method == "reml":
+        if result.mean_squares is None:
             return None
-        return Reading(result.skeleton, result.table, self.words, symbolic)
+        return Reading(result.skeleton, result.table, self.words, symbolic, result.mean_squares.reasons())
 
 
 def _name_of_plots(layout: Layout, by_factors: dict[frozenset[str], str], default: str) -> str:
@@ -291,7 +320,7 @@ def _name_of_plots(layout: Layout, by_factors: dict[frozenset[str], str], defaul
     return default
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=4)
 def _bare_trial(
     design: Design,
     origin: Design,

@@ -1,7 +1,8 @@
 """What each of the explorer's own controls does to its state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from obswidgets import limits
 from obswidgets.data.bundled import DATASETS
@@ -9,23 +10,21 @@ from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.layout.counts import after_editing
 from obswidgets.design.layout.found_units import needed_columns
 from obswidgets.display.structure.changes import Change, compare
-from obswidgets.errors import ObsError, require_choice
-from obswidgets.widgets.explorer import choices
+from obswidgets.errors import ObsError, error_note, require_choice
+from obswidgets.notes import Note
+from obswidgets.widgets.explorer import choices, questions
+from obswidgets.widgets.explorer.estimation import SWITCHES
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.source import Source
 from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
 from obswidgets.widgets.explorer.trial import Numbers, Trial
+from obswidgets.widgets.explorer.views.parts import named_parts
 from obswidgets.widgets.shared.actions import Action
 
 # How the sentence under the table words each position of a switch.
 _ROLES = {False: "fixed", True: "random"}
 _MODELS = {False: "unrestricted", True: "restricted"}
 _POOLING = {False: "kept apart", True: "pooled into the errors"}
-_QUASI_FORMS = {"sum": "adds mean squares on both sides", "difference": "subtracts in its denominator"}
-_DF_RULES = {
-    "satterthwaite": "takes Satterthwaite's df",
-    "ames-webster": "takes Ames and Webster's df for a sum of two",
-}
 
 
 def _switched(state: State, trial: Trial, cause: str) -> State:
@@ -40,12 +39,9 @@ def _switched(state: State, trial: Trial, cause: str) -> State:
     return replace(state, trial=trial, change=change)
 
 
-def _own_data_suit(state: State, recipe: str) -> bool:
-    """Whether the user's table is on show, and has a column for each factor of the recipe."""
-    if state.own is None or not state.shows_own:
-        return False
-    columns = {str(name) for name in state.own.frame}
-    return set(designs[recipe].design.factors) <= columns
+def _missing_columns(source: Source, factors: Iterable[str]) -> list[str]:
+    columns = {str(name) for name in source.frame}
+    return [factor for factor in factors if factor not in columns]
 
 
 def _design(state: State, action: Action) -> State:
@@ -55,7 +51,10 @@ def _design(state: State, action: Action) -> State:
     if not name:
         return state
     trial = state.trial
-    if _own_data_suit(state, name):
+    missing = []
+    if state.own and state.shows_own:
+        missing = _missing_columns(state.own, designs[name].design.factors)
+    if state.shows_own and not missing:
         design = designs[name].design
         # The catalogue says nothing of these two, so the user's choices stand.
         covariates = [column for column in trial.design.covariates if column not in design.factors]
@@ -67,7 +66,10 @@ def _design(state: State, action: Action) -> State:
         numbers = "real"
     elif trial.response:
         numbers = "simulated"
-    return state.with_trial(choices.with_recipe(trial, name, numbers))
+    example = choices.with_switches_of(choices.with_recipe(trial, name, numbers), trial)
+    if state.own and missing and trial.numbers == "real":
+        return replace(state, question=questions.about_design(state.own, missing, example))
+    return state.with_trial(example)
 
 
 def _data(state: State, action: Action) -> State:
@@ -80,23 +82,37 @@ def _data(state: State, action: Action) -> State:
 
     if name in ("none", "simulated"):
         trial = choices.with_numbers(state.trial, action.value)
-        return replace(state, trial=trial, change=Change(), prefers_real=False)
+        return replace(state, trial=trial, change=Change(), prefers_real=False, set_aside=None)
     if state.own and name == "own":
         trial = choices.with_source(state.trial, state.own)
     else:
         source = Source.of_bundled(name)
         trial = choices.with_source(state.trial, source)
-        if choices.same_formulas(state.design, source.design):
+        pooled = choices.with_pooling(state.trial, pooled=True).design
+        if choices.same_formulas(pooled, source.design):
             # Another trial of the same design keeps the roles that the user has set.
-            trial = replace(trial, design=replace(state.design, covariates=()))
+            trial = replace(trial, design=replace(pooled, covariates=()))
+    trial = choices.with_switches_of(trial, state.trial)
     return replace(state.with_trial(trial), prefers_real=True)
+
+
+def _resize(state: State, action: Action) -> State:
+    """Simulated data on plots whose numbers can be changed. If that takes another layout, it says so."""
+    before = state.trial
+    trial = choices.with_numbers(before, "simulated")
+    sentence = "The data are now simulated, so the numbers of levels can be changed."
+    if trial.source and trial.recipe:
+        trial = choices.with_switches_of(choices.with_recipe(before, before.recipe, "simulated"), before)
+        sentence += (
+            f" The layout is now the catalogue's, with {trial.layout.plots:,} plots. That of the data had "
+            f"{before.layout.plots:,}."
+        )
+    return replace(state, trial=trial, change=Change((sentence,)), prefers_real=False)
 
 
 def _require_free_levels(trial: Trial) -> None:
     if trial.source:
-        raise ObsError(
-            "The numbers of levels come from the data. Choose simulated data or none to change them."
-        )
+        raise ObsError("The numbers of levels come from the data. Choose “other sizes” to change them.")
 
 
 def _replicates(state: State, action: Action) -> State:
@@ -136,48 +152,88 @@ def _pooled(state: State, action: Action) -> State:
     return _switched(state, trial, f"Block interactions are {_POOLING[pooled]}")
 
 
-def _quasi_tests_changed(state: State, trial: Trial, how: str) -> State:
-    """The trial with every quasi-F marked, and a sentence that says how they are now made."""
+def _with_options(state: State, options: Mapping[str, Any]) -> State:
+    """Other options of the analysis, with a sentence on each. A new rule marks every quasi-F."""
+    sentences = []
+    for name, value in options.items():
+        require_choice("option", name, SWITCHES)
+        settings = SWITCHES[name].settings
+        require_choice(name, value, settings)
+        sentences.append(settings[value].sentence)
+    trial = replace(state.trial, **options)
+
     reading = trial.reading()
     quasi_tests = set()
-    if reading:
+    if reading and ("quasi" in options or "df" in options):
         for key, line in zip(reading.keys, reading.lines, strict=True):
             if len(line.against) > 1:
                 quasi_tests.add(key)
-    sentence = f"A quasi-F now {how}."
-    if not quasi_tests:
-        sentence = f"A quasi-F now {how}, but this table has none."
-    return replace(state, trial=trial, change=Change((sentence,), tests=frozenset(quasi_tests)))
+    sentence = ". ".join(sentences)
+    is_for_quasi_f = "quasi" in options or options.get("df") == "ames-webster"
+    if is_for_quasi_f and not quasi_tests:
+        sentence += ", but this table has none"
+    return replace(state, trial=trial, change=Change((f"{sentence}.",), tests=frozenset(quasi_tests)))
 
 
-def _quasi(state: State, action: Action) -> State:
-    form = action.choice(_QUASI_FORMS)
-    return _quasi_tests_changed(state, replace(state.trial, quasi=form), _QUASI_FORMS[form])
+def _option(state: State, action: Action) -> State:
+    return _with_options(state, {action.name: action.value})
 
 
-def _df(state: State, action: Action) -> State:
-    rule = action.choice(_DF_RULES)
-    return _quasi_tests_changed(state, replace(state.trial, df=rule), _DF_RULES[rule])
+def _cure(state: State, action: Action) -> State:
+    return _with_options(state, action.value)
 
 
-def _formulas(state: State, action: Action) -> State:
+def _with_formulas(state: State, treatments: str, units: str) -> State:
     trial = state.trial
-    treatments = action.value["treatments"].strip()
-    units = action.value["units"].strip()
     design = choices.rewritten(trial.design, treatments, units)
 
     source = trial.source
-    if source and source.bundled and not set(needed_columns(design)) <= set(source.frame.columns):
-        # Formulas with new names describe another experiment, not the example that happened to be on show.
+    missing = []
+    if source and source.bundled:
+        missing = _missing_columns(source, needed_columns(design))
+    if source and missing:
         blank = replace(trial, source=None, recipe="", levels=(), numbers="simulated", lost=frozenset())
-        state = state.with_trial(choices.with_design(blank, design))
-        sentence = f"The {source.name} data lack some of these factors, so the data are now simulated."
-        return replace(state, change=Change((sentence,)))
+        if trial.numbers == "none":
+            blank = replace(blank, numbers="none")
+        other = choices.with_design(blank, design).analysed()
+        if trial.numbers == "real":
+            return replace(state, question=questions.about_formulas(source, missing, other))
+        sentence = f"The {source.name} layout lacks some of these factors, so the plots are now made up."
+        return replace(state.with_trial(other), change=Change((sentence,)))
 
-    changed = choices.with_design(trial, design)
+    if state.set_aside and not _missing_columns(state.set_aside, needed_columns(design)):
+        real = choices.with_design(choices.with_source(trial, state.set_aside), design).analysed()
+        sentence = f"These formulas fit the {state.set_aside.name} data, so the real data are back."
+        return replace(state.with_trial(real), change=Change((sentence,)))
+
+    changed = choices.with_design(trial, design).analysed()
     if set(design.factors) != set(trial.design.factors):
-        return state.with_trial(changed)
+        return replace(state.with_trial(changed), set_aside=state.set_aside)
     return _switched(state, changed, "The formulas have changed")
+
+
+def _formulas(state: State, action: Action) -> State:
+    """Refused formulas stay in their boxes to be mended, so the refusal says which ones the table is for."""
+    try:
+        return _with_formulas(state, action.value["treatments"].strip(), action.value["units"].strip())
+    except ObsError as error:
+        treatments = state.design.treatments or "none"
+        units = state.design.units or "none"
+        in_force = f"Not applied: the table is still for treatments {treatments} and units {units}. "
+        raise ObsError(Note(in_force, error_note(error))) from error
+
+
+def answered(state: State, accepts: bool) -> State:
+    """The state with no open question."""
+    question = state.question
+    state = replace(state, question=None)
+    if question is None or not accepts:
+        return state
+    if not question.sets_aside:
+        return state.with_trial(question.trial)
+    source = state.trial.source
+    sentence = "The data are now simulated. The real ones come back if the formulas fit them again."
+    return replace(state.with_trial(question.trial), set_aside=source, change=Change((sentence,)))
 
 
 def _require_response(trial: Trial) -> None:
@@ -211,7 +267,11 @@ def _restore(state: State, action: Action) -> State:
 
 def _line(state: State, action: Action) -> State:
     stratum, source = action.value
-    return replace(state, line=(stratum, source), stratum="")
+    return replace(state, line=(stratum, source), stratum="", part="")
+
+
+def _part(state: State, action: Action) -> State:
+    return replace(state, part=action.choice([part.key for part in named_parts(state.trial)]))
 
 
 def _stratum(state: State, action: Action) -> State:
@@ -244,8 +304,10 @@ UPDATES: dict[str, Callable[[State, Action], State]] = {
     "random": _random,
     "restricted": _restricted,
     "pooled": _pooled,
-    "quasi": _quasi,
-    "df": _df,
+    **dict.fromkeys(SWITCHES, _option),
+    "cure": _cure,
+    "resize": _resize,
+    "part": _part,
     "formulas": _formulas,
     "lose": _lose,
     "restore": _restore,

@@ -4,18 +4,19 @@ from contextlib import suppress
 
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.display.markup import join, note, tag
+from obswidgets.display.markup import join, tag
 from obswidgets.errors import ObsError
 from obswidgets.widgets.explorer import saving
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.registry import TABS, open_tab
-from obswidgets.widgets.explorer.updates import UPDATES
+from obswidgets.widgets.explorer.updates import UPDATES, answered
 from obswidgets.widgets.explorer.views import still
 from obswidgets.widgets.explorer.views.analysis import analysis
 from obswidgets.widgets.explorer.views.bar import bar
 from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared import notes_view
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.base import Widget
 from obswidgets.widgets.shared.page import Plot, Regions
@@ -35,7 +36,7 @@ def _tab_panel(scene: Scene) -> Regions:
     try:
         viewed = tab.view(tab.state_in(scene.state), scene)
     except ObsError as error:
-        viewed = {"advice": note(str(error))}
+        viewed = {"advice": notes_view.advice(error)}
 
     regions: dict[str, object] = {}
     markup = ""
@@ -88,6 +89,11 @@ class Explorer(Widget[State]):
         return python_code(self.state.trial)
 
     def update(self, state: State, action: Action) -> State:
+        if action.name == "answer":
+            return answered(state, action.choice([False, True]))
+        if state.question:
+            # To do anything else is to decline.
+            state = answered(state, accepts=False)
         if action.name in UPDATES:
             return UPDATES[action.name](state, action)
         if action.name == "load":

@@ -13,7 +13,7 @@ from IPython.display import display
 
 from obswidgets.display.markup import join, tag
 from obswidgets.display.offline import library
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, error_words
 from obswidgets.widgets.shared import assets
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.messages import (
@@ -52,7 +52,7 @@ def _failure(error: BaseException) -> Failure:
     if isinstance(error, Cancelled):
         return Failure(text="Cancelled. Nothing was changed.")
     if isinstance(error, ObsError):
-        return Failure(text=str(error))
+        return Failure(text=error_words(error, "app"))
     return Failure(
         text=f"This is a fault in obswidgets, not in your input. Nothing was changed. {error!r}",
         trace="".join(traceback.format_exception(error)),

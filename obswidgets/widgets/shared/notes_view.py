@@ -4,10 +4,12 @@
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import counted, error_words
 from obswidgets.notes import Importance, Note, as_note
+from obswidgets.table import Table
 from obswidgets.widgets.shared import controls as ui
 
 # More warnings than this would push the table out of the window, so the rest are counted and folded.
@@ -82,10 +84,17 @@ def explanations(
     return tag("div", ui.folded(counted(len(light), "note"), paragraphs), class_="ow-explanations")
 
 
-def in_full(notes: Iterable[str]) -> list[Html]:
+def in_full(
+    notes: Iterable[str], in_force: Mapping[str, object] | None = None, action: str = "cure"
+) -> list[Html]:
     """Every note in the open, the weightiest first, for a small table that has few."""
     ranked = sorted(_distinct(notes), key=lambda remark: remark.weight)
-    return [note(remark.worded_for("app")) for remark in ranked]
+    return [note(remark.worded_for("app"), _cure_button(remark, action, in_force or {})) for remark in ranked]
+
+
+def worded(table: Table) -> Table:
+    """A table with its own notes worded for the app."""
+    return replace(table, notes=[as_note(text).worded_for("app") for text in table.notes])
 
 
 def advice(error: Exception) -> Html:

@@ -15,6 +15,7 @@ from obswidgets.table import Sub, format_column
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared import notes_view
 from obswidgets.widgets.shared.page import Plot, Regions
 
 _NUMERIC_COLUMNS = ("estimate", "lower", "upper")
@@ -114,7 +115,7 @@ class ComponentsTab(Tab[None]):
         terms = list(components.index)
         numbers = {name: format_column(components[name].tolist(), 3) for name in _NUMERIC_COLUMNS}
         table = _table(scene, terms, {**_formula_columns(scene, terms), **numbers})
-        remarks = [note(text) for text in components.attrs.get("notes", ())]
+        remarks = notes_view.in_full(components.attrs.get("notes", ()), scene.options_in_force)
         return {
             "components": [ui.row(table, ui.slot("components-chart")), remarks],
             "components-chart": _plot(scene, components),

@@ -2,10 +2,8 @@
 
 from functools import lru_cache
 
-from obswidgets.design.catalogue.entries import designs
 from obswidgets.display.markup import note
 from obswidgets.errors import ObsError, listing
-from obswidgets.planning.randomization.randomizer import likely_observed
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.trial import Trial
@@ -31,18 +29,15 @@ def _starting_values(trial: Trial) -> StartingValues:
     return StartingValues(variances, scale=plot_variance)
 
 
-def _observed_factors(trial: Trial) -> tuple[str, ...]:
-    """The factors whose levels are found, not assigned at random."""
-    if not trial.recipe:
-        return likely_observed(trial.design)
-    observed = designs[trial.recipe].observed
-    return tuple(factor for factor in observed if factor in trial.design.factors)
-
-
 @lru_cache(maxsize=1)
 def _model(trial: Trial) -> SliderModel:
-    observed = _observed_factors(trial)
-    return SliderModel(trial.layout, trial.words, observed, _starting_values(trial), trial.quasi, trial.df)
+    quasi = trial.quasi
+    df = trial.df
+    if df == "kenward-roger":
+        # In a table of mean squares, Kenward and Roger's test is this quasi-F.
+        quasi = "difference"
+        df = "satterthwaite"
+    return SliderModel(trial.layout, trial.words, trial.observed_factors, _starting_values(trial), quasi, df)
 
 
 @lru_cache(maxsize=1)
@@ -53,6 +48,9 @@ def _experiment(model: SliderModel, seed: int) -> Experiment:
 def _origin(scene: Scene, model: SliderModel) -> str:
     """How the simulated trials stand to the one on show."""
     sentences = ["Simulated trials on this layout, with every plot present."]
+    trial = scene.trial
+    if trial.bounded or trial.method == "reml" or trial.ss_type != 2:
+        sentences.append("They get the usual analysis, whatever the method, bounds and type of SS above.")
     if model.start.variances:
         sentences.append("The variances start at this trial's estimates, or at 0 where those are negative.")
         if scene.trial.transform:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.formula import write
 from obswidgets.design.spec import Design
-from obswidgets.display.markup import Html, note, scrolling, tag
+from obswidgets.display.markup import Html, note, scrolling
 from obswidgets.display.structure.side_by_side import Test, plain_side_by_side, side_by_side, tests_by_term
 from obswidgets.errors import ObsError
 from obswidgets.widgets.explorer.choices import recipe_on_show, rewritten, same_formulas
@@ -15,6 +15,7 @@ from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared import notes_view
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Regions
 
@@ -134,7 +135,7 @@ def _table(scene: Scene, other: Trial) -> Html:
 
 
 def _other_notes(trial: Trial, other: Trial) -> Html | None:
-    notes = [tag("p", text) for text in other.result.notes if text not in trial.result.notes]
+    notes = notes_view.in_full(text for text in other.result.notes if text not in trial.result.notes)
     if not notes:
         return None
     return ui.folded("Notes on the other design", notes)

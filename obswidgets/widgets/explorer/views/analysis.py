@@ -1,19 +1,22 @@
-"""The explorer's main picture: the diagram, the table, the explanation and the notes."""
+"""The explorer's main picture: the table, its explanation, the diagram, the field and its parts."""
 
-from contextlib import suppress
-
-from obswidgets.analysis.variance.components import component_notes
-from obswidgets.data.bundled import DATASETS
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.display.markup import Html, join, note, scrolling, tag
-from obswidgets.display.structure.ems_view import efficiency_table, ems_table, reml_table
+from obswidgets.display.structure.diagram import LEGEND, design_diagram
+from obswidgets.display.structure.ems_view import efficiency_table, ems_table
 from obswidgets.display.structure.explain import why
 from obswidgets.display.structure.hasse import hasse
-from obswidgets.display.structure.reading import Reading
-from obswidgets.errors import ObsError, counted
+from obswidgets.errors import counted
 from obswidgets.widgets.explorer.scene import Scene
+from obswidgets.widgets.explorer.views import remarks
 from obswidgets.widgets.explorer.views.caption import caption
+from obswidgets.widgets.explorer.views.decomposition import decomposition_regions
+from obswidgets.widgets.explorer.views.field import field_regions
+from obswidgets.widgets.explorer.views.tests import leading_tests, leads_with_tests, reml_tests
 from obswidgets.widgets.shared import controls as ui
+
+# The width in pixels beyond which the diagram's labels are shortened, so that it can stand beside the table.
+_DIAGRAM_ROOM = 300
 
 
 def _story(scene: Scene) -> list[Html]:
@@ -30,6 +33,12 @@ def _story(scene: Scene) -> list[Html]:
 def _diagram(scene: Scene) -> Html | None:
     if "diagram" not in scene.shown.parts:
         return None
+    reading = scene.reading
+    if reading and scene.shown.has_decomposition:
+        drawing = design_diagram(
+            reading, scene.place, lambda place: ui.acts("line", reading.keys[place]), _DIAGRAM_ROOM
+        )
+        return join(drawing, tag("p", LEGEND, class_="ow-note ow-small ow-follows"))
     trial = scene.trial
     drawing = hasse(trial.strata, trial.words, scene.stratum.name, lambda name: ui.acts("stratum", name))
     return scrolling("Strata", drawing)
@@ -42,34 +51,29 @@ def _has_split_term(skeleton: Skeleton) -> bool:
     return bool(skeleton.efficiency["source"].duplicated().any())
 
 
-def _reml_tests(scene: Scene) -> Html:
-    """The tests by REML, beside those from before any plot was lost."""
-    before = None
-    if scene.state.lost:
-        before = scene.trial.restored().require_fit().table
-    return scrolling("Tests", reml_table(scene.require_fit().table, before))
-
-
 def _table(scene: Scene) -> Html | None:
     if not scene.shown.has_table:
         return None
     reading = scene.reading
     if reading is None:
-        return _reml_tests(scene)
+        return reml_tests(scene)
 
     def choose_line(place: int) -> dict[str, object]:
         return ui.acts("line", reading.keys[place])
 
-    # A line can be chosen only where there is an explanation to follow it.
+    # A line can be chosen only where an explanation or a map follows it.
     parts = scene.shown.parts
     chosen = None
     on_click = None
-    if "why" in parts:
+    squares = scene.shown.has_decomposition
+    if "why" in parts or squares:
         chosen = scene.place
         on_click = choose_line
-    lines = ems_table(reading, "ems" in parts, "tests" in parts, chosen, scene.state.change, on_click)
+    lines = ems_table(
+        reading, "ems" in parts, "tests" in parts, chosen, scene.state.change, on_click, squares
+    )
 
-    tables = [scrolling("Table", lines)]
+    tables = [leading_tests(scene), scrolling("Table", lines)]
     if _has_split_term(reading.skeleton):
         tables.append(scrolling("Efficiency factors", efficiency_table(reading)))
     return join(tables)
@@ -85,82 +89,55 @@ def _change(scene: Scene) -> Html:
     return tag("p", content, role="status", class_="ow-change")
 
 
+def _why_reml(scene: Scene) -> Html:
+    cause = [
+        tag("b", "The strata are not orthogonal"),
+        ", so no mean square has an exact expectation to test against.",
+    ]
+    if scene.result.terms.structure:
+        cause = [tag("b", "REML was chosen"), ", so there are no mean squares."]
+    rule = scene.require_fit().estimator.rule.name
+    return tag(
+        "p", cause, f" REML estimates the variances from all the plots at once. The tests take {rule} df."
+    )
+
+
 def _why(scene: Scene) -> Html | None:
     if "why" not in scene.shown.parts:
         return None
-    explanation: object
-    if scene.reading:
-        explanation = why(scene.reading, scene.place, scene.trial.df)
+    reading = scene.reading
+    if reading is None:
+        explanation = [_why_reml(scene)]
     else:
-        explanation = tag(
-            "p",
-            tag("b", "The strata are not orthogonal"),
-            ", so no mean square has an exact expectation to test against. REML estimates the variances "
-            "from all the plots at once, and each test takes Satterthwaite's df.",
-        )
+        explanation = [why(reading, scene.place, scene.trial.df)]
+        is_one_of_several = reading.is_in_several_strata(reading.lines[scene.place].source)
+        if leads_with_tests(scene) and is_one_of_several and not reading.is_error(scene.place):
+            explanation.append(
+                note("This line uses one stratum alone. The test to report stands above the table.")
+            )
     return tag("div", explanation, class_="ow-card ow-why", aria_live="polite")
 
 
-def _quasi_legend(reading: Reading) -> list[str]:
-    """How to read a quasi-F, with an example from the first one in the table."""
-    quasi_lines = [line for line in reading.lines if len(line.against) > 1]
-    if not quasi_lines:
-        return []
-    sentences = ["≈ marks a quasi-F."]
-    example = next(iter(quasi_lines[0].against))
-    letters = reading.letters(example)
-    if letters != reading.brief(example):
-        sentences.append(f"It names lines by their letters: {letters} is {reading.name(example)}.")
-    return sentences
-
-
-def _legend(scene: Scene) -> str:
-    reading = scene.reading
-    if reading is None:
-        return ""
-    parts = scene.shown.parts
-    sentences = []
-    if "ems" in parts:
-        sentences.append(reading.notation.legend(reading.symbolic))
-    if "tests" in parts or "why" in parts:
-        sentences += _quasi_legend(reading)
-    return " ".join(sentences)
-
-
-def _remarks(scene: Scene) -> list[str]:
-    """The result's notes, less those that the caption or the Components tab gives."""
-    said_elsewhere: list[str] = []
-    if scene.trial.numbers == "simulated":
-        # The first note of simulated data says that they are simulated.
-        said_elsewhere += scene.trial.intact_data.attrs["notes"][:1]
-    if scene.fit is not None and scene.fit.method == "anova":
-        with suppress(ObsError):
-            said_elsewhere += component_notes(scene.fit.variances)
-    return [text for text in scene.result.notes if text not in said_elsewhere]
-
-
-def _notes(scene: Scene) -> Html:
-    trial = scene.trial
-    notes = []
-    legend = _legend(scene)
-    if legend:
-        notes.append(note(legend))
-    if scene.shown.has_notes:
-        notes += [note(text) for text in _remarks(scene)]
-    if "notes" in scene.shown.parts and trial.dataset and trial.numbers != "simulated":
-        notes.append(note("Source of the data: ", DATASETS[trial.dataset].source, "."))
-    return tag("div", notes, class_="ow-notes")
-
-
 def analysis(scene: Scene) -> dict[str, object]:
-    """The regions between the controls and the tabs."""
-    beside = tag("div", ui.slot("table"), ui.slot("change"), class_="ow-beside")
-    return {
-        "story": _story(scene),
-        "picture": tag("div", ui.slot("diagram"), beside, class_="ow-picture"),
-        "diagram": _diagram(scene),
+    """The regions between the controls and the tabs. The panels share a row while they have room."""
+    column: dict[str, object] = {
         "table": _table(scene),
+        "total": None,
         "change": _change(scene),
         "why": _why(scene),
-        "notes": _notes(scene),
+    }
+    beside: dict[str, object] = {"diagram": _diagram(scene)}
+    pictures: dict[str, object] = {}
+    if scene.shown.has_decomposition:
+        pictures = field_regions(scene) | decomposition_regions(scene)
+    panels = [name for name in ("diagram", "field", "maps") if (beside | pictures).get(name)]
+    main = tag("div", [ui.slot(name) for name in column], class_="ow-main")
+    return {
+        "story": _story(scene),
+        "warnings": remarks.warnings(scene),
+        "picture": tag("div", main, [ui.slot(name) for name in panels], class_="ow-picture"),
+        **column,
+        **beside,
+        **pictures,
+        "notes": remarks.notes(scene),
     }

@@ -8,18 +8,19 @@ from obswidgets.design.spec import Design
 from obswidgets.design.terms import Term
 from obswidgets.display.markup import Html, join, tag
 from obswidgets.widgets.explorer.choices import recipe_on_show, same_formulas
+from obswidgets.widgets.explorer.estimation import SWITCHES
 from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
 
 _ROLES = {False: "fixed", True: "random"}
-_OPTIONS = ("restricted", "pooled", "quasi", "formulas", "save")
+_OPTIONS = ("restricted", "pooled", "quasi", "estimation", "formulas", "save")
 # With more options than this on offer, they fold away.
 _MOST_UNFOLDED = 3
 
 
 def _design_menu(state: State) -> Html:
-    trial = state.trial
+    trial = state.proposed
     recipe = recipe_on_show(trial)
     entries = {}
     if not recipe:
@@ -28,17 +29,16 @@ def _design_menu(state: State) -> Html:
             entries[""] = "The data's own"
     for name, entry in designs.items():
         entries[name] = entry.title
-    if "formulas" in state.shown.controls:
-        entries[TYPED] = "Type formulas…"
     return ui.select("design", "Design", entries, recipe)
 
 
-def _chosen_data(trial: Trial) -> str:
+def _chosen_data(state: State) -> str:
     """The entry of the Data menu that is on show."""
+    trial = state.trial
     source = trial.source
     if source is None or trial.numbers == "simulated":
         return trial.numbers
-    if trial.numbers == "none" and source.response:
+    if trial.numbers == "none" and (source.response or not state.prefers_real):
         return "none"
     return trial.dataset or "own"
 
@@ -47,13 +47,16 @@ def _data_menu(state: State) -> Html:
     entries: dict[str, object] = {"none": "None", "simulated": "Simulated"}
     if state.own:
         entries["own"] = state.own.name
-    if DATA_TAB in state.shown.tabs:
-        entries["file"] = "Your own file…"
     entries["Published trials"] = {name: facts.title for name, facts in DATASETS.items()}
-    return ui.select("data", "Data", entries, _chosen_data(state.trial))
+    return ui.select("data", "Data", entries, _chosen_data(state))
+
+
+def _symbols_switch(state: State) -> Html:
+    return ui.radio("symbols", "Coefficients", {False: "numbers", True: "symbols"}, state.symbolic)
 
 
 def _top_row(state: State, folds: bool) -> Html | None:
+    """A menu holds only what can stay chosen, so that the arrow keys go through it. Commands are buttons."""
     controls = state.shown.controls
     row = []
     if "design" in controls:
@@ -62,9 +65,10 @@ def _top_row(state: State, folds: bool) -> Html | None:
         row.append(_data_menu(state))
         if state.trial.numbers == "simulated":
             row.append(ui.button("seed", "Draw again"))
-    if "symbols" in controls:
-        forms = {False: "numbers", True: "symbols"}
-        row.append(ui.radio("symbols", "Coefficients", forms, state.symbolic, show_label=not folds))
+        if DATA_TAB in state.shown.tabs:
+            row.append(ui.button("data", "Your own file…", "file"))
+    if "symbols" in controls and not folds:
+        row.append(_symbols_switch(state))
     if folds:
         expanded = str(state.options_open).lower()
         row.append(ui.button("options", "Options", aria_expanded=expanded, class_="ow-button ow-options"))
@@ -80,7 +84,7 @@ def _fixed_count(trial: Trial, factor: str, count: float) -> Html:
         text = f" {count:.3g}"
     hint = None
     if trial.source:
-        hint = "Set by the data. Choose simulated data or none to change it."
+        hint = "Set by the layout of the data."
     return tag("span", tag("span", factor, class_="ow-label"), text, title=hint)
 
 
@@ -139,9 +143,11 @@ def _factor_row(state: State) -> Html | None:
         box = ui.number("replicates", "replicates", trial.replicates, min=1, step=1)
         cards.append(tag("span", box, class_="ow-factor"))
     can_unlock = "levels" in controls and "data" in controls
-    if trial.dataset and can_unlock and (trial.recipe or layout.complete):
+    if trial.source and can_unlock and (layout.complete or (trial.dataset and trial.recipe)):
         hint = "Change to simulated data"
-        cards.append(ui.button("data", "other sizes", "simulated", class_="ow-link", title=hint))
+        cards.append(ui.button("resize", "other sizes", class_="ow-link", title=hint))
+    if "design" in controls and "formulas" in controls and not state.options_open:
+        cards.append(ui.button("design", "type formulas", TYPED, class_="ow-link"))
     return ui.row(cards)
 
 
@@ -159,23 +165,61 @@ def _term_switches(design: Design) -> Html | None:
     return ui.row(switches)
 
 
-def _model_switches(state: State) -> Html | None:
+def _model_switches(state: State, folds: bool) -> Html | None:
     trial = state.trial
     controls = state.shown.controls
     switches = []
+    if "symbols" in controls and folds:
+        switches.append(_symbols_switch(state))
     if "restricted" in controls:
         models = {False: "unrestricted", True: "restricted"}
         switches.append(ui.radio("restricted", "Mixed model", models, trial.design.restricted))
     if "pooled" in controls and (not trial.is_pooled or trial.bare.separated_units):
         ways = {True: "pooled", False: "separate"}
         switches.append(ui.radio("pooled", "Block interactions", ways, trial.is_pooled))
-    if "quasi" in controls:
-        rules = {"satterthwaite": "Satterthwaite", "ames-webster": "Ames–Webster"}
-        switches.append(ui.radio("quasi", "Quasi-F", ["sum", "difference"], trial.quasi))
-        switches.append(ui.radio("df", "Its df", rules, trial.df))
     if not switches:
         return None
     return ui.row(switches)
+
+
+def _offered_settings(state: State) -> dict[str, list[object]]:
+    """The settings of each option that has a switch here. The one in force is always among them."""
+    trial = state.trial
+    controls = state.shown.controls
+    offered: dict[str, list[object]] = {}
+    if "quasi" in controls:
+        offered = {"quasi": ["sum", "difference"], "df": ["satterthwaite", "ames-webster"]}
+    if "estimation" in controls and trial.response:
+        offered["df"] = list(SWITCHES["df"].settings)
+        offered["bounded"] = [False, True]
+        offered["method"] = ["auto", "reml"]
+        offered["ss_type"] = [1, 2, 3]
+    if trial.response and trial.df == "kenward-roger":
+        # That test has one form only.
+        offered.pop("quasi", None)
+    return {name: list(dict.fromkeys([*values, trial.options[name]])) for name, values in offered.items()}
+
+
+def _analysis_switches(state: State) -> Html | None:
+    switches = []
+    for name, values in _offered_settings(state).items():
+        title, settings = SWITCHES[name]
+        labels = {value: settings[value].label for value in values}
+        switches.append(ui.radio(name, title, labels, state.trial.options[name]))
+    if not switches:
+        return None
+    return ui.row(switches)
+
+
+def _question(state: State) -> Html | None:
+    question = state.question
+    if question is None:
+        return None
+    decline = ui.button("answer", question.decline, False, primary=True)
+    accept = ui.button("answer", question.accept, True)
+    return tag(
+        "div", tag("p", question.text), ui.row(decline, accept), class_="ow-warnings ow-asks", role="alert"
+    )
 
 
 def _options(state: State, folds: bool) -> Html | None:
@@ -183,12 +227,13 @@ def _options(state: State, folds: bool) -> Html | None:
         return None
     design = state.design
     controls = state.shown.controls
-    rows = [_model_switches(state)]
+    rows = [_model_switches(state, folds), _analysis_switches(state)]
     if folds and "random" in controls:
         rows.append(_term_switches(design))
     if "formulas" in controls:
-        treatments = ui.text("treatments", "Treatments", design.treatments, size=28)
-        units = ui.text("units", "Units", design.units, size=28)
+        typed = state.proposed.design
+        treatments = ui.text("treatments", "Treatments", typed.treatments, size=28, data_reverts=True)
+        units = ui.text("units", "Units", typed.units, size=28, data_reverts=True)
         rows.append(ui.form("formulas", treatments, units, submit="Apply"))
     if "save" in controls:
         rows.append(ui.row(ui.download("save", "Save to a file"), ui.upload("load", "Load a file", ".json")))
@@ -205,4 +250,5 @@ def bar(state: State) -> dict[str, object]:
         "choices": _top_row(state, folds),
         "factors": _factor_row(state),
         "options": _options(state, folds),
+        "question": _question(state),
     }

@@ -7,22 +7,23 @@ from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.trial import Trial
 
 
-def _bundled_words(trial: Trial, titled: bool, story: str) -> str:
+def _bundled_words(trial: Trial, titled: bool, after_story: bool) -> str:
     facts = DATASETS[trial.dataset]
     sentences = []
-    # The title of reconstructed data says that they are, and the reader must be told by it or by the story.
-    if titled or (facts.reconstructed and "reconstructed" not in story):
+    # The title of reconstructed data says that they are.
+    if titled or facts.reconstructed:
         sentences.append(f"{facts.title}.")
-    story_names_response = trial.response == facts.response and "response is" in story
-    if trial.response and not story_names_response:
-        if facts.measure:
-            sentences.append(f"Response: {trial.response} ({facts.measure}).")
-        else:
-            sentences.append(f"Response: {trial.response}.")
+    is_usual_response = trial.response == facts.response
+    if is_usual_response and after_story and facts.story_names_response:
+        return " ".join(sentences)
+    if is_usual_response and facts.measure:
+        sentences.append(f"Response: {trial.response} ({facts.measure}).")
+    elif trial.response:
+        sentences.append(f"Response: {trial.response}.")
     return " ".join(sentences)
 
 
-def data_words(trial: Trial, titled: bool = True, story: str = "") -> str:
+def data_words(trial: Trial, titled: bool = True, after_story: bool = False) -> str:
     """Where the numbers come from, without what the story says already."""
     source = trial.source
     if trial.numbers == "simulated":
@@ -30,7 +31,7 @@ def data_words(trial: Trial, titled: bool = True, story: str = "") -> str:
     if source is None:
         return "No data."
     if source.bundled and (trial.response or not source.response):
-        return _bundled_words(trial, titled, story)
+        return _bundled_words(trial, titled, after_story)
     if trial.fit is None:
         return "No data."
     return f"Response: {trial.fit.response}, from {source.name}."
@@ -59,4 +60,4 @@ def caption(scene: Scene) -> str:
     if "notes" in scene.shown.parts or "design" in scene.shown.controls:
         story = _story(trial)
     titled = not story or not has_data_menu
-    return f"{story} {data_words(trial, titled, story)}".strip()
+    return f"{story} {data_words(trial, titled, bool(story))}".strip()

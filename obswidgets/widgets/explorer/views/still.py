@@ -8,11 +8,13 @@ from obswidgets.table import Cell, Table, format_f, format_p
 from obswidgets.widgets.explorer.choices import recipe_on_show
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.views.caption import data_words
+from obswidgets.widgets.explorer.views.tests import leads_with_tests
 
 _ALIGNMENT = {
     "stratum": "l",
     "source": "l",
     "df": "r",
+    "SS": "r",
     "E(MS)": "l",
     "MS": "r",
     "F": "r",
@@ -43,9 +45,12 @@ def heading(scene: Scene) -> Html:
 def main_table(scene: Scene) -> object:
     """What stands for the live table, or for the diagram if there is no table."""
     if scene.shown.has_table:
-        if scene.reading:
-            return lines_table(scene.reading, scene.shown.parts)
-        return scene.fit
+        if scene.reading is None:
+            return scene.fit
+        lines = lines_table(scene.reading, scene.shown.parts)
+        if leads_with_tests(scene):
+            return [scene.require_fit().tests.to_table(), lines]
+        return lines
     if "diagram" in scene.shown.parts:
         return strata_table(scene)
     return None
@@ -78,6 +83,8 @@ def _label_columns(reading: Reading) -> dict[str, list[Cell]]:
 def lines_table(reading: Reading, parts: tuple[str, ...]) -> Table:
     columns = _label_columns(reading)
     legend = []
+    if "decomposition" in parts and reading.numbers:
+        columns["SS"] = list(reading.sums_of_squares)
     if "ems" in parts:
         columns["E(MS)"] = [reading.notation.ems(line, reading.symbolic) for line in reading.lines]
         legend.append(reading.notation.legend(reading.symbolic))

@@ -17,8 +17,8 @@ function identity(node) {
 
 function morphAttributes(old, fresh) {
   for (const { name } of [...old.attributes]) {
-    // Whether a fold is open is the reader's choice, and no part of the state.
-    if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
+    // Whether a fold is open, and how a table is made to fit, are no part of the state.
+    if (!fresh.hasAttribute(name) && name !== "open" && name !== "data-fit") old.removeAttribute(name);
   }
   for (const { name, value } of fresh.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);

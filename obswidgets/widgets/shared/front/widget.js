@@ -38,7 +38,11 @@ class Screen {
     listenForDrags(this.root, this.link);
     this.theme = new MutationObserver(() => this.drawCharts());
     this.theme.observe(document.body, { attributeFilter: ["data-jp-theme-name", "data-jp-theme-light"] });
-    this.size = new ResizeObserver(() => this.drawCharts());
+    this.size = new ResizeObserver(() => {
+      // Fitting may change the height, which must wait until this change of size has been dealt with.
+      requestAnimationFrame(() => fitTables(this.root));
+      this.drawCharts();
+    });
     this.size.observe(this.root);
     this.paint(null);
     this.link.catchUp();
@@ -64,7 +68,9 @@ class Screen {
     holdingInPlace(control, () => {
       this.alert?.remove();
       if (answered && !error) this.dropDrafts(control);
+      this.dropRefusedText(control, error);
       keepingFocus(this.root, () => this.arrange(parts));
+      fitTables(this.root);
       settleControls(this.root, (field) => this.link.isWaiting(field));
     });
     if (rewinds) this.root.scrollIntoView({ block: "start" });
@@ -77,6 +83,15 @@ class Screen {
     for (const field of this.root.querySelectorAll(FIELDS)) {
       const isInUnsentForm = field.form && field.form !== sender;
       if (!field.owTyping && !isInUnsentForm) field.owDraft = false;
+    }
+  }
+
+  // A box marked data-reverts keeps refused text only while the refusal is on show, so that it can be mended.
+  dropRefusedText(control, error) {
+    const refused = error && control?.matches("form") ? control : null;
+    for (const field of this.root.querySelectorAll("[data-reverts]")) {
+      if (field.owRefused && field.form !== refused && !field.owTyping) field.owDraft = false;
+      field.owRefused = field.form === refused;
     }
   }
 

@@ -8,12 +8,13 @@ import pandas as pd
 from obswidgets.analysis.fits.direct import DirectFit
 from obswidgets.analysis.fits.recovery import sharing_strata
 from obswidgets.data.bundled import DATASETS
-from obswidgets.display.markup import Html, note, scrolling, tag
+from obswidgets.display.markup import Html, scrolling, tag
 from obswidgets.notes import as_note
 from obswidgets.table import format_df, format_f, format_p
 from obswidgets.widgets.explorer import notes
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared import notes_view
 
 TEST_HEADS = ("F", "p by χ²", "error df", "p by F")
 # The level at which the two p values are said to agree or not.
@@ -54,7 +55,7 @@ def remarks(scene: Scene, fit: DirectFit, lines: pd.DataFrame, *first: str) -> H
     disputed = [line.source for line in lines.itertuples() if _p_values_disagree(line)]
     if disputed:
         shown.append(notes.p_values_disagree(disputed))
-    return tag("div", [note(text) for text in shown], class_="ow-notes")
+    return tag("div", notes_view.in_full(shown), class_="ow-notes")
 
 
 def grid(title: str, heads: Sequence[object], *groups: Iterable[Sequence[object]], labels: int = 1) -> Html:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from obswidgets.analysis.fits.direct import DirectFit
-from obswidgets.analysis.inference.contrast_text import quoted
+from obswidgets.analysis.inference.contrast_text import quoted, trends_in
 from obswidgets.display.markup import Html, tag
-from obswidgets.errors import ObsError, listing
+from obswidgets.errors import ObsError, error_words, listing
 from obswidgets.table import format_column, format_df
 from obswidgets.widgets.explorer import notes
 from obswidgets.widgets.explorer.scene import Scene
@@ -16,6 +16,7 @@ from obswidgets.widgets.explorer.tabs.direct.cells import TEST_HEADS, f_cells, g
 from obswidgets.widgets.explorer.tabs.direct.picks import Pick, main_effects, picks
 from obswidgets.widgets.explorer.tabs.direct.state import DirectState, direct_fit, treatment_levels
 from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared import notes_view
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Regions
 
@@ -48,7 +49,7 @@ def _chosen(own: DirectState, scene: Scene) -> _Chosen:
     try:
         return _Chosen(key, pick, direct_fit(scene.trial, pick.text))
     except ObsError as error:
-        cause = str(getattr(error, "problem", error))
+        cause = getattr(error, "problem", error_words(error, "app"))
         pick = replace(pick, caution=notes.contrasts_do_not_fit(cause))
         return _Chosen(key, pick, direct_fit(scene.trial))
 
@@ -137,6 +138,14 @@ def _help(scene: Scene) -> _Help:
     return _Help(example, tag("ul", items, class_="ow-direct-help"))
 
 
+def _trend_notes(scene: Scene, pick: Pick, fit: DirectFit) -> list[Html]:
+    """The weights behind each word such as `linear`, since the estimate is on their scale."""
+    if not fit.options.contrasts:
+        return []
+    trends = trends_in(pick.text, treatment_levels(scene.trial))
+    return notes_view.in_full(notes.trend_weights(trend) for trend in trends)
+
+
 def view(own: DirectState, scene: Scene) -> Regions:
     key, pick, fit = _chosen(own, scene)
     menu = {name: option.label for name, option in picks(scene.trial).items()}
@@ -154,7 +163,12 @@ def view(own: DirectState, scene: Scene) -> Regions:
             ui.row(ui.select("direct.pick", "Contrasts", menu, key)),
             ui.folded("Type your own, or edit these", ui.form("direct.type", box, submit="Test"), rules),
         ],
-        "direct-contrasts": [caution, _table(scene, fit), remarks(scene, fit, term_lines(fit), _MEANING)],
+        "direct-contrasts": [
+            caution,
+            _table(scene, fit),
+            _trend_notes(scene, pick, fit),
+            remarks(scene, fit, term_lines(fit), _MEANING),
+        ],
     }
 
 

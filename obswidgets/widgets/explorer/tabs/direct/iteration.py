@@ -8,12 +8,13 @@ import pandas as pd
 from obswidgets.analysis.fits.direct import DirectFit
 from obswidgets.analysis.fits.recovery import nelder_step
 from obswidgets.display.charts.direct import iteration_chart
-from obswidgets.display.markup import Html, note, tag
+from obswidgets.display.markup import Html, tag
 from obswidgets.errors import counted
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.direct.cells import grid
 from obswidgets.widgets.explorer.tabs.direct.state import DirectState, direct_fit
 from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared import notes_view
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Plot, Regions
 
@@ -102,7 +103,7 @@ def view(own: DirectState, scene: Scene) -> Regions:
     step = _within(own.step, last)
     equations = nelder_step(fit, step)
     sentence = tag("p", _sentence(fit, step, equations), aria_live="polite")
-    notes = [note(text) for text in fit.iteration.notes]
+    notes = notes_view.in_full(fit.iteration.notes)
     return {
         "direct-step": ui.row(
             ui.button("direct.move", "Back", -1),

@@ -17,6 +17,7 @@ from obswidgets.widgets.explorer.tabs.direct.cells import example_button, grid
 from obswidgets.widgets.explorer.tabs.direct.state import DirectState, direct_fit
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared import notes_view
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Plot, Regions
 
@@ -183,4 +184,4 @@ def static(own: DirectState, scene: Scene) -> object:
     combined = format_column(rows["combined"].tolist())
     heads = [":".join(scene.design.treatment_factors), f"within {_units(scene, stratum)}", "combined"]
     table = grid("The estimates that move most", heads, zip(rows["name"], within, combined, strict=True))
-    return [table, [note(text) for text in scene.require_fit().sample.notes]]
+    return [table, notes_view.in_full(scene.require_fit().sample.notes)]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from obswidgets.display.markup import Html, note, tag
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, error_words
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.tabs.direct import contrasts, iteration, recovery, tables
@@ -48,9 +48,9 @@ def _does_not_apply(scene: Scene, error: ObsError) -> list[Html]:
     if scene.state.lost:
         cures.append(ui.button("restore", "Restore the lost plots"))
 
-    advice = [tag("p", str(error))]
+    advice = [tag("p", error_words(error, "app"))]
     if "tests" in scene.shown.parts:
-        advice.append(note("The table above is the one from ow.anova."))
+        advice.append(note("The table above does not need it, and still holds."))
     advice.append(ui.row(cures, example_button(scene)))
     return advice
 

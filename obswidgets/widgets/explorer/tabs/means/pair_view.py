@@ -6,7 +6,7 @@ from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.inference.difference import Difference, Labels
 from obswidgets.design.layout.layout import Layout
 from obswidgets.display.markup import Html, note, tag
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, error_words
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.means.pair import SIGNS, Choice, labels_of, tables_of
 from obswidgets.widgets.explorer.tabs.plan import field
@@ -83,5 +83,5 @@ def pair_field(
     try:
         drawing = field(scene, stratum, marks, action)
     except ObsError as error:
-        return [note("There is no field plan. ", str(error))]
+        return [note("There is no field plan. ", error_words(error, "app"))]
     return [ui.row(hint, tag("span", f"Frames: {scene.words[stratum]}.")), drawing]

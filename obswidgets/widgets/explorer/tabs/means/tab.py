@@ -9,6 +9,7 @@ from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.means import MOST_COMPARED, across_and_trace, seds_table
 from obswidgets.display.offline import spec_of
 from obswidgets.errors import ObsError
+from obswidgets.notes import Cure, Note
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.tabs.means import pair, pair_view
@@ -16,6 +17,7 @@ from obswidgets.widgets.explorer.tabs.means.difference_view import difference_ca
 from obswidgets.widgets.explorer.tabs.means.pair import Choice
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.shared import notes_view
 from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Plot, Regions
 
@@ -33,7 +35,8 @@ _ADJUSTMENTS = {
 def _require_few(fit: Fit, factors: tuple[str, ...], call: str) -> None:
     count = fit.layout.partition(factors).count
     if count > MOST_COMPARED:
-        raise ObsError(f"{count:,} means are too many to compare here. In Python, call {call} on the fit.")
+        cure = Cure(f"In Python, call {call} on the fit.", app="Compare them two at a time, under Two means.")
+        raise ObsError(Note(f"{count:,} means are too many to compare here. ", cure))
 
 
 # A table or a chart that cannot be made gives advice in its place, so that the controls stay.
@@ -46,8 +49,8 @@ def _seds(fit: Fit) -> Html:
             _require_few(fit, factors, ".seds()")
         table = seds_table(fit)
     except ObsError as error:
-        return note(str(error))
-    return scrolling("Standard errors of differences", table.to_table())
+        return notes_view.advice(error)
+    return scrolling("Standard errors of differences", notes_view.worded(table.to_table()))
 
 
 def _all_means(choice: Choice, fit: Fit) -> Html:
@@ -63,8 +66,8 @@ def _all_means(choice: Choice, fit: Fit) -> Html:
         else:
             table = fit.letters(compared, within, choice.adjust)
     except ObsError as error:
-        return note(str(error))
-    return scrolling("Means", table.to_table())
+        return notes_view.advice(error)
+    return scrolling("Means", notes_view.worded(table.to_table()))
 
 
 @lru_cache(maxsize=4)
@@ -79,7 +82,7 @@ def _plot(trial: Trial, kind: str, factors: tuple[str, ...] = ()) -> Plot | Html
     try:
         chart = draw(trial.fit, *factors, **options)
     except ObsError as error:
-        return note(str(error))
+        return notes_view.advice(error)
     return Plot(spec_of(chart), chart.description)
 
 
@@ -168,6 +171,6 @@ class MeansTab(Tab[Choice]):
         try:
             choice = pair.settled(own, fit)
         except ObsError as error:
-            return {"means-show": ui.row(switch), "means-advice": note(str(error))}
+            return {"means-show": ui.row(switch), "means-advice": notes_view.advice(error)}
         regions = _PANES_OF_MEANS[pane](choice, scene, fit)
         return {"means-show": ui.row(switch, pair_view.term_chooser(choice, fit)), **regions}
