@@ -11,6 +11,7 @@ import pandas as pd
 from obswidgets.analysis.fits.options import Options
 from obswidgets.data import saved
 from obswidgets.data.lines import Lines
+from obswidgets.data.origin import from_text
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.layout.columns import as_numbers, column
 from obswidgets.design.layout.encoding import encode
@@ -18,6 +19,7 @@ from obswidgets.design.layout.found_units import given_factors
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.errors import ObsError
+from obswidgets.notes import Cure, Importance, Note, as_note
 from obswidgets.widgets.explorer.checksums import column_checksums, require_same_columns
 from obswidgets.widgets.explorer.source import Source
 from obswidgets.widgets.explorer.state import State
@@ -37,6 +39,15 @@ _DfRule = Literal["satterthwaite", "ames-webster", "kenward-roger"]
 
 
 @dataclass(frozen=True)
+class _NoteFacts:
+    """What a note's text does not say: what it is, whether it changes the answer, and its words in the app."""
+
+    kind: str
+    changes_answer: bool
+    app: str
+
+
+@dataclass(frozen=True)
 class _OwnData:
     """The columns of the user's table that the design uses."""
 
@@ -51,6 +62,8 @@ class _OwnData:
     # The response and the covariates.
     numbers: dict[str, tuple[float | None, ...]]
     notes: tuple[str, ...] = ()
+    # One for each note. Older files have none.
+    note_facts: tuple[_NoteFacts, ...] = ()
     # What notes call the rows: their labels in the DataFrame, and their lines in the file.
     index: tuple[_Label, ...] = ()
     lines: tuple[int, ...] = ()
@@ -114,6 +127,28 @@ def _file_lines(frame: pd.DataFrame) -> tuple[int, ...]:
     return ()
 
 
+def _facts_of(note: Note) -> _NoteFacts:
+    return _NoteFacts(note.kind, note.weight == Importance.CHANGES_ANSWER, note.worded_for("app"))
+
+
+def _saved_notes(own: _OwnData) -> list[Note]:
+    """A note of unknown weight is taken to change the answer, so that it is never folded out of sight."""
+    notes = []
+    for place, text in enumerate(own.notes):
+        origin = from_text(text)
+        facts = _NoteFacts("", changes_answer=True, app=text)
+        if place < len(own.note_facts):
+            facts = own.note_facts[place]
+        weight = Importance.EXPLAINS
+        if facts.changes_answer:
+            weight = Importance.CHANGES_ANSWER
+        if origin.kind:
+            notes.append(origin)
+        else:
+            notes.append(Note(Cure(text, app=facts.app), kind=facts.kind, weight=weight))
+    return notes
+
+
 def _pack(source: Source, design: Design) -> _OwnData:
     frame = source.frame
     described = _OwnData(
@@ -134,11 +169,13 @@ def _pack(source: Source, design: Design) -> _OwnData:
         codes, levels = encode(column(frame, name))
         factors[name] = (_labels(levels), tuple(codes.tolist()))
     measured = [name for name in (source.response, *design.covariates) if name]
+    notes = [as_note(note) for note in frame.attrs.get("notes", ()) if isinstance(note, str)]
     return replace(
         described,
         factors=factors,
         numbers={name: _numbers(frame, name) for name in measured},
-        notes=tuple(note for note in frame.attrs.get("notes", ()) if isinstance(note, str)),
+        notes=tuple(notes),
+        note_facts=tuple(map(_facts_of, notes)),
         index=_row_labels(frame),
         lines=_file_lines(frame),
     )
@@ -157,7 +194,7 @@ def _saved_frame(own: _OwnData) -> pd.DataFrame:
             frame = frame.set_axis(list(own.index))
     except (ValueError, TypeError, OverflowError):
         raise saved.damaged("the columns of its data do not fit together") from None
-    frame.attrs = {"notes": list(own.notes), "lines": Lines(own.lines)}
+    frame.attrs = {"notes": _saved_notes(own), "lines": Lines(own.lines)}
     return frame
 
 
