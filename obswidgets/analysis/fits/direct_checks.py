@@ -1,5 +1,7 @@
 """What the direct analysis requires, and what it says to use when that fails."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from obswidgets.analysis.sample import Sample
@@ -8,30 +10,38 @@ from obswidgets.analysis.variance.stratum_likelihood import StratumLikelihood
 from obswidgets.design.layout import damage
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, listing
+from obswidgets.notes import Cure, Note
+
+
+def use_anova(before: str, after: str, notes: Sequence[str] = ()) -> ObsError:
+    """A refusal that points to the usual analysis, which is named between `before` and `after`."""
+    parts: list[str | Cure] = [before, Cure("ow.anova", app="the usual analysis"), after]
+    for note in notes:
+        parts += [" ", note]
+    return ObsError(Note(*parts, kind="direct-does-not-apply"))
 
 
 def require_applicable(sample: Sample) -> None:
     """Refuse all but fixed treatments on an orthogonal block structure."""
     terms = sample.terms
     if not terms.treatments:
-        raise ObsError("The direct analysis compares treatments, and this design has none. Use ow.anova.")
+        raise use_anova("The direct analysis compares treatments, and this design has none. Use ", ".")
     for name in terms.treatments:
         if name in terms.random:
-            raise ObsError(
-                f"The direct analysis takes treatments as fixed, but {name} is random. Fix it, or use "
-                "ow.anova."
+            raise use_anova(
+                f"The direct analysis takes treatments as fixed, but {name} is random. Fix it, or use ", "."
             )
     for name in "Treatments", "Total":
         if name in terms.treatments:
             raise ObsError(f"{name!r} names a line of the direct table. Give that column another name.")
     if sample.design.covariates:
-        raise ObsError(
-            "The direct analysis takes no covariates. Use ow.anova, whose means combine the strata too."
+        raise use_anova(
+            "The direct analysis takes no covariates. Use ", ", whose means combine the strata too."
         )
     if not terms.structure:
         why = damage.why_not_orthogonal(terms)
         cause = f"The direct analysis needs an orthogonal block structure, but {why}."
-        raise ObsError(" ".join([cause, "Use ow.anova, which moves to REML.", *sample.notes]))
+        raise use_anova(f"{cause} Use ", ", which moves to REML.", sample.notes)
 
 
 def require_error_df(terms: TermPartitions, likelihood: StratumLikelihood, strata: list[str]) -> None:
@@ -47,8 +57,10 @@ def require_error_df(terms: TermPartitions, likelihood: StratumLikelihood, strat
         cause = "There are too few error df to tell the strata's variances apart."
     else:
         return
-    cure = "Replicate the treatments on those units, or use ow.anova for the tests that remain."
-    raise ObsError(" ".join([cause, *damage.disconnected(terms), cure]))
+    causes = " ".join([cause, *damage.disconnected(terms)])
+    raise use_anova(
+        f"{causes} Replicate the treatments on those units, or use ", " for the tests that remain."
+    )
 
 
 def _too_few_df(likelihood: StratumLikelihood) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from obswidgets.analysis.fits.direct_checks import use_anova
 from obswidgets.analysis.fits.term_tests import set_test
 from obswidgets.analysis.inference.contrast_sets import ContrastSet
 from obswidgets.analysis.inference.covariance import WeightedCovariance
@@ -17,7 +18,6 @@ from obswidgets.analysis.inference.df_rules import DfRule
 from obswidgets.analysis.inference.estimates import Joint
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.design.spec import RESIDUAL
-from obswidgets.errors import ObsError
 
 # Estimates whose correlation is below this are uncorrelated, apart from rounding.
 UNCORRELATED = 1e-7
@@ -39,7 +39,7 @@ def set_tests(covariance: WeightedCovariance, rule: DfRule, sets: Sequence[Contr
 def _set_test(estimator: Estimator, contrasts: ContrastSet) -> Joint:
     joint = set_test(estimator, contrasts)
     if joint.reason:
-        raise ObsError(f"There is no test of {contrasts.name}, because {joint.reason}. Use ow.anova.")
+        raise use_anova(f"There is no test of {contrasts.name}, because {joint.reason}. Use ", ".")
     return joint
 
 

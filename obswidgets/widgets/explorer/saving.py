@@ -40,7 +40,7 @@ _DfRule = Literal["satterthwaite", "ames-webster", "kenward-roger"]
 
 @dataclass(frozen=True)
 class _NoteFacts:
-    """What a note's text does not say: what it is, whether it changes the answer, and its words in the app."""
+    """What a note's text does not say: its kind, its weight, and its words in the app."""
 
     kind: str
     changes_answer: bool
