@@ -1,11 +1,12 @@
 """Model formulas (Wilkinson and Rogers, 1973), read by a small parser and never evaluated as code."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from obswidgets import limits
+from obswidgets.design.curves import Curve, column_of
 from obswidgets.design.terms import Factors, Term
 from obswidgets.errors import FormulaError, ObsError
 
@@ -13,12 +14,20 @@ from obswidgets.errors import FormulaError, ObsError
 _FactorSets = list[frozenset[str]]
 
 _NAME = r"(?:[^\W\d]|\.(?!\d))[\w.]*"
-_TOKEN = re.compile(rf"(?P<name>{_NAME})|`(?P<quoted>[^`]*)`|(?P<sign>[+*/:()])|(?P<other>\d[\w.]*|\S)")
+_TOKEN = re.compile(
+    r"(?P<call>linear|poly)\s*\((?P<arguments>(?:`[^`]*`|[^`()])*)(?P<closed>\))?"
+    r"|\^\s*(?P<power>[\w.]*)"
+    rf"|(?P<name>{_NAME})|`(?P<quoted>[^`]*)`|(?P<sign>[-+*/:()])|(?P<other>\d[\w.]*|\S)"
+)
+_ARGUMENTS = re.compile(
+    rf"\s*(?:(?P<name>{_NAME})|`(?P<quoted>\s*[^`\s][^`]*)`)\s*(?:,\s*(?P<degree>[0-9]{{1,9}})\s*)?"
+)
+_POWER = re.compile("[1-9][0-9]{0,8}")
+# Beyond this a polynomial follows the noise, and its coefficients lose their digits.
+HIGHEST_DEGREE = 10
 _ADVICE = {
     "`": "This backtick is never closed. Put one on each side of the name.",
     "~": "A formula here has no '~' and no response. Keep only what stands to the right of it.",
-    "-": "Terms cannot be removed with '-'. List the terms that you want, or put the name in backticks.",
-    "^": "'^' is not supported. Write out the terms, as in A*B + A*C + B*C.",
     "|": "There is no '(1|block)' here. Put block in the units formula.",
     ",": "Terms are not separated by commas. Join them with '+'.",
     "%": "'%in%' is not supported. Write B nested in A as A/B, and put a name with '%' in backticks.",
@@ -35,6 +44,9 @@ class _Token(NamedTuple):
 
 def _tokens(formula: str) -> Iterator[_Token]:
     for match in _TOKEN.finditer(formula):
+        if match["call"]:
+            yield _Token("name", _curve(match), match.start())
+            continue
         group = match.lastgroup or ""
         text = match[group]
         if group == "other":
@@ -43,9 +55,32 @@ def _tokens(formula: str) -> Iterator[_Token]:
             raise FormulaError("These backticks hold no name. Put one in.", formula, match.start())
         if group == "sign":
             yield _Token(text, text, match.start())
+        elif group == "power":
+            yield _Token("^", text, match.start())
         else:
             yield _Token("name", text, match.start())
     yield _Token("end", "", len(formula))
+
+
+def _curve(call: re.Match[str]) -> Curve:
+    """Read linear(x) or poly(x,k)."""
+    function = call["call"]
+    arguments = _ARGUMENTS.fullmatch(call["arguments"])
+    if not arguments or not call["closed"] or bool(arguments["degree"]) != (function == "poly"):
+        raise FormulaError(
+            "Write a straight line as linear(x), and a curve with its degree as poly(x,2). Each takes one "
+            "column as it stands, so make log x a column first. A name with spaces or signs goes in backticks.",
+            call.string,
+            call.start(),
+        )
+    degree = int(arguments["degree"] or 1)
+    if not 1 <= degree <= HIGHEST_DEGREE:
+        raise FormulaError(
+            f"A curve's degree is from 1 to {HIGHEST_DEGREE}. For a mean at each value, name the column alone.",
+            call.string,
+            call.start(),
+        )
+    return Curve(function, arguments["name"] or arguments["quoted"], degree)
 
 
 def _advice_on(stray: str) -> str:
@@ -58,7 +93,7 @@ def _advice_on(stray: str) -> str:
             "A name that starts with a digit goes in backticks."
         )
     return (
-        f"{stray!r} has no meaning in a formula. Use + * / : and brackets; "
+        f"{stray!r} has no meaning in a formula. Use + - * / : ^ and brackets; "
         "a name with spaces or signs goes in backticks."
     )
 
@@ -69,7 +104,7 @@ def _interactions(left: _FactorSets, right: _FactorSets) -> _FactorSets:
 
 
 class _Parser:
-    """Recursive descent: ':' binds tightest, then '*' and '/' from the left, then '+'.
+    """Recursive descent: '^' binds tightest, then ':', then '*' and '/' from the left, then '+' and '-'.
 
     `depth` counts the brackets that are open.
     """
@@ -100,19 +135,35 @@ class _Parser:
 
     def sum(self, depth: int) -> _FactorSets:
         terms = self.product(depth)
-        while self.next_is("+"):
+        while self.next_is("+", "-"):
             sign = self.take()
-            terms = self.distinct(terms + self.product(depth), sign)
+            right = self.product(depth)
+            if sign.kind == "+":
+                terms = self.distinct(terms + right, sign)
+            else:
+                terms = self.less(terms, right, sign)
         if self.next_is("("):
             raise self.error(
-                "A formula calls no functions. Put a sign before the bracket, or a name with brackets in "
-                "backticks. Factors need no C() or factor(), and units need no Error()."
+                "A formula calls no functions but linear(x) and poly(x,2). Put a sign before the bracket, or "
+                "a name with brackets in backticks. Factors need no C() or factor(), and units need no "
+                "Error()."
             )
         if self.next_is("name"):
             raise self.error(
                 "A sign is missing here. Add + * / or :, or put a name with spaces in backticks."
             )
         return terms
+
+    def less(self, terms: _FactorSets, unwanted: _FactorSets, sign: _Token) -> _FactorSets:
+        """R passes over a name that is not there. Here it is refused, being a slip or half of seed-rate."""
+        strangers = set().union(*unwanted).difference(*terms)
+        if strangers:
+            raise self.error(
+                f"'-' removes terms, but nothing before it has {min(strangers)}. Correct the name, or put a "
+                "name with a hyphen in backticks.",
+                sign,
+            )
+        return [term for term in terms if term not in unwanted]
 
     def product(self, depth: int) -> _FactorSets:
         terms = self.interaction(depth)
@@ -129,10 +180,27 @@ class _Parser:
         return terms
 
     def interaction(self, depth: int) -> _FactorSets:
-        terms = self.atom(depth)
+        terms = self.power(depth)
         while self.next_is(":"):
             sign = self.take()
-            terms = self.distinct(_interactions(terms, self.atom(depth)), sign)
+            terms = self.distinct(_interactions(terms, self.power(depth)), sign)
+        return terms
+
+    def power(self, depth: int) -> _FactorSets:
+        """(A + B + C)^2 is those terms, and the interaction of every two."""
+        base = self.atom(depth)
+        if not self.next_is("^"):
+            return base
+        sign = self.take()
+        if not _POWER.fullmatch(sign.text) or self.next_is("^"):
+            raise self.error("'^' takes one whole number, 1 or more, as in (A + B + C)^2.", sign)
+        if len(base) == 1:
+            raise self.error(
+                "'^' crosses several terms, as in (A + B + C)^2. For a curve in x, write poly(x,2).", sign
+            )
+        terms = base
+        for _ in range(1, min(int(sign.text), limits.FACTORS)):
+            terms = self.distinct(_interactions(base, terms), sign)
         return terms
 
     def atom(self, depth: int) -> _FactorSets:
@@ -175,16 +243,26 @@ def _parse(formula: str) -> tuple[Term, ...]:
 
 
 def written_factors(formula: str) -> Factors:
-    """The factors of a formula, in the order in which it names them."""
-    return _factors_among(_tokens(formula))
+    """The factors and curves that are in a formula's terms, in the order in which it names them."""
+    kept = set().union(*parse(formula))
+    return tuple(name for name in _factors_among(_tokens(formula)) if name in kept)
 
 
 def _factors_among(tokens: Iterable[_Token]) -> Factors:
-    return tuple(dict.fromkeys(token.text for token in tokens if token.kind == "name"))
+    names: dict[str, str] = {}
+    for token in tokens:
+        if token.kind != "name":
+            continue
+        first = names.setdefault(token.text, token.text)
+        if isinstance(first, Curve) != isinstance(token.text, Curve):
+            raise ObsError(f"{first} is both a curve and the name of a column. Rename that column.")
+    return tuple(names)
 
 
 def quote(name: str) -> str:
-    """A factor's name as a formula needs it."""
+    """A factor's name, or a curve, as a formula needs it."""
+    if isinstance(name, Curve):
+        return str(Curve(name.function, quote(name.column), name.degree))
     if re.fullmatch(_NAME, name):
         return name
     return f"`{name}`"
@@ -193,3 +271,21 @@ def quote(name: str) -> str:
 def write(terms: Iterable[Factors]) -> str:
     """A formula for these terms."""
     return " + ".join(Term(map(quote, term)).name for term in terms)
+
+
+def with_factors(formula: str, columns: Container[str]) -> str:
+    """A formula as it was written, but with these numeric columns as factors in place of their curves."""
+
+    def rewritten(match: re.Match[str]) -> str:
+        if match["call"] and _curve(match).column in columns:
+            return quote(_curve(match).column)
+        return match[0]
+
+    as_written = _TOKEN.sub(rewritten, formula)
+    wanted = []
+    for term in parse(formula):
+        wanted.append([column_of(part) if column_of(part) in columns else part for part in term])
+    # Two curves in one column become one factor, so a '-' might remove more than it did.
+    if "-" in as_written:
+        return write(map(tuple, wanted))
+    return as_written
