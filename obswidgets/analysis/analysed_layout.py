@@ -32,7 +32,7 @@ class AnalysedLayout:
     @cached_property
     def tested_terms(self) -> list[tuple[str, ...]]:
         """The fixed treatment terms in order, each alone or with its aliases."""
-        groups: dict[str, tuple[str, ...]] = {name: (name,) for name in self.terms.fixed_treatments}
+        groups: dict[str, tuple[str, ...]] = {name: (name,) for name in self.terms.tested}
         for group in alias_groups(self.terms):
             groups.update(dict.fromkeys(group, group))
         return list(dict.fromkeys(groups.values()))

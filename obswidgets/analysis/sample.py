@@ -16,6 +16,7 @@ from obswidgets.design.layout import damage
 from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.found_units import find_units, given_factors
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.layout.numbers import curve_values, label_notes
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, listing
@@ -123,14 +124,14 @@ class TrialTable:
         find_units(design, self.columns)
         self.design = design
         self.rows = TableRows.of(data)
-        self._covariates = list(dict.fromkeys([*design.covariates, *also]))
+        self._covariates = list(dict.fromkeys([*design.measured, *also]))
         self._notes = TableNotes(self.columns, self.rows, given_factors(design, data), self._covariates)
         self._layouts: dict[bytes, AnalysedLayout] = {}
 
     def sample(self, response: str, transform: Transform | None = None) -> Sample:
         """A response, on the rows where it and the covariates have values."""
         name = str(response)
-        if name in self.design.factors or name in self.design.covariates:
+        if name in self.design.factors or name in self.design.measured:
             raise ObsError(f"{response} is both the response and part of the design. Choose another column.")
         measured = self.columns.numbers(response, "response")
         if transform:
@@ -143,13 +144,15 @@ class TrialTable:
         if self.columns.column(response).dtype.name.lower() == "float32":
             precision = SINGLE_PRECISION
         layout = self._layout(blanks)
-        rows = self.rows.with_notes(self._notes.for_response(name))
+        rows = self.rows.with_notes(
+            [*self._notes.for_response(name), *label_notes(self.columns, self.design)]
+        )
         return Sample(layout, name, measured, transform, rows, blanks, precision)
 
     def _blank_rows(self, response: str, measured: Floats) -> BlankRows | None:
         gaps = {response: np.isnan(measured)}
         for covariate in self._covariates:
-            gaps[covariate] = np.isnan(self.columns.numbers(covariate, "covariate"))
+            gaps[covariate] = np.isnan(self._values(covariate))
         with_gaps = [name for name, blank in gaps.items() if blank.any()]
         if not with_gaps:
             return None
@@ -157,6 +160,11 @@ class TrialTable:
         if blank.all():
             raise ObsError(f"No row has a value of {listing(with_gaps)}. Fill in the data first.")
         return BlankRows(self.columns, self.design, blank, with_gaps)
+
+    def _values(self, column: str) -> Floats:
+        if column in self.design.covariates:
+            return self.columns.numbers(column, "covariate")
+        return curve_values(self.columns, column)
 
     def _layout(self, blanks: BlankRows | None) -> AnalysedLayout:
         key = b""

@@ -7,6 +7,7 @@ from obswidgets.analysis.used_rows import TableRows
 from obswidgets.data import narrowing
 from obswidgets.data.places import file_lines
 from obswidgets.design.layout.columns import Columns
+from obswidgets.design.layout.numbers import curve_values
 from obswidgets.intake import doubts
 from obswidgets.intake.long_file import find_among, label_columns
 from obswidgets.notes import Note
@@ -42,6 +43,6 @@ class TableNotes:
         found = []
         for name in (response, *self.covariates):
             groupings = (self.columns.encoded(factor).codes for factor in self.factors)
-            values = self.columns.numbers(name, "covariate")
+            values = curve_values(self.columns, name)
             found += doubts.on_slips(self.columns.data, name, values, groupings)
         return found

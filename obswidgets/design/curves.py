@@ -1,6 +1,6 @@
 """The numeric parts of a treatments formula: linear(x), poly(x,k), and the terms that hold them."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -52,9 +52,19 @@ def column_of(part: str) -> str:
     return part
 
 
+def with_columns(term: Iterable[str], columns: Container[str]) -> Term:
+    """A term's parts, with each curve in one of these columns replaced by the column's name."""
+    parts = []
+    for part in term:
+        if column_of(part) in columns:
+            part = column_of(part)
+        parts.append(part)
+    return Term(parts)
+
+
 @dataclass(frozen=True)
 class NumericTerm:
-    """A term that has a curve in it, such as machine:linear(diameter): one curve for each cell of its factors.
+    """A term such as machine:linear(diameter), which has one curve for each cell of its factors.
 
     `parts` are its factors and curves as they were written.
     """
@@ -82,8 +92,12 @@ class NumericTerm:
 
     @cached_property
     def columns(self) -> Term:
-        """The names of its factors and numeric columns: the term that it would be, were all of them factors."""
+        """The names of its factors and of its numeric columns."""
         return Term(map(column_of, self.parts))
+
+    def with_factors(self, columns: Container[str]) -> Term:
+        """The term with these numeric columns as factors, in place of their curves."""
+        return with_columns(self.parts, columns)
 
     def contains(self, other: "NumericTerm") -> bool:
         """Whether it has more columns than the other, or the same ones and no lower degree."""

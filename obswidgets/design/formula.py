@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from obswidgets import limits
-from obswidgets.design.curves import Curve, column_of
+from obswidgets.design.curves import Curve, with_columns
 from obswidgets.design.terms import Factors, Term
 from obswidgets.errors import FormulaError, ObsError
 
@@ -69,14 +69,14 @@ def _curve(call: re.Match[str]) -> Curve:
     if not arguments or not call["closed"] or bool(arguments["degree"]) != (function == "poly"):
         raise FormulaError(
             "Write a straight line as linear(x), and a curve with its degree as poly(x,2). Each takes one "
-            "column as it stands, so make log x a column first. A name with spaces or signs goes in backticks.",
+            "column as it stands, so make log x a column first. A name with spaces goes in backticks.",
             call.string,
             call.start(),
         )
     degree = int(arguments["degree"] or 1)
     if not 1 <= degree <= HIGHEST_DEGREE:
         raise FormulaError(
-            f"A curve's degree is from 1 to {HIGHEST_DEGREE}. For a mean at each value, name the column alone.",
+            f"A curve's degree is from 1 to {HIGHEST_DEGREE}. For a mean at each value, use a factor.",
             call.string,
             call.start(),
         )
@@ -138,10 +138,10 @@ class _Parser:
         while self.next_is("+", "-"):
             sign = self.take()
             right = self.product(depth)
-            if sign.kind == "+":
-                terms = self.distinct(terms + right, sign)
-            else:
+            if sign.kind == "-":
                 terms = self.less(terms, right, sign)
+                continue
+            terms = self.distinct(terms + right, sign)
         if self.next_is("("):
             raise self.error(
                 "A formula calls no functions but linear(x) and poly(x,2). Put a sign before the bracket, or "
@@ -282,10 +282,7 @@ def with_factors(formula: str, columns: Container[str]) -> str:
         return match[0]
 
     as_written = _TOKEN.sub(rewritten, formula)
-    wanted = []
-    for term in parse(formula):
-        wanted.append([column_of(part) if column_of(part) in columns else part for part in term])
-    # Two curves in one column become one factor, so a '-' might remove more than it did.
-    if "-" in as_written:
-        return write(map(tuple, wanted))
+    # Two curves in one column become one factor, which could change what '-' and '^' do.
+    if "-" in as_written or "^" in as_written:
+        return write(dict.fromkeys(with_columns(term, columns) for term in parse(formula)))
     return as_written

@@ -40,7 +40,7 @@ def check_numeric_formulas(design: "Design") -> None:
 
 def refuse_role_for_curve(design: "Design", role: str, name: str) -> None:
     """A numeric term is always fixed, so neither `random` nor `fixed` may list it."""
-    if name not in design.numeric_terms and name not in design.numeric_columns:
+    if name in design.terms or name not in (*design.numeric_terms, *design.numeric_columns):
         return
     if role == "fixed":
         raise ObsError(f"{name} is numeric, and so is fixed already. Take it out of fixed.")
@@ -51,8 +51,9 @@ def check_numeric_roles(design: "Design") -> None:
     """Refuse a random slope, and a column that is both a curve and a covariate."""
     for name, numeric in design.numeric_terms.items():
         random = [factor for factor in numeric.factors if design.is_random(factor)]
-        if numeric.factors and not random and design.is_random(numeric.factors.name):
-            random = [numeric.factors.name]
+        for other, term in design.terms.items():
+            if not random and term.same_as(numeric.factors) and design.is_random(other):
+                random = [other]
         if random:
             raise ObsError(
                 f"{name} gives each level of the random {listing(random)} a slope of its own, and random "
@@ -62,7 +63,7 @@ def check_numeric_roles(design: "Design") -> None:
     for column in design.numeric_columns:
         if column in design.covariates:
             raise ObsError(
-                f"{column} is both a covariate and a curve in the treatments. A covariate has a slope in each "
+                f"{column} is both a covariate and a curve. A covariate has a slope in each "
                 f"stratum, and linear({quote(column)}) has one for all. Keep one."
             )
 
@@ -72,7 +73,7 @@ def refuse_numeric_terms(design: "Design", what: str) -> None:
     if not design.numeric_terms:
         return
     as_factors = with_factors(design.treatments, design.numeric_columns)
-    measured = "If it was measured and not applied, make it a covariate."
+    measured = "A column that was measured, and not applied, may be a covariate."
     cure = Cure(
         python="ow.anova, ow.report and ow.skeleton take curves.",
         shell="The anova and report commands take curves.",

@@ -7,7 +7,9 @@ from functools import cached_property
 
 from obswidgets import limits
 from obswidgets.design.assign import NOTHING_ASSIGNED, read_assignment, unit_term
-from obswidgets.design.formula import parse, written_factors
+from obswidgets.design.curves import Curve, NumericTerm, column_of, has_curve
+from obswidgets.design.formula import parse, with_factors, written_factors
+from obswidgets.design.numeric_roles import check_numeric_formulas, check_numeric_roles, refuse_role_for_curve
 from obswidgets.design.terms import Factors, Term
 from obswidgets.errors import FormulaError, ObsError, nearest
 
@@ -21,13 +23,15 @@ RESIDUAL = "Residual"
 class Design:
     """The structure of an experiment: what was applied, to which units, and what is random.
 
-    A design is immutable, and holds no data. Formulas use ``+``, ``*``, ``/``, ``:`` and brackets, as in R.
-    A name with spaces or signs goes in backticks. Factors are categorical, even when coded 1, 2, 3.
+    A design is immutable, and holds no data. Formulas use ``+ - * / : ^`` and brackets, as in R. A name with
+    spaces or signs goes in backticks. Factors are categorical, even when coded 1, 2, 3.
 
     Parameters
     ----------
     treatments : str
-        The formula of the treatments, such as ``"variety*nitrogen"``. It may be empty.
+        The formula of the treatments, such as ``"variety*nitrogen"``. It may be empty. ``linear(x)`` and
+        ``poly(x,k)`` are a line and a curve in a numeric column, with one slope across all strata. They cross
+        with fixed factors.
     units : str, optional
         The formula of the units, which is what goes inside R's ``Error()``. A treatment may name a unit:
         ``"block/variety"`` is blocks, and the whole plots within them.
@@ -84,6 +88,7 @@ class Design:
     observed: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        check_numeric_formulas(self)
         self._check_formulas()
         if self.restricted not in (True, False):
             raise ObsError(f"restricted={self.restricted!r} is not known. Use True or False.")
@@ -92,13 +97,35 @@ class Design:
             self._store(role, [self._own_spelling(role, name) for name in given])
         self._store("covariates", _names("covariates", self.covariates))
         self._check_roles()
+        check_numeric_roles(self)
         self._read_observed()
         object.__setattr__(self, "assign", read_assignment(self, self.assign))
 
     @cached_property
-    def treatment_terms(self) -> dict[str, Term]:
-        """The terms of the treatments formula by name, in R's order."""
+    def formula_terms(self) -> dict[str, Term]:
+        """All the terms of the treatments formula by name, in R's order."""
         return _by_name(parse(self.treatments))
+
+    @cached_property
+    def treatment_terms(self) -> dict[str, Term]:
+        """Those that are made of factors alone, and so group the plots."""
+        return {name: term for name, term in self.formula_terms.items() if not has_curve(term)}
+
+    @cached_property
+    def numeric_terms(self) -> dict[str, NumericTerm]:
+        """Those that hold linear(x) or poly(x,k)."""
+        return {name: NumericTerm(term) for name, term in self.formula_terms.items() if has_curve(term)}
+
+    @cached_property
+    def numeric_columns(self) -> tuple[str, ...]:
+        """The columns that the curves are in."""
+        parts = written_factors(self.treatments)
+        return tuple(dict.fromkeys(part.column for part in parts if isinstance(part, Curve)))
+
+    @property
+    def measured(self) -> tuple[str, ...]:
+        """The columns that are read as numbers: the covariates, and those of the curves."""
+        return (*self.covariates, *self.numeric_columns)
 
     @cached_property
     def unit_terms(self) -> dict[str, Term]:
@@ -112,8 +139,19 @@ class Design:
 
     @cached_property
     def treatment_factors(self) -> Factors:
-        """The factors of the treatments formula, as it names them."""
-        return written_factors(self.treatments)
+        """The factors of the treatments formula, as it names them.
+
+        A numeric column is among them if its values group the plots too: if it names a unit, or is assigned,
+        repeated or observed.
+        """
+        grouping = [*written_factors(self.units), self.repeated, *_names("observed", self.observed)]
+        if isinstance(self.assign, Mapping):
+            grouping += self.assign
+        factors = []
+        for part in written_factors(self.treatments):
+            if not isinstance(part, Curve) or part.column in grouping:
+                factors.append(column_of(part))
+        return tuple(dict.fromkeys(factors))
 
     @cached_property
     def unit_factors(self) -> Factors:
@@ -153,12 +191,24 @@ class Design:
         if name in self.unit_terms:
             return name not in self.fixed
         if name in self.factors:
-            return name in self.random or self.is_random(self.own_term(name))
+            # A factor that stands only beside a curve may have no term of its own.
+            own = self.own_term(name)
+            if own not in self.terms:
+                return any(factor in self.random for factor in self._terms_with(name)[0])
+            return name in self.random or self.is_random(own)
         return name == WITHIN
 
     def own_term(self, factor: str) -> str:
         """The first term that holds a factor: `block` for block, `batch:cask` for cask."""
         return self._terms_with(factor)[0].name
+
+    def term_named(self, parts: Iterable[str]) -> str:
+        """The name of the term of the treatments formula that has these factors and curves."""
+        return next(name for name, term in self.formula_terms.items() if term.same_as(parts))
+
+    def with_factors(self, columns: Sequence[str]) -> "Design":
+        """The design with a mean for each value of these numeric columns, in place of their curves."""
+        return replace(self, treatments=with_factors(self.treatments, columns))
 
     def unit_of(self, factor: str) -> Term:
         """The unit term that an assigned factor is on: `block:plot` for one that is assigned to plot."""
@@ -199,7 +249,11 @@ class Design:
         terms = self.treatment_terms
         if factor in self.unit_factors:
             terms = self.unit_terms
-        return [term for term in terms.values() if factor in term]
+        holders = [term for term in terms.values() if factor in term]
+        for numeric in self.numeric_terms.values():
+            if factor in numeric.factors:
+                holders.append(numeric.factors)
+        return holders or [Term([factor])]
 
     def _store(self, field: str, names: list[str]) -> None:
         """Set a field of this frozen class to the distinct names."""
@@ -233,6 +287,7 @@ class Design:
 
     def _own_spelling(self, role: str, name: str) -> str:
         """The design's own name for a term or factor: A:B for B:A, and batch:cask for the unit cask."""
+        refuse_role_for_curve(self, role, name)
         if name not in self.terms and name not in self.factors:
             name = self._same_term(role, name)
         if name in self.unit_factors:
@@ -267,7 +322,7 @@ class Design:
                     "numeric: choose one, or copy the column under a new name."
                 )
         for reserved in WITHIN, RESIDUAL:
-            if reserved in self.factors or reserved in self.covariates:
+            if reserved in self.factors or reserved in self.measured:
                 raise ObsError(f"{reserved!r} names a line of every table. Give that column another name.")
 
 

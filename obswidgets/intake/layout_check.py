@@ -10,6 +10,7 @@ from obswidgets._typing import Codes, Flags
 from obswidgets.design.layout import damage
 from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
@@ -34,6 +35,7 @@ class Inspection:
 
 def inspect(data: pd.DataFrame, response: str, design: Design) -> Inspection:
     """Check a table against a design, before any analysis."""
+    refuse_numeric_terms(design, "The explorer")
     if response in (*design.factors, *design.covariates):
         raise ObsError(f"{response} is both the response and part of the design. Choose another column.")
     columns = Columns(data)

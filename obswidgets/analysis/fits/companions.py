@@ -21,7 +21,7 @@ def terms_in_several_strata(fit: Fit) -> list[str]:
     if fit.mean_squares is None:
         return []
     spread = []
-    for term in fit.terms.fixed_treatments:
+    for term in fit.terms.tested:
         strata = {line.stratum for line in fit.mean_squares.lines if line.own == term}
         if len(strata) > 1:
             spread.append(term)

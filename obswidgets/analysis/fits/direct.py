@@ -208,7 +208,7 @@ class DirectFit(Fit):
     @cached_property
     def _cells(self) -> _Treatments:
         """The treatment combinations that have plots, or whose mean can be estimated without."""
-        factors = self.design.treatment_factors
+        factors = [name for name in self.design.treatment_factors if name not in self.design.numeric_columns]
         codes, means = self.model.means(factors)
         cell = self.layout.locate(factors, codes, len(means))
         replication = np.where(cell < 0, 0, self.layout.partition(factors).sizes[cell])
@@ -247,7 +247,7 @@ class DirectFit(Fit):
             "se": found.se,
             "effect_se": effects.se,
         }
-        blanks = of_kind(inference_notes(self.estimator, found, "estimates"), "blank")
+        blanks = of_kind(inference_notes(self.estimator, found, "estimates"), "blank", "read-at")
         title = f"Combined estimates of {self.response}"
         return noted(
             columns, title, [*self.sample.origin, *blanks], level_columns(self.model, codes, columns)
@@ -338,7 +338,7 @@ class DirectFit(Fit):
     def _notes(self) -> list[str]:
         terms = self.terms
         notes = [*self.sample.notes, *terms.notes, *damage.empty_cells(terms), *damage.disconnected(terms)]
-        notes += added_control(terms)
+        notes += added_control(terms) + self.model.notes
         notes += self.iteration.notes
         notes += self._set_notes
         fixed_units = [name for name in terms.units if name in terms.fixed]

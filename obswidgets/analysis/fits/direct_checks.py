@@ -24,7 +24,7 @@ def use_anova(before: str, after: str, notes: Sequence[str] = ()) -> ObsError:
 def require_applicable(sample: Sample) -> None:
     """Refuse all but fixed treatments on an orthogonal block structure."""
     terms = sample.terms
-    if not terms.treatments:
+    if not terms.design.formula_terms:
         raise use_anova("The direct analysis compares treatments, and this design has none. Use ", ".")
     for name in terms.treatments:
         if name in terms.random:

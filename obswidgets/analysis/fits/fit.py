@@ -13,6 +13,7 @@ from obswidgets.analysis.effects.lenth import lenth_table
 from obswidgets.analysis.effects.sizes import effect_sizes_table
 from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.back_transform import with_back_means, with_back_predictions, with_ratios
+from obswidgets.analysis.fits.lack_of_fit import lack_of_fit_table
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.fits.options import Options
 from obswidgets.analysis.fits.predictions import blups_table, heritability, random_term
@@ -23,12 +24,15 @@ from obswidgets.analysis.inference.comparisons import Comparisons, Factors
 from obswidgets.analysis.inference.contrast_weights import Spec, contrast_functions
 from obswidgets.analysis.inference.contrasts import Contrasts, polynomial_contrasts
 from obswidgets.analysis.inference.covariance import Covariance
+from obswidgets.analysis.inference.curves import At, estimator_at, trends_table
 from obswidgets.analysis.inference.df_rules import Satterthwaite
 from obswidgets.analysis.inference.diagnostics import conditions_table, residuals_table
+from obswidgets.analysis.inference.equation import equation_table
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.inference.kenward_roger import KenwardRoger
 from obswidgets.analysis.inference.letters import letters_table
 from obswidgets.analysis.inference.means import means_table
+from obswidgets.analysis.inference.predictions import predictions_table
 from obswidgets.analysis.inference.seds import sed_table
 from obswidgets.analysis.inference.simple_effects import simple_effects_table
 from obswidgets.analysis.inference.slopes import slopes_table
@@ -520,7 +524,7 @@ class Fit(Tabular, ABC):
         """
         return conditions_table(self.model)
 
-    def means(self, *factors: str, level: float = 0.95) -> NotedFrame:
+    def means(self, *factors: str, level: float = 0.95, at: At | None = None) -> NotedFrame:
         """The mean of each combination of some factors.
 
         Parameters
@@ -529,6 +533,8 @@ class Fit(Tabular, ABC):
             Fixed factors. The others are averaged with equal weights.
         level : float
             The confidence of the limits.
+        at : mapping, optional
+            A value for some numeric columns of the treatments. The default is each one's mean.
 
         Returns
         -------
@@ -542,7 +548,7 @@ class Fit(Tabular, ABC):
         >>> fit.means("nitrogen")["mean"].round(1).tolist()
         [79.4, 98.9, 114.2, 123.4]
         """
-        return with_back_means(means_table(self.estimator, factors, level), self.sample)
+        return with_back_means(means_table(estimator_at(self.estimator, at), factors, level), self.sample)
 
     def compare(
         self,
@@ -552,6 +558,7 @@ class Fit(Tabular, ABC):
         *,
         control: Any = None,
         level: float = 0.95,
+        at: At | None = None,
     ) -> NotedFrame:
         """The difference between each pair of levels, with the error that belongs to it.
 
@@ -568,6 +575,8 @@ class Fit(Tabular, ABC):
             A level to compare every other with, in place of all pairs.
         level : float
             The confidence of the limits.
+        at : mapping, optional
+            As in `means`.
 
         Returns
         -------
@@ -582,17 +591,23 @@ class Fit(Tabular, ABC):
         >>> fit.compare("variety")["df"].tolist()
         [10.0, 10.0, 10.0]
         """
-        comparisons = Comparisons(self.estimator, of, within, adjust, control, level)
+        comparisons = Comparisons(estimator_at(self.estimator, at), of, within, adjust, control, level)
         return with_ratios(comparisons.table(), self.sample)
 
     def letters(
-        self, of: Factors, within: Factors | None = None, adjust: str = "tukey", *, level: float = 0.95
+        self,
+        of: Factors,
+        within: Factors | None = None,
+        adjust: str = "tukey",
+        *,
+        level: float = 0.95,
+        at: At | None = None,
     ) -> NotedFrame:
         """Means from the largest down. Those that share a letter do not differ significantly.
 
         Parameters
         ----------
-        of, within, adjust, level
+        of, within, adjust, level, at
             As in `compare`.
 
         Returns
@@ -607,8 +622,101 @@ class Fit(Tabular, ABC):
         >>> fit.letters("nitrogen")["letters"].tolist()
         ['a', 'a', 'b', 'c']
         """
-        comparisons = Comparisons(self.estimator, of, within, adjust, None, level)
+        comparisons = Comparisons(estimator_at(self.estimator, at), of, within, adjust, None, level)
         return with_back_means(letters_table(comparisons), self.sample)
+
+    def trends(
+        self, x: str, by: Factors | None = None, *, level: float = 0.95, at: At | None = None
+    ) -> NotedFrame:
+        """The slope in a numeric column of the treatments. For a curve, it is that of the tangent.
+
+        Parameters
+        ----------
+        x : str
+            The column of a `linear` or `poly` term.
+        by : str or list of str, optional
+            Give a slope for each level of these factors. The others are averaged with equal weights.
+        level, at
+            As in `means`.
+
+        Returns
+        -------
+        DataFrame
+            The `by` factors, `estimate, se, df, t, p, lower, upper`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("variety*linear(nitrogen)", units="block/variety")
+        >>> fit = ow.anova(ow.load("oats"), "yield", design)
+        >>> fit.trends("nitrogen", by="variety")["estimate"].round(1).tolist()
+        [75.3, 64.6, 81.1]
+        """
+        return trends_table(estimator_at(self.estimator, at), x, by, level)
+
+    def predict(self, frame: pd.DataFrame, *, level: float = 0.95) -> NotedFrame:
+        """The mean response for each row of a table.
+
+        Parameters
+        ----------
+        frame : DataFrame
+            Levels of fixed factors, and values of numeric columns. A factor that it lacks is averaged with
+            equal weights, and a numeric column stands at its mean.
+        level : float
+            The confidence of the limits, which are for the mean and not for one new plot.
+
+        Returns
+        -------
+        DataFrame
+            The frame's columns, `mean, se, df, lower, upper`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import obswidgets as ow
+        >>> design = ow.Design("variety + poly(nitrogen,2)", units="block/variety")
+        >>> fit = ow.anova(ow.load("oats"), "yield", design)
+        >>> fit.predict(pd.DataFrame({"nitrogen": [0.1, 0.5]}))["mean"].round(1).tolist()
+        [89.9, 119.4]
+        """
+        return with_back_means(predictions_table(self.estimator, frame, level), self.sample)
+
+    @cached_property
+    def equation(self) -> NotedFrame:
+        """The fitted curve of each combination of the fixed treatment factors, in its columns' own units.
+
+        Returns
+        -------
+        DataFrame
+            The factors, the `equation` as text, and its coefficients in full: `intercept`, `x`, `x^2` and so
+            on, under the column's own name.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("variety + poly(nitrogen,2)", units="block/variety")
+        >>> ow.anova(ow.load("oats"), "yield", design).equation["equation"][0]
+        'yield = 79.817 + 112.42 nitrogen - 64.58 nitrogen^2'
+        """
+        return equation_table(self.estimator)
+
+    @cached_property
+    def lack_of_fit(self) -> NotedFrame:
+        """Each numeric term's test against a mean for each value, where values are repeated.
+
+        Returns
+        -------
+        DataFrame
+            `source, F, df1, df2, p, note`. Each F has the error of the model with those means.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("variety*linear(nitrogen)", units="block/variety")
+        >>> ow.anova(ow.load("oats"), "yield", design).lack_of_fit["df1"].tolist()
+        [2.0, 4.0]
+        """
+        return lack_of_fit_table(self)
 
     def blups(self, term: str) -> NotedFrame:
         """The best linear unbiased prediction of each level of a random term.
@@ -680,7 +788,7 @@ class Fit(Tabular, ABC):
         """
         return sed_table(self.estimator, level)
 
-    def contrast(self, spec: Spec, *, level: float = 0.95) -> Contrasts:
+    def contrast(self, spec: Spec, *, level: float = 0.95, at: At | None = None) -> Contrasts:
         """Estimate and test contrasts of the means.
 
         Parameters
@@ -691,6 +799,8 @@ class Fit(Tabular, ABC):
             weights for its cells, the last factor varying fastest.
         level : float
             The confidence of the limits.
+        at : mapping, optional
+            As in `means`.
 
         Returns
         -------
@@ -705,7 +815,8 @@ class Fit(Tabular, ABC):
         >>> fit.contrast({"variety": [1, -1, 0]}).table["estimate"].round(2).tolist()
         [-5.29]
         """
-        return Contrasts(self.estimator, contrast_functions(self.estimator.model, spec), level)
+        estimator = estimator_at(self.estimator, at)
+        return Contrasts(estimator, contrast_functions(estimator.model, spec), level)
 
     def polynomial(
         self,

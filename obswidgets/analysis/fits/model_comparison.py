@@ -60,8 +60,8 @@ def compare_models(data: pd.DataFrame, response: str, full: Design, reduced: Des
     """
     full = resolve_design(full)
     reduced = resolve_design(reduced)
-    sample = TrialTable(data, full, also=reduced.covariates).sample(response)
-    other = TrialTable(data, reduced, also=full.covariates).sample(response)
+    sample = TrialTable(data, full, also=reduced.measured).sample(response)
+    other = TrialTable(data, reduced, also=full.measured).sample(response)
     _require_errors_of(sample.terms, other.terms)
     _require_errors_of(other.terms, sample.terms)
 
@@ -103,8 +103,8 @@ def _nested_fits(
     strata: ErrorSpaces, full: FixedModel, reduced: FixedModel
 ) -> tuple[StratumFits, StratumFits]:
     """Both models fitted in each stratum. They are nested if together they span no more than the full one."""
-    full_space = full.space([*full.terms.fixed_treatments, *full.covariates])
-    reduced_space = reduced.space([*reduced.terms.fixed_treatments, *reduced.covariates])
+    full_space = full.space([*full.terms.tested, *full.covariates])
+    reduced_space = reduced.space([*reduced.terms.tested, *reduced.covariates])
     columns = [space.columns for space in (full_space, reduced_space) if space.columns is not None]
     covariates = None
     if columns:

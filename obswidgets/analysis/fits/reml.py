@@ -155,7 +155,7 @@ class RemlFit(Fit):
         rows = []
         for test in self._rows:
             rows += [replace(test, terms=(name,)) for name in test.terms]
-        order = list(self.terms.fixed)
+        order = [*self.terms.units, *self.terms.tested]
         of_terms = [row for row in rows if not row.stratum]
         of_terms.sort(key=lambda row: order.index(row.source))
         return self._frame(of_terms + [row for row in rows if row.stratum])

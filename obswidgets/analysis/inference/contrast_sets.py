@@ -8,7 +8,7 @@ import numpy as np
 from obswidgets._typing import Floats
 from obswidgets.analysis.inference import notes
 from obswidgets.analysis.inference.contrast_weights import Spec, contrast_functions, is_contrast
-from obswidgets.design.linear.column_space import null_rows, row_basis
+from obswidgets.design.linear.column_space import null_rows, overlap, row_basis
 from obswidgets.design.linear.fixed_model import FixedModel, Functions
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.errors import ObsError
@@ -65,22 +65,25 @@ class ContrastSet:
 
 def treatment_set(model: FixedModel) -> ContrastSet:
     """Every estimable contrast among the treatments."""
-    has_fixed_units = len(model.terms.fixed) != len(model.terms.fixed_treatments)
-    if not has_fixed_units:
+    fixed_units = [name for name in model.terms.units if name in model.terms.fixed]
+    if not fixed_units:
         mean = model.full.coordinates(np.ones(model.layout.plots))
         return ContrastSet("Treatments", mean[None, :] / np.linalg.norm(mean), complement=True)
 
     _, means = model.means(model.terms.design.treatment_factors)
     from_first = Functions(means.rows[1:] - means.rows[0], means.defect[1:] - means.defect[0])
-    estimable = from_first.estimable_part()
+    estimable = from_first.estimable_part().rows
+    # Means at one value leave out the slopes. With curves, take all that the model adds to the fixed units.
+    if model.numeric.terms:
+        estimable = null_rows(overlap(model.space(fixed_units), model.full).T)
     if not len(estimable):
         raise ObsError("Every treatment contrast is confounded with the fixed units. Make the units random.")
-    return ContrastSet("Treatments", row_basis(estimable.rows))
+    return ContrastSet("Treatments", row_basis(estimable))
 
 
 def term_sets(model: FixedModel, treatments: ContrastSet) -> tuple[list[ContrastSet], list[str]]:
     """A set for each factorial term, with equal weights for the other factors' levels, and notes."""
-    names = list(model.terms.treatments)
+    names = model.terms.tested
     if len(names) == 1:
         return [replace(treatments, name=names[0])], []
 

@@ -12,7 +12,7 @@ from obswidgets.analysis.inference.residual_space import ResidualSpace
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition
-from obswidgets.design.linear.column_space import ModelSpace
+from obswidgets.design.linear.column_space import ModelSpace, dense
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.errors import ObsError, error_note
 
@@ -161,6 +161,10 @@ def _varying_within(model: FixedModel, units: Partition) -> ModelSpace:
     for slope in model.slopes:
         if np.linalg.norm(slope.values - units.average(slope.values)) > _CONSTANT:
             covariates.append(slope.values)
+    for name in model.numeric.terms:
+        columns = dense(model.numeric.columns(name))
+        if np.linalg.norm(columns - units.average(columns)) > _CONSTANT * np.linalg.norm(columns):
+            covariates.append(columns)
     if not covariates:
         return ModelSpace(partitions, None)
     return ModelSpace(partitions, np.column_stack(covariates))

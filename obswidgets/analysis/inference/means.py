@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Sequence
 import numpy as np
 
 from obswidgets._typing import Codes, Flags, Floats, Labels
-from obswidgets.analysis.inference import notes
+from obswidgets.analysis.inference import curve_notes, notes
 from obswidgets.analysis.inference.estimates import NO_ERROR, NOT_ESTIMABLE, NOT_POSITIVE, Estimates
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.inference.multiplicity import t_critical, two_sided_p
@@ -47,12 +47,8 @@ def fixed_factors(
     model: FixedModel, names: str | Iterable[str] | None, also: Sequence[str] = ()
 ) -> list[str]:
     """Factors whose means can be asked for. `also` are those that the table will have beside them."""
-    design = model.terms.design
-    chosen = _named_factors(design, names)
-    fixed: set[str] = set()
-    for term in model.terms.fixed:
-        fixed.update(design.terms[term])
-
+    chosen = _named_factors(model.terms.design, names)
+    fixed = factors_with_means(model)
     for factor in chosen:
         if [*chosen, *also].count(factor) > 1:
             raise ObsError(f"{factor} is named twice. Name each factor once.")
@@ -62,6 +58,17 @@ def fixed_factors(
                 "means. To compare these very levels, make it fixed."
             )
     return chosen
+
+
+def factors_with_means(model: FixedModel) -> list[str]:
+    """The factors of the fixed terms. A numeric column is not one, even where it names a unit."""
+    design = model.terms.design
+    fixed: set[str] = set()
+    for term in model.terms.fixed:
+        fixed.update(design.terms[term])
+    for numeric in design.numeric_terms.values():
+        fixed.update(numeric.factors)
+    return [factor for factor in design.factors if factor in fixed and factor not in design.numeric_columns]
 
 
 def _named_factors(design: Design, names: object) -> list[str]:
@@ -74,6 +81,11 @@ def _named_factors(design: Design, names: object) -> list[str]:
 
     factors: list[str] = []
     for name in listed:
+        if isinstance(name, str) and name in (*design.numeric_columns, *design.numeric_terms):
+            raise ObsError(
+                f"{name} is numeric, so it has no levels. Give a value with at=, or use .predict for "
+                "several values and .trends for its slope."
+            )
         if isinstance(name, str) and name in design.factors:
             factors.append(name)
         elif isinstance(name, str) and name in design.terms:
@@ -133,8 +145,11 @@ def _is_adjusted(found: Estimates) -> Flags:
     return np.asarray(found.adjustment > _NO_ADJUSTMENT * found.se**2)
 
 
-def inference_notes(estimator: Estimator, found: Estimates, what: str) -> list[str]:
-    """Why some rows are blank, and what the df rest on. `what` names the rows, as "means" does."""
+def inference_notes(estimator: Estimator, found: Estimates, what: str, with_place: bool = True) -> list[str]:
+    """Why some rows are blank, and what the df rest on. `what` names the rows, as "means" does.
+
+    `with_place` adds the values at which the curves were read.
+    """
     caveats: list[str] = list(estimator.sample.origin)
     within_units = estimator.covariance.within_units
     for reason in (NOT_ESTIMABLE, NO_ERROR, NOT_POSITIVE):
@@ -154,6 +169,26 @@ def inference_notes(estimator: Estimator, found: Estimates, what: str) -> list[s
     if found.raised.any():
         caveats.append(notes.raised_to_one_df(f"{int(found.raised.sum()):,} of the {what}"))
 
-    if estimator.model.covariates:
-        caveats.append(notes.adjusted_for_covariates(estimator.model.covariates))
-    return caveats
+    if with_place:
+        caveats += _place_notes(estimator.model)
+    return caveats + model_notes(estimator.model)
+
+
+def model_notes(model: FixedModel) -> list[str]:
+    """What the covariates do to every mean."""
+    if not model.covariates:
+        return []
+    return [notes.adjusted_for_covariates(model.covariates), *model.warnings]
+
+
+def _place_notes(model: FixedModel) -> list[str]:
+    """The values of the numeric columns, and any that lies outside the data."""
+    bases = model.numeric.bases
+    if not bases:
+        return []
+    found: list[str] = [curve_notes.read_at(bases, model.at)]
+    for column, value in model.at.items():
+        basis = bases[column]
+        if basis.is_outside(np.array(value)):
+            found.append(curve_notes.outside_range(basis, f"{column} = {curve_notes.number(value, basis)}"))
+    return found

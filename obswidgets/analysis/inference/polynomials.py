@@ -1,15 +1,14 @@
 """Orthogonal polynomials in the levels of a factor."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from obswidgets._typing import Floats
+from obswidgets.design.layout.doses import doses
 from obswidgets.errors import ObsError, listing
 
 DEGREES = ("linear", "quadratic", "cubic", "quartic")
-_DOSE = re.compile(r"(?P<before>[^\d.,-]*)(?P<number>-?(?:\d+\.?\d*|\.\d+))(?P<after>\D*)")
 
 
 def degree_names(count: int) -> list[str]:
@@ -24,19 +23,13 @@ def scores_of(factor: str, levels: Sequence[object]) -> Floats:
     if all(isinstance(level, int | float) for level in levels):
         return np.array(levels, float)
 
-    scores = []
-    units = set()
-    for level in levels:
-        dose = _DOSE.fullmatch(str(level).strip())
-        if dose:
-            scores.append(float(dose["number"]))
-            units.add((dose["before"], dose["after"]))
-    if len(scores) < len(levels) or len(units) > 1:
+    scores = doses(levels)
+    if scores is None:
         raise ObsError(
             f"The levels of {factor} ({listing(levels, 6)}) are not all numbers in one unit. Give their "
             f"values, as in .polynomial({factor!r}, scores=[0, 60, 120])."
         )
-    return np.array(scores)
+    return scores
 
 
 def orthogonal_polynomials(scores: Floats) -> Floats:

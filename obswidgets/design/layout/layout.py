@@ -1,9 +1,9 @@
 """A layout: which level of each factor every plot has."""
 
 import math
-import numbers
 from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from obswidgets.design.layout.assignment import placed_treatments, require_fit
 from obswidgets.design.layout.claims import check_assignment
 from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.found_units import find_units
+from obswidgets.design.layout.numbers import filled_values, numbers_of, require_counted
 from obswidgets.design.layout.partition import Partition, compact, orthogonal_join, wide
 from obswidgets.design.spec import Design
 from obswidgets.design.terms import Factors
@@ -60,6 +61,7 @@ class Layout:
     by their factors alone. A layout made from counts has no codes until they are asked for.
 
     `found` has the units that the data had no column for, with the treatments that each was found from.
+    `numbers` has each plot's value of the columns that the curves are in.
     """
 
     def __init__(
@@ -70,12 +72,14 @@ class Layout:
         codes: Mapping[str, Codes] | None = None,
         covariates: Mapping[str, Floats] | None = None,
         found: Mapping[str, Factors] | None = None,
+        numbers: Mapping[str, Floats] | None = None,
     ) -> None:
         self.design = design
         self.plots = plots
         self.levels = {factor: levels[factor] for factor in design.factors}
         self.covariates = dict(covariates or {})
         self.found = dict(found or {})
+        self.numbers = dict(numbers or {})
         self._require_variation()
 
         counts = {factor: len(labels) for factor, labels in self.levels.items()}
@@ -108,6 +112,11 @@ class Layout:
 
         Assigned treatments make no plots of their own, but go on those that the other factors make.
         """
+        if design.numeric_columns and isinstance(levels, Mapping):
+            # A numeric column takes the equally spaced values 1, 2, 3 and so on.
+            require_counted(design, levels)
+            as_factors = design.with_factors(design.numeric_columns)
+            return cls.from_counts(as_factors, levels, replicates).under(design)
         require_counts(levels, design.factors, replicates)
         require_fit(design, levels)
         crossed = {factor: int(levels[factor]) for factor in design.factors if factor not in design.assign}
@@ -136,7 +145,8 @@ class Layout:
             codes[factor], levels[factor] = columns.factor(factor, rows)
         covariates = {name: _covariate(columns, name, rows) for name in design.covariates if name in columns}
         plots = len(columns) if rows is None else len(rows)
-        layout = cls(design, plots, levels, codes, covariates, columns.found)
+        numbers = {name: filled_values(columns, name, rows) for name in design.numeric_columns}
+        layout = cls(design, plots, levels, codes, covariates, columns.found, numbers)
         check_assignment(layout, partial(columns.row_names, among=rows))
         return layout
 
@@ -152,7 +162,8 @@ class Layout:
             codes = {factor: self.codes(factor) for factor in design.factors}
         covariates = {name: values for name, values in self.covariates.items() if name in design.covariates}
         found = {unit: marks for unit, marks in self.found.items() if unit in design.factors}
-        layout = Layout(design, self.plots, self.levels, codes, covariates, found)
+        numbers = {name: numbers_of(self, name) for name in design.numeric_columns}
+        layout = Layout(design, self.plots, self.levels, codes, covariates, found, numbers)
         if (design.assign, design.units) != (self.design.assign, self.design.units):
             check_assignment(layout, lambda plots: f"plots {listing(plots + 1)}")
         return layout
@@ -288,7 +299,7 @@ class Layout:
     def to_frame(self) -> pd.DataFrame:
         """A row for each plot, with its labels and covariates."""
         columns = {factor: self.levels[factor][self.codes(factor)] for factor in self.design.factors}
-        return pd.DataFrame(columns | self.covariates, index=pd.RangeIndex(self.plots))
+        return pd.DataFrame(self.numbers | columns | self.covariates, index=pd.RangeIndex(self.plots))
 
     def _ordered_frame(self) -> pd.DataFrame:
         """The same with categorical columns, so that the levels keep their order when it is read again."""
@@ -325,6 +336,6 @@ def require_counts(levels: Mapping[str, int], factors: Factors, replicates: int 
 
 
 def _require_count(count: object, what: str) -> None:
-    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1:
         raise ObsError(f"The number of {what} is {count!r}. Give a whole number, 1 or more.")
     limits.require_within(int(count), limits.LEVELS, what, "Use fewer.")

@@ -163,6 +163,11 @@ class ModelSpace:
         return all(np.linalg.norm(image - self.project(image)) < allowed for image in images)
 
 
+def overlap(smaller: ModelSpace, full: ModelSpace) -> Floats:
+    """The inner products of two orthonormal bases, with a row for each coordinate of the smaller."""
+    return smaller.rewrite(full.cross(smaller.matrix).T).T
+
+
 def meeting_basis(crosses: Sequence[Floats]) -> Floats | None:
     """Orthonormal columns that span the part of a model which meets the units, given their M'Q.
 

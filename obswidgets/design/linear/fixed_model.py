@@ -1,6 +1,7 @@
 """The fixed part of a model: its spaces, its means and its hypotheses."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,9 +11,12 @@ from scipy import sparse
 
 from obswidgets import limits
 from obswidgets._typing import Codes, Flags, Floats, Matrix
+from obswidgets.design.curves import Powers
 from obswidgets.design.layout.partition import Partition, finest
 from obswidgets.design.linear.column_space import ModelSpace, dense, null_rows
 from obswidgets.design.linear.covariates import Slope, slopes
+from obswidgets.design.linear.numeric_part import Block, NumericPart, Reading, weight_on
+from obswidgets.design.linear.products import product_warnings
 from obswidgets.design.linear.reference_grid import reference_grid
 from obswidgets.design.linear.term_contrasts import contrasts_free_of
 from obswidgets.design.strata.strata import TermPartitions
@@ -58,7 +62,9 @@ class _CellWeights(NamedTuple):
 
 
 class FixedModel:
-    """Fixed terms and covariates.
+    """Fixed terms, numeric terms and covariates.
+
+    Means are taken where the numeric columns have the values in `at`, and by default at their own means.
 
     With `within_units`, every random term is fitted as fixed as well, and only functions free of those
     terms count as estimable: the exact analysis of Christensen's section 11.3.
@@ -73,7 +79,17 @@ class FixedModel:
             self._removed = [name for name in terms.random if name != terms.bottom]
         self.slopes, self.notes = slopes(terms)
         self.covariates = list(dict.fromkeys(slope.covariate for slope in self.slopes))
-        self._spaces: dict[tuple[Partition | str, ...], ModelSpace] = {}
+        self.numeric = NumericPart(self.layout)
+        self.at: Mapping[str, float] = {}
+        self.warnings = product_warnings(terms)
+        self.notes += self.warnings + self.numeric.caveats()
+        self._spaces: dict[tuple[Partition | Block | str, ...], ModelSpace] = {}
+
+    def moved_to(self, at: Mapping[str, float]) -> "FixedModel":
+        """The same model, with its means taken at these values of its numeric columns."""
+        moved = copy(self)
+        moved.at = at
+        return moved
 
     def space(self, names: Iterable[str]) -> ModelSpace:
         """The span of the mean and of these terms and covariates. Equal requests get the same object."""
@@ -83,13 +99,17 @@ class FixedModel:
         given.sort(key=lambda partition: (-partition.count, -len(partition.factors or ())))
         partitions = finest(given, self._implies)
         wanted_slopes = [slope for slope in self.slopes if slope.covariate in names]
+        blocks = self.numeric.blocks(names, self._implies)
 
-        key: tuple[Partition | str, ...] = (*partitions, *(slope.covariate for slope in wanted_slopes))
+        key = (*partitions, *blocks, *(slope.covariate for slope in wanted_slopes))
         if key not in self._spaces:
-            columns = None
+            columns = [block.columns for block in blocks]
             if wanted_slopes:
-                columns = np.column_stack([slope.values for slope in wanted_slopes])
-            self._spaces[key] = ModelSpace(partitions, columns)
+                columns.append(sparse.csr_array(np.column_stack([slope.values for slope in wanted_slopes])))
+            side_by_side = None
+            if columns:
+                side_by_side = sparse.hstack(columns)
+            self._spaces[key] = ModelSpace(partitions, side_by_side)
         return self._spaces[key]
 
     def _implies(self, finer: Partition, coarser: Partition) -> bool:
@@ -103,7 +123,7 @@ class FixedModel:
     @cached_property
     def full(self) -> ModelSpace:
         """The span of everything that is fitted."""
-        return self.space([*self._fixed, *self._removed, *self.covariates])
+        return self.space([*self._fixed, *self._removed, *self.numeric.terms, *self.covariates])
 
     @cached_property
     def without_units(self) -> "FixedModel":
@@ -117,22 +137,46 @@ class FixedModel:
 
         Other factors have equal weights, and covariates stand at their overall means.
         """
+        return self.read(by, self.numeric.heights(self.at))
+
+    def read(
+        self, by: Sequence[str], reading: Reading, chosen: Codes | None = None
+    ) -> tuple[dict[str, Codes], Functions]:
+        """The combinations of these factors, and a height, slope or coefficient of each one's mean curve.
+
+        With `chosen` there is a function for each of those combinations, and the reading may have a row each.
+        """
         grid = reference_grid(self.layout, by)
         mean_of_row, count = grid.groups(by)
         limits.require_within(count, limits.DENSE, "means in one table", "Ask for fewer factors at once.")
         _, first_rows = np.unique(mean_of_row, return_index=True)
         codes = {factor: grid.codes[factor][first_rows] for factor in by}
 
-        by_term = [self._cell_weights(by, partition, count) for partition in self.full.partitions]
+        def weights_on(cells: Partition, powers: Powers = ()) -> _CellWeights:
+            present, empty = self._cell_weights(by, cells, count)
+            if chosen is not None:
+                present = present[chosen]
+                empty = empty[chosen]
+            if not reading and not powers:
+                return _CellWeights(present, empty)
+            scale = weight_on(powers, reading)[:, None]
+            return _CellWeights(present * scale, empty * scale)
+
+        by_term = [weights_on(partition) for partition in self.full.partitions]
+        for block in self.numeric.blocks(self.numeric.terms, self._implies):
+            present, empty = weights_on(block.cells, block.powers)
+            # A cell that has no column says no more about its slope than an empty one does.
+            unknown = np.hstack([empty, present[:, ~block.informative]])
+            by_term.append(_CellWeights(present[:, block.informative], unknown))
         # The covariates are centred, so a mean gives no weight to their slopes.
-        on_slopes = np.zeros((count, len(self.slopes)))
+        on_slopes = np.zeros((len(by_term[0].present), len(self.slopes)))
         rows = np.hstack([*(weights.present for weights in by_term), on_slopes])
 
         # A mean cannot be estimated if it rests on aliased effects, on empty cells, or on a removed term.
         defects = [self.full.aliasing(rows)]
         defects += [weights.empty for weights in by_term]
         for name in self._removed:
-            removed = self._cell_weights(by, self.terms.all[name], count)
+            removed = weights_on(self.terms.all[name])
             defects += [removed.present, removed.empty]
         return codes, Functions(self.full.rewrite(rows), np.hstack(defects))
 
@@ -156,14 +200,34 @@ class FixedModel:
 
     def hypothesis(self, name: str) -> Functions:
         """A term's type III hypothesis: contrasts of its means that are free of the terms below it."""
+        if name in self.numeric.terms:
+            return self._numeric_hypothesis(name)
         design_terms = self.terms.design.terms
         term = self._with_parents(design_terms[name])
         codes, means = self.means(term)
         others = [self._with_parents(other) for other in design_terms.values()]
         grand_mean = Term()
         margins = [other for other in others if other.is_margin_of(term)] + [grand_mean]
-        highest = [margin for margin in margins if not any(map(margin.is_margin_of, margins))]
-        return means.combine(contrasts_free_of(highest, codes))
+        return means.combine(contrasts_free_of(_highest(margins), codes))
+
+    def _numeric_hypothesis(self, name: str) -> Functions:
+        """Power by power, the contrasts of its cells' coefficients that no term below it has."""
+        term = self.numeric.terms[name]
+        factors = self._with_parents(term.factors)
+        parts = []
+        for powers in term.powers:
+            below = [other for other in self.numeric.terms.values() if term.contains(other)]
+            margins = [self._with_parents(other.factors) for other in below if powers in other.powers]
+            if factors in margins:
+                # A curve of lower degree has this power in every cell already.
+                continue
+            codes, coefficients = self.read(factors, self.numeric.coefficients(powers))
+            if margins:
+                coefficients = coefficients.combine(contrasts_free_of(_highest(margins), codes))
+            parts.append(coefficients)
+        if not parts:
+            return Functions(np.zeros((0, self.full.rank)), np.zeros((0, 0)))
+        return Functions(np.vstack([part.rows for part in parts]), np.vstack([part.defect for part in parts]))
 
     def slope_hypotheses(self) -> Iterator[tuple[Slope, Functions]]:
         """Each slope, with the function that picks it out. The slopes are the model's last columns."""
@@ -172,3 +236,8 @@ class FixedModel:
             row = np.zeros((1, columns))
             row[0, place] = 1
             yield slope, Functions(self.full.rewrite(row), self.full.aliasing(row))
+
+
+def _highest(margins: Sequence[Term]) -> list[Term]:
+    """The margins that lie under no other."""
+    return [margin for margin in margins if not any(map(margin.is_margin_of, margins))]

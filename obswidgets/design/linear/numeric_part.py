@@ -12,7 +12,9 @@ from obswidgets._typing import Flags, Floats, Matrix
 from obswidgets.design.curves import Powers
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition, finest
+from obswidgets.design.linear import notes
 from obswidgets.design.linear.polynomial_basis import PolynomialBasis
+from obswidgets.notes import Note
 
 # What to read from the curves. For some numeric columns it has rows of weights on p₀ ... p_k, such as
 # `PolynomialBasis.heights` gives. Every other column stands at its mean.
@@ -68,6 +70,14 @@ class NumericPart:
             blocks += [self._block(cells, powers) for cells in finest(given, implies)]
         return blocks
 
+    def contains(self, outer: str, inner: str) -> bool:
+        """Whether a numeric term has another term as a margin, as A:linear(x) has A and linear(x)."""
+        term = self.terms[outer]
+        if inner in self.terms:
+            return term.contains(self.terms[inner])
+        of_factors = self.layout.design.terms.get(inner)
+        return of_factors is not None and set(of_factors) <= set(self.layout.with_parents(term.factors))
+
     def columns(self, name: str) -> Matrix:
         """All the columns of one term."""
         term = self.terms[name]
@@ -84,6 +94,29 @@ class NumericPart:
             standard[column] = orthonormal * np.sqrt(self.layout.plots)
         blocks = [Block(cells, powers, weight_on(powers, standard)) for powers in term.powers]
         return sparse.hstack([block.columns for block in blocks], format="csr")
+
+    def coefficients(self, powers: Powers) -> Reading:
+        """The reading that gives the coefficient of these powers of the centred columns."""
+        bases = self.bases
+        return {column: bases[column].taylor(power, about=bases[column].mean) for column, power in powers}
+
+    def caveats(self) -> list[Note]:
+        """Where the tests, or the model itself, depend on the columns' being centred."""
+        design = self.layout.design
+        found = []
+        changing = []
+        columns: list[str] = []
+        for name, term in self.terms.items():
+            margins = [other for other in design.treatment_terms if self.contains(name, other)]
+            if margins:
+                changing += margins
+                columns += term.degrees
+            has_heights = any(other.contains(term.factors) for other in design.terms.values())
+            if term.factors and not has_heights:
+                found.append(notes.curves_meet(name, term.factors.name, list(term.degrees)))
+        if changing:
+            found.append(notes.tested_at_means(list(dict.fromkeys(changing)), list(dict.fromkeys(columns))))
+        return found
 
     def heights(self, at: Mapping[str, float]) -> Reading:
         """The reading that gives the response at these values."""

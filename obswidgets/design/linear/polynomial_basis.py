@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy import linalg
 
-from obswidgets._typing import Floats
+from obswidgets._typing import Flags, Floats
 from obswidgets.errors import ObsError
 
 # Storing and centring a value can leave an error of up to this share of its size.
@@ -47,9 +47,9 @@ class PolynomialBasis:
         is_new = np.diff(ordered, prepend=-np.inf) > self._rounding
         return np.asarray(ordered[is_new])
 
-    def is_outside(self, values: Floats) -> bool:
-        """Whether any of these lies beyond the values on the plots."""
-        return bool(values.min() < self.low - self._rounding or values.max() > self.high + self._rounding)
+    def is_outside(self, values: Floats) -> Flags:
+        """Whether each of these lies beyond the values on the plots."""
+        return (values < self.low - self._rounding) | (values > self.high + self._rounding)
 
     def heights(self, values: Floats) -> Floats:
         """A row for each value of x, holding p₀ ... p_k there."""
@@ -77,7 +77,7 @@ class PolynomialBasis:
         count = len(self.distinct_values)
         if count == 1:
             raise ObsError(
-                f"{self.column} is {self.low:g} on every plot, so it has no slope. Take it out of the formula."
+                f"{self.column} is {self.low:g} on every plot, so it has no slope. Leave out its curve."
             )
         if count <= self.degree:
             raise ObsError(

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from obswidgets._typing import Floats
-from obswidgets.design.linear.column_space import ModelSpace
+from obswidgets.design.linear.column_space import overlap
 from obswidgets.design.linear.fixed_model import FixedModel, Functions
 
 # A level that adds less than this share of the largest level's length to those before it adds nothing.
@@ -15,8 +15,10 @@ NOTHING_ADDED = 1e-7
 def containing_terms(model: FixedModel, name: str) -> list[str]:
     """The fixed terms whose cells divide this one's, by the formula or only in this layout."""
     terms = model.terms
+    containing = [other for other in model.numeric.terms if model.numeric.contains(other, name)]
+    if name in model.numeric.terms:
+        return containing
     own = terms.fixed[name]
-    containing = []
     for other, cells in terms.fixed.items():
         by_formula = terms.design.terms[name].is_margin_of(terms.design.terms[other])
         finer = other in terms.treatments and cells.count > own.count and terms.layout.refines(cells, own)
@@ -33,13 +35,20 @@ def type_two_hypothesis(model: FixedModel, name: str, aliases: Collection[str] =
     ignored = {name, *aliases, *containing_terms(model, name)}
     for alias in aliases:
         ignored.update(containing_terms(model, alias))
-    others = [other for other in model.terms.fixed if other not in ignored] + list(model.covariates)
+    others = [
+        other
+        for other in (*model.terms.fixed, *model.numeric.terms, *model.covariates)
+        if other not in ignored
+    ]
     smaller = model.space(others)
     df = model.space([*others, name]).rank - smaller.rank
 
     # Each level's indicator less its fit by the other terms, in the full model's coordinates.
-    indicator = model.terms.fixed[name].indicator
-    added = model.full.cross(indicator) - smaller.cross(indicator) @ _overlap(smaller, model.full)
+    if name in model.numeric.terms:
+        indicator = model.numeric.columns(name)
+    else:
+        indicator = model.terms.fixed[name].indicator
+    added = model.full.cross(indicator) - smaller.cross(indicator) @ overlap(smaller, model.full)
     rows = _basis(added, df)
     return Functions(rows, np.zeros((len(rows), 0)))
 
@@ -47,12 +56,7 @@ def type_two_hypothesis(model: FixedModel, name: str, aliases: Collection[str] =
 def without_term(model: FixedModel, name: str) -> Floats:
     """Orthonormal rows that span the model without one of its highest terms, in the full coordinates."""
     others = [other for other in model.terms.fixed if other != name]
-    return _overlap(model.space([*others, *model.covariates]), model.full)
-
-
-def _overlap(smaller: ModelSpace, full: ModelSpace) -> Floats:
-    """The inner products of the two orthonormal bases."""
-    return smaller.rewrite(full.cross(smaller.matrix).T).T
+    return overlap(model.space([*others, *model.numeric.terms, *model.covariates]), model.full)
 
 
 def _basis(added: Floats, df: int) -> Floats:

@@ -48,7 +48,7 @@ class AdjustedLines:
         self.terms = model.terms
         self.strata = strata
         self.ss_type = ss_type
-        self.sources = [*model.covariates, *self.terms.fixed_treatments]
+        self.sources = [*model.covariates, *self.terms.tested]
         self.notes: list[Note] = []
         self._fits: dict[ModelSpace, StratumFits] = {}
         self.full = self._fit(model.space(self.sources))
@@ -85,6 +85,8 @@ class AdjustedLines:
 
     def contains(self, outer: str, inner: str) -> bool:
         """Judged from the layout. Of two terms that group the plots alike, the later contains the earlier."""
+        if outer in self.model.numeric.terms:
+            return self.model.numeric.contains(outer, inner)
         cells = self.terms.fixed_treatments
         if outer not in cells or inner not in cells:
             return False
@@ -170,7 +172,9 @@ class AdjustedLines:
         return line
 
     def _columns(self, source: str) -> Matrix:
-        """A term's indicator, or a covariate less its mean."""
+        """A term's indicator or its standard polynomials, or a covariate less its mean."""
+        if source in self.model.numeric.terms:
+            return self.model.numeric.standard_columns(source)
         if source in self.terms.treatments:
             return self.terms.treatments[source].indicator
         values = self.terms.layout.covariates[source]

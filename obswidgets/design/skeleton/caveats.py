@@ -30,7 +30,7 @@ def _absent_covariates(terms: TermPartitions) -> Iterator[Note]:
 
 def _several_strata(terms: TermPartitions, lines: Sequence[Line]) -> Iterator[Note]:
     spread = []
-    for name in terms.fixed_treatments:
+    for name in terms.tested:
         strata = {line.stratum for line in lines if line.own == name}
         if len(strata) > 1:
             spread.append(name)

@@ -17,9 +17,12 @@ class Notation:
     """A short capital symbol for each factor, whose lower case is its number of levels."""
 
     def __init__(self, terms: TermPartitions) -> None:
+        design = terms.design
         self.terms = terms
         self.layout = terms.layout
-        self.letters = _letters([*terms.design.factors, *self.layout.covariates])
+        self.letters = _letters(
+            list(dict.fromkeys([*design.factors, *self.layout.covariates, *design.numeric_columns]))
+        )
         taken = {letter.lower() for letter in self.letters.values()}
         self.replicates = next(symbol for symbol in _REPLICATE_SYMBOLS if symbol not in taken)
 
@@ -27,7 +30,7 @@ class Notation:
             """The bottom error first, variances before fixed effects, and the coarsest terms last."""
             return term != terms.bottom, term in terms.fixed, -terms.all[term].count
 
-        self.order = [*sorted(terms.all, key=as_written), *self.layout.covariates]
+        self.order = [*sorted(terms.all, key=as_written), *design.numeric_terms, *self.layout.covariates]
 
     def symbol(self, term: str) -> tuple[str, ...]:
         """σ² with the term's letters for a variance, φ for a fixed term."""
@@ -35,6 +38,8 @@ class Notation:
             return ("σ²",)
         # A covariate is no term of the design, and stands for itself.
         factors = self.terms.design.terms.get(term, [term])
+        if term in self.terms.design.numeric_terms:
+            factors = self.terms.design.numeric_terms[term].columns
         subscript = Sub("".join(self.letters[factor] for factor in factors))
         if term in self.terms.random:
             return "σ²", subscript

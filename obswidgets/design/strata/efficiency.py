@@ -69,7 +69,7 @@ def term_efficiencies(adjusted: AdjustedLines, strata: OrthogonalSpaces) -> list
     A term's contrasts are those free of the terms that do not contain it. Covariates are ignored.
     """
     model = adjusted.model
-    names = list(adjusted.terms.fixed_treatments)
+    names = adjusted.terms.tested
     full = model.space(names)
     information = strata.fit(full)
     side = len(information.matrices[0])

@@ -27,6 +27,8 @@ class TermPartitions:
         The units, then the treatments.
     random, fixed, fixed_treatments : dict
         By the kind of their effects.
+    tested : list
+        The names of the fixed treatments and of the numeric terms, which have no partition, in order.
     block_structure : dict
         The terms that make the strata and their variances: the units, and the random treatments.
     bottom : str
@@ -50,6 +52,7 @@ class TermPartitions:
         self.random = {name: groups for name, groups in self.all.items() if design.is_random(name)}
         self.fixed = {name: groups for name, groups in self.all.items() if name not in self.random}
         self.fixed_treatments = {name: cells for name, cells in self.treatments.items() if name in self.fixed}
+        self.tested = [name for name in design.formula_terms if name not in self.random]
         self.block_structure = self.units | self.random
         self._note_fixed_over_random()
 

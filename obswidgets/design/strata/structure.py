@@ -67,13 +67,14 @@ class Structure:
         self.notes: list[Note] = []
         layout = terms.layout
         fixed = list(fixed)
-        self.orthogonal = len(fixed) == len(terms.fixed_treatments) and not layout.covariates
+        has_slopes = bool(layout.covariates or terms.design.numeric_terms)
+        self.orthogonal = len(fixed) == len(terms.fixed_treatments) and not has_slopes
 
         zero_margins = {name: terms.margins(name) for name in terms.random}
         partitions = [*terms.units.values(), *terms.random.values()]
         for margins in zero_margins.values():
             partitions += [layout.partition(margin) for margin in margins]
-        if not layout.covariates:
+        if not has_slopes:
             partitions += fixed
         self.lattice = Lattice(layout, partitions)
 

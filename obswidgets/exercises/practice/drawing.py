@@ -12,6 +12,7 @@ from obswidgets import limits
 from obswidgets.design.catalogue.entries import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout import damage
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
@@ -72,7 +73,7 @@ def make_request(
     if levels is not None and not isinstance(levels, Mapping | pd.DataFrame):
         raise ObsError("Give the levels as counts, such as {'block': 6, 'variety': 3}, or as a DataFrame.")
     for source in given:
-        resolve_design(source)
+        refuse_numeric_terms(resolve_design(source), "An exercise")
     if setting is not None:
         require_choice("setting", setting, [*settings(), PLAIN])
     sources = tuple(_looked_up(source) for source in given)

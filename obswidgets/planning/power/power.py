@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.catalogue.entries import resolve_design, resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, Design
@@ -89,6 +90,7 @@ def power(
     """
     alpha = probability(alpha, "alpha")
     require_df_rule(df)
+    refuse_numeric_terms(resolve_design(design), "ow.power")
     terms = TermPartitions(resolve_layout(design, levels, replicates))
     if trials is None:
         trials = QUASI_F_TRIALS if terms.structure else REML_TRIALS

@@ -11,6 +11,7 @@ from obswidgets._typing import Labels
 from obswidgets.design.catalogue.entries import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import WITHIN, Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, listing
@@ -42,6 +43,7 @@ def make_plan(
     seed = whole_seed(seed)
     rng = generator(seed)
     level_names = _level_names(levels)
+    design = _with_applied_values(design, levels)
     layout = resolve_layout(design, _with_counts(levels, level_names), replicates)
     recipe = as_recipe(design)
 
@@ -75,6 +77,16 @@ def make_plan(
     remarks += _left_in_place(randomizer, recipe.words)
     drawn = Layout(layout.design, layout.plots, _labels(layout, level_names), codes, layout.covariates)
     return Plan(randomizer, drawn, seed, tuple(steps), tuple(remarks))
+
+
+def _with_applied_values(design: Design | Recipe | str, levels: object) -> Design | Recipe | str:
+    """The values of a numeric column are randomized as the levels of a factor are."""
+    if not isinstance(design, Design) or not design.numeric_columns:
+        return design
+    if isinstance(levels, pd.DataFrame) and not set(design.numeric_columns) <= set(design.factors):
+        # In a table the column may have been measured, and then it must stay with its plots.
+        refuse_numeric_terms(design, "Given a table, ow.randomize")
+    return design.with_factors(design.numeric_columns)
 
 
 def _is_constructed(recipe: Recipe, factor: str) -> bool:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from obswidgets._typing import Floats
 from obswidgets.data.origin import SIMULATED
-from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.catalogue.entries import resolve_design, resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
@@ -92,6 +93,7 @@ def simulate(
     0.05
     """
     rng = generator(seed)
+    refuse_numeric_terms(resolve_design(design), "ow.simulate")
     layout = resolve_layout(design, levels, replicates)
     if response in (*layout.design.factors, *layout.design.covariates):
         raise ObsError(f"The design already has a column {response!r}. Name another, with response='yield'.")

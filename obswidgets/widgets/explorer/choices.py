@@ -7,6 +7,7 @@ from functools import cache
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs
 from obswidgets.design.layout.counts import counts_of, fitted_counts
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, listing
 from obswidgets.widgets.explorer.source import Source
@@ -149,6 +150,7 @@ def with_switches_of(trial: Trial, earlier: Trial) -> Trial:
 def rewritten(design: Design, treatments: str, units: str) -> Design:
     """Other formulas, with the roles of the terms and factors that are still there."""
     new = Design(treatments, units)
+    refuse_numeric_terms(new, "The explorer")
     treatment_terms = _factor_sets(new.treatment_terms)
     unit_terms = _factor_sets(new.unit_terms)
 

@@ -11,6 +11,7 @@ from obswidgets.analysis.fits.options import DF_RULES
 from obswidgets.design.catalogue.entries import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import require_counts
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.widgets.explorer import choices
@@ -54,7 +55,7 @@ def _checked_design(design: Design | Recipe | str | None) -> Design | str | None
             if recipe is design:
                 return name
         design = design.design
-    resolve_design(design)
+    refuse_numeric_terms(resolve_design(design), "The explorer")
     return design
 
 
@@ -160,6 +161,7 @@ def _with_versus(state: State, versus: Design | str) -> State:
     if versus == "one error":
         versus = Design("", one_error(state.design))
     other = resolve_design(versus)
+    refuse_numeric_terms(other, "The explorer")
     own = Versus(other.units)
     if other.treatments and other.treatments != state.design.treatments:
         own = Versus(other.units, other.treatments)

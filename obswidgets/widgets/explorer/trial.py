@@ -18,6 +18,7 @@ from obswidgets.design.catalogue.separation import separated
 from obswidgets.design.catalogue.words import own_words
 from obswidgets.design.layout.columns import column
 from obswidgets.design.layout.layout import Layout
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
 from obswidgets.design.strata.strata import TermPartitions
@@ -85,6 +86,9 @@ class Trial:
         if not self.recipe:
             return likely_observed(self.design)
         return tuple(factor for factor in designs[self.recipe].observed if factor in self.design.factors)
+
+    def __post_init__(self) -> None:
+        refuse_numeric_terms(self.design, "The explorer")
 
     @property
     def is_pooled(self) -> bool:

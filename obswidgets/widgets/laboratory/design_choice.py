@@ -12,6 +12,7 @@ import pandas as pd
 from obswidgets.design.catalogue.entries import designs, resolve_design, resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.counts import after_editing
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.markup import Html, note, tag
@@ -133,6 +134,7 @@ def first_choice(
 ) -> DesignChoice:
     """The choice that the arguments of `laboratory` or `planner` describe."""
     spec = resolve_design(design)
+    refuse_numeric_terms(spec, "This widget")
     resolve_layout(design, levels, replicates)  # Refuses bad levels in the engine's own words.
 
     changes: dict[str, Any] = {}

@@ -9,6 +9,7 @@ import pandas as pd
 
 from obswidgets.design.catalogue.entries import resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
 from obswidgets.display.field.map import as_images
 from obswidgets.display.markup import Html, tag
@@ -274,6 +275,7 @@ def planner(
 
 def _second_design(choice: DesignChoice, versus: Design | Recipe | str) -> Design:
     design = resolve_design(versus)
+    refuse_numeric_terms(design, "This widget")
     choice.model.layout.under(design)  # Refuses a design that needs factors which these plots lack.
     if design.treatment_terms != choice.recipe.design.treatment_terms:
         raise ObsError(f"versus must have the same treatments, {choice.recipe.design.treatments!r}.")
