@@ -120,4 +120,4 @@ def test_tools_for_factors_give_the_formula_that_they_take(call):
 def test_doses_are_randomized_as_a_factor_is():
     levels = COUNTS | {"nitrogen": [0, 50, 100, 200]}
     as_factor = ow.Design("variety*nitrogen", units="block/variety")
-    assert ow.randomize(CURVE, levels, seed=3).equals(ow.randomize(as_factor, levels, seed=3))
+    assert ow.randomize(CURVE, levels, seed=3).to_csv() == ow.randomize(as_factor, levels, seed=3).to_csv()
