@@ -121,7 +121,7 @@ def _character(character: str) -> str:
         return " "
     if character.isascii():
         return character
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if len(accents) == 1 and _can_carry(letter, accents[0]):
         return _accented(letter, accents[0])
     # Unicode spells some signs with others: ℃ as °C, and the micro sign as mu.

@@ -212,3 +212,23 @@ def test_head_and_tail_keep_a_tables_display():
     shown_last, *shown_notes = repr(means.tail(2)).splitlines()[4:]
     assert shown_last.split() == last.split() and shown_notes == notes
     assert title in means.head(1)._repr_html_()
+
+
+def test_a_jupyterlite_site_is_renewed_only_while_it_is_unedited(monkeypatch, capsys):
+    builds = iter([b"first", b"second", b"third"])
+
+    def build(_, output):
+        output.mkdir()
+        (output / "jupyter-lite.json").write_bytes(b"{}")
+        (output / "index.html").write_bytes(next(builds))
+
+    monkeypatch.setattr("obswidgets.cli.lite.find_spec", lambda _: True)
+    monkeypatch.setattr("obswidgets.cli.lite._run_jupyterlite", build)
+    monkeypatch.setattr("obswidgets.cli.lite.write_wheel", lambda _: None)
+    monkeypatch.setattr("obswidgets.cli.lite._write_lessons", lambda _: None)
+    command = ["export", "site", "--format", "lite"]
+    assert main(command) == main(command) == 0
+    assert Path("site/index.html").read_bytes() == b"second"
+    Path("site/index.html").write_bytes(b"edited")
+    assert main(command) == 1 and "index.html" in capsys.readouterr().err
+    assert Path("site/index.html").read_bytes() == b"edited"

@@ -18,7 +18,7 @@ def naming_factors(terms: TermPartitions) -> dict[str, str]:
     design = terms.design
     found = {}
     for stratum in terms.strata:
-        term = design.terms.get(stratum.name, ())
+        term = list(design.terms.get(stratum.name, ()))
         inherited = {factor for parent in stratum.parents for factor in design.terms.get(parent, ())}
         new = [factor for factor in term if factor in design.unit_factors and factor not in inherited]
         if not new:
