@@ -3,11 +3,28 @@
 from collections.abc import Collection, Iterable
 
 import numpy as np
+import pandas as pd
 
 from obswidgets._typing import Codes
 from obswidgets.data.lines import Lines
 from obswidgets.data.notes import FileNote, UnreadCells
-from obswidgets.data.places import UNKNOWN
+from obswidgets.data.places import UNKNOWN, file_lines, lines_at, places_as_read
+
+
+def standing_alone(data: pd.DataFrame, in_use: Collection[str]) -> pd.DataFrame:
+    """The table with only its own notes and lines, so that it can be saved without the rest of its file."""
+    lines = file_lines(data)
+    if lines is None:
+        return data
+    places = places_as_read(data)
+    notes = on_columns(on_rows(data.attrs.get("notes", ()), lines, places), in_use, lines)
+    traced = lines_at(lines, places)
+    alone = data.copy(deep=False)
+    alone.attrs = {"notes": notes}
+    if traced is not None and UNKNOWN not in traced:
+        alone.index = pd.RangeIndex(len(data))
+        alone.attrs["lines"] = Lines(traced)
+    return alone
 
 
 def on_columns(notes: Iterable[str], in_use: Collection[str], lines: Lines | None) -> list[str]:

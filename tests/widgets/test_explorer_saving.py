@@ -111,3 +111,14 @@ def test_any_wrong_field_ends_in_a_result_or_our_own_error():
         names = draw.sample(sorted(json.loads(VERSION_1)["content"]), 2)
         refused += bool(loaded(edited(**{name: draw.choice(odd) for name in names}), explorer).error)
     assert refused > 100
+
+
+def test_a_filtered_table_keeps_its_own_notes_and_lines():
+    frame = ow.load("oats").astype({"yield": float})
+    frame.loc[[3, 40], "yield"] = None
+    frame = ow.read_table(frame.to_csv(index=False).encode())
+    frame = frame[frame["block"] != "I"].sort_values("yield").reset_index(drop=True)
+    first = ow.explore("split-plot", frame, "yield")
+    notes = " ".join(loaded(first.file(first.state, Action("save")).content).result.notes)
+    assert "has no value on line 42." in notes
+    assert "no yield, in line 42:" in notes

@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 import pandas as pd
 
 from obswidgets.analysis.fits.options import Options
-from obswidgets.data import saved
+from obswidgets.data import narrowing, saved
 from obswidgets.data.lines import Lines
 from obswidgets.data.origin import from_text
 from obswidgets.design.catalogue.entries import designs
@@ -164,6 +164,9 @@ def _pack(source: Source, design: Design) -> _OwnData:
     if len(frame) > _MOST_ROWS:
         return replace(described, checksums=column_checksums(frame, design, source.response))
 
+    frame = narrowing.standing_alone(
+        frame, [source.response, *given_factors(design, frame), *design.covariates]
+    )
     factors = {}
     for name in given_factors(design, frame):
         codes, levels = encode(column(frame, name))
