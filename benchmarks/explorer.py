@@ -20,7 +20,7 @@ from benchmarks.student import MEGABYTE
 from benchmarks.verdicts import flag
 
 KERNEL_MS = 20
-REPAINT_MS = 100
+REPAINT_MS = 80
 GROWTH_MB = 1
 WARM_UP_SWITCHES = 110
 START = {"design": "strip-split-plot", "random": ["water", "tillage"]}
@@ -34,9 +34,16 @@ SWITCHES = {
     "quasi-F df": ("beans", "df", None, ["ames-webster", "satterthwaite"]),
     "symbols": ("beans", "symbols", None, [True, False]),
     "explained line": ("beans", "line", None, [["Within", "nitrogen"], ["block:water", "water"]]),
+    "Kenward-Roger": ("beans", "df", None, ["kenward-roger", "satterthwaite"]),
+    "bounds": ("beans", "bounded", None, [True, False]),
+    "type of SS": ("beans", "ss_type", None, [3, 2]),
+    "options": ("beans", "options", None, [None, None]),
+    "field plan tab": ("beans", "tab", None, ["code", "plan"]),
     "stratum": ("beans", "stratum", None, ["block", "block:tillage"]),
+    "lost plot": ("beans", "lose", None, [3, 3]),
     "design": ("beans", "design", None, ["split-split-plot", "strip-split-plot"]),
     "data": ("beans", "data", None, ["simulated", "beans"]),
+    "draw again": ("simulated", "seed", None, [None, None]),
     "levels": ("simulated", "levels", "block", [3, 2]),
 }
 

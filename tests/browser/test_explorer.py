@@ -34,7 +34,7 @@ def test_switching_a_factor_changes_the_denominator_in_view(lab, dark):
     role(widget, "tillage").check()
     tab.settle()
     widget.evaluate("widget => widget.scrollIntoView()")
-    for part in "select[data-act=design]", ".ow-hasse", ".ow-lines", ".ow-change", ".ow-why":
+    for part in "select[data-act=design]", ".ow-lines", ".ow-split", ".ow-change", ".ow-why":
         expect(widget.locator(part)).to_be_in_viewport(ratio=0.999)
 
     widget.get_by_role("button", name="Options").click()
@@ -54,21 +54,20 @@ def test_the_keyboard_alone_works_one_of_two_explorers_and_a_reload_keeps_it(lab
     expect(against(first, "nitrogen")).to_have_text("variety:nitrogen")
     expect(role(first, "nitrogen")).to_be_focused()
 
-    first.get_by_role("button", name="variety", exact=True).focus()
+    first.locator(".ow-lines").get_by_role("button", name="variety", exact=True).focus()
     for key in "ArrowDown", "ArrowDown", "Enter":
         keys.press(key)
     expect(first.locator(".ow-why")).to_contain_text("F = 6673.5 / 53.6")
     expect(first.locator(".ow-used")).to_have_attribute("data-line", "variety:nitrogen")
 
-    first.get_by_role("button", name="6 blocks").focus()
-    keys.press("Space")
-    expect(role(first, "Units", "blocks")).to_be_checked()
+    first.locator(".ow-maps [tabindex='0']").focus()
+    for key in "Home", "ArrowRight", "Space":
+        keys.press(key)
+    expect(first.locator(".ow-ground")).to_contain_text("shaded by blocks")
     first.locator(".ow-field [tabindex='0']").focus()
     for key in "ArrowDown", "Enter":
         keys.press(key)
-    expect(first.locator("[data-region=notes]")).to_contain_text(
-        "block I, variety Golden.rain, nitrogen 0.2cwt"
-    )
+    expect(first.locator(".ow-warnings")).to_contain_text("Missing: 1 plot")
 
     expect(against(second, "nitrogen")).to_have_text("subplots")
     expect(role(second, "nitrogen", "fixed")).to_be_checked()
@@ -89,8 +88,8 @@ def test_formulas_files_and_awkward_labels(lab):
     )
     widget = tab.widget()
     expect(widget.locator(".ow-lines tbody th").nth(4)).to_have_text("<b>x</b>:$a$")
-    expect(widget.locator(".ow-hasse")).to_contain_text("<b>x</b>")
-    expect(widget.get_by_role("tabpanel")).to_contain_text("= a_b & 5%")
+    expect(widget.locator(".ow-diagram")).to_contain_text("<b>x</b>")
+    expect(widget.locator(".ow-ground")).to_contain_text("= a_b & 5%")
     role(widget, "$a$").check()
     widget.get_by_role("tab", name="Components").click()
     expect(widget.locator(".ow-chart").get_by_text("<b>x</b>:$a$")).to_be_visible()
@@ -102,7 +101,10 @@ def test_formulas_files_and_awkward_labels(lab):
     units.press("Enter")
     expect(widget.get_by_role("alert")).to_contain_text("^")
     expect(units).to_have_value("block/(")
+    expect(units).to_have_attribute("aria-invalid", "true")
     expect(widget.locator(".ow-lines tbody")).to_have_count(3)
+    widget.locator('tr[data-line="block"]').click()
+    expect(units).to_have_value("block/`<b>x</b>`")
     units.fill("block")
     units.press("Enter")
     expect(widget.locator(".ow-lines tbody")).to_have_count(2)

@@ -1,7 +1,7 @@
 """The explorer's main picture: the table, its explanation, the diagram, the field and its parts."""
 
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.display.markup import Html, join, note, scrolling, tag
+from obswidgets.display.markup import Html, classes, join, note, scrolling, tag
 from obswidgets.display.structure.diagram import LEGEND, design_diagram
 from obswidgets.display.structure.ems_view import efficiency_table, ems_table
 from obswidgets.display.structure.explain import why
@@ -126,18 +126,18 @@ def analysis(scene: Scene) -> dict[str, object]:
         "change": _change(scene),
         "why": _why(scene),
     }
-    beside: dict[str, object] = {"diagram": _diagram(scene)}
-    pictures: dict[str, object] = {}
+    pictures: dict[str, object] = {"diagram": _diagram(scene)}
     if scene.shown.has_decomposition:
-        pictures = field_regions(scene) | decomposition_regions(scene)
-    panels = [name for name in ("diagram", "field", "maps") if (beside | pictures).get(name)]
-    main = tag("div", [ui.slot(name) for name in column], class_="ow-main")
+        pictures |= field_regions(scene) | decomposition_regions(scene)
+
+    panels = [ui.slot(name) for name in ("diagram", "field", "maps") if pictures.get(name)]
+    if scene.shown.has_table or "why" in scene.shown.parts or scene.shown.has_decomposition:
+        panels.insert(0, tag("div", [ui.slot(name) for name in column], class_="ow-main"))
     return {
         "story": _story(scene),
         "warnings": remarks.warnings(scene),
-        "picture": tag("div", main, [ui.slot(name) for name in panels], class_="ow-picture"),
+        "picture": tag("div", panels, class_=classes("ow-picture", ow_full=scene.shown.has_decomposition)),
         **column,
-        **beside,
         **pictures,
         "notes": remarks.notes(scene),
     }

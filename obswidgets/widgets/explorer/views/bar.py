@@ -71,7 +71,7 @@ def _top_row(state: State, folds: bool) -> Html | None:
         row.append(_symbols_switch(state))
     if folds:
         expanded = str(state.options_open).lower()
-        row.append(ui.button("options", "Options", aria_expanded=expanded, class_="ow-button ow-options"))
+        row.append(ui.button("options", "Options", aria_expanded=expanded, class_="ow-button ow-unfolds"))
     if not row:
         return None
     return ui.row(row)

@@ -12,7 +12,7 @@ from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.display.field.map import colour_key
 from obswidgets.display.field.plan import FieldPlan
 from obswidgets.display.field.shading import Shading
-from obswidgets.display.markup import Html, tag
+from obswidgets.display.markup import Html, classes, tag
 from obswidgets.errors import ObsError
 from obswidgets.planning.randomization.randomizer import Randomizer
 from obswidgets.widgets.explorer.choices import with_pooling
@@ -130,7 +130,7 @@ def field_regions(scene: Scene) -> dict[str, object]:
 
     width, height = plan.size
     slots = [ui.slot(name) for name in ("field-shades", "field-plots", "field-frames")]
-    layers = tag("div", slots, class_="ow-overlay")
+    layers = tag("div", slots, class_=classes("ow-overlay", ow_shaded=shades))
     content = [ui.slot("field-heading"), layers, _key(scene, plan, can_lose)]
     return {
         "field": tag("div", content, class_="ow-ground", style=f"--ow-width:{width};--ow-height:{height}"),

@@ -92,6 +92,7 @@ class Screen {
     for (const field of this.root.querySelectorAll("[data-reverts]")) {
       if (field.owRefused && field.form !== refused && !field.owTyping) field.owDraft = false;
       field.owRefused = field.form === refused;
+      field.setAttribute("aria-invalid", field.owRefused);
     }
   }
 
