@@ -1,6 +1,7 @@
 """The two ways in: `anova`, by the method that the layout allows, and `direct_anova`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import cast, overload
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.options import ANOVA_METHODS, Options
 from obswidgets.analysis.inference.contrast_weights import Spec
 from obswidgets.analysis.sample import TrialTable
+from obswidgets.analysis.traits.trait_fits import TraitFits, Transforms, transform_of_each
 from obswidgets.analysis.transform import find_transform
 from obswidgets.design.catalogue.entries import resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
@@ -17,9 +19,39 @@ from obswidgets.design.spec import Design
 from obswidgets.errors import require_choice
 
 
+@overload
 def anova(
     data: pd.DataFrame,
     response: str,
+    design: Design | Recipe | str,
+    method: str = ...,
+    quasi: str = ...,
+    df: str = ...,
+    bounded: bool = ...,
+    ss_type: int = ...,
+    *,
+    transform: Transforms = ...,
+) -> Fit: ...
+
+
+@overload
+def anova(
+    data: pd.DataFrame,
+    response: list[str] | tuple[str, ...],
+    design: Design | Recipe | str,
+    method: str = ...,
+    quasi: str = ...,
+    df: str = ...,
+    bounded: bool = ...,
+    ss_type: int = ...,
+    *,
+    transform: Transforms = ...,
+) -> TraitFits: ...
+
+
+def anova(
+    data: pd.DataFrame,
+    response: str | Iterable[str],
     design: Design | Recipe | str,
     method: str = "auto",
     quasi: str = "sum",
@@ -27,16 +59,17 @@ def anova(
     bounded: bool = False,
     ss_type: int = 2,
     *,
-    transform: str | None = None,
-) -> Fit:
-    """Analyse a response with the errors that its design calls for.
+    transform: Transforms = None,
+) -> Fit | TraitFits:
+    """Analyse a response, or each of several, with the errors that its design calls for.
 
     Parameters
     ----------
     data : DataFrame
         A row for each plot. Rows with no response are left out, with a note.
-    response : str
-        The column to analyse.
+    response : str or list of str
+        The column to analyse, or a list of them. Each keeps its own gaps, and one that cannot be analysed
+        does not stop the rest.
     design : Design or str
         The treatments and units, or the name of a design in `ow.designs`.
     method : {"auto", "anova", "reml"}
@@ -53,12 +86,13 @@ def anova(
         The type of the sums of squares. It matters only where terms are not orthogonal within a stratum.
     transform : {"log", "log1p", "sqrt", "arcsine", "arcsine-percent"}, optional
         Analyse the response on this scale. Means are then also given transformed back, and differences of
-        logs as ratios.
+        logs as ratios. A mapping gives some responses each their own transformation.
 
     Returns
     -------
-    Fit
-        Print it for the table and its notes. `help(fit)` lists the means, comparisons and other parts.
+    Fit or TraitFits
+        Print it for the table and its notes. `help(fit)` lists the means, comparisons and other parts. A list
+        gives a mapping from each response to its fit, with a `summary` of the tests and a table of `letters`.
 
     Examples
     --------
@@ -69,10 +103,20 @@ def anova(
     'block:variety'
     """
     require_choice("method", method, ANOVA_METHODS)
-    options = Options(method, quasi, df, bounded, ss_type, transform)
+    options = Options(method, quasi, df, bounded, ss_type)
     design = resolve_design(design)
-    scale = find_transform(transform)
-    return fit_sample(TrialTable(data, design).sample(response, scale), options)
+    if _is_several(response, data):
+        return TraitFits(data, response, design, options, transform)
+    name = transform_of_each([str(response)], transform)[str(response)]
+    sample = TrialTable(data, design).sample(cast(str, response), find_transform(name))
+    return fit_sample(sample, options.changed(transform=name))
+
+
+def _is_several(response: object, data: pd.DataFrame) -> bool:
+    """A tuple may be one column's label. A Series is a column's values, given by mistake for its name."""
+    if isinstance(response, tuple):
+        return response not in list(getattr(data, "columns", ()))
+    return isinstance(response, Iterable) and not isinstance(response, str | bytes | pd.Series | pd.DataFrame)
 
 
 def direct_anova(

@@ -117,15 +117,16 @@ class TrialTable:
     """A user's table under a design. Responses that have the same gaps share one analysed layout.
 
     Rows are also left out where a covariate in `also` is blank, so that two models can use the same rows.
+    `responses` are known to be measurements, so none is suspected of sorting the rows into traits.
     """
 
-    def __init__(self, data: pd.DataFrame, design: Design, also: Sequence[str] = ()) -> None:
+    def __init__(self, data: pd.DataFrame, design: Design, also: Sequence[str] = (), responses: Sequence[str] = ()) -> None:
         self.columns = Columns(data)
         find_units(design, self.columns)
         self.design = design
         self.rows = TableRows.of(data)
         self._covariates = list(dict.fromkeys([*design.measured, *also]))
-        self._notes = TableNotes(self.columns, self.rows, given_factors(design, data), self._covariates)
+        self._notes = TableNotes(self.columns, self.rows, given_factors(design, data), self._covariates, responses)
         self._layouts: dict[bytes, AnalysedLayout] = {}
 
     def sample(self, response: str, transform: Transform | None = None) -> Sample:

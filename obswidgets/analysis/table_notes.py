@@ -17,12 +17,13 @@ class TableNotes:
     """One table under one design, for any number of responses."""
 
     def __init__(
-        self, columns: Columns, rows: TableRows, factors: Sequence[str], covariates: Sequence[str]
+        self, columns: Columns, rows: TableRows, factors: Sequence[str], covariates: Sequence[str], responses: Sequence[str] = (),
     ) -> None:
         self.columns = columns
         self.rows = rows
         self.factors = factors
         self.covariates = covariates
+        self.responses = responses
 
     def for_response(self, response: str) -> list[str]:
         in_use = [response, *self.factors, *self.covariates]
@@ -31,7 +32,7 @@ class TableNotes:
 
     @cached_property
     def _unused_labels(self) -> list[str]:
-        return label_columns(self.columns.data, but=[*self.factors, *self.covariates])
+        return label_columns(self.columns.data, but={*self.factors, *self.covariates, *self.responses})
 
     def _doubts(self, response: str) -> list[Note]:
         values = self.columns.numbers(response, "response")

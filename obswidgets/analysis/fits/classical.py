@@ -84,6 +84,15 @@ class ClassicalFit(Fit):
             return places[0]
         return None
 
+    @property
+    def lines_of_tests(self) -> list[int]:
+        """The place of the line that each row of `tests` repeats. Empty unless every row repeats one."""
+        places = [self._own_line(terms) for terms in self.sample.analysed.tested_terms]
+        found = [place for place in places if place is not None]
+        if len(found) < len(places):
+            return []
+        return found
+
     @cached_property
     def _by_reml(self) -> Fit:
         """The fit whose estimator uses every stratum. With an orthogonal block structure, this one's does."""
