@@ -120,13 +120,17 @@ class TrialTable:
     `responses` are known to be measurements, so none is suspected of sorting the rows into traits.
     """
 
-    def __init__(self, data: pd.DataFrame, design: Design, also: Sequence[str] = (), responses: Sequence[str] = ()) -> None:
+    def __init__(
+        self, data: pd.DataFrame, design: Design, also: Sequence[str] = (), responses: Sequence[str] = ()
+    ) -> None:
         self.columns = Columns(data)
         find_units(design, self.columns)
         self.design = design
         self.rows = TableRows.of(data)
         self._covariates = list(dict.fromkeys([*design.measured, *also]))
-        self._notes = TableNotes(self.columns, self.rows, given_factors(design, data), self._covariates, responses)
+        self._notes = TableNotes(
+            self.columns, self.rows, given_factors(design, data), self._covariates, responses
+        )
         self._layouts: dict[bytes, AnalysedLayout] = {}
 
     def sample(self, response: str, transform: Transform | None = None) -> Sample:
@@ -142,7 +146,7 @@ class TrialTable:
         if blanks:
             measured = measured[blanks.kept]
         precision = DOUBLE_PRECISION
-        if self.columns.column(response).dtype.name.lower() == "float32":
+        if self.columns.is_single_precision(response):
             precision = SINGLE_PRECISION
         layout = self._layout(blanks)
         rows = self.rows.with_notes(

@@ -17,7 +17,12 @@ class TableNotes:
     """One table under one design, for any number of responses."""
 
     def __init__(
-        self, columns: Columns, rows: TableRows, factors: Sequence[str], covariates: Sequence[str], responses: Sequence[str] = (),
+        self,
+        columns: Columns,
+        rows: TableRows,
+        factors: Sequence[str],
+        covariates: Sequence[str],
+        responses: Sequence[str] = (),
     ) -> None:
         self.columns = columns
         self.rows = rows

@@ -14,7 +14,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.noted_frame import NotedFrame
+from obswidgets.analysis.traits.notes import by_response
+from obswidgets.analysis.traits.trait_fits import TraitFits
 from obswidgets.cli import trial
+from obswidgets.notes import of_kind
 from obswidgets.table import Table
 
 JSON_VERSION = 1
@@ -49,9 +53,26 @@ def _records(table: pd.DataFrame) -> list[dict[str, object]]:
     return records
 
 
-def _as_json(fit: Fit) -> str:
-    on_tests = [*fit.tests.attrs["notes"], *fit.random_tests.attrs["notes"]]
+def _as_json(fit: Fit | TraitFits) -> str:
+    if isinstance(fit, Fit):
+        return json.dumps(_content(fit), indent=2)
     content = {
+        "version": JSON_VERSION,
+        "summary": _records(_summary(fit)),
+        "notes": trial.for_the_shell(fit.notes),
+        "failures": dict(zip(fit.failures, trial.for_the_shell(fit.failures.values()), strict=True)),
+        "fits": {response: _content(own) for response, own in fit.items()},
+    }
+    return json.dumps(content, indent=2)
+
+
+def _summary(fits: TraitFits) -> pd.DataFrame:
+    return pd.DataFrame(fits.summary).assign(note=trial.for_the_shell(fits.summary["note"].tolist()))
+
+
+def _content(fit: Fit) -> dict[str, object]:
+    on_tests = [*fit.tests.attrs["notes"], *fit.random_tests.attrs["notes"]]
+    content: dict[str, object] = {
         "version": JSON_VERSION,
         "response": fit.response,
         "method": fit.method,
@@ -61,7 +82,7 @@ def _as_json(fit: Fit) -> str:
         "random_tests": _records(fit.random_tests),
         "notes_on_tests": trial.for_the_shell(dict.fromkeys(on_tests)),
     }
-    return json.dumps(content, indent=2)
+    return content
 
 
 class _Chosen(NamedTuple):
@@ -72,10 +93,30 @@ class _Chosen(NamedTuple):
     tables: list[Table]
 
 
-def _chosen(fit: Fit, name: str | None) -> _Chosen:
+def _part(fit: Fit, name: str) -> NotedFrame:
+    frame: NotedFrame = getattr(fit, name.replace("-", "_"))
+    return frame
+
+
+def _of_several(fits: TraitFits, name: str | None) -> _Chosen:
+    """The summary, or another table of each response in turn."""
+    if name is None or name == "tests":
+        return _Chosen(_summary(fits), fits.notes, [fits.to_table()])
+    parts = {response: _part(fit, name) for response, fit in fits.items()}
+    values = pd.concat({response: pd.DataFrame(part) for response, part in parts.items()}, names=["response"])
+    failed = of_kind(fits.notes, "trait-failed")
+    tables = [part.to_table() for part in parts.values()]
+    tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *failed])
+    notes = by_response({response: part.attrs["notes"] for response, part in parts.items()})
+    return _Chosen(values.reset_index("response"), [*failed, *notes], tables)
+
+
+def _chosen(fit: Fit | TraitFits, name: str | None) -> _Chosen:
+    if isinstance(fit, TraitFits):
+        return _of_several(fit, name)
     if name is None:
         return _Chosen(fit.table, fit.notes, fit.to_tables())
-    frame = fit.tests if name == "tests" else fit.random_tests
+    frame = _part(fit, name)
     return _Chosen(frame, frame.attrs["notes"], [frame.to_table()])
 
 
@@ -104,7 +145,7 @@ def run(options: argparse.Namespace) -> None:
     print(text)
     if options.format == "csv":
         trial.print_notes(trial.for_the_shell(chosen.notes))
-        if fit.leads_with_tests and not options.table:
+        if isinstance(fit, Fit) and fit.leads_with_tests and not options.table:
             trial.print_notes(
                 ["Not every term has a single line here. For the tests to report, add --table tests."]
             )

@@ -7,6 +7,7 @@ whole report; .xlsx, .csv or .tex for its tables; .R or .sas for a script, with 
 import argparse
 from pathlib import Path
 
+from obswidgets.analysis.traits.trait_fits import TraitFits
 from obswidgets.cli import trial
 from obswidgets.display.report.methods import ADJUSTMENTS
 
@@ -21,15 +22,23 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from obswidgets.display.report.document import Report, write
+    from obswidgets.display.report.traits import TraitsReport
     from obswidgets.display.translate.python import anova_code
+    from obswidgets.display.translate.traits import traits_in_python
 
     source = Path(options.file).expanduser()
     output = options.output or Path(f"{source.stem}_report.html")
     output = output.expanduser()
     with trial.speaking_of_options():
         fit, reading_code = trial.analyse(options)
-        code = anova_code(fit, reading_code)
-        report = Report(fit, options.title, options.adjust, source=f"From {source.name}.", python=code)
+        origin = f"From {source.name}."
+        report: Report
+        if isinstance(fit, TraitFits):
+            code = traits_in_python(fit, reading_code)
+            report = TraitsReport(fit, options.title, options.adjust, source=origin, python=code)
+        else:
+            code = anova_code(fit, reading_code)
+            report = Report(fit, options.title, options.adjust, source=origin, python=code)
         remarks = write(report, output, inputs=[source])
     trial.print_notes(trial.for_the_shell([*fit.notes, *remarks]))
     print(f"Wrote {output}")

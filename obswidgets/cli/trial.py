@@ -11,6 +11,7 @@ import pandas as pd
 from obswidgets.analysis.anova import anova
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.options import DF_RULES
+from obswidgets.analysis.traits.trait_fits import TraitFits
 from obswidgets.analysis.transform import TRANSFORMS
 from obswidgets.cli import assigning
 from obswidgets.data.lines import Lines
@@ -18,7 +19,7 @@ from obswidgets.data.notes import taken_in_other_case
 from obswidgets.data.read import read_table, sheet_names
 from obswidgets.design.spec import Design
 from obswidgets.display.advice import as_options, split_names
-from obswidgets.errors import ObsError, error_words
+from obswidgets.errors import ObsError, error_words, listing
 from obswidgets.notes import Note, as_note, ranked
 
 # The options that are passed to `read_table` under their own names.
@@ -28,7 +29,7 @@ _POSITION_DIGITS = 3
 
 
 class Analysed(NamedTuple):
-    fit: Fit
+    fit: Fit | TraitFits
     reading_code: str  # Python that reads the same data
 
 
@@ -36,7 +37,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     names: dict[str, Any] = {"type": split_names, "action": "extend", "default": [], "metavar": "A,B"}
     parser.add_argument("file", metavar="FILE", help="a CSV, TSV, Excel or OpenDocument file")
     add = parser.add_argument_group("the design").add_argument
-    add("--response", required=True, metavar="COLUMN", help="what was measured")
+    add(
+        "--response",
+        required=True,
+        metavar="COLUMN",
+        help="what was measured, or several, as in yield,height",
+    )
     add("--treatments", required=True, metavar="FORMULA", help='such as "variety*nitrogen", or "" for none')
     add("--units", default="", metavar="FORMULA", help='such as "block/variety": what goes in R\'s Error()')
     add("--random", **names, help="random treatment factors or terms")
@@ -46,7 +52,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     assigning.arguments(add)
 
     add = parser.add_argument_group("the analysis").add_argument
-    add("--transform", choices=["none", *TRANSFORMS], help="analyse the response on another scale")
+    add(
+        "--transform",
+        type=_transforms,
+        metavar="SCALE",
+        help=f"analyse on another scale: {listing(TRANSFORMS)}. For only some of several responses, write count=sqrt,weight=log",
+    )
     add("--method", choices=["auto", "anova", "reml"], default="auto", help="auto is REML only where needed")
     add("--quasi", choices=["sum", "difference"], default="sum", help="the form of a quasi-F (sum)")
     add("--df", choices=DF_RULES, default="satterthwaite", help="the rule for df that are not exact")
@@ -85,6 +96,24 @@ def _column_and_label(typed: str) -> tuple[str, str]:
     return _without_backticks(column.strip()), label
 
 
+def _transforms(typed: str) -> str | dict[str, str]:
+    """'log' for every response, or 'count=sqrt,weight=log'."""
+    if "=" not in typed:
+        return _scale(typed)
+    chosen = {}
+    for piece in split_names(typed):
+        response, _, name = piece.rpartition("=")
+        chosen[_without_backticks(response.strip())] = _scale(name.strip())
+    return chosen
+
+
+def _scale(name: str) -> str:
+    choices = ["none", *TRANSFORMS]
+    if name not in choices:
+        raise argparse.ArgumentTypeError(f"invalid choice: {name!r} (choose from {', '.join(choices)})")
+    return name
+
+
 @contextmanager
 def speaking_of_options() -> Iterator[None]:
     """Errors name `--labels yield`, where Python's would name `labels=['yield']`."""
@@ -118,11 +147,11 @@ def analyse(options: argparse.Namespace) -> Analysed:
         options.covariates,
     )
     design = assigning.added_to(design, options)
-    response = _without_backticks(options.response)
-    data, code = _read(options, response, design)
+    data, responses, code = _read(options, design)
+    several = len(responses) > 1
     fit = anova(
         data,
-        response,
+        responses if several else responses[0],
         design,
         method=options.method,
         quasi=options.quasi,
@@ -131,7 +160,18 @@ def analyse(options: argparse.Namespace) -> Analysed:
         ss_type=options.ss_type,
         transform=options.transform,
     )
+    if isinstance(fit, TraitFits):
+        fit.require_some()
     return Analysed(fit, code)
+
+
+def _responses(typed: str, data: pd.DataFrame) -> list[str]:
+    """The names that commas set apart, unless a column's own name holds those commas."""
+    columns = [column.casefold() for column in data.columns]
+    for whole in typed, _without_backticks(typed):
+        if whole.casefold() in columns:
+            return [whole]
+    return split_names(typed) or [typed]
 
 
 def _without_backticks(name: str) -> str:
@@ -161,14 +201,15 @@ def _reading_arguments(options: argparse.Namespace, response: str) -> dict[str, 
     return given
 
 
-def _read(options: argparse.Namespace, response: str, design: Design) -> tuple[pd.DataFrame, str]:
-    """The table, and Python that reads it."""
-    given = _reading_arguments(options, response)
+def _read(options: argparse.Namespace, design: Design) -> tuple[pd.DataFrame, list[str], str]:
+    """The table, its responses, and Python that reads it."""
+    given = _reading_arguments(options, _without_backticks(options.response))
     data = read_table(options.file, **given)
+    responses = _responses(options.response, data)
     keywords = "".join(f", {name}={value!r}" for name, value in given.items())
     code = f"data = ow.read_table({options.file!r}{keywords})"
 
-    new_names = _in_other_case(data, [response, *design.factors, *design.covariates])
+    new_names = _in_other_case(data, [*responses, *design.factors, *design.covariates])
     if new_names:
         data = _renamed(data, new_names)
         code += f".rename(columns={new_names!r})"
@@ -181,7 +222,7 @@ def _read(options: argparse.Namespace, response: str, design: Design) -> tuple[p
                 f"The stacked columns became the factor {factor!r}, which is in neither formula. Say "
                 "which factor they are, as in --names-to block."
             )
-    return data, code
+    return data, responses, code
 
 
 def _in_other_case(data: pd.DataFrame, wanted: list[str]) -> dict[str, str]:

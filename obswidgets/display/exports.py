@@ -104,6 +104,11 @@ def data_csv(fit: Fit) -> bytes:
     """The plots and columns that a fit used, for the R and SAS code."""
     response = pd.Series(fit.sample.measured, name=fit.sample.column)
     data = pd.concat([fit.layout.to_frame(), response], axis=1)
+    return frame_csv(data)
+
+
+def frame_csv(data: pd.DataFrame) -> bytes:
+    """A table of data, with no title and no notes."""
     return _csv_text(_value_rows(data)).encode("utf-8", "replace")
 
 

@@ -44,7 +44,9 @@ class TraitLetters(NotedFrame):
                 columns.append([str(value) for value in values])
                 align += "l"
             header.append("" if name in self.attrs["letters"].values() else name)
-        return Table(header, list(zip(*columns, strict=True)), align, self.attrs["title"], self.attrs["notes"])
+        return Table(
+            header, list(zip(*columns, strict=True)), align, self.attrs["title"], self.attrs["notes"]
+        )
 
     def _shown(self) -> Table:
         return self.to_table()

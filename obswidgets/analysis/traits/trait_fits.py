@@ -44,6 +44,8 @@ class TraitFits(Tabular, Mapping[str, Fit]):
         The design that the responses share.
     responses : list of str
         All that were asked for, in order.
+    transforms : dict
+        The name of each response's transformation, or None.
     failures : dict
         The reason for each response that could not be analysed. Those have no fit.
 
@@ -69,8 +71,8 @@ class TraitFits(Tabular, Mapping[str, Fit]):
         self.design = design
         self.responses = _names(responses)
         self.failures: dict[str, Note] = {}
-        self._options = options
-        self._transforms = transform_of_each(self.responses, transform)
+        self.options = options
+        self.transforms = transform_of_each(self.responses, transform)
         self._samples: dict[str, Sample] = {}
         self._fits: dict[str, Fit] = {}
         self._tests: dict[str, TraitTests] = {}
@@ -80,11 +82,12 @@ class TraitFits(Tabular, Mapping[str, Fit]):
     def _read(self, data: pd.DataFrame) -> None:
         table = TrialTable(data, self.design, responses=self.responses)
         # A column that the design lacks is no fault of any response.
-        for name in (*given_factors(self.design, data), *self.design.covariates):
+        for name in (*given_factors(self.design, data), *self.design.measured):
             table.columns.column(name)
+        table.columns.read_together(self.responses)
         for response in steps(self.responses, "Reading the responses", len(self.responses)):
             try:
-                self._samples[response] = table.sample(response, find_transform(self._transforms[response]))
+                self._samples[response] = table.sample(response, find_transform(self.transforms[response]))
             except ObsError as error:
                 self._fail(response, error)
 
@@ -94,7 +97,7 @@ class TraitFits(Tabular, Mapping[str, Fit]):
             with_same_gaps.setdefault(sample.analysed, []).append(sample)
         for samples in with_same_gaps.values():
             try:
-                self._tests |= swept_tests(samples, self._options)
+                self._tests |= swept_tests(samples, self.options)
             except ObsError:
                 continue  # each of them meets the error again below, and keeps it as its reason
         others = [response for response in self._samples if response not in self._tests]
@@ -117,7 +120,7 @@ class TraitFits(Tabular, Mapping[str, Fit]):
         if name not in self._samples:
             raise NoFit(f"{name!r} is not among the responses. {nearest(name, self.responses)}")
         if name not in self._fits:
-            options = replace(self._options, transform=self._transforms[name])
+            options = replace(self.options, transform=self.transforms[name])
             self._fits[name] = fit_sample(self._samples[name], options)
         return self._fits[name]
 

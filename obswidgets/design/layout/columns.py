@@ -2,6 +2,8 @@
 
 import math
 import numbers
+from collections import Counter
+from collections.abc import Collection
 from decimal import Decimal
 
 import numpy as np
@@ -20,6 +22,7 @@ from obswidgets.notes import Note, of_kind
 # Within these sizes, the fourth power of a value neither overflows nor vanishes.
 _LARGEST_VALUE = 1e60
 _SMALLEST_VALUE = 1e-60
+_PLAIN_TYPES = (np.dtype(np.float64), np.dtype(np.int64))
 
 
 class Columns:
@@ -33,6 +36,7 @@ class Columns:
         self.data = data
         self._columns: dict[str, pd.Series] = {}
         self._numbers: dict[str, Floats] = {}
+        self._read_together: set[str] = set()
         self._encodings: dict[str, Encoding] = {}
         # The units that the table lacks, with the treatments that each was found from.
         self.found: dict[str, Factors] = {}
@@ -66,6 +70,33 @@ class Columns:
         if key not in self._numbers:
             self._numbers[key] = _read_numbers(self.data, self.column(name), f"The {role} {name!r}")
         return self._numbers[key]
+
+    def read_together(self, names: Collection[str]) -> None:
+        """Read many columns of plain numbers as one array, which is far quicker than one at a time.
+
+        A column that has anything amiss is left to `numbers`, which says what that is.
+        """
+        labels = [str(label) for label in self.data.columns.tolist()]
+        copies = Counter(labels)
+        wanted = set(names)
+        places = []
+        for place, (label, dtype) in enumerate(zip(labels, self.data.dtypes.tolist(), strict=True)):
+            if label in wanted and copies[label] == 1 and dtype in _PLAIN_TYPES:
+                places.append(place)
+        if not places:
+            return
+        block = np.array(self.data.iloc[:, places].to_numpy(dtype=float).T, order="C")
+        largest = np.fmax(-np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1))
+        for place, values, size in zip(places, block, largest.tolist(), strict=True):
+            if _SMALLEST_VALUE <= size <= _LARGEST_VALUE:
+                self._numbers[labels[place]] = values
+                self._read_together.add(labels[place])
+
+    def is_single_precision(self, name: str) -> bool:
+        """Whether a column's numbers were stored in 32 bits."""
+        if str(name) in self._read_together:
+            return False
+        return bool(self.column(name).dtype.name.lower() == "float32")
 
     def encoded(self, name: str) -> Encoding:
         """The codes and levels of a whole column, unchecked: a row may be BLANK."""

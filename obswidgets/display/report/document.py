@@ -9,6 +9,7 @@ from pathlib import Path
 from obswidgets import files
 from obswidgets.analysis.fits.companions import require_fit
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.traits.trait_fits import TraitFits
 from obswidgets.display import exports, translate
 from obswidgets.display.exports import DATA_FILE, Exhibit
 from obswidgets.display.markup import note, tag
@@ -100,7 +101,7 @@ class Report:
         >>> "library(lmerTest)" in ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).r
         True
         """
-        return translate.r_code(self._fit)
+        return self._r_script()
 
     @property
     def sas(self) -> str:
@@ -112,7 +113,7 @@ class Report:
         >>> "proc mixed" in ow.report(ow.anova(ow.load("oats"), "yield", "split-plot")).sas
         True
         """
-        return translate.sas_code(self._fit)
+        return self._sas_script()
 
     @property
     def differences(self) -> list[str]:
@@ -146,6 +147,18 @@ class Report:
         contents = self._contents
         return [*contents.tests, *contents.means.values(), *contents.variances]
 
+    def _page(self) -> str:
+        return page(self._contents)
+
+    def _data(self) -> bytes:
+        return exports.data_csv(self._fit)
+
+    def _r_script(self, data_file: str = DATA_FILE) -> str:
+        return translate.r_code(self._fit, data_file)
+
+    def _sas_script(self, data_file: str = DATA_FILE) -> str:
+        return translate.sas_code(self._fit, data_file)
+
     def content(self, suffix: str) -> bytes:
         """The file that `save` writes for a name with this ending."""
         require_choice("suffix", suffix, SUFFIXES)
@@ -156,7 +169,7 @@ class Report:
         if suffix == ".xlsx":
             return exports.to_excel(self._exhibits)
         if suffix == ".html":
-            text = page(self._contents)
+            text = self._page()
         elif suffix == ".R":
             text = self.r
         else:
@@ -218,12 +231,12 @@ def write(report: Report, file: Path, inputs: Sequence[Path] = ()) -> list[Note]
         files.write_file(file, report.content(suffix))
         return []
 
-    data = exports.data_csv(report._fit)
+    data = report._data()
     data_file = saving.place_for_data(file, data)
     if suffix == ".R":
-        script = translate.r_code(report._fit, data_file.name)
+        script = report._r_script(data_file.name)
     else:
-        script = translate.sas_code(report._fit, str(data_file.absolute()))
+        script = report._sas_script(str(data_file.absolute()))
     # The data come first, so that no script is ever left without them.
     if files.is_free(data_file):
         files.write_file(data_file, data)
@@ -242,14 +255,19 @@ def _suffix_of(file: Path) -> str:
 
 
 def report(
-    fit: Fit, path: str | os.PathLike[str] | None = None, *, title: str = "", adjust: str = "tukey"
+    fit: Fit | TraitFits,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    title: str = "",
+    adjust: str = "tukey",
 ) -> Report:
     """Write up an analysis: the design, notes, tables, charts, a methods paragraph and the code.
 
     Parameters
     ----------
-    fit : Fit
-        The result of `ow.anova` or `ow.direct_anova`.
+    fit : Fit or TraitFits
+        The result of `ow.anova` or `ow.direct_anova`. Several responses get one report, which opens with
+        their summary and their tables of means.
     path : str or path, optional
         Where to save it at once, as `Report.save` does.
     title : str
@@ -270,7 +288,14 @@ def report(
     >>> ow.report(fit).findings[1]
     'nitrogen: F(3, 45) = 37.69, p < .0001'
     """
-    made = Report(fit, title, adjust)
+    made: Report
+    if isinstance(fit, TraitFits):
+        # Imported here, because that module imports this one.
+        from obswidgets.display.report.traits import TraitsReport
+
+        made = TraitsReport(fit, title, adjust)
+    else:
+        made = Report(fit, title, adjust)
     if path is not None:
         made.save(path)
     return made

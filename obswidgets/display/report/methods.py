@@ -22,12 +22,18 @@ ADJUSTMENTS = {
     "scheffe": "Scheffé's method",
 }
 _DF_RULES = {"satterthwaite": "Satterthwaite's", "ames-webster": "Ames and Webster's"}
+_MADE_WITH = f"The analysis was made with obswidgets {__version__}."
 
 
 def methods(fit: Fit, words: Mapping[str, str], adjust: str) -> str:
     """Only what the fit itself shows. `words` name the strata's units, and `adjust` made the letters."""
+    return " ".join([*_sentences(fit, words, adjust, several=False), _MADE_WITH])
+
+
+def _sentences(fit: Fit, words: Mapping[str, str], adjust: str, several: bool) -> list[str]:
+    """Among `several` responses none is named, so that they can share a sentence."""
     plurals = unit_words(fit.terms, words)
-    sentences = [*_trial(fit, plurals), *_model(fit)]
+    sentences = [*_trial(fit, plurals), *_model(fit, several)]
     if fit.mean_squares is not None:
         sentences.append(_analysis_of_variance(fit))
         sentences += _f_tests(fit, fit.mean_squares, plurals)
@@ -51,8 +57,26 @@ def methods(fit: Fit, words: Mapping[str, str], adjust: str) -> str:
         )
     if any(cells.count <= MOST_COMPARED for cells in fit.terms.fixed_treatments.values()):
         sentences.append(f"Means were compared within each table at the 5% level by {ADJUSTMENTS[adjust]}.")
-    sentences.append(f"The analysis was made with obswidgets {__version__}.")
-    return " ".join(sentences)
+    return sentences
+
+
+def methods_for_several(fits: Mapping[str, Fit], adjust: str) -> str:
+    """The sentences that all responses share, and then those in which some differ."""
+    holders: dict[str, list[str]] = {}
+    for response, fit in fits.items():
+        for sentence in _sentences(fit, {}, adjust, several=True):
+            holders.setdefault(sentence, []).append(response)
+    sentences = [f"Each of {counted(len(fits), 'response')} was analysed by itself."]
+    particular: dict[str, list[str]] = {}
+    for sentence, responses in holders.items():
+        if len(responses) == len(fits):
+            sentences.append(sentence)
+        else:
+            particular.setdefault(_in_full(responses), []).append(sentence)
+    for names, own in particular.items():
+        sentences += [f"For {names}:", *own]
+    sentences.append("No allowance was made for the number of responses.")
+    return " ".join([*sentences, _MADE_WITH])
 
 
 def _in_full(items: Iterable[str]) -> str:
@@ -77,12 +101,17 @@ def _trial(fit: Fit, plurals: Mapping[str, str]) -> Iterator[str]:
         yield f"The experimental units were {_in_full(clauses)}."
 
 
-def _model(fit: Fit) -> Iterator[str]:
+def _model(fit: Fit, several: bool) -> Iterator[str]:
+    the_response = f"The response, {fit.sample.column},"
+    the_model = f"The model for {fit.response}"
+    if several:
+        the_response = "The response"
+        the_model = "The model"
     terms = fit.terms
     transform = fit.sample.transform
     if transform:
         yield (
-            f"The response, {fit.sample.column}, was transformed to its {transform.words}; tests and "
+            f"{the_response} was transformed to its {transform.words}; tests and "
             "standard errors are on that scale, and means and their limits were also transformed back."
         )
     random = [name for name in terms.random if name != terms.bottom]
@@ -94,7 +123,7 @@ def _model(fit: Fit) -> Iterator[str]:
     contents = ", and ".join(effects) or "only a mean"
     if any(terms.restrictions(name) for name in terms.random):
         contents += " (the restricted mixed model)"
-    yield f"The model for {fit.response} had {contents}."
+    yield f"{the_model} had {contents}."
     if fit.design.covariates:
         covariates = _in_full(fit.design.covariates)
         yield f"It adjusted for {covariates}, with a slope in each stratum where that varied."

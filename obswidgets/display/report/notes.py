@@ -31,3 +31,18 @@ def too_many_tables(count: int, most: int) -> Note:
 
 def data_elsewhere(usual: str, script: str, chosen: str) -> Note:
     return Note(f"{usual} holds other data, so {script} reads its own from {chosen}.", kind="data-file")
+
+
+def responses_in_brief(most: int) -> Note:
+    return Note(
+        f"With more than {most} responses, only the tests of each are given here. For a response's standard "
+        "errors, variances and residuals, make a report of it alone.",
+        kind="responses-in-brief",
+    )
+
+
+def scripts_saved_apart() -> Note:
+    return Note(
+        "For the R or SAS script with its data, save the report under a name that ends in .R or .sas.",
+        kind="scripts-saved-apart",
+    )

@@ -1,8 +1,9 @@
 """The report as one HTML page that needs no script and no internet."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from obswidgets.analysis.fits.fit import Fit
@@ -48,8 +49,8 @@ def _table(exhibit: Exhibit) -> Html:
     return scrolling(exhibit.name, exhibit.table)
 
 
-def _design(contents: Contents) -> list[object]:
-    design = contents.fit.design
+def design_section(fit: Fit, words: Mapping[str, str]) -> list[object]:
+    design = fit.design
     formulas = {
         "Treatments": design.treatments,
         "Units": design.units,
@@ -59,7 +60,7 @@ def _design(contents: Contents) -> list[object]:
     for name, formula in formulas.items():
         if formula:
             lines += [f"{name}: ", tag("code", formula), ". "]
-    return [layout_view(contents.fit.terms, contents.words), tag("p", lines)]
+    return [layout_view(fit.terms, words), tag("p", lines)]
 
 
 def _summary(contents: Contents) -> list[object]:
@@ -131,10 +132,10 @@ def _residuals(contents: Contents) -> list[object]:
     return [tag("p", advice), pictures.of_residuals(contents.fit, plurals)]
 
 
-def _data_link(fit: Fit) -> Html:
-    if fit.layout.plots > _MOST_EMBEDDED:
+def data_link(plots: int, data: Callable[[], bytes]) -> Html:
+    if plots > _MOST_EMBEDDED:
         return tag("p", f"The R and SAS code read {DATA_FILE}. Saving either script writes that file too.")
-    address = f"data:text/csv;base64,{base64.b64encode(data_csv(fit)).decode()}"
+    address = f"data:text/csv;base64,{base64.b64encode(data()).decode()}"
     link = tag("a", DATA_FILE, href=address, download=DATA_FILE)
     return tag("p", "The R and SAS code read ", link, ", the plots that were analysed. This page holds them.")
 
@@ -146,30 +147,45 @@ def _code(contents: Contents) -> list[object]:
         "R": translate.r_code(fit),
         "SAS (not run)": translate.sas_code(fit),
     }
-    parts: list[object] = [_data_link(fit)]
+    link = data_link(fit.layout.plots, partial(data_csv, fit))
+    return [link, *script_section(scripts, translate.differences(fit))]
+
+
+def script_section(scripts: Mapping[str, str], differences: Sequence[str]) -> list[object]:
+    parts: list[object] = []
     for language, code in scripts.items():
         parts += [tag("h3", language), tag("pre", tag("code", code))]
-    differences = translate.differences(fit)
     if differences:
         parts += [tag("h3", "Where R and SAS give other numbers"), _bullets(differences)]
     return parts
 
 
-def _sections(contents: Contents) -> dict[str, list[object]]:
-    """By their headings. One with nothing in it is left out."""
+def methods_section(methods: str) -> list[object]:
     draft = note("A draft. Add what data cannot show: the site, the plots' size, and how you randomized.")
-    sections: dict[str, list[object]] = {
-        "Summary": _summary(contents),
+    return [tag("p", methods), draft]
+
+
+def results(contents: Contents) -> dict[str, list[object]]:
+    """The sections that differ from one response of a trial to another, by their headings."""
+    return {
         "Notes": _notes(contents.fit),
-        "Design": _design(contents),
         "Tests": _tests(contents),
         "Means": _means(contents),
         "Variances": [_table(exhibit) for exhibit in contents.variances],
         "Residuals": _residuals(contents),
-        "Methods": [tag("p", contents.methods), draft],
+    }
+
+
+def _sections(contents: Contents) -> dict[str, list[object]]:
+    found = results(contents)
+    return {
+        "Summary": _summary(contents),
+        "Notes": found.pop("Notes"),
+        "Design": design_section(contents.fit, contents.words),
+        **found,
+        "Methods": methods_section(contents.methods),
         "Code": _code(contents),
     }
-    return {heading: parts for heading, parts in sections.items() if parts}
 
 
 def _head(title: str) -> Html:
@@ -185,12 +201,17 @@ def _head(title: str) -> Html:
 
 def page(contents: Contents) -> str:
     """The text of the HTML file."""
-    sections = _sections(contents)
-    main = [tag("h1", contents.title)]
-    if contents.source:
-        main.append(note(contents.source))
+    return document(contents.title, contents.source, _sections(contents))
+
+
+def document(title: str, source: str, sections: Mapping[str, list[object]]) -> str:
+    """A page of sections, by their headings. One with nothing in it is left out."""
+    sections = {heading: parts for heading, parts in sections.items() if parts}
+    main = [tag("h1", title)]
+    if source:
+        main.append(note(source))
     main.append(tag("nav", [tag("a", heading, href=f"#{heading.lower()}") for heading in sections]))
     for heading, parts in sections.items():
         main.append(tag("section", tag("h2", heading), parts, id=heading.lower()))
     body = tag("body", tag("main", main))
-    return f"<!doctype html>\n{tag('html', _head(contents.title), body, lang='en')}\n"
+    return f"<!doctype html>\n{tag('html', _head(title), body, lang='en')}\n"

@@ -26,32 +26,32 @@ from obswidgets.table import Table
 # The name of the exhibit that holds `fit.table`.
 OWN_TABLE = "Tests"
 # As many as five factors have.
-_MOST_TABLES = 31
+MOST_TABLES = 31
 
 
-def _exhibit(name: str, frame: NotedFrame) -> Exhibit:
+def exhibit(name: str, frame: NotedFrame) -> Exhibit:
     return Exhibit(name, pd.DataFrame(frame), frame.to_table())
 
 
-def _exhibit_or_reason(name: str, make: Callable[[], NotedFrame]) -> Exhibit:
+def exhibit_or_reason(name: str, make: Callable[[], NotedFrame]) -> Exhibit:
     """A table that cannot be made leaves its reason in its place."""
     try:
         frame = make()
     except ObsError as error:
         return Exhibit(name, pd.DataFrame(), Table([""], [], "l", name, [wording.no_table(error)]))
-    return _exhibit(name, frame)
+    return exhibit(name, frame)
 
 
 def f_tables(fit: Fit) -> Iterator[Exhibit]:
     """The tests to report, the fit's own table, and then what is needed to read it."""
     if fit.leads_with_tests:
-        yield _exhibit("Combined tests", fit.tests)
+        yield exhibit("Combined tests", fit.tests)
     yield Exhibit(OWN_TABLE, fit.table, fit.to_table())
     contrasts = named_contrast_table(fit)
     if contrasts is not None:
-        yield _exhibit("Contrasts", contrasts)
+        yield exhibit("Contrasts", contrasts)
     if has_random_tests(fit):
-        yield _exhibit_or_reason("Random terms", lambda: fit.random_tests)
+        yield exhibit_or_reason("Random terms", lambda: fit.random_tests)
     is_incomplete = bool(fit.terms.structure and terms_in_several_strata(fit))
     if is_incomplete or fit.method == "direct":
         yield Exhibit("Efficiency", fit.efficiency, frame_table(fit.efficiency, "Efficiency factors"))
@@ -66,23 +66,23 @@ def variance_tables(fit: Fit) -> Iterator[Exhibit]:
         yield Exhibit("EMS", values, replace(table, title="Expected mean squares", notes=key_to_symbols))
     stratum_variances = stratum_variance_table(fit)
     if stratum_variances is not None:
-        yield _exhibit("Stratum variances", stratum_variances)
-    yield _exhibit_or_reason("Variance components", lambda: fit.components)
+        yield exhibit("Stratum variances", stratum_variances)
+    yield exhibit_or_reason("Variance components", lambda: fit.components)
     # A percentage of the mean of logs or angles would change with the unit of measure.
     if not fit.sample.transform:
-        yield _exhibit_or_reason("Coefficients of variation", lambda: fit.cv)
+        yield exhibit_or_reason("Coefficients of variation", lambda: fit.cv)
 
 
 def mean_tables(fit: Fit, adjust: str) -> dict[Factors, Exhibit]:
     """By their factors. The standard errors of differences come last, under no factors."""
     terms = tabled_terms(fit)
-    shown = terms[:_MOST_TABLES]
+    shown = terms[:MOST_TABLES]
     tables: dict[Factors, Exhibit] = {}
     for factors in steps(shown, "Working out the means", len(shown)):
         name = f"Means by {', '.join(factors)}"
-        tables[factors] = _exhibit_or_reason(name, partial(_means, fit, factors, adjust))
+        tables[factors] = exhibit_or_reason(name, partial(_means, fit, factors, adjust))
     if terms:
-        tables[()] = _exhibit_or_reason("Standard errors of differences", partial(_seds, fit))
+        tables[()] = exhibit_or_reason("Standard errors of differences", partial(_seds, fit))
     return tables
 
 
@@ -115,8 +115,8 @@ def _for_a_reader(note: Note) -> Note:
 
 def _seds(fit: Fit) -> NotedFrame:
     terms = tabled_terms(fit)
-    if len(terms) > _MOST_TABLES:
-        raise ObsError(wording.too_many_tables(len(terms), _MOST_TABLES))
+    if len(terms) > MOST_TABLES:
+        raise ObsError(wording.too_many_tables(len(terms), MOST_TABLES))
     if max(fit.layout.partition(factors).count for factors in terms) > MOST_COMPARED:
         raise ObsError(wording.too_many_for_seds(MOST_COMPARED))
     return seds_table(fit)

@@ -13,10 +13,13 @@ from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 _LARGEST_LEVEL = 1e15
 
 
-def r_code(fit: Fit, data_file: str = DATA_FILE) -> str:
-    """An R script for this fit. It reads the file that `exports.data_csv` gives."""
+def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False) -> str:
+    """An R script for this fit. It reads the file that `exports.data_csv` gives.
+
+    A `shared_file` has other responses too, and so has rows on which this one is blank.
+    """
     model = Model(fit)
-    sections = [_reading(model, data_file), _strata(model), _mixed(model), _means(model)]
+    sections = [_reading(model, data_file, shared_file), _strata(model), _mixed(model), _means(model)]
     paragraphs = ["\n".join(lines) for lines in sections if lines]
     return "\n\n".join(paragraphs) + "\n"
 
@@ -65,7 +68,7 @@ def _factor(model: Model, name: str) -> str:
     return f"factor({column}, levels = {stored}, labels = {typed})"
 
 
-def _reading(model: Model, data_file: str) -> list[str]:
+def _reading(model: Model, data_file: str, shared_file: bool) -> list[str]:
     columns = []
     for name in model.columns:
         if name in model.design.factors:
@@ -76,10 +79,10 @@ def _reading(model: Model, data_file: str) -> list[str]:
         "# R takes a column of numbers for a covariate, so each factor is declared.",
         f'sheet <- read.csv({_string(data_file)}, colClasses = "character", na.strings = "",',
         '                  check.names = FALSE, encoding = "UTF-8")',
-        "trial <- data.frame(",
-        ",\n".join(columns),
-        ")",
     ]
+    if shared_file:
+        lines.append(f"sheet <- sheet[!is.na({_column(model.sample.column)}), ]")
+    lines += ["trial <- data.frame(", ",\n".join(columns), ")"]
     if model.sample.transform:
         transformed = model.sample.transform.formula.format(f"trial${model.measured}")
         lines.append(f"trial${model.response} <- {transformed}")

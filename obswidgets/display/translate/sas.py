@@ -10,10 +10,16 @@ _LONGEST_NUMBER = 12
 _LONGEST_RECORD = 1_000_000
 
 
-def sas_code(fit: Fit, data_file: str = DATA_FILE) -> str:
-    """A SAS program for this fit. It has not been run, and says so."""
+def sas_code(fit: Fit, data_file: str = DATA_FILE, responses_before: int | None = None) -> str:
+    """A SAS program for this fit. It has not been run, and says so.
+
+    In a file of several responses, `responses_before` counts the columns of those that precede this one.
+    """
     model = Model(fit)
-    return "\n".join([*_reading(model, data_file), "", *_check(model), "", *_mixed(model)]) + "\n"
+    return (
+        "\n".join([*_reading(model, data_file, responses_before), "", *_check(model), "", *_mixed(model)])
+        + "\n"
+    )
 
 
 def _string(text: str) -> str:
@@ -33,7 +39,7 @@ def _text_labels(model: Model, column: str) -> list[str]:
     return labels
 
 
-def _reading(model: Model, data_file: str) -> list[str]:
+def _reading(model: Model, data_file: str, responses_before: int | None) -> list[str]:
     """A DATA step that leaves nothing to be guessed. The columns stand in the order of `data_csv`."""
     fields = []
     statements = []
@@ -49,6 +55,10 @@ def _reading(model: Model, data_file: str) -> list[str]:
         has_guards = any(guarded(label) != label for label in labels)
         if has_guards and not any(label.startswith("'") for label in labels):
             statements.append(f"""  if {name} =: "'" then {name} = substr({name}, 2);""")
+    if responses_before:
+        fields.insert(-1, f"_other1-_other{responses_before}")
+    if responses_before is not None:
+        statements.append(f"  if missing({model.measured}) then delete;")
     if model.sample.transform:
         value = model.sample.transform.formula.replace("asin", "arsin").format(model.measured)
         statements.append(f"  {model.response} = {value};")
