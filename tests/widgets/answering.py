@@ -1,12 +1,18 @@
 """Answers a lesson's box as its form would."""
 
+from dataclasses import replace
+
+from obswidgets.exercises.boxes.built import Built, experiment_in
 from obswidgets.exercises.boxes.picked import Conclusion, OneOf, Picked
 from obswidgets.exercises.boxes.record import record_here
+from obswidgets.widgets.builder.state import start
 from obswidgets.widgets.lesson.prose import paragraphs
 
 
 def answer(box, *given):
     question = box.question
+    if isinstance(question, Built):
+        box._state = replace(box.state, draft=start(experiment_in(given)))
     form = {str(place): typed for place, typed in enumerate(given)}
     if isinstance(question, OneOf):
         form = {"picked": list(question.options).index(given[0])}

@@ -17,7 +17,8 @@ _SPELLED = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eigh
 _ROUGHLY = re.compile(r"^(about|roughly|[≈~=])\s*")
 _UNIT = re.compile(r"(?<=[\d.])(\s*%|\s+[^\W\d][^\d]*)$")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
-_ARTICLE = re.compile(r"^(the|an?)\s+(?=\w)", flags=re.IGNORECASE)
+# A capital A is a factor's name, unless a word follows it.
+_ARTICLE = re.compile(r"^([Tt]he|[Aa]n|a|A(?=\s+[a-z]{2}))\s+(?=\w)")
 
 
 def read_number(typed: str) -> float:

@@ -1,6 +1,6 @@
 """An answer box: a question, a form, and what is said of the last answer."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from obswidgets.display.markup import Html, note, tag
@@ -23,8 +23,16 @@ def stored_style(name: str) -> Html:
     return tag("style", Html(" ".join(rules.partition("*/")[2].split())))
 
 
-class Box(Widget[Entry]):
-    """Its state is the student's entry in the record, where each answer is written as it is given."""
+@dataclass(frozen=True)
+class BoxState:
+    """The student's entry in the record, and any answer in the making that the page cannot hold."""
+
+    entry: Entry
+    draft: object = None
+
+
+class Box(Widget[BoxState]):
+    """Each answer is written to the record as it is given."""
 
     title = "answer box"
     is_prediction = False
@@ -32,8 +40,15 @@ class Box(Widget[Entry]):
     def __init__(self, question: Question) -> None:
         self.question = question
         self._record = record_here()
-        super().__init__(self._kept())
+        super().__init__(self._restored())
         review.follow(self)
+
+    def _restored(self) -> BoxState:
+        entry = self._kept()
+        return BoxState(entry, self._draft(entry))
+
+    def _draft(self, entry: Entry) -> object:
+        return None
 
     def _kept(self) -> Entry:
         """What the record holds for this box, unless the question has been changed since."""
@@ -47,22 +62,22 @@ class Box(Widget[Entry]):
             return fresh
         return entry if all(same) else fresh
 
-    def update(self, state: Entry, action: Action) -> Entry:
+    def update(self, state: BoxState, action: Action) -> BoxState:
         if action.name == "refresh":
-            return self._kept()
+            return state if self._kept() == state.entry else self._restored()
         if action.name == "answer":
-            entry = self._after_answer(state, self._given(action))
-        elif action.name == "show" and state.tries:
-            entry = replace(state, was_shown=True)
+            entry = self._after_answer(state.entry, self._given(state, action))
+        elif action.name == "show" and state.entry.tries:
+            entry = replace(state.entry, was_shown=True)
         else:
             raise ObsError("Give an answer first.")
         if entry.is_solved or entry.was_shown or entry.is_prediction:
             entry = replace(entry, answer=self._answer_in_words())
         self._record.change(lambda entries: {**entries, self.question.name: entry})
         review.refresh_reviews()
-        return entry
+        return replace(state, entry=entry)
 
-    def _given(self, action: Action) -> Given:
+    def _given(self, state: BoxState, action: Action) -> Given:
         return fields.given_in(self.question, action.value or {})
 
     def _judged(self, given: Given) -> Try:
@@ -70,35 +85,35 @@ class Box(Widget[Entry]):
         remarks = tuple(filter(None, verdict.remarks))
         return Try(given, self.question.in_words(given), verdict.is_right, remarks)
 
-    def _after_answer(self, state: Entry, given: Given) -> Entry:
-        if state.tries and state.tries[-1].given == given:
-            return state
-        return replace(state, tries=(*state.tries, self._judged(given)))
+    def _after_answer(self, entry: Entry, given: Given) -> Entry:
+        if entry.tries and entry.tries[-1].given == given:
+            return entry
+        return replace(entry, tries=(*entry.tries, self._judged(given)))
 
     def _answer_in_words(self) -> str:
         return self.question.in_words(self.question.solution())
 
-    def view(self, state: Entry) -> Regions:
+    def view(self, state: BoxState) -> Regions:
         verdict = tag("div", self._verdict(state), role="status")
         trouble = note(self._record.trouble) if self._record.trouble else None
         parts = [paragraphs(self.question.text), self._form(state), verdict, trouble]
         return {"box": tag("div", parts, class_="ow-box")}
 
-    def _form(self, state: Entry) -> object:
-        last = state.tries[-1].given if state.tries else None
+    def _form(self, state: BoxState) -> object:
+        last = state.entry.tries[-1].given if state.entry.tries else None
         return ui.form("answer", fields.fields(self.question, last), submit="Check")
 
-    def _verdict(self, state: Entry) -> object:
-        if not state.tries:
+    def _verdict(self, state: BoxState) -> object:
+        if not state.entry.tries:
             return None
-        last = state.tries[-1]
+        last = state.entry.tries[-1]
         if last.is_right:
             return tag("div", tag("strong", RIGHT), self._reasons(), class_="ow-verdict ow-right")
         said: list[object] = [tag("strong", WRONG), paragraphs(*last.remarks)]
-        needs_hint = not last.remarks or len(state.wrong_tries) > 1
+        needs_hint = not last.remarks or len(state.entry.wrong_tries) > 1
         if self.question.hint and needs_hint:
             said.append(paragraphs(f"Hint: {self.question.hint}"))
-        if state.was_shown:
+        if state.entry.was_shown:
             said.append(self._solution())
         else:
             said.append(ui.button("show", "Show the answer"))
@@ -113,7 +128,7 @@ class Box(Widget[Entry]):
     def _solution(self) -> list[object]:
         return [tag("p", tag("strong", "Answer: "), inline(self._answer_in_words())), self._reasons()]
 
-    def static(self, state: Entry) -> object:
+    def static(self, state: BoxState) -> object:
         """The same whatever has been answered, so that a stored lesson holds nobody's work."""
         asked = [paragraphs(self.question.text), fields.still_fields(self.question)]
         return tag("div", stored_style("stored_box.css"), asked, self._still_answer(), class_="ow-still-box")
@@ -128,25 +143,26 @@ class Prediction(Box):
     title = "prediction box"
     is_prediction = True
 
-    def _after_answer(self, state: Entry, given: Given) -> Entry:
-        if state.tries:
+    def _after_answer(self, entry: Entry, given: Given) -> Entry:
+        if entry.tries:
             raise ObsError("You have made this prediction already.")
-        return super()._after_answer(state, given)
+        return super()._after_answer(entry, given)
 
-    def _form(self, state: Entry) -> object:
-        if state.tries:
+    def _form(self, state: BoxState) -> object:
+        if state.entry.tries:
             return None
         form = ui.form("answer", fields.fields(self.question, None), submit="Commit to my prediction")
         way_out = tag("summary", "Read on without predicting")
         return [form, tag("details", way_out, note("The rest is uncovered."), class_="ow-curtain")]
 
-    def _verdict(self, state: Entry) -> object:
-        if not state.tries:
+    def _verdict(self, state: BoxState) -> object:
+        if not state.entry.tries:
             return None
-        made = state.tries[0]
+        made = state.entry.tries[0]
+        right = state.entry.answer
         sides = ui.row(
             tag("div", tag("div", "You predicted", class_="ow-quiet"), tag("strong", inline(made.words))),
-            tag("div", tag("div", "The answer", class_="ow-quiet"), tag("strong", inline(state.answer))),
+            tag("div", tag("div", "The answer", class_="ow-quiet"), tag("strong", inline(right))),
         )
         if made.is_right:
             return tag("div", sides, paragraphs(f"{RIGHT} {self.question.why}"), class_="ow-verdict ow-right")

@@ -46,7 +46,7 @@ def _options(question: Picked, given: Given) -> Html:
         mark = tag("input", checked=option in given, **attributes)
         lines.append(tag("label", mark, tag("span", inline(option))))
     advice = "Pick one." if isinstance(question, OneOf) else "Tick all that apply."
-    return tag("fieldset", tag("legend", advice, class_="ow-quiet"), lines, class_="ow-options")
+    return tag("fieldset", tag("legend", advice, class_="ow-quiet"), lines, class_="ow-picks")
 
 
 def _sentences(question: Conclusion, given: Given | None) -> Html:

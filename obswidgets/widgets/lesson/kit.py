@@ -5,6 +5,7 @@ from obswidgets.exercises.catching_up import catch_up
 from obswidgets.exercises.papers import beside, printed
 from obswidgets.exercises.showing import chart, show
 from obswidgets.widgets.lesson.asking import choice, conclusion, number, predict, word
+from obswidgets.widgets.lesson.design_box import design
 from obswidgets.widgets.lesson.review import progress
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "check",
     "choice",
     "conclusion",
+    "design",
     "number",
     "predict",
     "printed",
