@@ -1,0 +1,1 @@
+"""Analyse my trial: from a workbook to tables and figures, with no code."""

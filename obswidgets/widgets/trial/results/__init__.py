@@ -1,0 +1,1 @@
+"""The results and the downloads of a trial that is analysed with no code."""
