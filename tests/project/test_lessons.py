@@ -3,6 +3,7 @@
 import ast
 import copy
 import re
+from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -11,7 +12,7 @@ import pytest
 from widgets.answering import try_every_answer
 
 from obswidgets.cli.copies import lessons
-from obswidgets.exercises import cells, glossary, store
+from obswidgets.exercises import cells, glossary, names, store
 from obswidgets.exercises.answers import BLANK, RIGHT
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
@@ -48,11 +49,23 @@ def test_the_lessons_glossary_is_the_manuals():
 
 def test_no_two_boxes_share_a_name():
     sources = [cell.source for path in LESSONS for cell in read(path).cells if cells.is_box(cell)]
-    names = [
+    found = [
         name for source in sources for name in re.findall(r"""\(\s*["']([\w-]+/[\w-]+)["'],""", source)[-1:]
     ]
-    assert len(names) == len(sources), "a box's name is written out, as its first argument"
-    assert sorted(names) == sorted(set(names))
+    assert len(found) == len(sources), "a box's name is written out, as its first argument"
+    assert sorted(found) == sorted(set(found))
+
+
+@every_lesson
+def test_a_box_has_the_same_answer_in_whatever_order_the_cells_are_run(path):
+    code = [cell for cell in read(path).cells if cell.cell_type == "code"]
+    assigned = Counter()
+    for cell in code:
+        statements = [line for line in cell.source.splitlines() if not re.match(r"(import|from) \w", line)]
+        assigned.update(set(names.defined("\n".join(statements))))
+    for cell in filter(cells.is_box, code):
+        borrowed = names.used(cell.source) - set(names.defined(cell.source))
+        assert not [name for name in borrowed if assigned[name] > 1], "several cells set these: rename some"
 
 
 @every_lesson

@@ -1,7 +1,5 @@
 """A student's answers, kept in a file beside the lessons so that they outlast the kernel."""
 
-import os
-import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +8,7 @@ from typing import TypeAlias
 from obswidgets.data import saved
 from obswidgets.data.bundled import BASICS
 from obswidgets.errors import ObsError
+from obswidgets.files import write_file
 
 FILE_NAME = "my-progress.json"
 KIND = "progress review"
@@ -109,24 +108,14 @@ class Record:
             self._unwritten = entries
             return
         try:
-            self._write(to_file(entries))
-        except OSError as error:
-            self._hold(entries, f"{FILE_NAME} could not be written ({error.strerror}).")
+            write_file(self.path, to_file(entries))
+        except ObsError as error:
+            self._hold(entries, str(error))
 
     def _hold(self, entries: dict[str, Entry], cause: str) -> None:
         self._unwritten = entries
         cure = "Your answers will last only until the kernel stops: save them from the review at the end."
         self.trouble = f"{cause} {cure}"
-
-    def _write(self, content: bytes) -> None:
-        """Another kernel must never read half a file."""
-        handle, name = tempfile.mkstemp(dir=self.path.parent, prefix="progress-")
-        try:
-            with os.fdopen(handle, "wb") as file:
-                file.write(content)
-            os.replace(name, self.path)
-        finally:
-            Path(name).unlink(missing_ok=True)
 
 
 _RECORDS: dict[Path, Record] = {}

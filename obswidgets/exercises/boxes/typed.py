@@ -12,7 +12,9 @@ from obswidgets.exercises.distance import as_number, distance
 
 # A wrong number within so many tolerances of the right one is put down to rounding.
 _CLOSE = 3
+# The significant digits with which an answer is shown.
 _FEWEST_DIGITS = 3
+_MOST_DIGITS = 13
 _SPELLED = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 _ROUGHLY = re.compile(r"^(about|roughly|[≈~=])\s*")
 _UNIT = re.compile(r"(?<=[\d.])(\s*%|\s+[^\W\d][^\d]*)$")
@@ -79,7 +81,7 @@ class Numbers(Question):
     def _typed(self, numbers: Sequence[float]) -> Given:
         """With a digit more than the tolerance needs."""
         digits = _FEWEST_DIGITS
-        while 10.0 ** (1 - digits) > max(self.tolerance, 1e-12):
+        while 10.0 ** (1 - digits) > self.tolerance and digits < _MOST_DIGITS:
             digits += 1
         typed = []
         for number in numbers:

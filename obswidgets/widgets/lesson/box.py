@@ -60,11 +60,15 @@ class Box(Widget[BoxState]):
             same = [self._judged(attempt.given).is_right == attempt.is_right for attempt in entry.tries]
         except (ObsError, KeyError, ValueError):
             return fresh
-        return entry if all(same) else fresh
+        if not all(same):
+            return fresh
+        return entry
 
     def update(self, state: BoxState, action: Action) -> BoxState:
         if action.name == "refresh":
-            return state if self._kept() == state.entry else self._restored()
+            if self._kept() == state.entry:
+                return state
+            return self._restored()
         if action.name == "answer":
             entry = self._after_answer(state.entry, self._given(state, action))
         elif action.name == "show" and state.entry.tries:
@@ -95,12 +99,15 @@ class Box(Widget[BoxState]):
 
     def view(self, state: BoxState) -> Regions:
         verdict = tag("div", self._verdict(state), role="status")
-        trouble = note(self._record.trouble) if self._record.trouble else None
-        parts = [paragraphs(self.question.text), self._form(state), verdict, trouble]
+        parts = [paragraphs(self.question.text), self._form(state), verdict]
+        if self._record.trouble:
+            parts.append(note(self._record.trouble))
         return {"box": tag("div", parts, class_="ow-box")}
 
     def _form(self, state: BoxState) -> object:
-        last = state.entry.tries[-1].given if state.entry.tries else None
+        last = None
+        if state.entry.tries:
+            last = state.entry.tries[-1].given
         return ui.form("answer", fields.fields(self.question, last), submit="Check")
 
     def _verdict(self, state: BoxState) -> object:
