@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.reading import Reading
 from obswidgets.errors import listing
 
@@ -50,11 +51,31 @@ def step_effect(old: Reading | None, new: Reading, subject: str = "") -> str:
     return sentence
 
 
+def step_marks(old: Reading | None, new: Reading) -> Change:
+    """The lines that were there before, and now have other df or another error."""
+    if old is None:
+        return Change()
+    old_place = {old.brief(place): place for place in range(len(old.lines))}
+    tests = set()
+    dfs = set()
+    for place, line in enumerate(new.lines):
+        before = old_place.get(new.brief(place))
+        if before is None:
+            continue
+        if line.against and old.against(before) != new.against(place):
+            tests.add(new.keys[place])
+        if old.lines[before].df != line.df:
+            dfs.add(new.keys[place])
+    return Change(tests=frozenset(tests), dfs=frozenset(dfs))
+
+
 def _one_change(name: str, before: _Test | None, after: _Test) -> str:
     if not after.error:
         return f"Now {name} has no test."
     if before is None or not before.error:
         return f"Now {name} is tested {after.words}."
+    if before.df is None and after.df is None:
+        return f"The quasi-F for {name} now combines other lines."
     if before.error == after.error:
         return f"The error for {name} goes from {before.df:,} to {after.df:,} df."
     return f"Now {name} is tested {after.words}, not {before.words}."

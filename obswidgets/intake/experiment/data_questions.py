@@ -7,6 +7,7 @@ import numpy as np
 from obswidgets._typing import Codes
 from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.encoding import BLANK
+from obswidgets.errors import listing
 from obswidgets.intake.experiment import treatment_steps, unit_steps
 from obswidgets.intake.experiment.description import Experiment, Treatment, Unit
 from obswidgets.intake.experiment.problems import Offer, Problem
@@ -16,6 +17,8 @@ from obswidgets.intake.experiment.unit_steps import Step
 _MOST_UNEVEN = 3
 # Two columns look crossed if at least this share of their pairs of labels occurs.
 _LEAST_CROSSED = 0.7
+# Labels look reused, and not merely mistyped, if each goes with so many treatments on average.
+_LEAST_REUSED = 1.5
 
 
 def free_columns(experiment: Experiment) -> list[str]:
@@ -29,7 +32,7 @@ def questions(experiment: Experiment, columns: Columns) -> list[Problem]:
     asked = []
     for name, number in unit_steps.used_columns(experiment).items():
         part = experiment.parts[number]
-        is_settled = name in experiment.settled or number in experiment.with_holders([largest.number])
+        is_settled = name in experiment.settled or number in experiment.labelled_by([largest.number])
         may_be_sites = isinstance(part, Treatment) or part.kind == "time"
         if may_be_sites and not is_settled and _restarts(columns, largest.column, name):
             asked.append(_same_units_or_new(experiment, largest, part, name))
@@ -38,6 +41,24 @@ def questions(experiment: Experiment, columns: Columns) -> list[Problem]:
         if is_open and _adds_groups(experiment, columns, name):
             asked.append(_what_is_it(experiment, columns, largest, name))
     return asked
+
+
+def restarting_labels(experiment: Experiment, columns: Columns) -> tuple[Offer, ...]:
+    """Where most of a unit's labels go with several treatments, they may have been counted within each."""
+    offers = []
+    for unit in experiment.units:
+        treatments = experiment.on((unit.number,))
+        holders = [experiment.unit(number).column for number in experiment.with_holders([unit.number])]
+        if not treatments or not unit.column or unit.restarts_for:
+            continue
+        labels = [column for column in holders if column]
+        names = [treatment.name for treatment in treatments]
+        if _group_count(columns, labels + names) >= _LEAST_REUSED * _group_count(columns, labels):
+            words = f"The labels in {unit.column} start again for each {listing(names)}"
+            restarted = replace(unit, restarts_for=tuple(treatment.number for treatment in treatments))
+            step = Step(experiment.with_part(restarted), f"{words}.")
+            offers.append(Offer(f"{words}: they are different {unit.words}", step))
+    return tuple(offers)
 
 
 def _is_layout_column(columns: Columns, name: str) -> bool:

@@ -33,6 +33,8 @@ class Unit:
         How many there are in each of the units that it lies `within`.
     column : str
         The column of the data that tells them apart, if one does.
+    restarts_for : tuple of int
+        The treatments on it for whose every level the labels in that column start again.
     own_errors : bool
         For times: whether each size of unit has an error of its own for changes over time.
     """
@@ -46,6 +48,7 @@ class Unit:
     random: bool = True
     observed: bool = False
     column: str = ""
+    restarts_for: tuple[int, ...] = ()
     own_errors: bool = False
 
     @property
@@ -56,7 +59,10 @@ class Unit:
 
 @dataclass(frozen=True)
 class Treatment:
-    """A factor `on` a place. If it is nested `within` another, its levels are counted in each of those."""
+    """A factor `on` a place. If it is nested `within` another, its levels are counted in each of those.
+
+    Until the experimenter gives its `count`, that is only a suggestion.
+    """
 
     number: int
     name: str
@@ -65,6 +71,7 @@ class Treatment:
     within: tuple[int, ...] = ()
     random: bool = False
     observed: bool = False
+    count_is_given: bool = True
 
 
 @dataclass(frozen=True)
@@ -149,6 +156,15 @@ class Experiment:
         for number in family:
             family += [outer for outer in self.parts[number].within if outer not in family]
         return frozenset(family)
+
+    def labelled_by(self, numbers: Iterable[int]) -> frozenset[int]:
+        """These with their holders, and any treatments that their labels need to tell them apart."""
+        family = self.with_holders(numbers)
+        needed = set()
+        for unit in self.units:
+            if unit.number in family and unit.column:
+                needed |= {factor.number for factor in self.on((unit.number,))} & set(unit.restarts_for)
+        return family | needed
 
     def holders(self, numbers: Iterable[int]) -> frozenset[int]:
         """All that any of these lies within."""

@@ -50,7 +50,7 @@ def unit_families(experiment: Experiment) -> list[Family]:
         is_pooled = any(unit.kind == "time" and not unit.own_errors for unit in units)
         if all(unit.is_axis for unit in units) or (is_pooled and place not in acted_on):
             continue
-        families.append(experiment.with_holders(place))
+        families.append(experiment.labelled_by(place))
     return families
 
 
@@ -62,7 +62,9 @@ def to_design(experiment: Experiment) -> Design:
     fixed = [names[unit.number] for unit in experiment.units if not unit.is_axis and not unit.random]
     assign = {}
     for treatment in experiment.treatments:
-        assign[treatment.name] = write([tuple(names[number] for number in treatment.on)])
+        # A treatment that is needed to tell its units apart stands in the units formula instead.
+        if treatment.number not in experiment.labelled_by(treatment.on):
+            assign[treatment.name] = write([tuple(names[number] for number in treatment.on)])
 
     times = [names[unit.number] for unit in experiment.of_kind("time")]
     observed = [names[part.number] for part in experiment.parts.values() if part.observed]
@@ -88,10 +90,11 @@ def to_levels(experiment: Experiment, design: Design) -> dict[str, int]:
 
 def stratum_words(experiment: Experiment, design: Design) -> dict[str, str]:
     """The experimenter's name for the units of each stratum."""
-    number_of = {name: number for number, name in factor_names(experiment).items()}
+    names = factor_names(experiment)
     words = {WITHIN: "measurements"}
     for name, term in design.unit_terms.items():
-        words[name] = experiment.words(experiment.innermost(number_of[factor] for factor in term))
+        units = [unit.number for unit in experiment.units if names[unit.number] in term]
+        words[name] = experiment.words(experiment.innermost(units))
     return words
 
 
@@ -113,7 +116,7 @@ def _units_formula(experiment: Experiment, names: Mapping[int, str]) -> str:
         if len(_crossed_groups(experiment, lasting)) > 1:
             brief = f"({brief})"
         brief = ":".join([*(quote(names[site]) for site in sites), brief])
-    order = list(dict.fromkeys([*sites, *lasting, *(unit.number for unit in experiment.units)]))
+    order = list(dict.fromkeys([*sites, *lasting, *experiment.parts]))
     return _exactly(brief, _kept(experiment, unit_families(experiment)), order, names)
 
 

@@ -80,7 +80,9 @@ def _from_data(design: Design, data: pd.DataFrame) -> Experiment:
     experiment = _described(named, counts)
     for unit in experiment.units:
         if unit.name in design.factors and unit.name in data.columns:
-            experiment = experiment.with_part(replace(unit, column=unit.name))
+            borne = experiment.on((unit.number,))
+            nesting = tuple(factor.number for factor in borne if factor.name in design.nesting[unit.name])
+            experiment = experiment.with_part(replace(unit, column=unit.name, restarts_for=nesting))
     columns = tuple(map(str, data.columns))
     # The design was stated, so the columns that it uses are not asked about.
     return replace(experiment, columns=columns, settled=design.factors)

@@ -16,7 +16,7 @@ from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, error_words
 from obswidgets.intake.experiment import formulas, incomplete, problems
 from obswidgets.intake.experiment.account import account
-from obswidgets.intake.experiment.data_questions import questions
+from obswidgets.intake.experiment.data_questions import questions, restarting_labels
 from obswidgets.intake.experiment.description import Experiment, Unit
 from obswidgets.intake.experiment.problems import Problem
 from obswidgets.intake.experiment.usual_name import usual_name
@@ -77,12 +77,15 @@ class Outcome:
             layout = Layout.from_columns(self.design, columns)
             self.skeleton = Skeleton(TermPartitions(layout))
         except ObsError as error:
-            self.obstacle = Problem("data-disagree", error_words(error, "app"))
+            self.obstacle = Problem(
+                "data-disagree", error_words(error, "app"), restarting_labels(self.experiment, columns)
+            )
             return
         counts = {}
-        for number in self.experiment.parts:
-            holders = tuple(self.names[outer] for outer in self.experiment.holders([number]))
-            counts[number] = round(layout.levels_within(self.names[number], holders))
+        for number, part in self.experiment.parts.items():
+            family = [self.names[other] for other in self.experiment.labelled_by([number])]
+            holders = [self.names[outer] for outer in self.experiment.labelled_by(part.within)]
+            counts[number] = round(layout.partition(family).count / layout.partition(holders).count)
         self.experiment = self.experiment.with_counts(counts)
 
     @cached_property

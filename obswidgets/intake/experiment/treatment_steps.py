@@ -24,7 +24,7 @@ def add_treatment(experiment: Experiment, place: Place | None = None, column: ob
         name = str(column)
     else:
         name = names.unused(experiment, "ABCDEFGH")
-    new = Treatment(number, name, _first_levels(experiment, place), place)
+    new = Treatment(number, name, _first_levels(experiment, place), place, count_is_given=False)
     changed = replace(experiment, treatments=(*experiment.treatments, new))
     fitted = _with_room(changed, place)
     said = f"{name} is randomized to the {experiment.words(place)}.{_recounted(changed, fitted)}"
@@ -37,6 +37,10 @@ def move(experiment: Experiment, number: int, place: Place) -> Step:
     _require_place(experiment, place, treatment.name)
     if place == treatment.on:
         return Step(experiment, "")
+    spare = _spare(experiment, place)
+    if not treatment.count_is_given and spare > 1 and spare % treatment.count:
+        # A count that was only suggested gives way to those that the experimenter gave.
+        treatment = replace(treatment, count=_first_levels(experiment, place))
     moved = experiment.with_part(replace(treatment, on=place))
     fitted = _with_room(moved, place)
     grew_for_it = fitted.total(place) == moved.total(place) * treatment.count
@@ -53,7 +57,7 @@ def count_levels(experiment: Experiment, number: int, count: int) -> Step:
     treatment = experiment.treatment(number)
     if count < 2:
         raise ObsError(f"{treatment.name} needs at least 2 levels, or there is nothing to compare.")
-    changed = experiment.with_counts({number: count})
+    changed = experiment.with_part(replace(treatment, count=count, count_is_given=True))
     before = experiment.combinations_on(treatment.on)
     after = changed.combinations_on(treatment.on)
     had_one_each = all(experiment.unit(unit).count == before for unit in treatment.on)
@@ -158,10 +162,15 @@ def _require_place(experiment: Experiment, place: Place, name: str) -> None:
     )
 
 
+def _spare(experiment: Experiment, place: Place) -> int:
+    """How many units of a place, in each larger unit, get the same treatments."""
+    counts = [experiment.unit(number).count for number in place]
+    return math.gcd(*counts) // experiment.combinations_on(place)
+
+
 def _first_levels(experiment: Experiment, place: Place) -> int:
     """A number of levels that fits the units as they are, if any does."""
-    counts = [experiment.unit(number).count for number in place]
-    spare = math.gcd(*counts) // experiment.combinations_on(place)
+    spare = _spare(experiment, place)
     is_in_blocks = len(place) > 1 or bool(experiment.holders(place))
     if is_in_blocks and 2 <= spare <= _MOST_FIRST_LEVELS:
         return spare

@@ -98,6 +98,8 @@ def without(experiment: Experiment, old: Unit | Treatment) -> Experiment:
     """What lay within the old part now lies within its holders."""
     changed = experiment
     for part in experiment.parts.values():
+        if isinstance(part, Unit) and old.number in part.restarts_for:
+            changed = changed.with_part(replace(part, restarts_for=()))
         if old.number in part.within:
             holders = experiment.holders([part.number]) - {old.number}
             changed = changed.with_part(replace(part, within=experiment.innermost(holders)))
@@ -136,7 +138,7 @@ def tie(experiment: Experiment, number: int, column: str) -> Step:
         return Step(experiment.with_part(replace(unit, column="")), f"The {unit.words} have no column.")
     require_free_column(experiment, column, number)
     said = f"The column {column} tells the {unit.words} apart."
-    return Step(experiment.with_part(replace(unit, column=column)), said)
+    return Step(experiment.with_part(replace(unit, column=column, restarts_for=())), said)
 
 
 def used_columns(experiment: Experiment) -> dict[str, int]:

@@ -12,6 +12,8 @@ def usual_name(experiment: Experiment, constructions: Sequence[str] = ()) -> str
     treated = [place for place in experiment.places if experiment.on(place)]
     if not treated:
         return _without_treatments(experiment)
+    if len(treated) == 1 and any(site.within for site in experiment.of_kind("site")):
+        return "a nested factorial"
     core = _core(experiment, treated, constructions)
     if not core:
         return ""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from obswidgets.design.catalogue.entries import designs
-from obswidgets.display.markup import Html, tag
+from obswidgets.display.markup import Html, classes, tag
 from obswidgets.intake.experiment import saving
 from obswidgets.widgets.builder import onward, results_view, updates
 from obswidgets.widgets.builder.state import BuilderState
@@ -74,7 +74,8 @@ class BuilderPart:
         steps = StepsView(state, prefix)
         parts: dict[str, object] = {
             "bar": self._bar(state),
-            "units": [steps.rows(), steps.buttons()],
+            "units": steps.rows(),
+            "steps": steps.buttons(),
             "field": results_view.field(state, prefix),
             "problems": results_view.problems(state, prefix),
         }
@@ -87,7 +88,7 @@ class BuilderPart:
                 tabs,
                 ui.panel(updates.PAGES[state.page], results_view.page(state, prefix)),
             ]
-        return {self.root: self._frame(), **{prefix + name: content for name, content in parts.items()}}
+        return {self.root: self._frame(state), **{prefix + name: content for name, content in parts.items()}}
 
     def static(self, state: BuilderState) -> object:
         """What a reader with no kernel sees."""
@@ -96,7 +97,7 @@ class BuilderPart:
         name = tag("p", results_view.usual_name(state))
         return [results_view.in_words(state), name, state.outcome.skeleton]
 
-    def _frame(self) -> Html:
+    def _frame(self, state: BuilderState) -> Html:
         def slot(name: str) -> Html:
             return ui.slot(self.prefix + name)
 
@@ -104,10 +105,11 @@ class BuilderPart:
             "div",
             slot("bar"),
             tag("div", slot("units"), slot("field"), class_="ow-build-top"),
+            slot("steps"),
             slot("said"),
             slot("problems"),
             tag("div", slot("diagram"), slot("results"), class_="ow-build-bottom"),
-            class_="ow-build",
+            class_=classes("ow-build", ow_build_large=results_view.is_large(state)),
         )
 
     def _bar(self, state: BuilderState) -> Html:

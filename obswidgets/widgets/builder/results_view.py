@@ -9,11 +9,13 @@ from obswidgets.design.layout.layout import Layout
 from obswidgets.display.field.sketch import field_sketch
 from obswidgets.display.markup import Html, classes, join, note, scrolling, tag
 from obswidgets.display.structure.diagram import LEGEND, design_diagram
-from obswidgets.display.structure.ems_view import ems_table
+from obswidgets.display.structure.ems_view import ems_table, term_columns
 from obswidgets.display.structure.explain import why
 from obswidgets.display.structure.reading import Reading
+from obswidgets.errors import listing
 from obswidgets.intake.experiment.account import account
 from obswidgets.intake.experiment.data_questions import free_columns
+from obswidgets.intake.experiment.description import Unit
 from obswidgets.intake.experiment.formulas import treatment_families, unit_families
 from obswidgets.intake.experiment.outcome import Outcome
 from obswidgets.intake.experiment.script import python_code
@@ -24,14 +26,27 @@ from obswidgets.widgets.shared import notes_view
 
 _FIRST_WORDS = (
     "Tell how the experiment was done. Start with the largest things that you had, such as blocks, animals "
-    "or tanks, and type your own name for them. Then split them, and put each treatment on the smallest units "
-    "that could have got different levels of it."
+    "or tanks, and type your own name for them. Then split them, and put each treatment on the smallest "
+    "units that could have got different levels of it."
 )
 _TIME_CAVEAT = (
     "Times cannot be randomized, so the tests that involve them assume that all pairs of times are equally "
     "correlated."
 )
-_DIAGRAM_ROOM = 400
+_SYMBOLS = "σ² is a variance, and φ measures a fixed term's effects. "
+# The diagram's width in pixels, beside the table and under a large one.
+_ROOM_BESIDE = 370
+_ROOM_UNDER = 900
+# A table with more lines or more columns of terms than these needs the whole width.
+_MOST_LINES_BESIDE = 14
+_MOST_COLUMNS_BESIDE = 4
+
+
+def is_large(state: BuilderState) -> bool:
+    reading = state.reading
+    if reading is None:
+        return False
+    return len(reading.lines) > _MOST_LINES_BESIDE or len(term_columns(reading)) > _MOST_COLUMNS_BESIDE
 
 
 def sentence(state: BuilderState) -> Html:
@@ -79,7 +94,7 @@ def _sketch(outcome: Outcome, seed: int, stratum: str) -> Html:
     sites = [unit.number for unit in experiment.of_kind("site")]
     units = []
     for unit in experiment.units:
-        family = experiment.with_holders([unit.number])
+        family = experiment.labelled_by([unit.number])
         if unit.number in sites:
             family = frozenset(sites[: sites.index(unit.number) + 1])
         if not family & times:
@@ -98,7 +113,8 @@ def diagram(state: BuilderState, prefix: str) -> object:
     def choose(place: int) -> Mapping[str, object]:
         return ui.acts(prefix + "line", place)
 
-    drawing = design_diagram(reading, reading.find(state.chosen), choose, _DIAGRAM_ROOM)
+    room = _ROOM_UNDER if is_large(state) else _ROOM_BESIDE
+    drawing = design_diagram(reading, reading.find(state.chosen), choose, room)
     return [scrolling("Diagram", drawing), note(LEGEND)]
 
 
@@ -142,10 +158,24 @@ def _tests(state: BuilderState, reading: Reading, prefix: str) -> object:
     return [
         notes_view.warnings(notes),
         scrolling("Tests", table),
+        tag("p", _SYMBOLS, _letters(state, reading), class_="ow-note ow-build-key"),
         ui.folded(f"Why this test for {reading.brief(chosen)}?", why(reading, chosen)),
         unused,
         notes_view.explanations(notes),
     ]
+
+
+def _letters(state: BuilderState, reading: Reading) -> str:
+    """What the letters in the symbols stand for."""
+    meanings = []
+    for number, name in state.outcome.names.items():
+        part = state.experiment.parts[number]
+        words = part.words if isinstance(part, Unit) else name
+        if reading.notation.letters.get(name, words) != words:
+            meanings.append(f"{reading.notation.letters[name]} is {words}")
+    if not meanings:
+        return ""
+    return listing(meanings, most=len(meanings)) + "."
 
 
 def _interactions(state: BuilderState, prefix: str) -> object:

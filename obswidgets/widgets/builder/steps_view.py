@@ -2,6 +2,7 @@
 
 import json
 
+from obswidgets.design.spec import WITHIN
 from obswidgets.display.markup import Html, classes, tag
 from obswidgets.display.palette import NEUTRAL
 from obswidgets.errors import listing
@@ -81,7 +82,7 @@ class StepsView:
         if unit.kind == "sample" and any(holder.kind == "time" for holder in holders):
             return "each time, new"
         if any(holder.is_axis for holder in holders):
-            return "each with its own"
+            return "each with new"
         if unit.kind == "sample":
             return "from each come"
         if unit.within == above:
@@ -117,10 +118,13 @@ class StepsView:
     def _colour(self, place: Place) -> str:
         """That of the place's stratum in the diagram and the table."""
         outcome = self.state.outcome
-        factors = [outcome.names[number] for number in self.experiment.with_holders(place)]
+        factors = [outcome.names[number] for number in self.experiment.labelled_by(place)]
         for name, term in outcome.design.unit_terms.items():
             if self.state.reading and term.same_as(factors):
                 return self.state.reading.colour(name)
+        is_time = any(self.experiment.unit(number).kind == "time" for number in place)
+        if is_time and self.state.reading:
+            return self.state.reading.colour(WITHIN)
         return NEUTRAL
 
     def _unit_controls(self, unit: Unit) -> list[object]:

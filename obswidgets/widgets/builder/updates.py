@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from obswidgets import limits
 from obswidgets.design.catalogue.entries import designs
-from obswidgets.display.structure.changes import Change, compare
-from obswidgets.display.structure.step_effect import cost_of_larger_units, step_effect
+from obswidgets.display.structure.changes import Change
+from obswidgets.display.structure.step_effect import cost_of_larger_units, step_effect, step_marks
 from obswidgets.errors import ObsError, listing
 from obswidgets.intake.experiment import saving, treatment_steps, unit_steps
 from obswidgets.intake.experiment.description import Experiment, Place, Treatment
@@ -37,6 +37,10 @@ def update(state: BuilderState, action: Action) -> BuilderState:
             return replace(state, seed=state.seed + 1)
         case "response":
             return replace(state, response=action.choice(["", *state.experiment.columns]))
+        case "start" | "load":
+            # Another design altogether is not compared with the one that it replaces.
+            step = _step(state.experiment, action)
+            return replace(_taken(state, step), said=step.said, change=Change(), chosen=None)
         case "offer":
             problems = state.outcome.problems
             offers = [
@@ -193,10 +197,7 @@ def _arrived(
     sentences = [step.said, step_effect(state.reading, new.reading, subject)]
     if _moved_up(state.experiment, step):
         sentences.append(cost_of_larger_units(subject))
-    change = Change()
-    if state.reading and state.experiment.parts.keys() == step.experiment.parts.keys():
-        change = compare(state.reading, new.reading, step.said)
-    return replace(new, said=" ".join(sentences).strip(), change=change)
+    return replace(new, said=" ".join(sentences).strip(), change=step_marks(state.reading, new.reading))
 
 
 def _moved_up(before: Experiment, step: Step) -> bool:
