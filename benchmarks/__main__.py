@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 missed = []
-for name in "peers", "targets", "traits", "reading", "explorer", "laboratory", "classroom":
+for name in "peers", "targets", "traits", "reading", "explorer", "builder", "laboratory", "classroom":
     print(f"\n== python -m benchmarks.{name}", flush=True)
     if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
         missed.append(name)

@@ -231,6 +231,8 @@ def test_the_design_goes_on_in_place_and_comes_back(name):
         builder.act("go", destination)
         assert builder.state.guest.widget.title == destination
         assert builder.design.treatment_factors[-1] in builder.html
+        if destination != "explorer":
+            assert builder.state.guest.state.choice.model.layout.plots == len(ow.designs[name].layout())
         builder.act("back")
     builder.act("go", "explorer")
     assert (
@@ -241,6 +243,27 @@ def test_the_design_goes_on_in_place_and_comes_back(name):
     book = builder.file(builder.state, Action("builder.book")).content
     assert len(book.splitlines()) == 1 + len(ow.designs[name].layout())
     assert builder.state.experiment == experiment
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ow.designs)
+def test_the_explorers_menu_opens_a_catalogue_design_in_the_builder(name):
+    explorer = ow.explore(name)
+    trial = explorer.state.trial
+    explorer.act("design", "builder")
+    assert "Units, from the largest down" in explorer.html
+    assert explorer.state.building.ready
+    explorer.act("explorer-builder.leave")
+    assert explorer.state.trial is trial
+
+
+def test_a_design_that_is_changed_in_the_builder_returns_to_the_explorer():
+    explorer = ow.explore("split-plot")
+    explorer.act("design", "builder")
+    explorer.act("explorer-builder.move", "whole plots", "nitrogen")
+    explorer.act("explorer-builder.go", "explorer")
+    assert explorer.state.building is None
+    assert explorer.result.table["df"].tolist() == [5, 2, 3, 6, 55]
 
 
 def test_a_host_can_prefix_it_and_hold_back_the_answers():

@@ -65,7 +65,6 @@ def test_a_split_plot_in_time():
     assert builder.design.repeated == "month"
     months = ow.anova(data, "height", builder.design).means("month")["month"].tolist()
     assert months == list(dict.fromkeys(data["month"].tolist()))
-    builder.act("response", "height")
     builder.act("go", "explorer")
     assert round(line(builder.state.guest.state.trial.result.table, "water")["F"], 2) == 6.39
 

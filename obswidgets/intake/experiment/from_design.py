@@ -10,6 +10,7 @@ from obswidgets.design.catalogue.entries import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.formula import write
 from obswidgets.design.layout.layout import Layout, require_counts
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
 from obswidgets.design.terms import Factors
 from obswidgets.errors import ObsError
@@ -32,6 +33,7 @@ def from_design(
     Units that a formula calls after their treatments, as in block/variety, get names of their own.
     """
     given = resolve_design(design)
+    refuse_numeric_terms(given, "The builder")
     if isinstance(design, Design):
         if data is not None:
             return _from_data(given, data)

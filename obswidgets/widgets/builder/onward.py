@@ -21,12 +21,12 @@ DESTINATIONS = {
 
 
 def buttons(state: BuilderState, prefix: str) -> Html:
-    response = None
+    menu = None
     if state.outcome.data is not None:
         options = {"": "none"} | {name: name for name in free_columns(state.experiment)}
-        response = ui.select(prefix + "response", "Response", options, state.response)
+        menu = ui.select(prefix + "response", "Response", options, response(state))
     go = [ui.button(prefix + "go", label, name, data_rewind=True) for name, label in DESTINATIONS.items()]
-    return tag("span", response, tag("span", "Go on to", class_="ow-label"), go, class_="ow-build-group")
+    return tag("span", menu, tag("span", "Go on to", class_="ow-label"), go, class_="ow-build-group")
 
 
 def go(state: BuilderState, destination: str) -> BuilderState:
@@ -35,26 +35,48 @@ def go(state: BuilderState, destination: str) -> BuilderState:
         raise ObsError("Answer the question about your data first, since the tests may depend on it.")
     if destination == "book":
         return replace(state, page="book")
-    widget = _widget(state, destination)
-    # It is never shown itself, so it needs no line to the page.
-    widget.close()
-    return replace(state, guest=Guest(widget, widget.state))
+    guest = _guest(state, destination)
+    # The widget is never shown itself, so it needs no line to the page.
+    guest.widget.close()
+    return replace(state, guest=guest)
 
 
-def _widget(state: BuilderState, destination: str) -> Widget[Any]:
+def _guest(state: BuilderState, destination: str) -> Guest:
     # These are imported here because the explorer holds a builder in its turn.
     from obswidgets.widgets.explorer.start import explore
     from obswidgets.widgets.laboratory.widget import laboratory
     from obswidgets.widgets.planner.widget import planner
 
     outcome = state.outcome
+    levels = outcome.levels
+    widget: Widget[Any]
     if destination == "laboratory":
-        return laboratory(outcome.recipe)
-    if destination == "planner":
-        return planner(outcome.recipe)
+        widget = laboratory(outcome.recipe)
+    elif destination == "planner":
+        widget = planner(outcome.recipe)
+    elif isinstance(levels, dict):
+        widget = explore(outcome.design, levels=levels)
+    else:
+        explorer = explore("completely-randomized", "none")
+        name = "your layout" if outcome.data is None else "your data"
+        on_table = explorer.state.with_data(
+            levels, response(state), outcome.design, name, words=outcome.words
+        )
+        return Guest(explorer, on_table)
+    return Guest(widget, widget.state)
+
+
+def response(state: BuilderState) -> str:
+    """The column that was chosen. Until one is, the only column of numbers that the design does not use."""
+    data = state.outcome.data
+    if data is None:
+        return ""
+    numeric = [name for name in free_columns(state.experiment) if name in data.select_dtypes("number")]
+    if state.response is None and len(numeric) == 1:
+        return numeric[0]
     if state.response in free_columns(state.experiment):
-        return explore(outcome.recipe, outcome.data, state.response)
-    return explore(outcome.recipe)
+        return state.response
+    return ""
 
 
 def _book(state: BuilderState) -> FieldBook:

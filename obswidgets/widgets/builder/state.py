@@ -54,7 +54,7 @@ class BuilderState:
     chosen: Key | None = None
     page: str = "tests"
     seed: int = 1
-    response: str = ""
+    response: str | None = None
     guest: Guest | None = None
 
     @property

@@ -9,6 +9,7 @@ from obswidgets.design.layout.columns import require_frame
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.reading import Key
+from obswidgets.widgets.builder.state import BuilderState
 from obswidgets.widgets.explorer.choices import with_source
 from obswidgets.widgets.explorer.questions import Question
 from obswidgets.widgets.explorer.source import Source
@@ -82,6 +83,8 @@ class State:
     options_open: bool = False
     # What the last switch did to the table.
     change: Change = Change()
+    # The builder, while it is shown in the explorer's place.
+    building: BuilderState | None = None
     # The open tab, and each tab's own state by its name.
     tab: str = ""
     tabs: Mapping[str, object] = field(default_factory=dict)

@@ -6,7 +6,7 @@ from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.display.markup import join, tag
 from obswidgets.errors import ObsError
-from obswidgets.widgets.explorer import saving
+from obswidgets.widgets.explorer import building, saving
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.state import State
@@ -89,6 +89,8 @@ class Explorer(Widget[State]):
         return python_code(self.state.trial)
 
     def update(self, state: State, action: Action) -> State:
+        if building.concerns(state, action):
+            return building.update(state, action)
         if action.name == "answer":
             return answered(state, action.choice([False, True]))
         if state.question:
@@ -105,6 +107,8 @@ class Explorer(Widget[State]):
         return state.with_tab(tab.name, updated)
 
     def view(self, state: State) -> Regions:
+        if state.building:
+            return building.regions(state.building)
         scene = Scene(state)
         regions: dict[str, object] = {}
         if not state.awaits_data:
@@ -129,6 +133,8 @@ class Explorer(Widget[State]):
         return [still.heading(scene), join(content) or still.strata_table(scene)]
 
     def file(self, state: State, action: Action) -> File:
+        if state.building:
+            return building.PART.file(state.building, action)
         if action.name == "save":
             return File("explorer.json", saving.save(state))
         tab = open_tab(state)

@@ -7,6 +7,7 @@ from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
 from obswidgets.design.terms import Term
 from obswidgets.display.markup import Html, join, tag
+from obswidgets.widgets.explorer.building import BUILDER
 from obswidgets.widgets.explorer.choices import recipe_on_show, same_formulas
 from obswidgets.widgets.explorer.estimation import SWITCHES
 from obswidgets.widgets.explorer.state import DATA_TAB, TYPED, State
@@ -29,6 +30,7 @@ def _design_menu(state: State) -> Html:
             entries[""] = "The data's own"
     for name, entry in designs.items():
         entries[name] = entry.title
+    entries[BUILDER] = "Change it in the builder…"
     return ui.select("design", "Design", entries, recipe)
 
 
