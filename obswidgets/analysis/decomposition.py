@@ -76,10 +76,10 @@ def _projections(table: MeanSquares, sample: Sample) -> list[Part]:
         by_stratum.setdefault(stratum, []).append(Part("line", stratum, values, (place,), ss))
 
     parts = []
-    for stratum in skeleton.strata:
-        lines = by_stratum.get(stratum.name, [])
+    for units in skeleton.strata:
+        lines = by_stratum.get(units.name, [])
         if not skeleton.orthogonal:
-            lines = _joined_where_needed(table, sample, stratum.name, lines)
+            lines = _joined_where_needed(table, sample, units.name, lines)
         parts += lines
     return parts
 

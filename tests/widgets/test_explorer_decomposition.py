@@ -8,6 +8,7 @@ import pytest
 from widgets.reading_html import cells, region, text_of
 
 import obswidgets as ow
+from obswidgets.table import format_p
 from obswidgets.widgets.explorer.views.field import field_of, on_plots
 from obswidgets.widgets.shared.actions import Action, File
 
@@ -148,3 +149,10 @@ def test_a_note_offers_its_cure_until_it_is_taken():
     do(explorer, "cure", {"df": "kenward-roger"})
     assert "Use Kenward–Roger" not in region(explorer, "warnings")
     assert "<button" not in markup(ow.explore(data="potato_split_plot", controls=[]), "warnings")
+
+
+def test_kenward_and_rogers_test_reaches_the_direct_tab():
+    explorer = ow.explore(data="slugs", df="kenward-roger", tab="direct")
+    direct = ow.direct_anova(ow.load("slugs"), "damage", explorer.result.design, df="kenward-roger")
+    assert "p by K–R" in region(explorer, "direct-tables")
+    assert format_p(direct.table["p_kr"].max()) in region(explorer, "direct-tables")

@@ -211,7 +211,7 @@ class _Parser(_Scanner):
                 raise self.error(f"The levels of {factor} are not doses. Type the weights.", start) from None
             row = orthogonal_polynomials(scores)[degrees.index(word)]
             self.trends.append(Trend(factor, word, scores, row))
-            return row[np.newaxis]
+            return np.array([row])
         if word[:1].isalpha():
             advice = nearest(word, ["all", *degrees[: len(DEGREES)]])
             raise self.error(f"{word!r} is no contrast of {factor}. Type weights, or a word. {advice}", start)

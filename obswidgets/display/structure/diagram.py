@@ -182,7 +182,7 @@ def _top(row: int) -> int:
 def _curve(edge: Edge, layers: Layers) -> str:
     """From the foot of the upper box to the head of the lower, and straight down each lane between."""
     upper, _ = edge
-    pieces = []
+    pieces: list[str] = []
     for row, (x_from, x_to) in enumerate(pairwise(layers.routes[edge]), layers.row[upper]):
         start = "L" if pieces else "M"
         pieces.append(f"{start}{x_from:.1f} {_top(row) + _BOX_HEIGHT}L{x_to:.1f} {_top(row + 1)}")

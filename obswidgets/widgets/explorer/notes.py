@@ -9,6 +9,7 @@ from obswidgets.notes import Importance, Note
 # The direct fit has notes of these kinds too, in which the p values go by the names of their columns.
 TWO_P_VALUES = "two-p-values"
 P_VALUES_DISAGREE = "p-values-disagree"
+KENWARD_ROGER_COLUMNS = "kenward-roger-columns"
 
 
 def two_p_values(combines_strata: bool) -> Note:
@@ -24,6 +25,11 @@ def two_p_values(combines_strata: bool) -> Note:
 def p_values_disagree(terms: Sequence[str]) -> Note:
     text = f"The two disagree at 5% for {listing(terms)}. Prefer p by F."
     return Note(text, kind=P_VALUES_DISAGREE, terms=terms)
+
+
+def prefer_kenward_roger() -> Note:
+    text = "The p by K–R is Kenward and Roger's, which also allows for the estimated weights. Prefer it."
+    return Note(text, kind=KENWARD_ROGER_COLUMNS)
 
 
 def unadjusted_p_values(factor: str) -> Note:

@@ -16,13 +16,12 @@ from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared import notes_view
 
-TEST_HEADS = ("F", "p by χ²", "error df", "p by F")
 # The level at which the two p values are said to agree or not.
 _ALPHA = 0.05
 # A bundled trial in which every pane has something to show.
 _EXAMPLE = "potato_split_plot"
 # The fit words these by the names of its columns. The tab has its own heads, and so its own wording.
-_REWORDED_KINDS = (notes.TWO_P_VALUES, notes.P_VALUES_DISAGREE)
+_REWORDED_KINDS = (notes.TWO_P_VALUES, notes.P_VALUES_DISAGREE, notes.KENWARD_ROGER_COLUMNS)
 
 
 def term_lines(fit: DirectFit) -> pd.DataFrame:
@@ -34,12 +33,22 @@ def _p_values_disagree(line: Any) -> bool:
     return bool((line.p < _ALPHA) != (line.p_f < _ALPHA))
 
 
+def heads_of_test(lines: pd.DataFrame) -> list[str]:
+    heads = ["F", "p by χ²", "error df", "p by F"]
+    if "p_kr" in lines:
+        heads.append("p by K–R")
+    return heads
+
+
 def f_cells(line: Any) -> list[object]:
-    """The cells under `TEST_HEADS` for a row of the table. Of two p values that disagree, one is marked."""
+    """The cells under `heads_of_test` for a row. Of two p values that disagree, one is marked."""
     preferred = format_p(line.p_f)
     if _p_values_disagree(line):
         preferred = tag("mark", preferred)
-    return [format_f(line.F), format_p(line.p), format_df(line.df2), preferred]
+    cells = [format_f(line.F), format_p(line.p), format_df(line.df2), preferred]
+    if hasattr(line, "p_kr"):
+        cells.append(format_p(line.p_kr))
+    return list(cells)
 
 
 def remarks(scene: Scene, fit: DirectFit, lines: pd.DataFrame, *first: str) -> Html:
@@ -53,7 +62,9 @@ def remarks(scene: Scene, fit: DirectFit, lines: pd.DataFrame, *first: str) -> H
             shown.append(text)
     shown.append(notes.two_p_values(combines_strata=bool(sharing_strata(fit))))
     disputed = [line.source for line in lines.itertuples() if _p_values_disagree(line)]
-    if disputed:
+    if "p_kr" in lines:
+        shown.append(notes.prefer_kenward_roger())
+    elif disputed:
         shown.append(notes.p_values_disagree(disputed))
     return tag("div", notes_view.in_full(shown), class_="ow-notes")
 

@@ -12,7 +12,7 @@ from obswidgets.errors import ObsError, error_words, listing
 from obswidgets.table import format_column, format_df
 from obswidgets.widgets.explorer import notes
 from obswidgets.widgets.explorer.scene import Scene
-from obswidgets.widgets.explorer.tabs.direct.cells import TEST_HEADS, f_cells, grid, remarks, term_lines
+from obswidgets.widgets.explorer.tabs.direct.cells import f_cells, grid, heads_of_test, remarks, term_lines
 from obswidgets.widgets.explorer.tabs.direct.picks import Pick, main_effects, picks
 from obswidgets.widgets.explorer.tabs.direct.state import DirectState, direct_fit, treatment_levels
 from obswidgets.widgets.shared import controls as ui
@@ -97,7 +97,7 @@ def _table(scene: Scene, fit: DirectFit) -> Html:
     heads += [scene.label(stratum) for stratum in shares.columns]
     if estimates:
         heads += ["estimate", "se"]
-    heads += ["df", *TEST_HEADS]
+    heads += ["df", *heads_of_test(fit.table)]
 
     rows = []
     for line, (_, line_shares) in zip(term_lines(fit).itertuples(), shares.iterrows(), strict=True):

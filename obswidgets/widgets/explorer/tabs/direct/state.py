@@ -32,6 +32,9 @@ def treatment_levels(trial: Trial) -> dict[str, list[Any]]:
 def direct_fit(trial: Trial, text: str = "") -> DirectFit:
     """The fit for typed contrasts, or for the factorial terms if there are none."""
     contrasts = parse_contrasts(text, treatment_levels(trial))
-    fit = DirectFit(trial.require_fit().sample, Options("direct", contrasts=contrasts or None))
+    options = Options("direct", contrasts=contrasts or None)
+    if trial.df == "kenward-roger":
+        options = options.changed(df=trial.df)
+    fit = DirectFit(trial.require_fit().sample, options)
     _ = fit.table  # Whatever is wrong shows now, and not in the middle of a view.
     return fit

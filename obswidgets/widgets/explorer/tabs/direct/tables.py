@@ -12,7 +12,7 @@ from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import listing
 from obswidgets.table import format_column, format_df, format_f, format_p
 from obswidgets.widgets.explorer.scene import Scene
-from obswidgets.widgets.explorer.tabs.direct.cells import TEST_HEADS, f_cells, grid, remarks, term_lines
+from obswidgets.widgets.explorer.tabs.direct.cells import f_cells, grid, heads_of_test, remarks, term_lines
 from obswidgets.widgets.explorer.tabs.direct.state import DirectState, direct_fit
 from obswidgets.widgets.shared.page import Regions
 
@@ -53,7 +53,7 @@ def _direct_table(lines: pd.DataFrame) -> Html:
     for line, ss in zip(lines.itertuples(), sums_of_squares, strict=True):
         rows.append([line.source, format_df(line.df), ss, *f_cells(line)])
     treatments, *terms, residual, total = rows
-    heads = ["source", "df", "SS", *TEST_HEADS]
+    heads = ["source", "df", "SS", *heads_of_test(lines)]
     return grid("Direct: all strata at once", heads, [treatments], terms, [residual, total])
 
 
