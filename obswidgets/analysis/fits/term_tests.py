@@ -7,10 +7,11 @@ from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.inference.contrast_sets import ContrastSet
 from obswidgets.analysis.inference.covariance import WeightedCovariance
 from obswidgets.analysis.inference.estimates import Joint, SharedDirections
-from obswidgets.analysis.inference.estimator import Estimator
+from obswidgets.analysis.inference.estimator import Estimator, independent_rows
 from obswidgets.analysis.inference.notes import joint_notes
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.design.linear.aliases import joint_name
+from obswidgets.design.linear.fixed_model import FixedModel, Functions
 from obswidgets.design.linear.type_two import containing_terms, type_two_hypothesis, without_term
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.notes import Note
@@ -51,24 +52,31 @@ class TermTest:
 
 
 def term_test(estimator: Estimator, terms: tuple[str, ...]) -> TermTest:
-    """The type III test of a term, or its type II test where empty cells or aliases leave that undefined."""
-    name, *aliases = terms
+    """The test of a term, or of several that are aliased."""
+    name = terms[0]
     model = estimator.model
     if _is_large_and_highest(estimator, terms):
         contrasts = ContrastSet(name, without_term(model, name), complement=True)
         if contrasts.df:
             return finished_test(terms, set_test(estimator, contrasts))
+    hypothesis, remarks = term_hypothesis(model, terms)
+    return finished_test(terms, estimator.joint(hypothesis), *remarks)
+
+
+def term_hypothesis(model: FixedModel, terms: tuple[str, ...]) -> tuple[Functions, list[Note]]:
+    """A term's type III hypothesis, or its type II one where empty cells or aliases leave that undefined."""
+    name, *aliases = terms
     hypothesis = model.hypothesis(name)
     if hypothesis.estimable.all():
-        return finished_test(terms, estimator.joint(hypothesis))
+        return hypothesis, []
     containing = containing_terms(model, name)
-    if not containing and not aliases and len(hypothesis.estimable_part()):
-        joint = estimator.joint(hypothesis)
-        return finished_test(terms, joint, wording.tested_in_part(name, joint.df1, len(hypothesis)))
-    joint = estimator.joint(type_two_hypothesis(model, name, aliases))
+    estimable_df = len(independent_rows(hypothesis.estimable_part().rows))
+    if estimable_df and not containing and not aliases:
+        return hypothesis, [wording.tested_in_part(name, estimable_df, len(hypothesis))]
+    type_two = type_two_hypothesis(model, name, aliases)
     if aliases:
-        return finished_test(terms, joint, wording.aliases_share_a_test(terms))
-    return finished_test(terms, joint, wording.type_two(name, containing))
+        return type_two, [wording.aliases_share_a_test(terms)]
+    return type_two, [wording.type_two(name, containing)]
 
 
 def _is_large_and_highest(estimator: Estimator, terms: tuple[str, ...]) -> bool:

@@ -105,7 +105,7 @@ class Estimator:
 
     def joint(self, functions: Functions) -> Joint:
         """The test that all of these are zero, or the estimable part of them."""
-        rows = _independent(functions.estimable_part().rows)
+        rows = independent_rows(functions.estimable_part().rows)
         if not len(rows):
             return Joint(reason=NOT_ESTIMABLE)
         return self.wald(rows)
@@ -166,7 +166,7 @@ class Estimator:
         return np.asarray(np.where(np.abs(gradient) > negligible * bottom_part, gradient, 0.0))
 
 
-def _independent(rows: Floats) -> Floats:
+def independent_rows(rows: Floats) -> Floats:
     """The rows as they are if they are independent, because Satterthwaite's df depend on the basis."""
     lengths = np.linalg.norm(rows, axis=1)
     rows = rows[lengths > ZERO_ROW * lengths.max(initial=0)]

@@ -23,13 +23,13 @@ _MOST_STEPS = 120
 _STEP_LENGTHS = 0.5 ** np.arange(30)
 
 # Below this decrement, the observed information is trusted.
-_NEAR = 1.0
+NEAR = 1.0
 # Below this, a step is taken even if the likelihood seems to fall, as rounding can hide so small a gain.
-_VERY_NEAR = 1e-4
+VERY_NEAR = 1e-4
 # Below this, a decrement that has stopped falling quickly is rounding, and the search ends.
 _ROUNDING = 1e-8
 # Below this, the search ends at once.
-_CONVERGED = 1e-15
+CONVERGED = 1e-15
 
 # Information below this, at θ = 1 or scaled to a unit diagonal, means that the layout gives none.
 _NO_INFORMATION = 1e-9
@@ -157,11 +157,11 @@ def maximize(
 
         decrement = float(derivatives.score @ step)
         stalled = previous_decrement / 4 < decrement < _ROUNDING
-        if decrement < _CONVERGED or stalled:
+        if decrement < CONVERGED or stalled:
             return summarize(likelihood, theta, point, identified, free)
         previous_decrement = decrement
 
-        theta, point = _climb(likelihood, theta, point, step, bounded, must_rise=decrement >= _VERY_NEAR)
+        theta, point = _climb(likelihood, theta, point, step, bounded, must_rise=decrement >= VERY_NEAR)
         if record is not None:
             record(theta)
     raise NoMaximum
@@ -183,7 +183,7 @@ def _uphill_step(derivatives: Derivatives, free: Flags) -> Floats:
     fisher_step = _solve(derivatives.expected, derivatives.score, free)
     if fisher_step is None:
         raise NoMaximum
-    if derivatives.score @ fisher_step < _NEAR:
+    if derivatives.score @ fisher_step < NEAR:
         newton_step = _solve(derivatives.observed, derivatives.score, free)
         if newton_step is not None:
             return newton_step

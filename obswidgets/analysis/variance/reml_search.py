@@ -11,6 +11,7 @@ from obswidgets.analysis.variance.mixed_model import MixedLikelihood
 from obswidgets.analysis.variance.mixed_point import MixedPoint
 from obswidgets.analysis.variance.series_model import series_roles
 from obswidgets.analysis.variance.series_point import SeriesLikelihood, SeriesPoint
+from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError
@@ -29,6 +30,25 @@ def _likelihood(
     if roles is None:
         return MixedLikelihood(terms, fixed, residual)
     return SeriesLikelihood(terms, roles, fixed, residual)
+
+
+def starting_values(terms: TermPartitions, residual: Floats) -> Floats:
+    """Rough positive moments, by sweeping out each random term in turn from the coarsest.
+
+    The residuals, and then the components, may have a column for each of many trials.
+    """
+    names = variance_names(terms)
+    start = np.zeros((len(names), *residual.shape[1:]))
+    for place in reversed(range(1, len(names))):
+        groups = terms.random[names[place]]
+        if groups.count < groups.plots:
+            part = groups.average(residual)
+            start[place] = np.mean(part**2, axis=0)
+            residual = residual - part
+    start[0] = np.mean(residual**2, axis=0)
+    start[1:] = np.maximum(start[1:], LEAST_STARTING_RATIO * start[0])
+    start[0] = np.maximum(start[0], LEAST_STARTING_ERROR * start.max(axis=0))
+    return start
 
 
 class RemlMaximum:
@@ -71,20 +91,7 @@ class RemlSearch:
 
     @cached_property
     def start(self) -> Floats:
-        """Rough positive moments, by sweeping out each random term in turn from the coarsest."""
-        names = self.likelihood.names
-        residual = self.residual
-        start = np.zeros(len(names))
-        for place in reversed(range(1, len(names))):
-            groups = self.sample.terms.random[names[place]]
-            if groups.count < groups.plots:
-                part = groups.average(residual)
-                start[place] = np.mean(part**2)
-                residual = residual - part
-        start[0] = np.mean(residual**2)
-        floors = np.full(len(names), LEAST_STARTING_RATIO * start[0])
-        floors[0] = LEAST_STARTING_ERROR * start.max()
-        return np.asarray(np.maximum(start, floors))
+        return starting_values(self.sample.terms, self.residual)
 
     def maximum(self, bounded: bool) -> newton.Solution | None:
         """None if the search does not converge."""

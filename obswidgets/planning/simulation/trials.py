@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from obswidgets._typing import Floats
+from obswidgets.analysis.analysed_layout import AnalysedLayout
+from obswidgets.analysis.fits.many_tests import ManyTests
 from obswidgets.analysis.inference.f_ratios import f_ratios, f_statistics
 from obswidgets.analysis.variance.intervals import component_limits
 from obswidgets.analysis.variance.variances import Variances, variance_names
@@ -144,6 +146,29 @@ class Trials(Tabular):
         """
         ratios = f_ratios(self._skeleton.lines, self._ms, self._skeleton.quasi, self._df_rule)
         return self._by_line(ratios.p)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """Each trial's default test of each fixed term, as `fit.tests` gives it: by REML on a damaged layout.
+
+        Returns
+        -------
+        DataFrame
+            A row for each trial. `tests["F"]`, `["df1"]`, `["df2"]` and `["p"]` have a column for each term.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> damaged = ow.load("oats").iloc[2:]
+        >>> trials = ow.simulate("split-plot", damaged, {"block": 2, "Within": 1}, seed=1, trials=50)
+        >>> list(trials.tests["p"])
+        ['variety', 'nitrogen', 'variety:nitrogen']
+        """
+        found = ManyTests(AnalysedLayout(self._skeleton.layout), self.y)
+        parts = {"F": found.F, "df1": found.df1, "df2": found.df2, "p": found.p}
+        return pd.concat(
+            {name: pd.DataFrame(part, columns=found.sources) for name, part in parts.items()}, axis=1
+        )
 
     @property
     def estimates(self) -> pd.DataFrame:
