@@ -4,7 +4,17 @@ import subprocess
 import sys
 
 missed = []
-for name in "peers", "targets", "traits", "reading", "explorer", "builder", "laboratory", "classroom":
+for name in (
+    "peers",
+    "mixed",
+    "targets",
+    "traits",
+    "reading",
+    "explorer",
+    "builder",
+    "laboratory",
+    "classroom",
+):
     print(f"\n== python -m benchmarks.{name}", flush=True)
     if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
         missed.append(name)

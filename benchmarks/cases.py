@@ -36,3 +36,14 @@ def many_responses(trials: int) -> pd.DataFrame:
     """The oats layout, and a column for each simulated trial."""
     drawn = ow.simulate(SPLIT_PLOT, OATS, COMPONENTS, EFFECTS, seed=1, trials=trials)
     return drawn.layout.join(pd.DataFrame(drawn.y).add_prefix("y"))
+
+
+def series(sites: int, entries: int) -> pd.DataFrame:
+    """Two complete replicates at each site, with a tenth of the plots lost."""
+    rng = np.random.default_rng(1)
+    site, rep, entry = np.indices((sites, 2, entries)).reshape(3, -1)
+    y = 2 * rng.normal(size=sites)[site] + 0.5 * rng.normal(size=(sites, 2))[site, rep]
+    y += rng.normal(size=entries)[entry] + 0.7 * rng.normal(size=(sites, entries))[site, entry]
+    y += rng.normal(size=len(y))
+    kept = np.sort(rng.permutation(len(y))[len(y) // 10 :])
+    return pd.DataFrame({"site": site, "rep": rep, "entry": entry, "y": y}).iloc[kept]

@@ -10,6 +10,7 @@ import random_designs
 from scipy import linalg, optimize, stats
 
 import obswidgets as ow
+from obswidgets.analysis.fits.random_tests import table_of_random_tests
 from obswidgets.notes import Importance, Note
 from obswidgets.table import Table
 
@@ -281,3 +282,11 @@ def test_notes_that_change_the_answer_come_first_and_the_rest_are_folded_or_coun
     fit = ow.anova(simulated("two_lost"), "y", ow.Design("A*B", "block/A"), transform="log")
     weights = [note.weight for note in fit.notes]
     assert weights == sorted(weights) and len(set(weights)) == 2
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_mean_squares_give_the_likelihood_ratios_that_the_plots_give(seed):
+    design, _, _, data = random_designs.orthogonal(seed)
+    fit = ow.anova(data, "y", design)
+    from_plots = table_of_random_tests(fit.sample, lambda: fit.search, None)
+    np.testing.assert_allclose(fit.random_tests["lrt"], from_plots["lrt"], atol=1e-6)

@@ -24,7 +24,7 @@ from obswidgets.analysis.variance.components import component_notes
 from obswidgets.analysis.variance.nelder import Iteration, iterate
 from obswidgets.analysis.variance.newton import Solution
 from obswidgets.analysis.variance.stratum_likelihood import StratumLikelihood
-from obswidgets.analysis.variance.variances import Variances, coefficients, variance_names
+from obswidgets.analysis.variance.variances import Variances, variance_names
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.linear.stratum_fits import OrthogonalSpaces
 from obswidgets.design.skeleton.skeleton import Skeleton
@@ -164,7 +164,7 @@ class ClassicalFit(Fit):
             return iterate(likelihood, [space.label for space in strata.spaces], self.options.bounded)
         if self._moments_are_maximum():
             return None
-        return iterate(self._likelihood_of_mean_squares(), self._moments.labels or [], self.options.bounded)
+        return iterate(self.mean_squares.likelihood(), self._moments.labels or [], self.options.bounded)
 
     def _moments_are_maximum(self) -> bool:
         """They are not if mean squares outnumber the components, or if a bound is broken."""
@@ -176,19 +176,6 @@ class ClassicalFit(Fit):
             return True
         estimates, _ = moments.combine(np.eye(len(moments.names)))
         return not (estimates < 0).any()
-
-    def _likelihood_of_mean_squares(self) -> StratumLikelihood:
-        """Each random line acts as a stratum that holds no treatments."""
-        moments = self._moments
-        expectations = [line.ems for line in self.mean_squares.lines if line.random]
-        return StratumLikelihood(
-            moments.names,
-            coefficients(moments.names, expectations),
-            moments.df,
-            moments.ms * moments.df,
-            [np.zeros((0, 0)) for _ in expectations],
-            [np.zeros(0) for _ in expectations],
-        )
 
     @property
     def _orthogonal_strata(self) -> OrthogonalSpaces:

@@ -174,13 +174,6 @@ class Fit(Tabular, ABC):
             return []
         return [wording.offer_kenward_roger(liberal)]
 
-    @cached_property
-    def combined(self) -> "Fit | None":
-        """Where the table has no single line for some term, the REML fit that tests it once."""
-        if self.leads_with_tests and self.terms.structure:
-            return self.refit(method="reml")
-        return None
-
     def refit(self, **changes: Any) -> "Fit":
         """The same response on the same layout, analysed with other options.
 

@@ -8,6 +8,8 @@ from obswidgets.analysis.fits.term_tests import TermTest
 from obswidgets.analysis.inference.estimates import Joint
 from obswidgets.analysis.inference.f_ratios import combine, f_ratios, is_sum_of_two
 from obswidgets.analysis.sample import Sample
+from obswidgets.analysis.variance.stratum_likelihood import StratumLikelihood
+from obswidgets.analysis.variance.variances import coefficients, variance_names
 from obswidgets.design.skeleton.denominators import sides
 from obswidgets.design.skeleton.notes import Reason
 from obswidgets.design.skeleton.skeleton import Skeleton
@@ -51,6 +53,16 @@ class MeanSquares:
             else:
                 reasons.append(wording.zero_denominator(line.name))
         return reasons
+
+    def likelihood(self) -> StratumLikelihood:
+        """The likelihood of the random lines. Each acts as a stratum that holds no treatments."""
+        names = variance_names(self.skeleton.terms)
+        places = [place for place, line in enumerate(self.lines) if line.random]
+        expectations = coefficients(names, [self.lines[place].ems for place in places])
+        df = np.array([self.lines[place].df for place in places], float)
+        no_rows = [np.zeros((0, 0)) for _ in places]
+        no_responses = [np.zeros(0) for _ in places]
+        return StratumLikelihood(names, expectations, df, self.ss[places], no_rows, no_responses)
 
     def term_test(self, terms: tuple[str, ...], place: int) -> TermTest:
         """A line's test, as a row of `fit.tests`."""

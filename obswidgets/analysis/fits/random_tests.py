@@ -10,7 +10,7 @@ from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.analysis.sample import Sample
-from obswidgets.analysis.variance.reml_search import RemlSearch
+from obswidgets.analysis.variance.reml_search import RemlSearch, Search
 from obswidgets.errors import ObsError
 
 
@@ -27,7 +27,7 @@ def table_of_random_tests(
         notes.append(wording.no_random_terms())
     else:
         try:
-            lrt, found = _likelihood_ratios(search(), names)
+            lrt, found = _likelihood_ratios(_search_of_lines(mean_squares) or search(), names)
             notes += found
         except ObsError as error:
             notes.append(wording.no_likelihood_ratios(error.args[0]))
@@ -45,9 +45,23 @@ def table_of_random_tests(
     return table
 
 
-def _likelihood_ratios(search: RemlSearch, names: list[str]) -> tuple[Floats, list[str]]:
+def _search_of_lines(mean_squares: MeanSquares | None) -> Search | None:
+    """In an orthogonal design the error lines are the whole restricted likelihood, however many the plots."""
+    if mean_squares is None or not mean_squares.skeleton.orthogonal:
+        return None
+    errors = mean_squares.ss[[line.random for line in mean_squares.lines]]
+    if not len(errors) or not (errors > 0).all():
+        return None
+    likelihood = mean_squares.likelihood()
+    # Each term starts with an equal part in the largest mean square that it enters.
+    ms = likelihood.sse / likelihood.df
+    start = ms.max() / np.maximum(likelihood.matrix.max(axis=0), 1) / len(likelihood.names)
+    return Search(likelihood, start)
+
+
+def _likelihood_ratios(search: Search, names: list[str]) -> tuple[Floats, list[str]]:
     """Twice the restricted log-likelihood that each term adds, with every component at or above zero."""
-    full = search.bounded_maximum.solution
+    full = search.bounded_solution()
     estimates = dict(zip(full.variances.names, full.variances.estimates, strict=True))
     lrt = np.full(len(names), np.nan)
     for row, name in enumerate(names):

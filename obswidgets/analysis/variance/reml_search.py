@@ -1,7 +1,5 @@
 """REML estimates of the components of any layout: where the search starts, and when it cannot."""
 
-from functools import cached_property
-
 import numpy as np
 
 from obswidgets._typing import Floats
@@ -69,8 +67,52 @@ class RemlMaximum:
         return np.asarray(self.basis @ self.point.shift)
 
 
-class RemlSearch:
-    """The restricted likelihood of a sample, ready to be maximized with or without bounds."""
+class Search:
+    """A restricted likelihood, ready to be maximized with or without bounds. Each maximum is found once."""
+
+    def __init__(self, likelihood: newton.Likelihood, start: Floats) -> None:
+        self._likelihood = likelihood
+        self.start = start
+        self.identified = newton.identify(likelihood)
+        self._found: dict[bool, newton.Solution | None] = {}
+
+    def maximum(self, bounded: bool) -> newton.Solution | None:
+        """None if the search does not converge."""
+        if bounded not in self._found:
+            self._found[bounded] = self._climb(self.start, self.identified, bounded)
+        return self._found[bounded]
+
+    def bounded_solution(self) -> newton.Solution:
+        """The maximum with no component below zero, which predictions and likelihood ratios use."""
+        solution = self._found.get(False)
+        if solution is None or (solution.variances.theta < 0).any():
+            solution = self.maximum(bounded=True)
+        if solution is None:
+            raise ObsError(notes.reml_does_not_converge())
+        return solution
+
+    def maximum_without(self, name: str, near: newton.Solution) -> newton.Solution | None:
+        """The bounded maximum with one component at zero.
+
+        Its variance must go elsewhere, which can leave the likelihood two peaks. So the search starts both
+        from the usual place and from `near`, and the higher is kept.
+        """
+        free = self.identified.free.copy()
+        free[self._likelihood.names.index(name)] = False
+        identified = newton.Identified(free, self.identified.unknown)
+        found = [self._climb(start, identified, bounded=True) for start in (self.start, near.variances.theta)]
+        reached = [solution for solution in found if solution is not None]
+        return max(reached, key=lambda solution: solution.point.value, default=None)
+
+    def _climb(self, start: Floats, identified: newton.Identified, bounded: bool) -> newton.Solution | None:
+        try:
+            return newton.maximize(self._likelihood, start, identified, bounded)
+        except newton.NoMaximum:
+            return None
+
+
+class RemlSearch(Search):
+    """The search through the mixed-model equations, which suit any layout."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
@@ -86,44 +128,8 @@ class RemlSearch:
                 f"The fixed terms fit {sample.response} exactly, so there is no error to estimate. Check the "
                 "response."
             )
-        self.identified = newton.identify(self.likelihood)
-        self._found: dict[bool, newton.Solution | None] = {}
+        super().__init__(self.likelihood, starting_values(sample.terms, self.residual))
 
-    @cached_property
-    def start(self) -> Floats:
-        return starting_values(self.sample.terms, self.residual)
-
-    def maximum(self, bounded: bool) -> newton.Solution | None:
-        """None if the search does not converge."""
-        if bounded not in self._found:
-            self._found[bounded] = self._climb(self.start, self.identified, bounded)
-        return self._found[bounded]
-
-    @cached_property
+    @property
     def bounded_maximum(self) -> RemlMaximum:
-        """The maximum with no component below zero, which predictions and likelihood ratios use."""
-        solution = self._found.get(False)
-        if solution is None or (solution.variances.theta < 0).any():
-            solution = self.maximum(bounded=True)
-        if solution is None:
-            raise ObsError(notes.reml_does_not_converge())
-        return RemlMaximum(solution, self.likelihood.basis)
-
-    def maximum_without(self, name: str, near: newton.Solution) -> newton.Solution | None:
-        """The bounded maximum with one component at zero.
-
-        Its variance must go elsewhere, which can leave the likelihood two peaks. So the search starts both
-        from the usual place and from `near`, and the higher is kept.
-        """
-        free = self.identified.free.copy()
-        free[self.likelihood.names.index(name)] = False
-        identified = newton.Identified(free, self.identified.unknown)
-        found = [self._climb(start, identified, bounded=True) for start in (self.start, near.variances.theta)]
-        reached = [solution for solution in found if solution is not None]
-        return max(reached, key=lambda solution: solution.point.value, default=None)
-
-    def _climb(self, start: Floats, identified: newton.Identified, bounded: bool) -> newton.Solution | None:
-        try:
-            return newton.maximize(self.likelihood, start, identified, bounded)
-        except newton.NoMaximum:
-            return None
+        return RemlMaximum(self.bounded_solution(), self.likelihood.basis)
