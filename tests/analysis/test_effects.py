@@ -158,3 +158,16 @@ def test_a_replicated_factorial_is_sent_to_its_f_tests():
     fit = ow.anova(ow.load("npk"), "yield", ow.Design("N*P*K", units="block"))
     assert not of_kind(fit.notes, "offer-lenth")
     assert of_kind(fit.lenth.attrs["notes"], "error-df-unused")
+
+
+def test_a_saturated_curve_has_the_size_of_its_factor():
+    oats = ow.load("oats")
+    oats["dose"] = oats["nitrogen"].astype(str).str.removesuffix("cwt").astype(float)
+    by_factor = ow.anova(oats, "yield", OATS)
+    by_curve = ow.anova(oats, "yield", ow.Design("variety*poly(dose,3)", units="block/variety"))
+    columns = ["ss", "eta2", "omega2"]
+    assert np.allclose(by_curve.effect_sizes[columns].iloc[1], by_factor.effect_sizes[columns].iloc[1])
+    assert np.allclose(by_curve.checks.iloc[-2:]["statistic"], by_factor.checks.iloc[-2:]["statistic"])
+    assert by_curve.box_cox.power == pytest.approx(by_factor.box_cox.power, abs=1e-5)
+    with pytest.raises(ow.ObsError, match="numeric columns"):
+        _ = by_curve.lenth

@@ -7,7 +7,7 @@ from obswidgets.analysis.transform import TRANSFORMS
 from obswidgets.errors import listing
 from obswidgets.notes import Cure, Importance, Note
 
-_SEE_BOX_COX = Cure(python=".box_cox", shell="the Box–Cox profile", app="the Box–Cox profile")
+_SEE_BOX_COX = Cure(python=".box_cox", shell="--table box-cox", app="the Box–Cox profile")
 _MORE_ERROR = "Replicate the treatments, or leave out an interaction to serve as error."
 
 
@@ -100,6 +100,16 @@ def fixed_by_layout(check: str, of: str, stratum: str) -> Note:
         f"There is no check of {check} in {stratum}: with so few replicates or levels, any data would give "
         "the same statistic.",
         kind="fixed-by-layout",
+        terms=[stratum],
+    )
+
+
+def no_treatments_there(stratum: str) -> Note:
+    return Note(
+        f"No treatment is compared in {stratum}. A departure there bears on its variance component and on the "
+        "limits of means, but on no test of treatments.",
+        kind="no-treatments-there",
+        weight=Importance.CHANGES_ANSWER,
         terms=[stratum],
     )
 

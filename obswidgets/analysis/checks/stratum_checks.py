@@ -73,6 +73,16 @@ class StratumChecks:
         for check, simulated in zip(checks, of_checks, strict=True):
             self._add(check, simulated)
         self._add_outliers(of_largest)
+        if any(row.p < DOUBT for row in self.rows) and self._holds_no_treatments():
+            self.notes.append(notes.no_treatments_there(self.name))
+
+    def _holds_no_treatments(self) -> bool:
+        """Whether the units all have the same treatments, as complete blocks do."""
+        space = self.residuals.space
+        terms = self.sample.terms
+        if self.name not in terms.units or not terms.treatments:
+            return False
+        return bool(terms.structure and terms.structure.orthogonal) and space.df == space.units.count - 1
 
     def _add(self, check: _Check, simulated: Floats) -> None:
         if np.ptp(simulated) <= _SAME_VALUE * np.abs(simulated).max():

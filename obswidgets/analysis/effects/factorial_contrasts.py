@@ -29,7 +29,7 @@ class FactorialContrasts(NamedTuple):
 def factorial_contrasts(analysed: AnalysedLayout) -> FactorialContrasts:
     """Every contrast of the fixed treatment terms. They must be independent, each in one stratum."""
     layout = analysed.layout
-    if layout.design.covariates:
+    if layout.design.measured:
         raise ObsError(notes.lenth_takes_factors_only())
     if not analysed.tested_terms:
         raise ObsError(notes.no_fixed_treatments())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from obswidgets.errors import counted, listing
 from obswidgets.notes import Cure, Importance, Note
 
-_LENTH = Cure(python=".lenth", shell="--lenth", app="Lenth's test")
+_LENTH = Cure(python=".lenth", shell="--table lenth", app="Lenth's test")
 
 
 def no_fixed_treatments() -> Note:
@@ -48,6 +48,16 @@ def sizes_meaning(observed: Sequence[str]) -> Note:
     return Note(words, "Every treatment factor is taken as imposed.", cure, kind="sizes-meaning")
 
 
+def numeric_columns_imposed(columns: Sequence[str]) -> Note:
+    return Note(
+        f"As a dose would be, {listing(columns)} is taken as imposed. A column that was only measured belongs "
+        "among the covariates, or the other effects will seem too large.",
+        kind="numeric-columns-imposed",
+        weight=Importance.CHANGES_ANSWER,
+        terms=columns,
+    )
+
+
 def sizes_from_estimates() -> Note:
     return Note(
         "Each ss is made from the fit's estimates of that term, adjusted for the others, and ω² from its "
@@ -81,7 +91,7 @@ def blank_sizes(sources: Sequence[str]) -> Note:
 def offer_lenth(strata: Sequence[str]) -> Note:
     cure = Cure(
         python="see .lenth and ow.charts.half_normal",
-        shell="use --lenth",
+        shell="use --table lenth",
         app="see Lenth's test and the half-normal plot",
     )
     return Note(

@@ -57,6 +57,8 @@ def effect_sizes_table(estimator: Estimator) -> NotedFrame:
         or not sample.terms.structure.orthogonal
     ):
         caveats.append(notes.sizes_from_estimates())
+    if sample.design.numeric_columns:
+        caveats.append(notes.numeric_columns_imposed(sample.design.numeric_columns))
     if (excess < 0).any():
         caveats.append(notes.omega_cut_at_zero(sources[excess < 0].tolist()))
     if np.isnan(omega2).any():
@@ -66,8 +68,9 @@ def effect_sizes_table(estimator: Estimator) -> NotedFrame:
 
 
 def _is_observed(estimator: Estimator, terms: tuple[str, ...]) -> bool:
+    """Whether a term holds an observed factor."""
     design = estimator.sample.design
-    return any(factor in design.observed for factor in design.terms[terms[0]])
+    return any(factor in design.observed for factor in design.formula_terms[terms[0]])
 
 
 def _directions(estimator: Estimator, terms: tuple[str, ...]) -> Floats:
@@ -84,7 +87,7 @@ def _directions(estimator: Estimator, terms: tuple[str, ...]) -> Floats:
 def _units_and_covariates(estimator: Estimator) -> Floats:
     """Orthonormal rows for all that the model holds beyond the treatments."""
     model = estimator.model
-    treatments = model.space(model.terms.fixed_treatments)
+    treatments = model.space([*model.terms.fixed_treatments, *model.numeric.terms])
     if treatments.rank == model.full.rank:
         return np.zeros((0, model.full.rank))
     return null_rows(treatments.rewrite(model.full.cross(treatments.matrix).T))

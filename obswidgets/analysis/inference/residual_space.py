@@ -35,7 +35,7 @@ class ResidualSpace:
         self.units = terms.random[name]
         self.inner = [other for other, groups in terms.random.items() if groups.refines(self.units)]
         outer = [other for other in terms.random if other not in self.inner]
-        self._fitted_terms = [*terms.fixed, *outer, *model.covariates]
+        self._fitted_terms = [*terms.fixed, *outer, *model.numeric.terms, *model.covariates]
         self.removed = model.space(self._fitted_terms)
 
     @cached_property
