@@ -36,6 +36,6 @@ need_packages() {
 # What the tests run besides Python: a browser, R for our scripts, and LaTeX for our tables.
 need_programs() {
     need_packages git chromium fonts-dejavu-core \
-        r-base-core r-cran-lmertest r-cran-emmeans r-cran-pbkrtest r-cran-jsonlite \
+        r-base-core r-cran-lmertest r-cran-emmeans r-cran-pbkrtest r-cran-jsonlite r-cran-mass \
         texlive-latex-base texlive-latex-recommended texlive-luatex lmodern poppler-utils
 }

@@ -18,6 +18,7 @@ from obswidgets.analysis.noted_frame import NotedFrame
 from obswidgets.analysis.traits.notes import by_response
 from obswidgets.analysis.traits.trait_fits import TraitFits
 from obswidgets.cli import trial
+from obswidgets.cli.further import FURTHER_TABLES
 from obswidgets.notes import of_kind
 from obswidgets.table import Table
 
@@ -34,8 +35,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--table",
-        choices=["tests", "random-tests"],
-        help="print only the one test of each fixed term, or the tests of the random terms",
+        choices=["tests", "random-tests", *FURTHER_TABLES],
+        help="print only the one test of each fixed term, those of the random terms, or a further table",
     )
 
 
@@ -53,15 +54,15 @@ def _records(table: pd.DataFrame) -> list[dict[str, object]]:
     return records
 
 
-def _as_json(fit: Fit | TraitFits) -> str:
+def _as_json(fit: Fit | TraitFits, name: str | None) -> str:
     if isinstance(fit, Fit):
-        return json.dumps(_content(fit), indent=2)
+        return json.dumps(_content(fit, name), indent=2)
     content = {
         "version": JSON_VERSION,
         "summary": _records(_summary(fit)),
         "notes": trial.for_the_shell(fit.notes),
         "failures": dict(zip(fit.failures, trial.for_the_shell(fit.failures.values()), strict=True)),
-        "fits": {response: _content(own) for response, own in fit.items()},
+        "fits": {response: _content(own, name) for response, own in fit.items()},
     }
     return json.dumps(content, indent=2)
 
@@ -70,7 +71,7 @@ def _summary(fits: TraitFits) -> pd.DataFrame:
     return pd.DataFrame(fits.summary).assign(note=trial.for_the_shell(fits.summary["note"].tolist()))
 
 
-def _content(fit: Fit) -> dict[str, object]:
+def _content(fit: Fit, name: str | None) -> dict[str, object]:
     on_tests = [*fit.tests.attrs["notes"], *fit.random_tests.attrs["notes"]]
     content: dict[str, object] = {
         "version": JSON_VERSION,
@@ -82,6 +83,10 @@ def _content(fit: Fit) -> dict[str, object]:
         "random_tests": _records(fit.random_tests),
         "notes_on_tests": trial.for_the_shell(dict.fromkeys(on_tests)),
     }
+    if name and name in FURTHER_TABLES:
+        part = _part(fit, name)
+        notes = trial.for_the_shell(part.attrs["notes"])
+        content[name.replace("-", "_")] = {"table": _records(part), "notes": notes}
     return content
 
 
@@ -94,6 +99,8 @@ class _Chosen(NamedTuple):
 
 
 def _part(fit: Fit, name: str) -> NotedFrame:
+    if name in FURTHER_TABLES:
+        return FURTHER_TABLES[name](fit)
     frame: NotedFrame = getattr(fit, name.replace("-", "_"))
     return frame
 
@@ -138,7 +145,7 @@ def run(options: argparse.Namespace) -> None:
     with trial.speaking_of_options():
         fit = trial.analyse(options).fit
         chosen = _chosen(fit, options.table)
-        text = _as_json(fit) if options.format == "json" else _written(chosen, options.format)
+        text = _as_json(fit, options.table) if options.format == "json" else _written(chosen, options.format)
     if options.format != "text" and isinstance(sys.stdout, io.TextIOWrapper):
         # These are for other programs, which must get the labels whatever the terminal can show.
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -106,8 +106,8 @@ def fixed_by_layout(check: str, of: str, stratum: str) -> Note:
 
 def no_treatments_there(stratum: str) -> Note:
     return Note(
-        f"No treatment is compared in {stratum}. A departure there bears on its variance component and on the "
-        "limits of means, but on no test of treatments.",
+        f"No treatment is compared in {stratum}. A departure there bears on its variance component and on "
+        "the limits of means, but on no test of treatments.",
         kind="no-treatments-there",
         weight=Importance.CHANGES_ANSWER,
         terms=[stratum],

@@ -50,8 +50,8 @@ def sizes_meaning(observed: Sequence[str]) -> Note:
 
 def numeric_columns_imposed(columns: Sequence[str]) -> Note:
     return Note(
-        f"As a dose would be, {listing(columns)} is taken as imposed. A column that was only measured belongs "
-        "among the covariates, or the other effects will seem too large.",
+        f"As a dose would be, {listing(columns)} is taken as imposed. A column that was only measured "
+        "belongs among the covariates, or the other effects will seem too large.",
         kind="numeric-columns-imposed",
         weight=Importance.CHANGES_ANSWER,
         terms=columns,

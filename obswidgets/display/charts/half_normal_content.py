@@ -17,7 +17,7 @@ Y_TITLE = "size of effect"
 # At most this many effects are named in a panel.
 _MOST_NAMED = 8
 # Two names are kept apart by this share of the panel's height.
-_NAME_HEIGHT = 0.06
+_NAME_HEIGHT = 0.045
 
 
 class EffectsPanel:

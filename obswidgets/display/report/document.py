@@ -16,6 +16,7 @@ from obswidgets.display.markup import note, tag
 from obswidgets.display.report import notes as wording
 from obswidgets.display.report import saving, tables
 from obswidgets.display.report.findings import findings
+from obswidgets.display.report.further_tables import further_tables
 from obswidgets.display.report.methods import ADJUSTMENTS, methods
 from obswidgets.display.report.page import Contents, page
 from obswidgets.display.translate.python import anova_code as anova_code
@@ -140,12 +141,17 @@ class Report:
             variances=list(tables.variance_tables(self._fit)),
             methods=self.methods,
             python=self.python,
+            adjust=self._adjust,
+            further=further_tables(self._fit),
         )
 
     @property
     def _exhibits(self) -> list[Exhibit]:
         contents = self._contents
-        return [*contents.tests, *contents.means.values(), *contents.variances]
+        exhibits = [*contents.tests, *contents.means.values(), *contents.variances]
+        for section in contents.further.values():
+            exhibits += section
+        return exhibits
 
     def _page(self) -> str:
         return page(self._contents)
@@ -154,10 +160,10 @@ class Report:
         return exports.data_csv(self._fit)
 
     def _r_script(self, data_file: str = DATA_FILE) -> str:
-        return translate.r_code(self._fit, data_file)
+        return translate.r_code(self._fit, data_file, adjust=self._adjust)
 
     def _sas_script(self, data_file: str = DATA_FILE) -> str:
-        return translate.sas_code(self._fit, data_file)
+        return translate.sas_code(self._fit, data_file, adjust=self._adjust)
 
     def content(self, suffix: str) -> bytes:
         """The file that `save` writes for a name with this ending."""
@@ -272,7 +278,7 @@ def report(
         Where to save it at once, as `Report.save` does.
     title : str
         The heading. By default it names the response.
-    adjust : {"tukey", "none", "bonferroni", "holm", "scheffe"}
+    adjust : {"tukey", "none", "bonferroni", "holm", "scheffe", "duncan", "snk"}
         The adjustment for the letters beside the means.
 
     Returns

@@ -20,6 +20,8 @@ ADJUSTMENTS = {
     "bonferroni": "Bonferroni's method",
     "holm": "Holm's method",
     "scheffe": "Scheffé's method",
+    "duncan": "Duncan's multiple range test",
+    "snk": "Student–Newman–Keuls' test",
 }
 _DF_RULES = {"satterthwaite": "Satterthwaite's", "ames-webster": "Ames and Webster's"}
 _MADE_WITH = f"The analysis was made with obswidgets {__version__}."

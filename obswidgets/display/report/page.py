@@ -13,6 +13,7 @@ from obswidgets.display.exports import DATA_FILE, Exhibit, data_csv
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.means import MOST_COMPARED
 from obswidgets.display.report import pictures
+from obswidgets.display.report.further_tables import LENTH
 from obswidgets.display.report.tables import OWN_TABLE
 from obswidgets.display.structure.layout_view import layout_view, unit_words
 from obswidgets.notes import ranked
@@ -39,6 +40,8 @@ class Contents:
     variances: Sequence[Exhibit]
     methods: str
     python: str
+    adjust: str
+    further: Mapping[str, Sequence[Exhibit]]
 
 
 def _bullets(items: Sequence[str], **attributes: object) -> Html:
@@ -144,8 +147,8 @@ def _code(contents: Contents) -> list[object]:
     fit = contents.fit
     scripts = {
         "Python": contents.python,
-        "R": translate.r_code(fit),
-        "SAS (not run)": translate.sas_code(fit),
+        "R": translate.r_code(fit, adjust=contents.adjust),
+        "SAS (not run)": translate.sas_code(fit, adjust=contents.adjust),
     }
     link = data_link(fit.layout.plots, partial(data_csv, fit))
     return [link, *script_section(scripts, translate.differences(fit))]
@@ -173,7 +176,22 @@ def results(contents: Contents) -> dict[str, list[object]]:
         "Means": _means(contents),
         "Variances": [_table(exhibit) for exhibit in contents.variances],
         "Residuals": _residuals(contents),
+        **_further(contents),
     }
+
+
+def _further(contents: Contents) -> dict[str, list[object]]:
+    sections: dict[str, list[object]] = {}
+    for heading, exhibits in contents.further.items():
+        sections[heading] = [_table(exhibit) for exhibit in exhibits]
+    if LENTH in sections:
+        plurals = unit_words(contents.fit.terms, contents.words)
+        sections[LENTH].insert(0, pictures.of_effects(contents.fit, plurals))
+    return sections
+
+
+def _anchor(heading: str) -> str:
+    return heading.lower().replace(" ", "-")
 
 
 def _sections(contents: Contents) -> dict[str, list[object]]:
@@ -210,8 +228,8 @@ def document(title: str, source: str, sections: Mapping[str, list[object]]) -> s
     main = [tag("h1", title)]
     if source:
         main.append(note(source))
-    main.append(tag("nav", [tag("a", heading, href=f"#{heading.lower()}") for heading in sections]))
+    main.append(tag("nav", [tag("a", heading, href=f"#{_anchor(heading)}") for heading in sections]))
     for heading, parts in sections.items():
-        main.append(tag("section", tag("h2", heading), parts, id=heading.lower()))
+        main.append(tag("section", tag("h2", heading), parts, id=_anchor(heading)))
     body = tag("body", tag("main", main))
     return f"<!doctype html>\n{tag('html', _head(title), body, lang='en')}\n"

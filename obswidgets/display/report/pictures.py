@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.terms import Factors
+from obswidgets.display.charts.half_normal_content import HalfNormalContent
 from obswidgets.display.charts.mean_content import with_intervals, with_lines
 from obswidgets.display.charts.residual_content import against_fitted, against_scores
 from obswidgets.display.markup import Html, note, tag
@@ -42,3 +43,12 @@ def of_residuals(fit: Fit, words: Mapping[str, str]) -> list[Html]:
         return [note(wording.no_chart(error))]
     images = [picture(residuals_figure(content), content.description) for content in contents]
     return [tag("div", image, class_="ow-chart") for image in images]
+
+
+def of_effects(fit: Fit, words: Mapping[str, str]) -> Html:
+    """The half-normal plot of an unreplicated factorial."""
+    from obswidgets.display.figures.files import picture
+    from obswidgets.display.figures.half_normal_figure import half_normal_figure
+
+    content = HalfNormalContent(fit, words)
+    return tag("div", picture(half_normal_figure(content), content.description), class_="ow-chart")

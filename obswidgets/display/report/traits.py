@@ -62,10 +62,10 @@ class TraitsReport(Report):
         return traits_csv(self._fits)
 
     def _r_script(self, data_file: str = DATA_FILE) -> str:
-        return traits_in_r(self._fits, data_file)
+        return traits_in_r(self._fits, data_file, self._adjust)
 
     def _sas_script(self, data_file: str = DATA_FILE) -> str:
-        return traits_in_sas(self._fits, data_file)
+        return traits_in_sas(self._fits, data_file, self._adjust)
 
     @property
     def _notes(self) -> list[str]:

@@ -7,19 +7,25 @@ from obswidgets._typing import Labels
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.linear.type_two import containing_terms
 from obswidgets.display.exports import DATA_FILE, guarded
+from obswidgets.display.further import needs_lenth
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
+from obswidgets.display.translate.r_further import bottom_df, further_sections, lenth_lines
 
 # R labels a factor's levels with 15 digits, so two larger numbers might become one level.
 _LARGEST_LEVEL = 1e15
 
 
-def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False) -> str:
+def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False, adjust: str = "tukey") -> str:
     """An R script for this fit. It reads the file that `exports.data_csv` gives.
 
     A `shared_file` has other responses too, and so has rows on which this one is blank.
     """
     model = Model(fit)
-    sections = [_reading(model, data_file, shared_file), _strata(model), _mixed(model), _means(model)]
+    sections = [_reading(model, data_file, shared_file), _strata(model), lenth_lines(model)]
+    if model.random and needs_lenth(fit) and bottom_df(model) == 0:
+        sections.append(["# With no error df in the bottom stratum, lmer cannot fit the mixed model."])
+    else:
+        sections += [_mixed(model), _means(model), *further_sections(model, adjust)]
     paragraphs = ["\n".join(lines) for lines in sections if lines]
     return "\n\n".join(paragraphs) + "\n"
 

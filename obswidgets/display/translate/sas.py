@@ -4,22 +4,23 @@ from obswidgets.analysis.fits.companions import fell_back_on_bounds
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
+from obswidgets.display.translate.sas_further import further_steps, slice_statements
 
 # CLASS tells numbers apart by their first 12 characters, so longer ones are read as text.
 _LONGEST_NUMBER = 12
 _LONGEST_RECORD = 1_000_000
 
 
-def sas_code(fit: Fit, data_file: str = DATA_FILE, responses_before: int | None = None) -> str:
+def sas_code(
+    fit: Fit, data_file: str = DATA_FILE, responses_before: int | None = None, adjust: str = "tukey"
+) -> str:
     """A SAS program for this fit. It has not been run, and says so.
 
     In a file of several responses, `responses_before` counts the columns of those that precede this one.
     """
     model = Model(fit)
-    return (
-        "\n".join([*_reading(model, data_file, responses_before), "", *_check(model), "", *_mixed(model)])
-        + "\n"
-    )
+    lines = [*_reading(model, data_file, responses_before), "", *_check(model), "", *_mixed(model)]
+    return "\n".join(lines + further_steps(model, adjust)) + "\n"
 
 
 def _string(text: str) -> str:
@@ -124,7 +125,7 @@ def _mixed(model: Model) -> list[str]:
     random = ["*".join(model.factors(name)) for name in model.random]
     if random:
         lines.append(wrapped("  random ", random, " ", ";"))
-    return [*lines, *_means(model), "run;"]
+    return [*lines, *_means(model), *slice_statements(model), "run;"]
 
 
 def _means(model: Model) -> list[str]:

@@ -17,19 +17,19 @@ def traits_csv(fits: TraitFits) -> bytes:
     return frame_csv(plots.join(pd.DataFrame(responses)))
 
 
-def traits_in_r(fits: TraitFits, data_file: str = DATA_FILE) -> str:
+def traits_in_r(fits: TraitFits, data_file: str = DATA_FILE, adjust: str = "tukey") -> str:
     sections = []
     for number, fit in enumerate(fits.values(), 1):
         heading = f"# Response {number} of {len(fits)} ----"
-        sections.append(f"{heading}\n{r_code(fit, data_file, shared_file=True)}")
+        sections.append(f"{heading}\n{r_code(fit, data_file, shared_file=True, adjust=adjust)}")
     return "\n".join(sections)
 
 
-def traits_in_sas(fits: TraitFits, data_file: str = DATA_FILE) -> str:
+def traits_in_sas(fits: TraitFits, data_file: str = DATA_FILE, adjust: str = "tukey") -> str:
     sections = []
     for place, fit in enumerate(fits.values()):
         heading = f"/* Response {place + 1} of {len(fits)} */"
-        sections.append(f"{heading}\n{sas_code(fit, data_file, responses_before=place)}")
+        sections.append(f"{heading}\n{sas_code(fit, data_file, responses_before=place, adjust=adjust)}")
     return "\n".join(sections)
 
 

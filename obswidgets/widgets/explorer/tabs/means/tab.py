@@ -28,6 +28,8 @@ _ADJUSTMENTS = {
     "bonferroni": "Bonferroni",
     "holm": "Holm",
     "scheffe": "Scheffé",
+    "duncan": "Duncan",
+    "snk": "Student–Newman–Keuls",
     "dunnett": "Dunnett, against a control",
 }
 

@@ -1,0 +1,60 @@
+"""The further tables that `obswidgets anova --table` prints."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.noted_frame import NotedFrame, noted
+from obswidgets.display.further import Slicing, slicings, trend_slicings
+from obswidgets.errors import ObsError
+
+
+def _simple_effects(fit: Fit) -> NotedFrame:
+    tables = {slicing: fit.simple_effects(*slicing) for slicing in slicings(fit)}
+    if not tables:
+        raise ObsError(
+            "Simple effects are printed for up to six tested interactions of two fixed, crossed factors. Put "
+            "one in --treatments, as in A*B. In Python, fit.simple_effects takes any factors."
+        )
+    stacked = _stacked(tables, f"Simple effects for {fit.response}")
+    stacked.attrs["hidden"] = ["note"]
+    return stacked
+
+
+def _polynomials(fit: Fit) -> NotedFrame:
+    tables = {}
+    for slicing in trend_slicings(fit):
+        table = fit.polynomial(slicing.of, within=slicing.within).table
+        table.insert(1, "source", slicing.of, allow_duplicates=True)
+        tables[slicing] = table
+    if not tables:
+        raise ObsError(
+            "Polynomials are printed for a factor with three to eight doses as its labels, such as 0, 60 and "
+            "120, at each level of a factor that it is crossed with. Otherwise put poly(x,2) in --treatments."
+        )
+    return _stacked(tables, f"Trends of {fit.response}, with 95% limits")
+
+
+def _stacked(tables: Mapping[Slicing, NotedFrame], title: str) -> NotedFrame:
+    """Each table's first column has the levels of its own factor. They become `within` and `level`."""
+    parts = []
+    notes = []
+    for slicing, table in tables.items():
+        part = pd.DataFrame(table.iloc[:, 1:])
+        part.attrs = {}
+        part.insert(1, "within", slicing.within)
+        part.insert(2, "level", table.iloc[:, 0].astype(str))
+        parts.append(part)
+        notes += table.attrs["notes"]
+    return noted(pd.concat(parts, ignore_index=True), title, notes)
+
+
+FURTHER_TABLES: Mapping[str, Callable[[Fit], NotedFrame]] = {
+    "simple-effects": _simple_effects,
+    "polynomials": _polynomials,
+    "effect-sizes": lambda fit: fit.effect_sizes,
+    "checks": lambda fit: fit.checks,
+    "box-cox": lambda fit: fit.box_cox.table,
+    "lenth": lambda fit: fit.lenth,
+}
