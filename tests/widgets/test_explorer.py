@@ -99,6 +99,8 @@ def test_any_clicks_leave_a_state_that_code_and_a_file_reproduce(seed):
         moves = Controls(explorer.html).moves
         name = draw.choice(sorted(set(moves) - {"options"}) + ["random"] * 3)
         explorer.act(name, *draw.choice(moves[name]))
+        if explorer.state.building:
+            do(explorer, "explorer-builder.leave")
         if step % 8 == 0:
             assert_code_reproduces(explorer)
             other = ow.explore(tabs=OWN_TABS)

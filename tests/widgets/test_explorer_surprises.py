@@ -97,6 +97,9 @@ def test_the_options_outlast_the_trial(action):
 def test_every_entry_of_a_menu_stays_chosen_so_that_arrow_keys_pass_it(name):
     explorer = ow.explore()
     entries, _ = menu(explorer, name)
+    if name == "design":
+        # The way out to the builder stands last, where it bars no other entry.
+        assert entries.pop() == "builder"
     for entry in entries:
         do(explorer, name, entry)
         assert menu(explorer, name)[1] == entry

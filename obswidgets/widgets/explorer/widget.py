@@ -89,13 +89,13 @@ class Explorer(Widget[State]):
         return python_code(self.state.trial)
 
     def update(self, state: State, action: Action) -> State:
-        if building.concerns(state, action):
-            return building.update(state, action)
         if action.name == "answer":
             return answered(state, action.choice([False, True]))
         if state.question:
             # To do anything else is to decline.
             state = answered(state, accepts=False)
+        if building.concerns(state, action):
+            return building.update(state, action)
         if action.name in UPDATES:
             return UPDATES[action.name](state, action)
         if action.name == "load":

@@ -58,7 +58,7 @@ def _symbols_switch(state: State) -> Html:
 
 
 def _top_row(state: State, folds: bool) -> Html | None:
-    """A menu holds only what can stay chosen, so that the arrow keys go through it. Commands are buttons."""
+    """Arrow keys stop at a menu entry that cannot stay chosen, so a command is a button or stands last."""
     controls = state.shown.controls
     row = []
     if "design" in controls:
