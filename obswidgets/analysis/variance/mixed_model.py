@@ -29,10 +29,18 @@ from obswidgets._typing import Floats, Matrix
 from obswidgets.analysis.variance.block_diagonal import BlockDiagonal, InnerInverse
 from obswidgets.analysis.variance.border import LEAST_BOTTOM_ERROR, solve_border
 from obswidgets.analysis.variance.mixed_point import MixedPoint, SolvedEquations
-from obswidgets.analysis.variance.random_columns import RandomColumns, cheapest_division, effects_matrix
+from obswidgets.analysis.variance.random_columns import (
+    ALL_DENSE,
+    RandomColumns,
+    cheapest_division,
+    effects_matrix,
+)
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace, dense, meeting_basis
 from obswidgets.design.strata.strata import TermPartitions
+
+# Up to this many entries, Z is dense.
+_SMALL_Z = 20_000
 
 
 class MixedLikelihood:
@@ -65,10 +73,12 @@ class MixedLikelihood:
 
         effects = [effects_matrix(terms, name) for name in self.names[1:]]
         z = _side_by_side(effects, plots=len(residual))
-        z_transposed = z.T.tocsr()
+        z_transposed = z.T
+        if sparse.issparse(z):
+            z_transposed = z_transposed.tocsr()
         z_z = z_transposed @ z
         z_r = z_transposed @ residual
-        z_x = model.rewrite(z_transposed @ model.matrix)
+        z_x = model.rewrite((model.matrix.T @ z).T)
 
         self.basis = meeting_basis([z_x])
         if self.basis is not None:
@@ -142,6 +152,8 @@ class MixedLikelihood:
 
 
 def _side_by_side(matrices: list[Matrix], plots: int) -> Matrix:
-    if not matrices:
-        return sparse.csr_array((plots, 0))
+    """Z. It is dense if it is small, because making a sparse matrix takes longer than all the arithmetic."""
+    width = sum(matrix.shape[1] for matrix in matrices)
+    if width <= ALL_DENSE and plots * width <= _SMALL_Z:
+        return np.hstack([np.zeros((plots, 0)), *map(dense, matrices)])
     return sparse.hstack(matrices, format="csr")

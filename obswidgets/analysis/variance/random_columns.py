@@ -14,7 +14,7 @@ from obswidgets.design.linear.reference_grid import reference_grid
 from obswidgets.design.strata.strata import TermPartitions
 
 # With no more random effects than this, one dense matrix is quicker than any division.
-_ALL_DENSE = 100
+ALL_DENSE = 100
 # Blocks smaller than this cost so little that a wider border cannot pay.
 _SMALL_BLOCK = 20
 
@@ -87,7 +87,7 @@ def cheapest_division(gram: Matrix, widths: Codes, fixed: int) -> Division:
     columns = fixed + gram.shape[0]
     all_border = Division(inner=0, block=np.zeros(0, np.intp), largest=columns, work=float(columns) ** 3)
     divisions = [all_border]
-    if gram.shape[0] > _ALL_DENSE:
+    if gram.shape[0] > ALL_DENSE:
         # Move one term at a time to the border, the coarsest first.
         for inner in reversed(np.cumsum(widths).tolist()):
             block = connected_blocks(gram[:inner, :inner])

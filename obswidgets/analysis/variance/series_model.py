@@ -19,7 +19,7 @@ from scipy import sparse
 
 from obswidgets import limits
 from obswidgets._typing import Floats, Matrix
-from obswidgets.analysis.variance.variances import variance_names
+from obswidgets.analysis.variance.variances import variance_names, weighted_sum
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace, dense
 from obswidgets.design.strata.strata import TermPartitions
@@ -32,6 +32,8 @@ MOST_SIZES = 24
 MOST_NESTED_LEVELS = 50
 # The border must be this many times narrower than the cells, or absorbing them gains little.
 LEAST_GAIN = 4
+# Up to this many entries, a dense border is quicker than making sparse matrices.
+SMALL_BORDER = 400_000
 
 
 @dataclass(frozen=True)
@@ -113,12 +115,10 @@ class CellProducts:
         widths = [groups.count for groups in roles.border_terms.values()]
         self.border_term = np.repeat(np.array(list(roles.border_terms), np.intp), widths)
 
-        # [B r] is dense in the model's orthonormal coordinates. It is the sparse `plain` times a map.
-        indicators = [groups.indicator for groups in roles.border_terms.values()]
-        plain = sparse.hstack([model.matrix, *indicators, sparse.csr_array(residual[:, None])], format="csr")
-        coefficients = model.coefficients(np.eye(model.rank, self.fixed, self.fixed - model.rank))
-        self.to_border = sparse.block_diag([coefficients, sparse.eye_array(sum(widths) + 1)], format="csr")
-        self.cell_totals: Matrix = sparse.csr_array(cells.indicator.T) @ plain
+        plain, self.to_border = self._border(model, residual)
+        self.cell_totals: Matrix = cells.indicator.T @ plain
+        if sparse.issparse(plain):
+            self.cell_totals = sparse.csr_array(self.cell_totals)
         self.lead_of_cell = roles.lead.codes[cells.member]
 
         cells_of_size = np.bincount(cells.sizes)
@@ -130,6 +130,22 @@ class CellProducts:
         self._by_size = Products(*(np.array(parts) for parts in zip(*by_size, strict=True)))
         self._within_cells = self._in_border(plain.T @ plain) - self._by_size.corner.sum(axis=0)
 
+    def _border(self, model: ModelSpace, residual: Floats) -> tuple[Matrix, Matrix]:
+        """[B r], as a product of two matrices.
+
+        It is dense in the model's orthonormal coordinates. If it is large, it is held as the sparse
+        indicators times a map.
+        """
+        indicators = [groups.indicator for groups in self.roles.border_terms.values()]
+        coefficients = model.coefficients(np.eye(model.rank, self.fixed, self.fixed - model.rank))
+        random = len(self.border_term)
+        width = self.fixed + random + 1
+        if len(residual) * width <= SMALL_BORDER:
+            border = np.column_stack([model.matrix @ coefficients, *map(dense, indicators), residual])
+            return border, np.eye(width)
+        plain = sparse.hstack([model.matrix, *indicators, sparse.csr_array(residual[:, None])], format="csr")
+        return plain, sparse.block_diag([coefficients, sparse.eye_array(random + 1)], format="csr")
+
     def _in_border(self, gram: Matrix) -> Floats:
         return dense(self.to_border.T @ gram @ self.to_border)
 
@@ -139,13 +155,13 @@ class CellProducts:
         totals = self.cell_totals[chosen]
         leads = Partition.of(self.lead_of_cell[chosen], self.roles.lead.count)
         plots = size * np.bincount(leads.codes, minlength=leads.count).astype(float)
-        edge = dense(sparse.csr_array(leads.indicator.T) @ totals @ self.to_border)
+        edge = dense(leads.indicator.T @ totals @ self.to_border)
         return Products(plots, edge, self._in_border(totals.T @ totals) / size)
 
     def weighted(self, h: Floats, times: int) -> Products:
         """M is H₁⁻¹, followed so many `times` by Z_A Z_A'H₁⁻¹. `h` has H₁'s eigenvalue for each size."""
         weights = self.sizes**times / h ** (times + 1)
-        lead, edge, corner = (np.tensordot(weights, part, 1) for part in self._by_size)
+        lead, edge, corner = (weighted_sum(weights, part) for part in self._by_size)
         if times == 0:
             corner += self._within_cells
         return Products(lead, edge, corner)

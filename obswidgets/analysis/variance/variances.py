@@ -53,6 +53,12 @@ def coefficients(names: Sequence[str], expectations: Sequence[Mapping[str, Suppo
     return matrix
 
 
+def weighted_sum(weights: Floats, arrays: Floats) -> Floats:
+    """Σ weights[k] × arrays[k]. On small arrays this takes a fraction of the time of `numpy.tensordot`."""
+    flat: Floats = weights @ arrays.reshape(len(arrays), -1)
+    return flat.reshape(arrays.shape[1:])
+
+
 class Limits(NamedTuple):
     """A component's standard error and its 95% limits."""
 

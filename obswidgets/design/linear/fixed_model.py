@@ -13,11 +13,11 @@ from obswidgets import limits
 from obswidgets._typing import Codes, Flags, Floats, Matrix
 from obswidgets.design.curves import Powers
 from obswidgets.design.layout.partition import Partition, finest
-from obswidgets.design.linear.column_space import ModelSpace, dense, null_rows
+from obswidgets.design.linear.column_space import ModelSpace, null_rows
 from obswidgets.design.linear.covariates import Slope, slopes
 from obswidgets.design.linear.numeric_part import Block, NumericPart, Reading, weight_on
 from obswidgets.design.linear.products import product_warnings
-from obswidgets.design.linear.reference_grid import reference_grid
+from obswidgets.design.linear.reference_grid import Grid, reference_grid
 from obswidgets.design.linear.term_contrasts import contrasts_free_of
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.design.terms import Term
@@ -83,6 +83,7 @@ class FixedModel:
         self.at: Mapping[str, float] = {}
         self.warnings = product_warnings(terms)
         self.notes += self.warnings + self.numeric.caveats()
+        self._grids: dict[frozenset[str], Grid] = {}
         self._spaces: dict[tuple[Partition | Block | str, ...], ModelSpace] = {}
 
     def moved_to(self, at: Mapping[str, float]) -> "FixedModel":
@@ -146,7 +147,7 @@ class FixedModel:
 
         With `chosen` there is a function for each of those combinations, and the reading may have a row each.
         """
-        grid = reference_grid(self.layout, by)
+        grid = self._grid(by)
         mean_of_row, count = grid.groups(by)
         limits.require_within(count, limits.DENSE, "means in one table", "Ask for fewer factors at once.")
         _, first_rows = np.unique(mean_of_row, return_index=True)
@@ -180,22 +181,32 @@ class FixedModel:
             defects += [removed.present, removed.empty]
         return codes, Functions(self.full.rewrite(rows), np.hstack(defects))
 
+    def _grid(self, factors: Sequence[str]) -> Grid:
+        """Each table of means and each hypothesis needs the same few grids."""
+        key = frozenset(factors)
+        if key not in self._grids:
+            self._grids[key] = reference_grid(self.layout, factors)
+        return self._grids[key]
+
     def _cell_weights(self, by: Sequence[str], cells: Partition, count: int) -> _CellWeights:
         """The weights that each of the `count` means by some factors gives to the cells of one term."""
         factors = self.layout.ordered(cells.factors or ())
-        grid = reference_grid(self.layout, [*by, *factors])
+        grid = self._grid([*by, *factors])
         mean_of_row, _ = grid.groups(by)
         weights = grid.weights / np.bincount(mean_of_row, grid.weights)[mean_of_row]
 
         # The empty cells are numbered after those that have plots.
         cell_of_row = self.layout.locate(factors, grid.codes, len(grid))
         is_empty = cell_of_row < 0
-        combination, _ = grid.groups(factors)
-        empty_cells, empty_number = np.unique(combination[is_empty], return_inverse=True)
-        cell_of_row[is_empty] = cells.count + empty_number
+        width = cells.count
+        if is_empty.any():
+            combination, _ = grid.groups(factors)
+            empty_cells, empty_number = np.unique(combination[is_empty], return_inverse=True)
+            cell_of_row[is_empty] = cells.count + empty_number
+            width += len(empty_cells)
 
-        shape = (count, cells.count + len(empty_cells))
-        table = dense(sparse.coo_array((weights, (mean_of_row, cell_of_row)), shape))
+        limits.require_within(count * width, limits.ARRAY, "entries in one matrix", "Ask for fewer factors.")
+        table = np.bincount(mean_of_row * width + cell_of_row, weights, count * width).reshape(count, width)
         return _CellWeights(present=table[:, : cells.count], empty=table[:, cells.count :])
 
     def hypothesis(self, name: str) -> Functions:
