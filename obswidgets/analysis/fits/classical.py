@@ -220,7 +220,7 @@ class ClassicalFit(Fit):
 
     def to_table(self) -> Table:
         title = f"Analysis of variance of {self.response}, {self.layout.plots:,} plots"
-        return self.mean_squares.to_table(title, self.notes)
+        return self.mean_squares.to_table(title, self.notes, self.table.get("p_gg"))
 
     def to_tables(self) -> list[Table]:
         if not self.leads_with_tests:

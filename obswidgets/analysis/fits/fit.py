@@ -37,6 +37,7 @@ from obswidgets.analysis.inference.seds import sed_table
 from obswidgets.analysis.inference.simple_effects import simple_effects_table
 from obswidgets.analysis.inference.slopes import slopes_table
 from obswidgets.analysis.noted_frame import NotedFrame
+from obswidgets.analysis.repeated.correction import Correction
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.transform import find_transform
 from obswidgets.analysis.variance.components import components_table, cv_table
@@ -209,7 +210,8 @@ class Fit(Tabular, ABC):
         -------
         DataFrame
             By "anova": `stratum, source, df, ss, ms, F, df1, df2, p, numerator, denominator, note`. By
-            "reml": `source, F, df1, df2, p, note`. By "direct": `source, df, ss, ms, F, p, df2, p_f`.
+            "reml": `source, F, df1, df2, p, note`. By "direct": `source, df, ss, ms, F, p, df2, p_f`. With
+            a `repeated` factor, `p_gg` of `sphericity` follows the F test's p.
 
         Examples
         --------
@@ -218,7 +220,10 @@ class Fit(Tabular, ABC):
         >>> fit.table["df"].tolist()
         [5, 2, 10, 3, 6, 45]
         """
-        return self._table()
+        if self.method == "direct" and self.options.contrasts:
+            # Its rows are the user's own contrasts, which ε does not correct.
+            return self._table()
+        return self._with_corrected_p(self._table())
 
     @cached_property
     def tests(self) -> NotedFrame:
@@ -244,7 +249,47 @@ class Fit(Tabular, ABC):
             notes += self._notes_on_tests()
         else:
             notes.append(wording.no_fixed_treatments())
-        return table_of_tests(self.term_tests, self.response, notes)
+        notes += self._sphericity_notes()
+        tests: NotedFrame = self._with_corrected_p(table_of_tests(self.term_tests, self.response, notes))
+        return tests
+
+    @cached_property
+    def correction(self) -> Correction:
+        """The correction for sphericity, from which `sphericity` and each `p_gg` are made."""
+        return Correction(self.sample)
+
+    def _with_corrected_p(self, table: pd.DataFrame) -> pd.DataFrame:
+        if not self.design.repeated:
+            return table
+        return self.correction.beside_p(table)
+
+    def _sphericity_notes(self) -> list[str]:
+        if not self.design.repeated:
+            return []
+        return list(self.correction.notes(self.term_tests, self.mean_squares))
+
+    @cached_property
+    def sphericity(self) -> NotedFrame:
+        """The test of each term that holds the `repeated` factor, corrected for unequal correlations.
+
+        ε comes from the smallest units that were measured again, and from those with every reading.
+
+        Returns
+        -------
+        DataFrame
+            `source, F, df1, df2, p` as in `tests`. Then Greenhouse and Geisser's ε `gg`, Huynh and Feldt's
+            `hf`, their corrected `p_gg` and `p_hf`, and Mauchly's statistic `mauchly` with `p_mauchly`.
+
+        Examples
+        --------
+        >>> import obswidgets as ow
+        >>> design = ow.Design("diet*week", units="diet:animal", repeated="week")
+        >>> levels = {"diet": 2, "animal": 6, "week": 4}
+        >>> data = ow.simulate(design, levels, {"diet:animal": 1, "Within": 1}, seed=1)
+        >>> ow.anova(data, "y", design).sphericity["source"].tolist()
+        ['week', 'diet:week']
+        """
+        return self.correction.table(self.term_tests, self.mean_squares)
 
     @cached_property
     def random_tests(self) -> NotedFrame:
@@ -285,7 +330,7 @@ class Fit(Tabular, ABC):
         >>> "reml" in [note.kind for note in fit.notes]
         True
         """
-        return list(ranked(self._notes()))
+        return list(ranked([*self._notes(), *self._sphericity_notes()]))
 
     @property
     def ems(self) -> pd.DataFrame:

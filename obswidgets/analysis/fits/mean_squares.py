@@ -1,5 +1,7 @@
 """A skeleton with a response in it: the sums of squares, mean squares and F ratios of its lines."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -107,7 +109,7 @@ class MeanSquares:
                     return False
         return True
 
-    def to_table(self, title: str, footnotes: list[str]) -> Table:
+    def to_table(self, title: str, footnotes: list[str], p_gg: Iterable[float] | None = None) -> Table:
         """The table as it is shown. The df of the tests appear only if a quasi-F makes them news."""
         columns = {
             "SS": format_column(self.ss.tolist()),
@@ -118,6 +120,8 @@ class MeanSquares:
             columns["df1"] = [format_df(df) for df in self.ratios.df1]
             columns["df2"] = [format_df(df) for df in self.ratios.df2]
         columns["p"] = [format_p(p) for p in self.ratios.p]
+        if p_gg is not None:
+            columns["p_gg"] = [format_p(p) for p in p_gg]
         columns["against"] = self.skeleton.test_cells(self.reasons())
         rows = []
         for place, labels in enumerate(self.skeleton.line_cells()):

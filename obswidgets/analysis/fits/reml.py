@@ -190,7 +190,8 @@ class RemlFit(Fit):
             return replace(
                 components, title=title, notes=list(dict.fromkeys([*self.notes, *components.notes]))
             )
-        return frame_table(self._frame(self._rows).drop(columns="note"), title, self.notes)
+        table = self._with_corrected_p(self._frame(self._rows))
+        return frame_table(table.drop(columns="note"), title, self.notes)
 
     def to_tables(self) -> list[Table]:
         """Random terms are shown with their tests where they are treatments, or are all that there is."""

@@ -48,9 +48,7 @@ class Correction:
         return self.estimate
 
     def beside_p(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Put `p_gg` after a table's F test, if the design has a repeated factor. Other terms have blanks."""
-        if not self.time:
-            return table
+        """Put `p_gg` after a table's F test. Terms that do not hold the time have blanks."""
         plain = "p"
         df1 = "df1"
         if "p_f" in table:

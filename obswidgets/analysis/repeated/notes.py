@@ -17,10 +17,10 @@ def corrected(time: str, gg: float, overturned: Mapping[str, tuple[float, float]
         "",
     )
     opening = f"p takes every difference between two levels of {time} to be equally variable. "
-    correction = f"p_gg allows for that by Greenhouse and Geisser's ε = {gg:.2f}"
+    correction = f"p_gg is corrected by Greenhouse and Geisser's ε = {gg:.2f}"
     if not is_serious:
         words = f"{opening}The data show no clear departure. {correction}."
-        return Note(words.replace("for that", "for one"), where, kind="sphericity", terms=[time])
+        return Note(words, where, kind="sphericity", terms=[time])
     words = f"{opening}The data put that in doubt, so p may be too small. {correction}: report p_gg."
     for source, (plain, p_gg) in overturned.items():
         words += f" For {source}, p is {format_p(plain)} but p_gg is {format_p(p_gg)}."

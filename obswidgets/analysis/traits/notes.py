@@ -34,6 +34,10 @@ def letters_by_column() -> Note:
     return Note("Letters compare the means of one response only.", kind="letters-by-column")
 
 
+def corrected_column() -> Note:
+    return Note("p_gg has Greenhouse and Geisser's correction, by each response's own ε.", kind="sphericity")
+
+
 def many_tests() -> Note:
     return Note(
         "Each response is tested by itself. No p allows for their number, so about one test in twenty of "

@@ -10,7 +10,7 @@ from obswidgets.analysis.traits import notes as wording
 from obswidgets.notes import Importance, Note, ranked
 
 # These only explain, but a reader of the summary must know them.
-_ALWAYS_TOLD = ("origin", "transformed", "no-fixed-terms", "sphericity")
+_ALWAYS_TOLD = ("origin", "transformed", "no-fixed-terms")
 _STATISTICS = ("F", "df1", "df2", "p")
 # A design with a repeated factor has this column too.
 _CORRECTED = "p_gg"
@@ -65,6 +65,8 @@ def summary_table(traits: Mapping[str, TraitTests]) -> NotedFrame:
         footnotes[response] = [*tests.notes, *filter(None, _unsaid_remarks(tests))]
 
     notes = wording.by_response(footnotes)
+    if _CORRECTED in statistics:
+        notes.append(wording.corrected_column())
     if len(traits) > 1:
         notes.append(wording.many_tests())
     table = noted(columns, "Tests of the fixed terms for each response", list(ranked(notes)))

@@ -113,6 +113,8 @@ def _number_widths(reading: Reading, squares: bool, tests: bool) -> str:
         columns.append(reading.mean_squares)
         columns.append([format_f(f) for f in reading.numbers["F"]])
         columns.append([format_p(p) for p in reading.numbers["p"]])
+        if "p_gg" in reading.numbers:
+            columns.append(["p_gg", *(format_p(p) for p in reading.numbers["p_gg"])])
     widths = [max(2, *map(len, column)) for column in columns]
     return ";".join(f"--ow-digits-{number}:{width}ch" for number, width in enumerate(widths, 1))
 
@@ -126,6 +128,8 @@ def _ems_head(reading: Reading, ems: bool, tests: bool, squares: bool, ems_colum
     if tests:
         if reading.numbers:
             headings += number_headings("MS", "F", "p")
+        if "p_gg" in reading.numbers:
+            headings += number_headings("p_gg")
         headings.append(tag("th", "against", scope="col", class_="ow-against"))
     return tag("thead", tag("tr", headings))
 
@@ -190,6 +194,8 @@ def _test_cells(reading: Reading, place: int, change: Change, dense: bool) -> li
         f = reading.numbers["F"][place]
         p = reading.numbers["p"][place]
         cells = number_cells(reading.mean_squares[place], format_f(f), format_p(p))
+    if "p_gg" in reading.numbers:
+        cells += number_cells(format_p(reading.numbers["p_gg"][place]))
     denominator = marked(against(reading, place, dense), reading.keys[place] in change.tests)
     return [*cells, tag("td", denominator, class_="ow-against")]
 

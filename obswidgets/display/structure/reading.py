@@ -78,6 +78,8 @@ class Reading:
             self.numbers = {
                 name: table[name].to_numpy(float) for name in ("ss", "ms", "F", "df1", "df2", "p")
             }
+            if "p_gg" in table:
+                self.numbers["p_gg"] = table["p_gg"].to_numpy(float)
             self.remarks = list(table["note"].fillna(""))
         if reasons is not None:
             self.remarks = list(reasons)

@@ -1,5 +1,6 @@
 """Tables with one test for each term: of the fixed terms, and of the random ones."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,8 +14,12 @@ from obswidgets.table import format_df, format_f, format_p
 def tests_table(tests: Mapping[str, pd.DataFrame]) -> Html:
     """F, df and p for each source of the first table. Any other table stands beside it, under its title."""
     first, *others = tests.values()
-    titles = [tag("th", title, colspan=3, scope="colgroup") for title in tests]
-    headings = [tag("th", "source", scope="col"), [number_headings("F", "df", "p") for _ in tests]]
+    names = ["F", "df", "p"]
+    corrected = "p_gg" in first
+    if corrected:
+        names.append("p_gg")
+    titles = [tag("th", title, colspan=len(names), scope="colgroup") for title in tests]
+    headings = [tag("th", "source", scope="col"), [number_headings(*names) for _ in tests]]
     head = tag("thead", tag("tr", tag("td"), titles), tag("tr", headings))
     if not others:
         head = Html(tag("caption", *tests) + tag("thead", tag("tr", headings)))
@@ -22,7 +27,11 @@ def tests_table(tests: Mapping[str, pd.DataFrame]) -> Html:
     other_rows = [{row.source: row for row in table.itertuples()} for table in others]
     rows = []
     for row in first.itertuples():
-        cells = [_test_cells(row), [_test_cells(by_source.get(row.source)) for by_source in other_rows]]
+        cells = []
+        for test in [row, *(by_source.get(row.source) for by_source in other_rows)]:
+            cells += _test_cells(test)
+            if corrected:
+                cells += number_cells(format_p(getattr(test, "p_gg", math.nan)))
         rows.append(tag("tr", tag("th", breakable(row.source), scope="row"), cells, data_line=row.source))
     return tag("table", head, tag("tbody", rows), class_="ow-paired ow-reml", aria_label=next(iter(tests)))
 

@@ -20,25 +20,25 @@ from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySetti
 from obswidgets.widgets.laboratory.result_tables import headed, percent, quiet, table
 from obswidgets.widgets.shared import controls as ui
 
-_ALPHA = 0.05
+ALPHA = 0.05
 # A rate within this many standard errors of 5% is put down to chance.
 _CHANCE = 3
 _QUASI_F_TRIALS = 10_000
 _TRIALS_ONE_BY_ONE = 200
-_LEGEND = "The dashed line is 5%, and ± is the Monte Carlo standard error."
+LEGEND = "The dashed line is 5%, and ± is the Monte Carlo standard error."
 
 
 def right_and_wrong(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
     model = experiment.model
     truth = experiment.truth(settings)
-    rates = error_rates(model.skeleton, experiment.mistakes, experiment.draws, truth, _ALPHA, model.df)
+    rates = error_rates(model.skeleton, experiment.mistakes, experiment.draws, truth, ALPHA, model.df)
     if not rates:
         raise no_tests(model.skeleton)
     parts: list[object] = [
         error_rate_table(rates, experiment.trial_count),
         note(
             f"In each of {experiment.trial_count:,} simulated trials the term has no effect at all, so every "
-            f"p < .05 is a false finding. A test that rejects too seldom also misses real effects. {_LEGEND}"
+            f"p < .05 is a false finding. A test that rejects too seldom also misses real effects. {LEGEND}"
         ),
     ]
     if not any(rate.mistaken for rate in rates):
@@ -88,7 +88,7 @@ def quasi(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
         note(
             f"No single mean square matches {name}, so its test is approximate. False findings are counted "
             f"in {_QUASI_F_TRIALS:,} simulated trials where {name} has no effect, and power at the slider's "
-            f"value. A difference can be negative, and then there is no test. {_LEGEND}"
+            f"value. A difference can be negative, and then there is no test. {LEGEND}"
         ),
     ]
     if ways.ames_webster.behaves_like(ways.satterthwaite):
@@ -107,8 +107,8 @@ def direct(settings: LaboratorySettings, experiment: Experiment) -> list[object]
 
     rates = []
     for row, source in enumerate(tests.sources):
-        by_chi_square = rate_of(tests.p[row, settled] < _ALPHA)
-        by_f = rate_of(tests.p_f[row, settled] < _ALPHA)
+        by_chi_square = rate_of(tests.p[row, settled] < ALPHA)
+        by_f = rate_of(tests.p_f[row, settled] < ALPHA)
         typical_df = np.median(tests.df2[row, settled])
         rates.append(ErrorRate(source, "χ², variances taken as known", by_chi_square))
         rates.append(ErrorRate(source, f"F on about {typical_df:.0f} error df", by_f))
@@ -117,7 +117,7 @@ def direct(settings: LaboratorySettings, experiment: Experiment) -> list[object]
         note(
             f"The direct analysis of {len(settled):,} simulated trials in which no treatment has any effect. "
             "The χ² test ignores the error in the stratum variances, which matters when their df are few. "
-            f"{_LEGEND}"
+            f"{LEGEND}"
         ),
     ]
     if not analysis.balanced:
@@ -146,7 +146,7 @@ def _rate_axis(rates: Sequence[Rate], width: int) -> Axis:
 
 def _rate_cells(axis: Axis, rate: Rate, trials: int, exact: bool = False) -> list[object]:
     """A test's true size, its bar and a verdict."""
-    excess = errors_from(_ALPHA, rate, trials)
+    excess = errors_from(ALPHA, rate, trials)
     colour = COLOURS[2]
     if exact:
         verdict = quiet("exact")
@@ -158,5 +158,5 @@ def _rate_cells(axis: Axis, rate: Rate, trials: int, exact: bool = False) -> lis
         verdict = tag("span", "too seldom")
     else:
         verdict = quiet("close to 5%")
-    bar = axis.bar(rate.value, rate.mc_error, colour, _ALPHA)
+    bar = axis.bar(rate.value, rate.mc_error, colour, ALPHA)
     return [percent(*rate), bar, tag("span", verdict, class_="ow-whole")]

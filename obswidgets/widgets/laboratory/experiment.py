@@ -29,7 +29,8 @@ class LaboratorySettings:
     """What the user has set. The explorer saves these under their names, so the names must stay.
 
     `dials` are the positions of the sliders. `layers` counts the field's layers that are laid, None being
-    all. `line` names a quasi-F, and `plan` numbers the randomization on show.
+    all. `line` names a quasi-F, and `plan` numbers the randomization on show. `correlation` is that of
+    the errors of one unit at neighbouring times.
     """
 
     view: str = "field"
@@ -39,6 +40,7 @@ class LaboratorySettings:
     line: str = ""
     plan: int = 0
     patchiness: float = 0.7
+    correlation: float = 0.8
 
 
 class Experiment:

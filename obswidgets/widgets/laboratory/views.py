@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from obswidgets.display.field.map import as_images
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
-from obswidgets.widgets.laboratory import error_rate_views, field_view, randomization_view, spread_views
+from obswidgets.widgets.laboratory import error_rate_views, field_view, randomization_view, spread_views, time_view
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.result_tables import advice_card
 from obswidgets.widgets.laboratory.slider_model import SliderModel
@@ -47,6 +47,7 @@ VIEWS = {
     "randomization": View(
         "Re-randomize", randomization_view.view, randomization_view.controls, uses_variances=False
     ),
+    "time": View("Correlation in time", time_view.view, time_view.controls),
 }
 
 
@@ -59,7 +60,7 @@ def update(settings: LaboratorySettings, action: Action, model: SliderModel) -> 
         case "lab.draw":
             return replace(settings, seed=settings.seed + 1)
         case "lab.reset":
-            return replace(settings, dials=(), layers=None, patchiness=LaboratorySettings.patchiness)
+            return LaboratorySettings(settings.view, seed=settings.seed, line=settings.line, plan=settings.plan)
         case "lab.layers":
             count = len(field_view.layer_terms(model))
             layers = action.integer("The number of layers", 1, count)
@@ -73,6 +74,9 @@ def update(settings: LaboratorySettings, action: Action, model: SliderModel) -> 
         case "lab.patchiness":
             share = action.number("The patches' share", 0, randomization_view.MOST_PATCHINESS)
             return replace(settings, patchiness=share)
+        case "lab.correlation":
+            correlation = action.number("The correlation", 0, time_view.MOST_CORRELATION)
+            return replace(settings, correlation=correlation)
     raise KeyError(action.name)
 
 

@@ -110,8 +110,8 @@ def laboratory(
     observed : list of str, optional
         The factors that cannot be randomized, such as sites.
     views : list of str, optional
-        Some of "field", "mean squares", "components", "tests", "quasi", "direct" and "randomization". The
-        first is open. All are shown unless given.
+        Some of "field", "mean squares", "components", "tests", "quasi", "direct", "randomization" and "time".
+        The first is open. All are shown unless given.
     sliders : list of str, optional
         The terms that get a slider. All do unless given.
     controls : list of str, optional

@@ -1,6 +1,7 @@
 """The explorer's main picture: the table, its explanation, the diagram, the field and its parts."""
 
 from obswidgets.design.skeleton.skeleton import Skeleton
+from obswidgets.display.correlations import correlations_of
 from obswidgets.display.markup import Html, classes, join, note, scrolling, tag
 from obswidgets.display.structure.diagram import LEGEND, design_diagram
 from obswidgets.display.structure.ems_view import efficiency_table, ems_table
@@ -56,7 +57,7 @@ def _table(scene: Scene) -> Html | None:
         return None
     reading = scene.reading
     if reading is None:
-        return reml_tests(scene)
+        return join(reml_tests(scene), _correlations(scene))
 
     def choose_line(place: int) -> dict[str, object]:
         return ui.acts("line", reading.keys[place])
@@ -76,7 +77,17 @@ def _table(scene: Scene) -> Html | None:
     tables = [leading_tests(scene), scrolling("Table", lines)]
     if _has_split_term(reading.skeleton):
         tables.append(scrolling("Efficiency factors", efficiency_table(reading)))
-    return join(tables)
+    return join(tables, _correlations(scene))
+
+
+def _correlations(scene: Scene) -> Html | None:
+    """For repeated measures, the picture behind the corrected p."""
+    if scene.fit is None or not scene.design.repeated or "tests" not in scene.shown.parts:
+        return None
+    estimate = scene.fit.correction.estimate
+    if estimate is None:
+        return None
+    return ui.folded("Correlations between the times", correlations_of(estimate))
 
 
 def _change(scene: Scene) -> Html:
