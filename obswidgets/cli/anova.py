@@ -35,7 +35,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--table",
-        choices=["tests", "random-tests", *FURTHER_TABLES],
+        choices=["tests", "random-tests", "sphericity", *FURTHER_TABLES],
         help="print only the one test of each fixed term, those of the random terms, or a further table",
     )
 
@@ -83,6 +83,8 @@ def _content(fit: Fit, name: str | None) -> dict[str, object]:
         "random_tests": _records(fit.random_tests),
         "notes_on_tests": trial.for_the_shell(dict.fromkeys(on_tests)),
     }
+    if fit.correction.estimate:
+        content["sphericity"] = _records(fit.sphericity)
     if name and name in FURTHER_TABLES:
         part = _part(fit, name)
         notes = trial.for_the_shell(part.attrs["notes"])

@@ -47,13 +47,17 @@ def correlation_grid(time: str, labels: Sequence[object], values: Floats, deviat
     with_numbers = len(places) <= MOST_WITH_NUMBERS
     headings = [tag("th", time, scope="col")]
     if with_numbers:
-        headings += [tag("th", str(labels[place]), scope="col", style="text-align:center") for place in places]
+        headings += [
+            tag("th", str(labels[place]), scope="col", style="text-align:center") for place in places
+        ]
     else:
         headings.append(tag("th", "in the same order", scope="colgroup", colspan=len(places)))
     last_cells: list[object] = [None] * len(labels)
     if deviations is not None:
         headings.append(tag("th", "s.d.", scope="col", style="text-align:right"))
-        last_cells = [tag("td", text, style="text-align:right") for text in format_column(list(deviations), 3)]
+        last_cells = [
+            tag("td", text, style="text-align:right") for text in format_column(list(deviations), 3)
+        ]
     rows = []
     for row in places:
         cells = [_cell(float(values[row, column]), with_numbers) for column in places]

@@ -7,10 +7,10 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from display import real_r
 from scipy import linalg, stats
 
 import obswidgets as ow
-from display import real_r
 from obswidgets.cli import main
 from obswidgets.design.layout.layout import Layout
 from obswidgets.notes import Importance, of_kind
@@ -53,7 +53,7 @@ CASES = {
     "own units": (
         ow.Design("V*week", "block/plot", assign={"V": "plot"}, repeated="week"),
         {"block": 4, "plot": 3, "V": 3},
-        "block plot",
+        "block plot V",
         ["V"],
     ),
 }
@@ -100,7 +100,9 @@ def test_epsilon_multiplies_the_df_of_each_test(case, lost):
             continue
         assert test.p_gg == pytest.approx(stats.f.sf(test.F, gg * test.df1, gg * test.df2))
         assert table.loc[test.source, "p_gg"] == pytest.approx(test.p_gg)
-        assert table.loc[test.source, "p_hf"] == pytest.approx(stats.f.sf(test.F, hf * test.df1, hf * test.df2))
+        assert table.loc[test.source, "p_hf"] == pytest.approx(
+            stats.f.sf(test.F, hf * test.df1, hf * test.df2)
+        )
     has_gaps = bool(lost) and case != "samples"
     assert bool(of_kind(fit.notes, "epsilon-from-complete-units")) == has_gaps
 
@@ -161,7 +163,7 @@ def test_a_curve_in_time_is_warned_of():
 @pytest.mark.parametrize(
     ("design", "rows", "words"),
     [
-        (ow.Design("V*week", "block", repeated="week"), "week > 0", "that is V:block"),
+        (ow.Design("V*week", "block", repeated="week"), "week > 0", "that is block:V"),
         (CASES["split-plot in time"][0], "week != block", "No unit of block:V has a reading at every week"),
         (CASES["split-plot in time"][0], "block == 1 or week > 1", "no df to estimate ε"),
     ],
@@ -244,8 +246,9 @@ for (folder in commandArgs(TRUE)) {
     if (grepl("Spherical", deparse1(statement))) tests <- value
   }
   setwd(home)
-  found[[folder]] <- list(W = unname(mauchly$statistic), p = mauchly$p.value, heading = attr(tests, "heading"),
-                          rows = data.frame(source = rownames(tests), gg = tests$`G-G Pr`, hf = tests$`H-F Pr`))
+  rows <- data.frame(source = rownames(tests), gg = tests$`G-G Pr`, hf = tests$`H-F Pr`)
+  found[[folder]] <- list(W = unname(mauchly$statistic), p = mauchly$p.value, rows = rows,
+                          heading = attr(tests, "heading"))
 }
 cat(jsonlite::toJSON(found, digits = NA, auto_unbox = TRUE))
 """
@@ -261,14 +264,16 @@ def test_the_r_script_gives_our_numbers(tmp_path):
         (tmp_path / folder).mkdir()
         ow.report(fit, tmp_path / folder / "script.R")
     (tmp_path / "collect.R").write_text(IN_R)
-    done = subprocess.run([real_r.RSCRIPT, "collect.R", *folders], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [real_r.RSCRIPT, "collect.R", *folders], cwd=tmp_path, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
 
     for (case, fit), in_r in zip(fits.items(), json.loads(done.stdout).values(), strict=True):
         ours = fit.sphericity.set_index("source")
         first = ours.iloc[0]
         assert [in_r["W"], in_r["p"]] == pytest.approx([first["mauchly"], first["p_mauchly"]], rel=1e-8)
-        epsilons = [float(line.split()[-1]) for line in in_r["heading"] if "epsilon" in line]
+        epsilons = [min(float(line.split()[-1]), 1) for line in in_r["heading"] if "epsilon" in line]
         assert epsilons == pytest.approx([first["gg"], first["hf"]], abs=1e-4)
         if case in ("lost", "random sites"):
             continue  # R's tests are of other plots, or against another error, as the script says

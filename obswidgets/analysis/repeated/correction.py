@@ -20,7 +20,7 @@ from obswidgets.errors import ObsError, error_note
 from obswidgets.notes import Note
 
 _ALPHA = 0.05
-# With Huynh and Feldt's ε below this, a plain test at 5% rejects a true null clearly too often.
+# With ε below this, a plain test at 5% rejects a true null clearly too often.
 _LOW_EPSILON = 0.75
 
 
@@ -39,7 +39,9 @@ class Correction:
 
         formula = sample.design.formula_terms
         self.terms = [name for name, term in formula.items() if self.time in term]
-        aliases = [joint_name(group) for group in sample.analysed.tested_terms if set(group) & set(self.terms)]
+        aliases = [
+            joint_name(group) for group in sample.analysed.tested_terms if set(group) & set(self.terms)
+        ]
         self._sources = {*self.terms, *aliases}
 
     def require_estimate(self) -> Sphericity:
@@ -107,7 +109,7 @@ class Correction:
         for (source, joint), p_gg in zip(joints.items(), _corrected(joints, estimate.gg), strict=True):
             if joint.p < _ALPHA <= p_gg:
                 overturned[source] = (joint.p, float(p_gg))
-        is_serious = bool(overturned) or estimate.p_mauchly < _ALPHA or not estimate.hf >= _LOW_EPSILON
+        is_serious = bool(overturned) or estimate.p_mauchly < _ALPHA or estimate.gg < _LOW_EPSILON
         return [wording.corrected(self.time, estimate.gg, overturned, is_serious), *self._caveats(estimate)]
 
     def _caveats(self, estimate: Sphericity) -> list[Note]:

@@ -30,7 +30,7 @@ def greenhouse_geisser(products: Floats) -> Floats:
 
 
 def huynh_feldt(gg: Floats, k: int, n: int) -> Floats:
-    """((n + 1)kε − 2) / (k(n − kε)), and at most 1 (Huynh and Feldt, 1976, as Lecoutre, 1991, corrects it)."""
+    """((n + 1)kε − 2) / (k(n − kε)), and at most 1 (Huynh and Feldt, 1976; Lecoutre, 1991)."""
     if k == 1:
         return np.ones(np.shape(gg))
     if n < 2:

@@ -12,7 +12,7 @@ CHANGES = Importance.CHANGES_ANSWER
 def corrected(time: str, gg: float, overturned: Mapping[str, tuple[float, float]], is_serious: bool) -> Note:
     """`overturned` has the plain and the corrected p of each term that the correction takes past 5%."""
     where = Cure(
-        " .sphericity has Huynh and Feldt's correction and Mauchly's test.",
+        " fit.sphericity has Huynh and Feldt's correction and Mauchly's test.",
         " --table sphericity has Huynh and Feldt's correction and Mauchly's test.",
         "",
     )
@@ -21,7 +21,7 @@ def corrected(time: str, gg: float, overturned: Mapping[str, tuple[float, float]
     if not is_serious:
         words = f"{opening}The data show no clear departure. {correction}."
         return Note(words, where, kind="sphericity", terms=[time])
-    words = f"{opening}The data put that in doubt, so p may be too small. {correction}: report p_gg."
+    words = f"{opening}That is in doubt here, so p may be too small. {correction}: report p_gg."
     for source, (plain, p_gg) in overturned.items():
         words += f" For {source}, p is {format_p(plain)} but p_gg is {format_p(p_gg)}."
     words += f" Standard errors and comparisons that involve {time} are not corrected."

@@ -60,7 +60,9 @@ class Series:
     def _cell_table(self) -> Codes:
         """Complete units by times."""
         table = np.zeros((self.units.count, self.times), np.intp)
-        table[self._unit_of_cell, self.layout.codes(self.time)[self.cells.member]] = np.arange(self.cells.count)
+        table[self._unit_of_cell, self.layout.codes(self.time)[self.cells.member]] = np.arange(
+            self.cells.count
+        )
         return table[self.complete]
 
     def readings(self, y: Floats) -> Floats:
@@ -72,7 +74,7 @@ class Series:
 
     @cached_property
     def crossed(self) -> list[Factors]:
-        """The groupings of the units that the design crosses with time. The units themselves are the error."""
+        """The groupings of the units that the design crosses with time. The units' own is the error."""
         design = self.layout.design
         holders: list[Factors] = [term for term in design.terms.values() if self.time in term]
         holders += [term.factors for term in design.numeric_terms.values() if self.time in term.columns]

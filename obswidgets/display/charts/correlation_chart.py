@@ -64,7 +64,9 @@ def correlations(fit: Fit) -> alt.LayerChart:
         layers.append(diagonal.mark_rect(color="#dddddd"))
         ink = alt.condition(f"abs(datum.correlation) > {_DEEP}", alt.value("white"), alt.value("black"))
         layers.append(cells.mark_text(fontSize=10).encode(text="text:N", color=ink))
-        layers.append(diagonal.mark_text(fontSize=10, fontStyle="italic", color="black").encode(text="text:N"))
+        layers.append(
+            diagonal.mark_text(fontSize=10, fontStyle="italic", color="black").encode(text="text:N")
+        )
         remarks.append("The grey diagonal has the standard deviations.")
 
     title = f"Correlations of {fit.response} between levels of {time}"

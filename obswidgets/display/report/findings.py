@@ -45,7 +45,7 @@ def _quoted(table: pd.DataFrame) -> list[str]:
         if math.isnan(row.F):
             found.append(f"{name}: no test. See the notes.")
         else:
-            found.append(f"{name}: {_f_test(row.F, row.df1, row.df2, row.p)}")
+            found.append(f"{name}: {_f_test(row.F, row.df1, row.df2, row.p)}{_corrected(row)}")
     return found
 
 
@@ -68,11 +68,19 @@ def _direct_findings(fit: Fit) -> list[str]:
     found = []
     for row in fit.table.dropna(subset="F").itertuples():
         chi_squared = f"χ²({format_df(row.df)}) = {format_f(row.ss)}, {p_statement(row.p)}"
-        tests = [_f_test(row.F, row.df, row.df2, row.p_f), chi_squared]
+        tests = [_f_test(row.F, row.df, row.df2, row.p_f) + _corrected(row), chi_squared]
         if "F_kr" in fit.table and not math.isnan(row.F_kr):
             tests.insert(0, f"Kenward–Roger {_f_test(row.F_kr, row.df, row.df2_kr, row.p_kr)}")
         found.append(f"{row.source}: {'; '.join(tests)}")
     return found
+
+
+def _corrected(row: object) -> str:
+    """The p that allows for unequal correlations between times, if the row has one."""
+    p_gg = getattr(row, "p_gg", math.nan)
+    if math.isnan(p_gg):
+        return ""
+    return f" ({p_statement(p_gg)} corrected by Greenhouse–Geisser)"
 
 
 def _f_test(f: float, df1: float, df2: float, p: float) -> str:

@@ -47,6 +47,7 @@ def _sentences(fit: Fit, words: Mapping[str, str], adjust: str, several: bool) -
         sentences += _combined_tests(fit)
     if fit.leads_with_tests or fit.method == "reml":
         sentences += _unusual_tests(fit)
+    sentences += _sphericity(fit)
     if fit.options.df == "kenward-roger":
         sentences.append(
             "Standard errors and degrees of freedom of means and their differences were those of Kenward "
@@ -60,6 +61,21 @@ def _sentences(fit: Fit, words: Mapping[str, str], adjust: str, several: bool) -
     if any(cells.count <= MOST_COMPARED for cells in fit.terms.fixed_treatments.values()):
         sentences.append(f"Means were compared within each table at the 5% level by {ADJUSTMENTS[adjust]}.")
     return sentences
+
+
+def _sphericity(fit: Fit) -> Iterator[str]:
+    estimate = fit.correction.estimate
+    if estimate is None or estimate.contrasts == 1 or not fit.correction.terms:
+        return
+    series = estimate.series
+    origin = ""
+    if len(series.complete) < series.units.count:
+        origin = f", estimated from the {len(series.complete):,} units that had every reading"
+    yield (
+        f"The same units were measured at each level of {series.time}, so the tests that involve it were "
+        f"corrected by Greenhouse and Geisser's (1959) ε = {estimate.gg:.2f}{origin}. Comparisons of means "
+        "were not corrected."
+    )
 
 
 def methods_for_several(fits: Mapping[str, Fit], adjust: str) -> str:

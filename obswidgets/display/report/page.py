@@ -9,6 +9,7 @@ from pathlib import Path
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.terms import Factors
 from obswidgets.display import translate
+from obswidgets.display.correlations import correlations_of
 from obswidgets.display.exports import DATA_FILE, Exhibit, data_csv
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.means import MOST_COMPARED
@@ -89,6 +90,9 @@ def _tests(contents: Contents) -> list[object]:
         if exhibit.name == OWN_TABLE:
             exhibit = replace(exhibit, table=_in_plain_words(exhibit.table, contents))
         parts.append(_table(exhibit))
+    estimate = contents.fit.correction.estimate
+    if estimate:
+        parts += [tag("p", tag("b", "Correlations between the times")), correlations_of(estimate)]
     return parts
 
 

@@ -47,6 +47,8 @@ def f_tables(fit: Fit) -> Iterator[Exhibit]:
     if fit.leads_with_tests:
         yield exhibit("Combined tests", fit.tests)
     yield Exhibit(OWN_TABLE, fit.table, fit.to_table())
+    if fit.correction.estimate and fit.correction.terms:
+        yield exhibit("Sphericity", fit.sphericity)
     contrasts = named_contrast_table(fit)
     if contrasts is not None:
         yield exhibit("Contrasts", contrasts)

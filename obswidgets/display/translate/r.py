@@ -10,6 +10,7 @@ from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.further import needs_lenth
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 from obswidgets.display.translate.r_further import bottom_df, further_sections, lenth_lines
+from obswidgets.display.translate.repeated import sphericity_in_r
 
 # R labels a factor's levels with 15 digits, so two larger numbers might become one level.
 _LARGEST_LEVEL = 1e15
@@ -26,6 +27,7 @@ def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False, adju
         sections.append(["# With no error df in the bottom stratum, lmer cannot fit the mixed model."])
     else:
         sections += [_mixed(model), _means(model), *further_sections(model, adjust)]
+    sections.append(sphericity_in_r(model))
     paragraphs = ["\n".join(lines) for lines in sections if lines]
     return "\n\n".join(paragraphs) + "\n"
 

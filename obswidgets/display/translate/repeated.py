@@ -8,7 +8,9 @@ def _caveats(estimate: Sphericity) -> list[str]:
     series = estimate.series
     found = []
     if len(series.complete) < series.units.count:
-        found.append("These tests use only the complete units. Ours multiply the df above by the same epsilon.")
+        found.append(
+            "These tests use only the complete units. Ours multiply the df above by the same epsilon."
+        )
     elif not all(cells.uniform for cells in series.terms.fixed_treatments.values()):
         found.append("The groups differ in size, so these F may differ from ours. The epsilons do not.")
     if estimate.changing or estimate.has_slopes_by_time:

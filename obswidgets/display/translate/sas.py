@@ -4,6 +4,7 @@ from obswidgets.analysis.fits.companions import fell_back_on_bounds
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
+from obswidgets.display.translate.repeated import sphericity_in_sas
 from obswidgets.display.translate.sas_further import further_steps, slice_statements
 
 # CLASS tells numbers apart by their first 12 characters, so longer ones are read as text.
@@ -20,7 +21,7 @@ def sas_code(
     """
     model = Model(fit)
     lines = [*_reading(model, data_file, responses_before), "", *_check(model), "", *_mixed(model)]
-    return "\n".join(lines + further_steps(model, adjust)) + "\n"
+    return "\n".join(lines + further_steps(model, adjust) + sphericity_in_sas(model)) + "\n"
 
 
 def _string(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Trials in which near times are more alike than distant ones, and how often their tests reject a true null."""
+"""Trials in which near times are more alike than distant ones, and the true sizes of their tests."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,12 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.analysis.inference.f_ratios import f_ratios
-from obswidgets.analysis.repeated.epsilons import centred_products, corrected_p, greenhouse_geisser, huynh_feldt
+from obswidgets.analysis.repeated.epsilons import (
+    centred_products,
+    corrected_p,
+    greenhouse_geisser,
+    huynh_feldt,
+)
 from obswidgets.analysis.repeated.series import Series
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.errors import ObsError
@@ -62,7 +67,11 @@ def serial_error_rates(
     ratios = f_ratios(lines, ms, skeleton.quasi, df)
     rates = []
     for place, line in enumerate(lines):
-        if line.against and line.own in terms.fixed_treatments and series.time in terms.design.terms[line.own]:
+        if (
+            line.against
+            and line.own in terms.fixed_treatments
+            and series.time in terms.design.terms[line.own]
+        ):
             rates.append(ErrorRate(line.source, "plain F", rate_of(ratios.p[place] < alpha)))
             for name, epsilon in epsilons.items():
                 p = corrected_p(ratios.F[place], ratios.df1[place], ratios.df2[place], epsilon)

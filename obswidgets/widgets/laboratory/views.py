@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 from obswidgets.display.field.map import as_images
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
-from obswidgets.widgets.laboratory import error_rate_views, field_view, randomization_view, spread_views, time_view
+from obswidgets.widgets.laboratory import (
+    error_rate_views,
+    field_view,
+    randomization_view,
+    spread_views,
+    time_view,
+)
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.result_tables import advice_card
 from obswidgets.widgets.laboratory.slider_model import SliderModel
@@ -60,7 +66,9 @@ def update(settings: LaboratorySettings, action: Action, model: SliderModel) -> 
         case "lab.draw":
             return replace(settings, seed=settings.seed + 1)
         case "lab.reset":
-            return LaboratorySettings(settings.view, seed=settings.seed, line=settings.line, plan=settings.plan)
+            return LaboratorySettings(
+                settings.view, seed=settings.seed, line=settings.line, plan=settings.plan
+            )
         case "lab.layers":
             count = len(field_view.layer_terms(model))
             layers = action.integer("The number of layers", 1, count)
