@@ -9,10 +9,10 @@ BLANK = "import obswidgets as ow\now.builder()"
 class Mouse:
     """Clicks, and drags with the button held. Only names and counts are typed."""
 
-    def __init__(self, tab):
+    def __init__(self, tab, index=0):
         self.tab = tab
         self.page = tab.page
-        self.widget = tab.widget()
+        self.widget = tab.widget(index)
 
     def press(self, name):
         self.widget.get_by_role("button", name=name, exact=True).click()
@@ -44,8 +44,8 @@ class Mouse:
 class Keyboard(Mouse):
     """Reaches every control with Tab, and never touches the mouse."""
 
-    def __init__(self, tab):
-        super().__init__(tab)
+    def __init__(self, tab, index=0):
+        super().__init__(tab, index)
         self.widget.focus()
 
     def reach(self, control):
@@ -155,9 +155,11 @@ def split_plot_in_time_at_sites(hands):
 
 @pytest.mark.parametrize("way", [Mouse, Keyboard])
 def test_four_designs_are_built_from_nothing(lab, way):
-    hands = way(lab.open(BLANK))
-    builder = hands.widget
-    for build in split_plot, strip_split_plot, latin_square, split_plot_in_time_at_sites:
+    builds = [split_plot, strip_split_plot, latin_square, split_plot_in_time_at_sites]
+    tab = lab.open(*[BLANK] * len(builds))
+    for index, build in enumerate(builds):
+        hands = way(tab, index)
+        builder = hands.widget
         name, tests = build(hands)
         expect(builder.locator(".ow-build-name")).to_contain_text(name)
         for source, (df, error, error_df) in tests.items():
@@ -166,8 +168,6 @@ def test_four_designs_are_built_from_nothing(lab, way):
             expect(line.locator(".ow-against")).to_have_text(error)
             error_line = builder.locator("tr", has=hands.page.get_by_text(f"error ({error})", exact=True))
             expect(error_line.locator("td").first).to_have_text(str(error_df))
-        while builder.get_by_role("button", name="Undo").get_attribute("aria-disabled") == "false":
-            hands.press("Undo")
 
 
 def test_a_design_goes_on_and_comes_back(lab):

@@ -38,6 +38,11 @@ def test_a_treatment_in_two_strata_counts_its_df_once():
     assert diagram_nodes(Reading(ow.skeleton("balanced-incomplete-blocks")))["treatment"].df == 8
 
 
+def test_terms_that_lost_plots_leave_with_no_line_keep_their_df():
+    nodes = diagram_nodes(Reading(ow.skeleton("split-plot", ow.load("oats").drop(index=[3, 40]))))
+    assert [nodes[name].df for name in ("block", "variety", "block:variety", "Within")] == [5, 2, 10, 43]
+
+
 @pytest.mark.parametrize("name", ow.designs)
 def test_every_line_can_be_chosen_and_orthogonal_df_add_to_the_plots(name):
     reading = Reading(ow.skeleton(name))

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import obswidgets as ow
+from obswidgets.data.bundled import DATASETS
 from obswidgets.intake.experiment.account import account
 from obswidgets.widgets.builder.component import BuilderPart
 from obswidgets.widgets.builder.state import start
@@ -100,6 +101,14 @@ def test_a_suggested_number_of_levels_gives_way_to_the_counts_of_units():
     assert builder.levels == {"block": 4, "plot": 3, "subplot": 4, "A": 3}
 
 
+@pytest.mark.parametrize("leaving", [("move", "blocks", "A"), ("remove", None, "A")])
+def test_units_that_grew_for_a_treatment_shrink_when_it_leaves(leaving):
+    builder = built(("treat", None, "whole plots"), design="split-plot")
+    assert builder.levels["plot"] == 6
+    builder.act(*leaving)
+    assert builder.levels["plot"] == 3
+
+
 def test_it_is_read_back_in_the_students_own_words():
     builder = built(("name", "fish tanks", "blocks"), ("treat",), ("name", "feed", "A"), ("sample",))
     assert account(builder.state.experiment) == [
@@ -116,6 +125,11 @@ def test_a_treatment_with_one_unit_for_each_level_has_no_test_until_units_are_ad
     assert [problem.kind for problem in builder.state.outcome.problems] == ["no-replication"]
     builder.act("offer", "Use 8 blocks")
     assert errors_of(builder) == {"A": (3, 4)}
+
+
+def test_a_treatment_on_fixed_units_is_not_told_to_add_more():
+    builder = built(("treat",), ("random", False, "blocks"))
+    assert offers(builder) == ["Make the blocks random"]
 
 
 def test_counts_that_do_not_fit_give_no_design_and_are_offered_some_that_do():
@@ -255,6 +269,16 @@ def test_the_explorers_menu_opens_a_catalogue_design_in_the_builder(name):
     assert explorer.state.building.ready
     explorer.act("explorer-builder.leave")
     assert explorer.state.trial is trial
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", DATASETS)
+def test_the_builder_opens_on_all_the_plots_of_the_explorers_data(name):
+    explorer = ow.explore(data=name)
+    explorer.act("design", "builder")
+    skeleton = explorer.state.building.outcome.require_skeleton()
+    assert skeleton.layout.plots == len(ow.load(name))
+    assert sorted(skeleton.table["df"]) == sorted(explorer.result.table["df"])
 
 
 def test_a_design_that_is_changed_in_the_builder_returns_to_the_explorer():

@@ -76,6 +76,17 @@ def test_a_description_that_the_data_contradict_is_refused_with_the_rows():
     assert "ow-lines" not in builder.html
 
 
+def test_lost_plots_are_not_taken_for_a_lack_of_replication():
+    builder = ow.builder("split-plot", data=ow.load("oats").drop(index=[3, 40]))
+    assert builder.state.outcome.problems == []
+
+
+def test_a_column_may_be_smaller_units():
+    builder = described("pastes", ("column", "batch", "blocks"))
+    answer(builder, "Smaller units")
+    assert builder.design.units == "batch/cask"
+
+
 def test_no_column_is_chosen_for_its_name():
     builder = ow.builder(data="oats")
     assert builder.state.outcome.obstacle.kind == "no-column"

@@ -70,9 +70,14 @@ def diagram_nodes(reading: Reading) -> dict[str, Node]:
                 above[name].append(other)
         places = _places(reading, name, name in units)
         df = sum(reading.lines[place].df for place in places)
-        if name not in units and not reading.skeleton.orthogonal:
+        rivals = [other for other in above[name] if name in units or other not in units]
+        by_subtraction = max(groups.count - sum(nodes[other].df for other in rivals), 0)
+        if structure is None and not places:
+            # A damaged layout has lines only in the strata that are still exact.
+            df = by_subtraction
+        elif name not in units and not reading.skeleton.orthogonal:
             # Its lines in several strata estimate the same contrasts, so their df do not add.
-            df = min(df, groups.count - sum(nodes[other].df for other in above[name] if other not in units))
+            df = min(df, by_subtraction)
         place = max(places, default=None)
         nodes[name] = Node(name, name in units, groups.count, df, just_above(name, above), place)
     return nodes

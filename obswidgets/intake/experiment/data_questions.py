@@ -97,7 +97,7 @@ def _restarts(columns: Columns, unit_column: str, other: str) -> bool:
 
 
 def _tied(step: Step, name: str) -> Step:
-    """A step that added sites or times, with those tied to a column."""
+    """A step that added units, sites or times, with those tied to a column."""
     assert step.subject is not None
     tied = unit_steps.tie(step.experiment, step.subject, name).experiment
     return step._replace(experiment=_settled(tied, name))
@@ -142,6 +142,9 @@ def _what_is_it(experiment: Experiment, columns: Columns, largest: Unit, name: s
             f"Sites or years, each with its own {largest.words}", _tied(unit_steps.repeat(experiment), name)
         ),
         Offer("Times when the same units were measured", _tied(unit_steps.measure_again(experiment), name)),
+        Offer(
+            f"Smaller units within the {parts}", _tied(smaller._replace(subject=experiment.next_number), name)
+        ),
         Offer("None of these", Step(_settled(experiment, name), f"{name} is left aside for now.")),
     ]
     return Problem("question", words, tuple(offers))

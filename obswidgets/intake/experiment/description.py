@@ -31,6 +31,8 @@ class Unit:
         Its name in a formula, and what the experimenter calls several of them.
     count : int
         How many there are in each of the units that it lies `within`.
+    raised_from : int
+        What the count was before it was raised to make room for a treatment, or 0.
     column : str
         The column of the data that tells them apart, if one does.
     restarts_for : tuple of int
@@ -47,6 +49,7 @@ class Unit:
     within: Place = ()
     random: bool = True
     observed: bool = False
+    raised_from: int = 0
     column: str = ""
     restarts_for: tuple[int, ...] = ()
     own_errors: bool = False
@@ -146,7 +149,10 @@ class Experiment:
     def with_counts(self, counts: dict[int, int]) -> "Experiment":
         changed = self
         for number, count in counts.items():
-            changed = changed.with_part(replace(self.parts[number], count=count))
+            part = replace(self.parts[number], count=count)
+            if isinstance(part, Unit):
+                part = replace(part, raised_from=0)
+            changed = changed.with_part(part)
         return changed
 
     def with_holders(self, numbers: Iterable[int]) -> frozenset[int]:

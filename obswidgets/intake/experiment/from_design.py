@@ -15,7 +15,7 @@ from obswidgets.design.spec import Design
 from obswidgets.design.terms import Factors
 from obswidgets.errors import ObsError
 from obswidgets.intake.experiment import formulas, names
-from obswidgets.intake.experiment.description import Experiment, Kind, Treatment, Unit
+from obswidgets.intake.experiment.description import Experiment, Kind, Place, Treatment, Unit
 from obswidgets.intake.experiment.incomplete import constructions_for
 from obswidgets.intake.experiment.unit_steps import tidied
 
@@ -85,9 +85,25 @@ def _from_data(design: Design, data: pd.DataFrame) -> Experiment:
             borne = experiment.on((unit.number,))
             nesting = tuple(factor.number for factor in borne if factor.name in design.nesting[unit.name])
             experiment = experiment.with_part(replace(unit, column=unit.name, restarts_for=nesting))
+    for treatment in experiment.treatments:
+        if treatment.name not in design.assign:
+            on = _largest_uniform(experiment, treatment, layout)
+            experiment = experiment.with_part(replace(treatment, on=on))
     columns = tuple(map(str, data.columns))
     # The design was stated, so the columns that it uses are not asked about.
     return replace(experiment, columns=columns, settled=design.factors)
+
+
+def _largest_uniform(experiment: Experiment, treatment: Treatment, layout: Layout) -> Place:
+    """The largest units of the data that have one level of a treatment each, which is where it is tested."""
+    levels = layout.partition([treatment.name])
+    larger = experiment.holders(treatment.on)
+    for place in experiment.places:
+        factors = [experiment.parts[number].name for number in experiment.labelled_by(place)]
+        is_in_data = set(factors) <= set(layout.levels)
+        if set(place) <= larger and is_in_data and layout.partition(factors).refines(levels):
+            return place
+    return treatment.on
 
 
 def _with_own_names(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from obswidgets.design.layout.assignment import Misfit
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.errors import listing
-from obswidgets.intake.experiment import unit_steps
+from obswidgets.intake.experiment import treatment_steps, unit_steps
 from obswidgets.intake.experiment.description import Experiment, Place, Treatment
 from obswidgets.intake.experiment.incomplete import constructions_for
 from obswidgets.intake.experiment.unit_steps import Step
@@ -62,6 +62,9 @@ def _recount(experiment: Experiment, label: str, counts: dict[int, int]) -> Offe
 
 def unreplicated(experiment: Experiment, skeleton: Skeleton) -> list[Problem]:
     """A problem for each place whose treatments have no error to be tested against."""
+    if skeleton.structure is None:
+        # Lost plots leave some strata with no exact test, but their treatments are still replicated.
+        return []
     tested: set[str] = set()
     for line in skeleton.lines:
         if line.against and line.own in skeleton.design.treatment_terms:
@@ -77,18 +80,23 @@ def unreplicated(experiment: Experiment, skeleton: Skeleton) -> list[Problem]:
 
 def _no_replication(experiment: Experiment, place: Place, untested: list[Treatment]) -> Problem:
     units = experiment.words(place)
+    names = listing(treatment.name for treatment in untested)
+    first = experiment.unit(place[0])
+    if len(place) == 1 and not first.random:
+        words = f"There is no test of {names}: the {units} are fixed, so they cannot serve as an error."
+        cure = Offer(f"Make the {units} random", treatment_steps.set_random(experiment, first.number, True))
+        return Problem("no-replication", words, (cure,))
     words = (
-        f"There is no test of {listing(treatment.name for treatment in untested)}: the treatments use up "
+        f"There is no test of {names}: the treatments use up "
         f"all the df among the {units}, so nothing shows how {units} vary when they are treated alike. "
     )
     if experiment.columns:
         words += "Smaller units, samples and times cannot make up for that."
         return Problem("no-replication", words)
     words += f"Add more {units}. Splitting, sampling or measuring them again does not help."
-    unit = experiment.unit(place[0])
-    doubled = {unit.number: 2 * unit.count}
+    doubled = {first.number: 2 * first.count}
     offers = (
-        _recount(experiment, f"{2 * unit.count} {unit.words}", doubled),
+        _recount(experiment, f"{2 * first.count} {first.words}", doubled),
         Offer("Repeat it all in blocks", unit_steps.group(experiment)),
     )
     return Problem("no-replication", words, offers)

@@ -44,7 +44,9 @@ def move(experiment: Experiment, number: int, place: Place) -> Step:
     moved = experiment.with_part(replace(treatment, on=place))
     fitted = _with_room(moved, place)
     grew_for_it = fitted.total(place) == moved.total(place) * treatment.count
-    if grew_for_it and len(treatment.on) == 1 and treatment.on[0] not in place:
+    if any(experiment.unit(unit).raised_from for unit in treatment.on):
+        fitted = _room_given_back(fitted, treatment.on)
+    elif grew_for_it and len(treatment.on) == 1 and treatment.on[0] not in place:
         old_unit = experiment.unit(treatment.on[0])
         if old_unit.count % (treatment.count * _step_of(fitted, old_unit.number)) == 0:
             fitted = fitted.with_counts({old_unit.number: old_unit.count // treatment.count})
@@ -76,7 +78,9 @@ def rename_treatment(experiment: Experiment, number: int, typed: object) -> Step
 
 def remove_treatment(experiment: Experiment, number: int) -> Step:
     old = experiment.treatment(number)
-    return Step(without(experiment, old), f"{old.name} is removed.")
+    removed = without(experiment, old)
+    fitted = _room_given_back(removed, old.on)
+    return Step(fitted, f"{old.name} is removed.{_recounted(removed, fitted)}")
 
 
 def may_nest_in(experiment: Experiment, number: int) -> list[Unit | Treatment]:
@@ -186,11 +190,23 @@ def _with_room(experiment: Experiment, place: Place) -> Experiment:
     """Raise the counts of a place until its treatments fit. The counts of data are not ours to change."""
     if experiment.columns:
         return experiment
-    counts = {}
-    for unit in place:
-        step = _step_of(experiment, unit)
-        counts[unit] = step * math.ceil(experiment.unit(unit).count / step)
-    return experiment.with_counts(counts)
+    for number in place:
+        unit = experiment.unit(number)
+        step = _step_of(experiment, number)
+        if unit.count % step:
+            count = step * math.ceil(unit.count / step)
+            raised = replace(unit, count=count, raised_from=unit.raised_from or unit.count)
+            experiment = experiment.with_part(raised)
+    return experiment
+
+
+def _room_given_back(experiment: Experiment, place: Place) -> Experiment:
+    """Lower the counts of a place that were raised for a treatment which has left it."""
+    for number in place:
+        earlier = experiment.unit(number).raised_from
+        if earlier:
+            experiment = _with_room(experiment.with_counts({number: earlier}), (number,))
+    return experiment
 
 
 def _recounted(before: Experiment, after: Experiment) -> str:

@@ -155,7 +155,11 @@ def _tests(state: BuilderState, reading: Reading, prefix: str) -> object:
     unused = None
     if state.outcome.data is not None and free_columns(state.experiment):
         unused = note("Columns that are not in the design: ", ", ".join(free_columns(state.experiment)), ".")
+    provisional = None
+    if state.outcome.questions:
+        provisional = tag("p", tag("b", "These tests may change when you answer the question above."))
     return [
+        provisional,
         notes_view.warnings(notes),
         scrolling("Tests", table),
         tag("p", _SYMBOLS, _letters(state, reading), class_="ow-note ow-build-key"),

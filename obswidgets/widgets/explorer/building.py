@@ -1,8 +1,11 @@
 """The builder in the explorer's place, opened from the Design menu on the design that is on show."""
 
+import math
 from dataclasses import replace
 
 from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.spec import Design
 from obswidgets.widgets.builder.component import BuilderPart
 from obswidgets.widgets.builder.state import BuilderState, start
 from obswidgets.widgets.explorer.choices import recipe_on_show
@@ -36,24 +39,22 @@ def update(state: State, action: Action) -> State:
 
 
 def _opened_on(trial: Trial) -> BuilderState:
-    """A catalogue design opens on its counts, so that it can be changed. The user's own keeps its data."""
-    if trial.source and not trial.source.bundled:
-        return replace(start(trial.design, data=trial.source.frame), response=trial.source.response)
+    """A catalogue design opens on its counts, so that it can be changed. Other plots keep their data."""
     name = recipe_on_show(trial)
-    if not name:
-        if trial.source:
-            return start(trial.design, data=trial.source.frame)
-        return start(trial.design, dict(trial.levels), replicates=trial.replicates)
+    design: Design | Recipe = trial.design
+    if name:
+        recipe = designs[name]
+        random = [factor for factor in recipe.design.treatment_factors if factor in trial.design.random]
+        with_roles = replace(recipe.design, random=random, restricted=trial.design.restricted)
+        design = replace(recipe, design=with_roles)
+    if trial.source is None:
+        return start(design, dict(trial.levels), replicates=trial.replicates)
 
-    recipe = designs[name]
-    random = [factor for factor in recipe.design.treatment_factors if factor in trial.design.random]
-    recipe = replace(recipe, design=replace(recipe.design, random=random, restricted=trial.design.restricted))
-    if not trial.source:
-        return start(recipe, dict(trial.levels), replicates=trial.replicates)
     layout = trial.planned
-    if not layout.complete or set(layout.counts) != set(recipe.levels):
-        return start(recipe)
-    return start(recipe, {factor: round(count) for factor, count in layout.counts.items()})
+    if name and trial.source.bundled and layout.complete and set(layout.counts) == set(designs[name].levels):
+        levels = {factor: round(count) for factor, count in layout.counts.items()}
+        return start(design, levels, replicates=layout.plots // math.prod(levels.values()))
+    return replace(start(design, data=trial.source.frame), response=trial.source.response)
 
 
 def regions(building: BuilderState) -> Regions:
