@@ -56,7 +56,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--transform",
         type=_transforms,
         metavar="SCALE",
-        help=f"analyse on another scale: {listing(TRANSFORMS)}. For only some of several responses, write count=sqrt,weight=log",
+        help=f"analyse on another scale: {listing(TRANSFORMS)}. "
+        "For only some of several responses, write count=sqrt,weight=log",
     )
     add("--method", choices=["auto", "anova", "reml"], default="auto", help="auto is REML only where needed")
     add("--quasi", choices=["sum", "difference"], default="sum", help="the form of a quasi-F (sum)")

@@ -8,10 +8,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from display import real_r
 
 import obswidgets as ow
 from obswidgets.cli import main
-from display import real_r
 
 DESIGN = ow.Design("variety*nitrogen", units="block/variety")
 TRAITS = ["yield", "grains", "straw <b>", "absent"]
