@@ -35,6 +35,8 @@ _GLOSSARY = Path(__file__).parents[2] / "docs" / "glossary.md"
 _SECONDS_PER_CELL = 600
 # The first minor version of the notebook format in which cells have ids.
 _NBFORMAT_MINOR = 5
+# A static view brings this for the widget above it, which a stored lesson does not have.
+_WAKING_STYLE = re.compile(r'<style class="ow-waking">.*?</style>', flags=re.DOTALL)
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
@@ -74,6 +76,8 @@ def without_widgets(outputs: list[NotebookNode]) -> list[NotebookNode]:
     """A stored view would point at a model that died with its kernel. Its static HTML, if any, stays."""
     for output in outputs:
         data = output.get("data", {})
+        if "text/html" in data:
+            data["text/html"] = _WAKING_STYLE.sub("", data["text/html"])
         view = data.pop(WIDGET_VIEW, None)
         if view is None:
             continue

@@ -8,7 +8,17 @@ from obswidgets.display.palette import COLOURS
 _FRONT = Path(__file__).parent / "front"
 _WIDGETS = Path(__file__).parent.parent
 # The scripts are joined into one module, so they need no imports and no build step.
-_SCRIPTS = ["morph.js", "link.js", "charts.js", "inputs.js", "drag.js", "feedback.js", "fit.js", "widget.js"]
+_SCRIPTS = [
+    "morph.js",
+    "link.js",
+    "charts.js",
+    "inputs.js",
+    "drag.js",
+    "feedback.js",
+    "fit.js",
+    "waking.js",
+    "widget.js",
+]
 
 
 def script() -> str:

@@ -2,6 +2,7 @@
 
 import threading
 import traceback
+import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +15,7 @@ from IPython.display import display
 from obswidgets.display.markup import join, tag
 from obswidgets.display.offline import library
 from obswidgets.errors import ObsError, error_words
-from obswidgets.widgets.shared import assets
+from obswidgets.widgets.shared import asleep, assets
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.messages import (
     ActionRequest,
@@ -69,6 +70,8 @@ class Widget(anywidget.AnyWidget, Generic[State]):
     # `_page` is changed in place, which sends nothing: a reloaded page reads it, a live one gets `_patch`.
     _page = cast(Page, traitlets.Dict().tag(sync=True))
     _patch = cast(Patch, traitlets.Dict().tag(sync=True))
+    # The model's id, by which front/waking.js finds it.
+    _id = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, state: State) -> None:
         self._state = state
@@ -76,7 +79,9 @@ class Widget(anywidget.AnyWidget, Generic[State]):
         self._work: Work[_Step[State] | File | None] | None = None
         self._arriving = Upload()
         parts = flatten(self.view(state))
-        super().__init__(_page=Page(version=0, title=self.title, parts=parts, error=None))
+        page = Page(version=0, title=self.title, parts=parts, error=None)
+        model_id = uuid.uuid4().hex
+        super().__init__(model_id=model_id, _id=model_id, _page=page)
         self.on_msg(self._receive)
 
     def update(self, state: State, action: Action) -> State:
@@ -248,7 +253,7 @@ class Widget(anywidget.AnyWidget, Generic[State]):
         bundle = self._repr_mimebundle_()
         still = bundle.pop("text/html")
         display(bundle, raw=True)
-        display({"text/html": still}, raw=True)
+        display({"text/html": asleep.STYLE + still}, raw=True)
 
     def close(self) -> None:
         """Stop any work under way, and free the widget."""

@@ -183,8 +183,15 @@ class Screen {
 }
 
 export default {
-  render({ model, el }) {
+  async render({ model, el }) {
+    const host = await hostModel(model);
+    if (isAsleep(host)) {
+      el.append(make("p", {}, ASLEEP));
+      return undefined;
+    }
+    const wasDeaf = await restoreHearing(host);
     const screen = new Screen(model, el);
+    if (wasDeaf) model.send({ kind: "page" });
     return () => screen.close();
   },
 };
