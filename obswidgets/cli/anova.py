@@ -124,7 +124,10 @@ def _chosen(fit: Fit | TraitFits, name: str | None) -> _Chosen:
     if isinstance(fit, TraitFits):
         return _of_several(fit, name)
     if name is None:
-        return _Chosen(fit.table, fit.notes, fit.to_tables())
+        tables = fit.to_tables()
+        if fit.design.numeric_terms:
+            tables.append(fit.equation.to_table())
+        return _Chosen(fit.table, fit.notes, tables)
     frame = _part(fit, name)
     return _Chosen(frame, frame.attrs["notes"], [frame.to_table()])
 

@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.inference.curves import require_curves
 from obswidgets.analysis.noted_frame import NotedFrame, noted
+from obswidgets.display.curves import slope_factors
 from obswidgets.display.further import Slicing, slicings, trend_slicings
 from obswidgets.errors import ObsError
 
@@ -50,6 +52,13 @@ def _stacked(tables: Mapping[Slicing, NotedFrame], title: str) -> NotedFrame:
     return noted(pd.concat(parts, ignore_index=True), title, notes)
 
 
+def _trends(fit: Fit) -> NotedFrame:
+    """The slopes in the first numeric column. The report has those in every one."""
+    require_curves(fit.model)
+    column = fit.design.numeric_columns[0]
+    return fit.trends(column, slope_factors(fit, column))
+
+
 FURTHER_TABLES: Mapping[str, Callable[[Fit], NotedFrame]] = {
     "simple-effects": _simple_effects,
     "polynomials": _polynomials,
@@ -57,4 +66,7 @@ FURTHER_TABLES: Mapping[str, Callable[[Fit], NotedFrame]] = {
     "checks": lambda fit: fit.checks,
     "box-cox": lambda fit: fit.box_cox.table,
     "lenth": lambda fit: fit.lenth,
+    "equation": lambda fit: fit.equation,
+    "trends": _trends,
+    "lack-of-fit": lambda fit: fit.lack_of_fit,
 }

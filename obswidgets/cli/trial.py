@@ -210,7 +210,7 @@ def _read(options: argparse.Namespace, design: Design) -> tuple[pd.DataFrame, li
     keywords = "".join(f", {name}={value!r}" for name, value in given.items())
     code = f"data = ow.read_table({options.file!r}{keywords})"
 
-    new_names = _in_other_case(data, [*responses, *design.factors, *design.covariates])
+    new_names = _in_other_case(data, [*responses, *design.factors, *design.measured])
     if new_names:
         data = _renamed(data, new_names)
         code += f".rename(columns={new_names!r})"

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.design.layout.layout import Layout
+from obswidgets.display.curves import value_headings
 from obswidgets.latex import with_fallback
 from obswidgets.table import Table, as_latex
 
@@ -103,8 +105,15 @@ def _csv_text(rows: Iterable[Iterable[Value]]) -> str:
 def data_csv(fit: Fit) -> bytes:
     """The plots and columns that a fit used, for the R and SAS code."""
     response = pd.Series(fit.sample.measured, name=fit.sample.column)
-    data = pd.concat([fit.layout.to_frame(), response], axis=1)
-    return frame_csv(data)
+    return frame_csv(pd.concat([design_frame(fit.layout), response], axis=1))
+
+
+def design_frame(layout: Layout) -> pd.DataFrame:
+    """The columns of a script's data that stand before the response."""
+    plots = layout.to_frame()[[*layout.design.factors, *layout.covariates]].copy()
+    for column, heading in value_headings(layout.design).items():
+        plots[heading] = layout.numbers[column]
+    return plots
 
 
 def frame_csv(data: pd.DataFrame) -> bytes:

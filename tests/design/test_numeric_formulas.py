@@ -106,6 +106,7 @@ COUNTS = {"block": 3, "variety": 3, "nitrogen": 4}
         lambda: ow.power(CURVE, COUNTS, {"Within": 1}, {"variety": [1, 0, -1]}),
         lambda: ow.randomize(CURVE, ow.load("oats")),
         lambda: ow.quiz(CURVE),
+        lambda: ow.builder(CURVE, COUNTS),
         lambda: ow.laboratory(CURVE, COUNTS),
         lambda: ow.planner(CURVE, COUNTS),
         lambda: ow.explore(CURVE, ow.load("oats"), "yield"),
@@ -115,6 +116,17 @@ COUNTS = {"block": 3, "variety": 3, "nitrogen": 4}
 def test_tools_for_factors_give_the_formula_that_they_take(call):
     with pytest.raises(ow.ObsError, match=r"Write the treatments as variety\*nitrogen,"):
         call()
+
+
+def test_a_curve_typed_in_the_explorer_leaves_the_table_and_says_what_to_write():
+    explorer = ow.explore()
+    before = explorer.html
+    explorer.act("formulas", {"treatments": "variety*linear(nitrogen)", "units": "block/variety"})
+    assert "Write the treatments as variety*nitrogen," in explorer.error
+    assert explorer.html == before
+    explorer.act("formulas", {"treatments": "(variety + nitrogen)^2 - variety:nitrogen", "units": "block"})
+    assert not explorer.error
+    assert explorer.html != before
 
 
 def test_doses_are_randomized_as_a_factor_is():

@@ -297,9 +297,10 @@ class Layout:
         return ", ".join(phrases)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each plot, with its labels and covariates."""
+        """A row for each plot, with its labels, covariates and numeric columns."""
         columns = {factor: self.levels[factor][self.codes(factor)] for factor in self.design.factors}
-        return pd.DataFrame(self.numbers | columns | self.covariates, index=pd.RangeIndex(self.plots))
+        numbers = {name: values for name, values in self.numbers.items() if name not in columns}
+        return pd.DataFrame(columns | self.covariates | numbers, index=pd.RangeIndex(self.plots))
 
     def _ordered_frame(self) -> pd.DataFrame:
         """The same with categorical columns, so that the levels keep their order when it is read again."""

@@ -102,6 +102,7 @@ class FixedModel:
         wanted_slopes = [slope for slope in self.slopes if slope.covariate in names]
         blocks = self.numeric.blocks(names, self._implies)
 
+        key: tuple[Partition | Block | str, ...]
         key = (*partitions, *blocks, *(slope.covariate for slope in wanted_slopes))
         if key not in self._spaces:
             columns = [block.columns for block in blocks]

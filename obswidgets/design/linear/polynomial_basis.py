@@ -67,7 +67,7 @@ class PolynomialBasis:
     def _orthogonal_coefficients(self) -> Floats:
         """With the powers of u as V = QR, the columns of Q are V R⁻¹."""
         powers = polynomial.polyvander(self._standard(self.values), self.degree)[:, 1:]
-        triangle = np.linalg.qr(powers / np.sqrt(len(powers)), mode="r")
+        _, triangle = np.linalg.qr(powers / np.sqrt(len(powers)))
         triangle *= np.sign(triangle.diagonal())[:, None]
         coefficients = np.eye(self.degree + 1)
         coefficients[1:, 1:] = linalg.solve_triangular(triangle, np.eye(self.degree))

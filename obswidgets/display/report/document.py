@@ -137,6 +137,7 @@ class Report:
             words=self._words,
             findings=self.findings,
             tests=list(tables.f_tables(self._fit)),
+            curves=list(tables.curve_tables(self._fit)),
             means=tables.mean_tables(self._fit, self._adjust),
             variances=list(tables.variance_tables(self._fit)),
             methods=self.methods,
@@ -148,7 +149,7 @@ class Report:
     @property
     def _exhibits(self) -> list[Exhibit]:
         contents = self._contents
-        exhibits = [*contents.tests, *contents.means.values(), *contents.variances]
+        exhibits = [*contents.tests, *contents.curves, *contents.means.values(), *contents.variances]
         for section in contents.further.values():
             exhibits += section
         return exhibits

@@ -19,7 +19,7 @@ def findings(fit: Fit) -> list[str]:
         return [*_quoted(fit.tests), *_likelihood_ratios(fit), *_quoted(_lines_of(fit, covariates))]
     if fit.leads_with_tests:
         return [*_quoted(fit.tests), *_quoted(_lines_of(fit, [*_random_treatments(fit), *covariates]))]
-    return _quoted(_lines_of(fit, [*fit.terms.treatments, *covariates]))
+    return _quoted(_lines_of(fit, [*fit.design.formula_terms, *covariates]))
 
 
 def _random_treatments(fit: Fit) -> list[str]:

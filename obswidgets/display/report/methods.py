@@ -134,14 +134,21 @@ def _model(fit: Fit, several: bool) -> Iterator[str]:
         )
     random = [name for name in terms.random if name != terms.bottom]
     effects = []
-    if terms.fixed:
-        effects.append(f"fixed effects for {_in_full(terms.fixed)}")
+    fixed = [*terms.fixed, *fit.design.numeric_terms]
+    if fixed:
+        effects.append(f"fixed effects for {_in_full(fixed)}")
     if random:
         effects.append(f"random effects for {_in_full(random)}")
     contents = ", and ".join(effects) or "only a mean"
     if any(terms.restrictions(name) for name in terms.random):
         contents += " (the restricted mixed model)"
     yield f"{the_model} had {contents}."
+    if fit.design.numeric_terms:
+        columns = _in_full(fit.design.numeric_columns)
+        yield (
+            f"The terms in {columns} were polynomials of the degree shown, with the same coefficients in "
+            f"all strata. Means and slopes were taken at the mean of {columns}."
+        )
     if fit.design.covariates:
         covariates = _in_full(fit.design.covariates)
         yield f"It adjusted for {covariates}, with a slope in each stratum where that varied."
@@ -204,7 +211,7 @@ def _direct_analysis(fit: Fit) -> Iterator[str]:
     if fit.options.contrasts:
         names = [str(name) for name in fit.options.contrasts]
         tested += f", and the named contrasts ({_in_full(names)}),"
-    elif fit.options.contrasts is None and len(fit.terms.treatments) > 1:
+    elif fit.options.contrasts is None and len(fit.design.formula_terms) > 1:
         tested += ", and each estimable treatment term,"
     yield (
         f"{tested} were tested by χ², which takes the stratum variances as known, and by F with "
@@ -231,7 +238,7 @@ def _f_tests(fit: Fit, mean_squares: MeanSquares, plurals: Mapping[str, str]) ->
     tested_against: dict[str, list[str]] = {}
     quasi = []
     for line, f in zip(mean_squares.lines, mean_squares.ratios.F, strict=True):
-        if line.source not in fit.terms.treatments or math.isnan(f):
+        if line.source not in fit.design.formula_terms or math.isnan(f):
             continue
         if len(line.against) > 1:
             quasi.append(line.shown)

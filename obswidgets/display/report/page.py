@@ -37,6 +37,7 @@ class Contents:
     words: Mapping[str, str]
     findings: Sequence[str]
     tests: Sequence[Exhibit]
+    curves: Sequence[Exhibit]
     means: Mapping[Factors, Exhibit]
     variances: Sequence[Exhibit]
     methods: str
@@ -73,7 +74,7 @@ def _summary(contents: Contents) -> list[object]:
     parts: list[object] = [_bullets(contents.findings)]
     fit = contents.fit
     by_terms = fit.method != "direct" or fit.options.contrasts is None
-    if by_terms and any(term.is_interaction for term in fit.design.treatment_terms.values()):
+    if by_terms and any(term.is_interaction for term in fit.design.formula_terms.values()):
         parts.append(note("Read the interactions first: where one is real, an average over it can mislead."))
     return parts
 
@@ -106,6 +107,11 @@ def _in_plain_words(table: Table, contents: Contents) -> Table:
             rows.append([plurals.get(str(stratum), stratum), *numbers, plurals.get(str(against), against)])
         table = replace(table, rows=rows)
     return table
+
+
+def _curves(contents: Contents) -> list[object]:
+    charts = [pictures.of_curves(contents.fit, column) for column in contents.fit.design.numeric_columns]
+    return [*charts, *map(_table, contents.curves)]
 
 
 def _means(contents: Contents) -> list[object]:
@@ -177,6 +183,7 @@ def results(contents: Contents) -> dict[str, list[object]]:
     return {
         "Notes": _notes(contents.fit),
         "Tests": _tests(contents),
+        "Curves": _curves(contents),
         "Means": _means(contents),
         "Variances": [_table(exhibit) for exhibit in contents.variances],
         "Residuals": _residuals(contents),

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.terms import Factors
+from obswidgets.display.charts.curve_content import CurvesContent
 from obswidgets.display.charts.half_normal_content import HalfNormalContent
 from obswidgets.display.charts.mean_content import with_intervals, with_lines
 from obswidgets.display.charts.residual_content import against_fitted, against_scores
+from obswidgets.display.curves import drawn_factors
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.means import across_and_trace
 from obswidgets.display.report import notes as wording
@@ -30,6 +32,18 @@ def of_means(fit: Fit, factors: Factors) -> Html | None:
     except ObsError as error:
         return note(wording.no_chart(error))
     return tag("div", picture(means_figure(content), content.description), class_="ow-chart")
+
+
+def of_curves(fit: Fit, column: str) -> Html:
+    """The fitted curves in one numeric column, over the data."""
+    from obswidgets.display.figures.curve_figures import curves_figure
+    from obswidgets.display.figures.files import picture
+
+    try:
+        content = CurvesContent(fit, column, drawn_factors(fit, column))
+    except ObsError as error:
+        return note(wording.no_chart(error))
+    return tag("div", picture(curves_figure(content), content.description), class_="ow-chart")
 
 
 def of_residuals(fit: Fit, words: Mapping[str, str]) -> list[Html]:

@@ -15,6 +15,7 @@ from obswidgets.analysis.fits.companions import (
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.noted_frame import NotedFrame, column_name, frame_table, noted
 from obswidgets.design.terms import Factors
+from obswidgets.display.curves import has_repeated_values, slope_factors
 from obswidgets.display.exports import Exhibit
 from obswidgets.display.means import MOST_COMPARED, seds_table, tabled_terms
 from obswidgets.display.report import notes as wording
@@ -73,6 +74,19 @@ def variance_tables(fit: Fit) -> Iterator[Exhibit]:
     # A percentage of the mean of logs or angles would change with the unit of measure.
     if not fit.sample.transform:
         yield exhibit_or_reason("Coefficients of variation", lambda: fit.cv)
+
+
+def curve_tables(fit: Fit) -> Iterator[Exhibit]:
+    """The equations, the slopes in each numeric column, and the lack of fit."""
+    if not fit.design.numeric_terms:
+        return
+    yield exhibit_or_reason("Equations", lambda: fit.equation)
+    for column in fit.design.numeric_columns:
+        yield exhibit_or_reason(
+            f"Slopes on {column}", partial(fit.trends, column, slope_factors(fit, column))
+        )
+    if has_repeated_values(fit):
+        yield exhibit_or_reason("Lack of fit", lambda: fit.lack_of_fit)
 
 
 def mean_tables(fit: Fit, adjust: str) -> dict[Factors, Exhibit]:

@@ -92,7 +92,8 @@ class TraitsReport(Report):
     def _exhibits(self) -> list[Exhibit]:
         found = [self._summary, *self._means]
         for response, fit in self._fits.items():
-            found += [replace(table, name=f"{response} {table.name}") for table in tables.f_tables(fit)]
+            exhibits = [*tables.f_tables(fit), *tables.curve_tables(fit)]
+            found += [replace(table, name=f"{response} {table.name}") for table in exhibits]
         return found
 
     def _page(self) -> str:

@@ -8,6 +8,7 @@ from obswidgets.analysis.fits.companions import fell_back_on_bounds, has_random_
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.layout import damage
 from obswidgets.display.translate import notes as wording
+from obswidgets.display.translate.curves import r_terms
 from obswidgets.display.translate.model import Model
 from obswidgets.display.translate.r import tests_elsewhere
 from obswidgets.display.translate.sas import by_moments
@@ -21,6 +22,7 @@ def differences(fit: Fit) -> list[str]:
     return [
         *_direct_analysis(fit),
         *_columns(model),
+        *_curves(model),
         *_components(model),
         *_sums_of_squares(model),
         *_tests(fit),
@@ -49,6 +51,17 @@ def _columns(model: Model) -> Iterator[Note]:
     renamed = {name: plain for name, plain in model.names.items() if name != plain}
     if renamed:
         yield wording.plain_names(renamed)
+
+
+def _curves(model: Model) -> Iterator[Note]:
+    terms = model.design.numeric_terms
+    if not terms:
+        return
+    yield wording.centred_powers(model.design.numeric_columns)
+    curved = [name for name, term in terms.items() if len(term.powers) > 1]
+    if curved:
+        split_in_r = [name for name in curved if len(r_terms(model, [name])) > 1]
+        yield wording.powers_tested_apart(curved, split_in_r)
 
 
 def _components(model: Model) -> Iterator[Note]:
@@ -116,11 +129,11 @@ def _tests(fit: Fit) -> Iterator[Note]:
 def _degrees_of_freedom(model: Model) -> Iterator[Note]:
     structure = model.terms.structure
     orthogonal = bool(structure and structure.orthogonal)
-    if model.random and model.terms.fixed_treatments and model.kenward_roger:
+    if model.random and model.terms.tested and model.kenward_roger:
         yield wording.kenward_roger_asked()
-    elif model.random and model.terms.fixed_treatments:
+    elif model.random and model.terms.tested:
         yield wording.default_df(orthogonal)
-    is_lone_factor = len(model.fixed) == 1 and not model.slopes
+    is_lone_factor = len(model.fixed) == 1 == len(model.fixed_and_numeric) and not model.slopes
     df_depend_on_contrasts = bool(model.random) and not orthogonal and not model.kenward_roger
     if is_lone_factor and df_depend_on_contrasts and model.terms.fixed[model.fixed[0]].count > 2:
         yield wording.joint_df_of_lone_factor(model.fixed[0])

@@ -9,6 +9,7 @@ from obswidgets.analysis.fits.companions import terms_remarked_on
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.linear.covariates import slopes
 from obswidgets.design.terms import Factors
+from obswidgets.display.curves import value_headings
 from obswidgets.display.means import tabled_terms
 
 # Words that R's parser, emmeans' tables or a SAS statement would take for their own.
@@ -30,7 +31,8 @@ class Model:
     """Users' names reach the code only inside quoted strings. Everywhere else stands a plain name.
 
     `names` maps each column to its plain name. `measured` is that of the response as it was read, and
-    `response` that of what is analysed, after any transformation.
+    `response` that of what is analysed, after any transformation. `value_names` are those of the numbers
+    that the curves are in.
     """
 
     def __init__(self, fit: Fit) -> None:
@@ -39,12 +41,14 @@ class Model:
         self.terms = fit.terms
         self.layout = fit.layout
         self.design = fit.design
-        self.columns = [*self.design.factors, *self.design.covariates, self.sample.column]
+        headings = value_headings(self.design)
+        self.columns = [*self.design.factors, *self.design.covariates, *headings.values(), self.sample.column]
 
         self._taken: set[str] = set()
         # A name that is already plain chooses first, and so stays as it is.
         plain_first = sorted(self.columns, key=lambda name: name != _plain(name))
         self.names = {name: self.new_name(name) for name in plain_first}
+        self.value_names = {column: self.names[heading] for column, heading in headings.items()}
         self.measured = self.names[self.sample.column]
         self.response = self.measured
         if self.sample.transform:
@@ -57,6 +61,8 @@ class Model:
         self.kenward_roger = fit.options.df == "kenward-roger"
         self.type_two = terms_remarked_on(fit, "type-two")
         self.fixed = list(self.terms.fixed)
+        fixed_units = [name for name in self.terms.units if name in self.terms.fixed]
+        self.fixed_and_numeric = [*fixed_units, *self.terms.tested]
         # A term with a level for every plot is the residual, which neither program wants named.
         self.random = [name for name, groups in self.terms.random.items() if groups.count < groups.plots]
         self.strata = [name for name, groups in self.terms.units.items() if groups.count < groups.plots]
@@ -86,7 +92,9 @@ class Model:
         return name
 
     def factors(self, term: str) -> list[str]:
-        """The plain names of a term's factors."""
+        """The plain names of a term's factors, and of any numeric columns."""
+        if term in self.design.numeric_terms:
+            return [self.names[column] for column in self.design.numeric_terms[term].columns]
         return [self.names[factor] for factor in self.design.terms[term]]
 
     def written(self, terms: Sequence[str], colon: str, star: str) -> list[str]:

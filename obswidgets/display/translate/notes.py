@@ -63,6 +63,22 @@ def numeric_levels(factors: Sequence[str]) -> Note:
     )
 
 
+def centred_powers(columns: Sequence[str]) -> Note:
+    return Note(
+        f"Both scripts use powers of {listing(columns)} less its mean. With the plain column or R's own "
+        "poly(), a factor that crosses the curve may have another type III test.",
+        kind="centred-powers",
+        terms=columns,
+    )
+
+
+def powers_tested_apart(terms: Sequence[str], split_in_r: Sequence[str]) -> Note:
+    words = f"SAS has a test for each power in {listing(terms)}, where we have one for the term."
+    if split_in_r:
+        words += f" R splits {listing(split_in_r)} too, where a curve of lower degree shares its powers."
+    return Note(words, kind="powers-tested-apart", terms=terms)
+
+
 def slopes_by_stratum(covariates: Sequence[str], split_in_r: bool) -> Note:
     scripts = "Both codes here fit one slope."
     if split_in_r:

@@ -8,6 +8,7 @@ from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.linear.type_two import containing_terms
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.further import needs_lenth
+from obswidgets.display.translate.curves import r_definitions, r_terms, r_trends
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 from obswidgets.display.translate.r_further import bottom_df, further_sections, lenth_lines
 from obswidgets.display.translate.repeated import sphericity_in_r
@@ -22,7 +23,12 @@ def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False, adju
     A `shared_file` has other responses too, and so has rows on which this one is blank.
     """
     model = Model(fit)
-    sections = [_reading(model, data_file, shared_file), _strata(model), lenth_lines(model)]
+    sections = [
+        _reading(model, data_file, shared_file),
+        r_definitions(model),
+        _strata(model),
+        lenth_lines(model),
+    ]
     if model.random and needs_lenth(fit) and bottom_df(model) == 0:
         sections.append(["# With no error df in the bottom stratum, lmer cannot fit the mixed model."])
     else:
@@ -114,7 +120,7 @@ def _strata(model: Model) -> list[str]:
     if not model.terms.structure:
         return ["# The block structure is not orthogonal, so aov's strata would not give valid tests."]
     addends = [model.names[name] for name in model.design.covariates]
-    addends += model.written(list(model.terms.treatments), ":", " * ")
+    addends += r_terms(model, list(model.design.formula_terms))
     lines = ["# The analysis of variance, stratum by stratum."]
     if model.strata:
         units = [":".join(model.factors(name)) for name in model.strata]
@@ -147,7 +153,7 @@ def tests_elsewhere(fit: Fit) -> list[str]:
     found = []
     for line in lines:
         errors = [lines[place].name for place in line.against]
-        if line.source in fit.terms.treatments and any(error != line.stratum for error in errors):
+        if line.source in fit.design.formula_terms and any(error != line.stratum for error in errors):
             found.append(line.name)
     return found
 
@@ -185,7 +191,7 @@ def _swept_covariates(model: Model) -> _Covariates:
 
 def _mixed(model: Model) -> list[str]:
     covariates = _swept_covariates(model)
-    fixed = covariates.columns + model.written(model.fixed, ":", " * ")
+    fixed = covariates.columns + r_terms(model, model.fixed_and_numeric)
     if not model.random:
         return [
             *covariates.statements,
@@ -206,7 +212,7 @@ def _mixed(model: Model) -> list[str]:
         "library(lmerTest)",
         _fitting(model, "model", "lmer", (fixed or ["1"]) + random),
     ]
-    if model.fixed or model.design.covariates:
+    if model.fixed_and_numeric or model.design.covariates:
         lines.append(f"anova(model{ddf})")
     if model.type_two:
         lines += [_on_type_two(model), f"anova(model, type = 2{ddf})"]
@@ -230,23 +236,24 @@ def _type_two_by_lm(model: Model, covariates: list[str]) -> list[str]:
     lines = [_on_type_two(model), "# Each is the second row of its table."]
     for term in model.type_two:
         left_out = [term, *containing_terms(model.fit.model, term)]
-        others = [name for name in model.fixed if name not in left_out]
-        addends = covariates + model.written(others, ":", " * ")
+        others = [name for name in model.fixed_and_numeric if name not in left_out]
+        addends = covariates + r_terms(model, others)
         lines.append(_fitting(model, "without", "lm", addends))
-        lines.append(f"anova(without, update(without, . ~ . + {':'.join(model.factors(term))}), model)")
+        lines.append(f"anova(without, update(without, . ~ . + {' + '.join(r_terms(model, [term]))}), model)")
     return lines
 
 
 def _means(model: Model) -> list[str]:
     tables = model.tables()
-    if not tables:
+    trends = r_trends(model)
+    if not tables and not trends:
         return []
     lines = ["# Means and their differences.", "library(emmeans)"]
     if model.random and model.kenward_roger:
         lines.append('emm_options(lmer.df = "kenward-roger", pbkrtest.limit = Inf)')
     elif model.random:
         lines.append('emm_options(lmer.df = "satterthwaite", lmerTest.limit = Inf)')
-    if model.slopes:
+    if model.slopes or trends:
         lines.append("emm_options(cov.keep = character(0))  # every covariate stands at its mean")
     for *within, compared in tables:
         formula = model.names[compared]
@@ -257,4 +264,4 @@ def _means(model: Model) -> list[str]:
         if len(model.layout.levels[compared]) > MOST_PAIRED:
             pairs = f"# {pairs}"
         lines.append(pairs)
-    return lines
+    return lines + trends

@@ -3,6 +3,7 @@
 from obswidgets.analysis.fits.companions import fell_back_on_bounds
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
+from obswidgets.display.translate.curves import sas_place, sas_statements, sas_terms
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 from obswidgets.display.translate.repeated import sphericity_in_sas
 from obswidgets.display.translate.sas_further import further_steps, slice_statements
@@ -61,6 +62,7 @@ def _reading(model: Model, data_file: str, responses_before: int | None) -> list
         fields.insert(-1, f"_other1-_other{responses_before}")
     if responses_before is not None:
         statements.append(f"  if missing({model.measured}) then delete;")
+    statements += sas_statements(model)
     if model.sample.transform:
         value = model.sample.transform.formula.replace("asin", "arsin").format(model.measured)
         statements.append(f"  {model.response} = {value};")
@@ -117,7 +119,10 @@ def _mixed(model: Model) -> list[str]:
     if factors:
         lines.append(wrapped("  class ", factors, " ", ";"))
     fixed = [model.names[name] for name in model.design.covariates] + model.written(model.fixed, "*", "|")
+    fixed += sas_terms(model)
     options = ["/ ddfm=kenwardroger" if model.kenward_roger else "/ ddfm=satterthwaite"]
+    if model.design.numeric_terms:
+        options.append("solution")
     if model.type_two:
         names = ", ".join("*".join(model.factors(term)) for term in model.type_two)
         lines.append(f"  /* Empty cells leave no type III test of {names}. Read the type II tests there. */")
@@ -135,5 +140,5 @@ def _means(model: Model) -> list[str]:
     for name, cells in model.terms.fixed_treatments.items():
         if set(model.layout.with_parents(model.design.terms[name])) in tabled:
             options = "cl diff" if cells.count <= MOST_PAIRED else "cl"
-            lines.append(f"  lsmeans {'*'.join(model.factors(name))} / {options};")
+            lines.append(f"  lsmeans {'*'.join(model.factors(name))} / {options}{sas_place(model)};")
     return lines

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from obswidgets.analysis.traits.trait_fits import TraitFits
-from obswidgets.display.exports import DATA_FILE, frame_csv
+from obswidgets.display.exports import DATA_FILE, design_frame, frame_csv
 from obswidgets.display.translate.r import r_code
 from obswidgets.display.translate.sas import sas_code
 
@@ -11,7 +11,7 @@ from obswidgets.display.translate.sas import sas_code
 def traits_csv(fits: TraitFits) -> bytes:
     """The plots that any response used. A response is blank on those that it did not."""
     layouts = {id(fit.layout): fit for fit in fits.values()}
-    plots = pd.concat(fit.layout.to_frame().set_axis(fit.sample.rows) for fit in layouts.values())
+    plots = pd.concat(design_frame(fit.layout).set_axis(fit.sample.rows) for fit in layouts.values())
     plots = plots[~plots.index.duplicated()].sort_index()
     responses = {name: pd.Series(fit.sample.measured, fit.sample.rows) for name, fit in fits.items()}
     return frame_csv(plots.join(pd.DataFrame(responses)))

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from obswidgets.data.bundled import load
+from obswidgets.design.catalogue.entries import resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
+from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
 from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.reading import Key, Reading
@@ -95,6 +97,7 @@ def start(
     if isinstance(design, Experiment):
         experiment = design
     elif design is not None:
+        refuse_numeric_terms(resolve_design(design), "The builder")
         experiment = from_design(design, levels, table, replicates)
     elif table is not None:
         experiment = blank(table.columns)
