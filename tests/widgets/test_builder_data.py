@@ -79,6 +79,7 @@ def test_a_description_that_the_data_contradict_is_refused_with_the_rows():
 def test_lost_plots_are_not_taken_for_a_lack_of_replication():
     builder = ow.builder("split-plot", data=ow.load("oats").drop(index=[3, 40]))
     assert builder.state.outcome.problems == []
+    assert "uses REML for the rest" in builder.html
 
 
 def test_a_column_may_be_smaller_units():

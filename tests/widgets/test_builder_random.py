@@ -87,6 +87,10 @@ def check_layout_is_as_described(experiment, plots):
 
 def check_against_oracle(skeleton, plots):
     design = skeleton.design
+    if skeleton.structure is None:
+        # A random treatment on rows can be unevenly crossed with those on cells. The skeleton must say so.
+        assert any("not orthogonal" in note for note in skeleton.notes)
+        return False
     truth = oracle.lines(plots, design)
     # The oracle refits each term after all that do not contain it, so it has no line for aliased terms.
     is_plain = all(line.source in (*design.treatment_terms, "Residual") for line in skeleton.lines)

@@ -38,12 +38,18 @@ def _tests(reading: Reading) -> dict[str, _Test]:
 
 def step_effect(old: Reading | None, new: Reading, subject: str = "") -> str:
     """The change in the test of the term `subject`, or else in the first test that changed."""
-    before = _tests(old) if old else {}
+    before = {}
+    if old is not None:
+        before = _tests(old)
     after = _tests(new)
+    if not after:
+        return ""
     changed = [name for name, test in after.items() if before.get(name) != test]
     if not changed:
-        return "No treatment's error changes." if after else ""
-    name = subject if subject in changed else changed[0]
+        return "No treatment's error changes."
+    name = changed[0]
+    if subject in changed:
+        name = subject
     sentence = _one_change(name, before.get(name), after[name])
     others = [other for other in changed if other != name and other in before]
     if others:

@@ -146,7 +146,9 @@ def _with_own_names(
     if is_one_row:
         unit_of |= dict.fromkeys(on_smallest, write([cells]))
     elif on_smallest or replicates > 1 or not unit_terms:
-        unit = _new_name(counts) if on_smallest or not unit_terms else _new_name(counts, "sample")
+        unit = _new_name(counts)
+        if unit_terms and not on_smallest:
+            unit = _new_name(counts, "sample")
         counts[unit] = replicates * math.prod(counts[name] for name in on_smallest)
         unit_of |= dict.fromkeys(on_smallest, unit)
         if design.repeated and unit_terms and not on_smallest:

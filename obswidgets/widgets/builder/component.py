@@ -127,7 +127,9 @@ class BuilderPart:
                 ui.download(prefix + "save", "Save"),
                 ui.upload(prefix + "load", "Load", ".json"),
             ]
-        going_on = onward.buttons(state, prefix) if self.onward else None
+        going_on = None
+        if self.onward:
+            going_on = onward.buttons(state, prefix)
         return tag(
             "div", tag("span", controls, class_="ow-build-group"), going_on, class_="ow-row ow-build-bar"
         )

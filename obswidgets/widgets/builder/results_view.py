@@ -33,6 +33,7 @@ _TIME_CAVEAT = (
     "Times cannot be randomized, so the tests that involve them assume that all pairs of times are equally "
     "correlated."
 )
+_NOT_EXACT = "This layout is uneven, so only its exact tests are listed. The analysis uses REML for the rest."
 _SYMBOLS = "σ² is a variance, and φ measures a fixed term's effects. "
 # The diagram's width in pixels, beside the table and under a large one.
 _ROOM_BESIDE = 370
@@ -113,7 +114,9 @@ def diagram(state: BuilderState, prefix: str) -> object:
     def choose(place: int) -> Mapping[str, object]:
         return ui.acts(prefix + "line", place)
 
-    room = _ROOM_UNDER if is_large(state) else _ROOM_BESIDE
+    room = _ROOM_BESIDE
+    if is_large(state):
+        room = _ROOM_UNDER
     drawing = design_diagram(reading, reading.find(state.chosen), choose, room)
     return [scrolling("Diagram", drawing), note(LEGEND)]
 
@@ -158,6 +161,8 @@ def _tests(state: BuilderState, reading: Reading, prefix: str) -> object:
     provisional = None
     if state.outcome.questions:
         provisional = tag("p", tag("b", "These tests may change when you answer the question above."))
+    elif reading.skeleton.structure is None:
+        provisional = tag("p", tag("b", _NOT_EXACT))
     return [
         provisional,
         notes_view.warnings(notes),

@@ -14,6 +14,7 @@ from obswidgets.intake.experiment.outcome import Outcome
 from obswidgets.intake.experiment.unit_steps import Step
 from obswidgets.widgets.builder.state import BuilderState
 from obswidgets.widgets.shared.actions import Action
+from obswidgets.widgets.shared.arguments import listed
 
 PAGES = {"tests": "Tests", "words": "In words", "terms": "Interactions", "code": "Formulas and Python"}
 _MOST_UNDONE = 200
@@ -27,7 +28,9 @@ def update(state: BuilderState, action: Action) -> BuilderState:
             return _redo(state)
         case "open":
             number = state.experiment.find(action.key).number
-            return replace(state, opened=None if state.opened == number else number)
+            if state.opened == number:
+                return replace(state, opened=None)
+            return replace(state, opened=number)
         case "line":
             keys = state.reading.keys if state.reading else []
             return replace(state, chosen=keys[action.choice(range(len(keys)))])
@@ -58,8 +61,7 @@ def _step(experiment: Experiment, action: Action) -> Step:
         case "split":
             return unit_steps.split(experiment, _place_or_none(experiment, action.key))
         case "cross":
-            number = None if action.key is None else experiment.unit(action.key).number
-            return unit_steps.cross(experiment, number)
+            return unit_steps.cross(experiment, _number_or_none(experiment, action.key))
         case "group":
             return unit_steps.group(experiment)
         case "sample":
@@ -107,8 +109,7 @@ def _part_step(experiment: Experiment, action: Action) -> Step:
         case "move":
             return treatment_steps.move(experiment, number, _place(experiment, action.value))
         case "nest":
-            outer = None if action.value is None else experiment.find(action.value).number
-            return treatment_steps.nest(experiment, number, outer)
+            return treatment_steps.nest(experiment, number, _number_or_none(experiment, action.value))
         case "random":
             return treatment_steps.set_random(experiment, number, action.choice([True, False]))
         case "observed":
@@ -120,10 +121,15 @@ def _part_step(experiment: Experiment, action: Action) -> Step:
     raise ObsError(f"The builder has no action {action.name!r}.")
 
 
+def _number_or_none(experiment: Experiment, given: object) -> int | None:
+    if given is None:
+        return None
+    return experiment.find(given).number
+
+
 def _place(experiment: Experiment, given: object) -> Place:
     """A place from the number or name of a unit, or from a list of those that cross."""
-    keys = given if isinstance(given, list | tuple) else [given]
-    return experiment.innermost(experiment.unit(key).number for key in keys)
+    return experiment.innermost(experiment.unit(key).number for key in listed(given))
 
 
 def _place_or_none(experiment: Experiment, given: object) -> Place | None:
