@@ -24,9 +24,9 @@ def letter_groups(alike: Flags) -> list[str]:
     for mean in range(len(alike)):
         while needs_letter[mean].any():
             furthest = int(np.flatnonzero(needs_letter[mean])[-1])
-            group = _largest_group(alike, mean, furthest)
-            needs_letter[group] &= ~group
-            groups.append(np.flatnonzero(group))
+            in_group = _largest_group(alike, mean, furthest)
+            needs_letter[in_group] &= ~in_group
+            groups.append(np.flatnonzero(in_group))
     groups.sort(key=lambda group: group.tolist())
 
     letters = [""] * len(alike)
