@@ -134,7 +134,7 @@ def to_excel(exhibits: Sequence[Exhibit]) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     for exhibit in exhibits:
-        sheet = book.create_sheet(_sheet_name(exhibit.name, book.sheetnames))
+        sheet = book.create_sheet(sheet_name(exhibit.name, book.sheetnames))
         rows = _sheet_rows(exhibit)
         _fill_sheet(sheet, rows)
         header_and_values = rows[1 : _HEADING_ROWS + len(exhibit.values)]
@@ -144,7 +144,7 @@ def to_excel(exhibits: Sequence[Exhibit]) -> bytes:
     return file.getvalue()
 
 
-def _sheet_name(wish: str, taken: list[str]) -> str:
+def sheet_name(wish: str, taken: list[str]) -> str:
     """A name that Excel accepts, and that differs from those taken in more than case."""
     allowed = re.sub(r"[][:*?/\\']", " ", _CONTROL.sub(" ", wish))
     stem = allowed[:_LONGEST_SHEET_NAME].strip()

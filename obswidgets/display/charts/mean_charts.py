@@ -1,15 +1,19 @@
 """Charts of means: with their intervals, or joined by lines to show an interaction."""
 
+import os
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
 
+from obswidgets.analysis.fits.companions import require_fit
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.inference.means import fixed_factors
+from obswidgets.display.charts.look import BLACK, Look
 from obswidgets.display.charts.mean_content import MeansContent, with_intervals, with_lines
 from obswidgets.display.charts.standalone import Layers
-from obswidgets.display.palette import COLOURS, colour
+from obswidgets.display.palette import COLOURS
 
 # One for each colour. The last is an hourglass.
 _SHAPES = [
@@ -22,7 +26,21 @@ _LONGEST_LABEL = 400
 _LETTER_WIDTH = 6.5
 
 
-def means(fit: Fit, *factors: str, level: float = 0.95) -> alt.LayerChart:
+def means(
+    fit: Fit,
+    *factors: str,
+    kind: str = "points",
+    error: str = "ci",
+    level: float = 0.95,
+    letters: str | None = None,
+    within: str | Sequence[str] | None = None,
+    greyscale: bool = False,
+    own_scale: bool = False,
+    title: str | None = None,
+    x_title: str | None = None,
+    y_title: str | None = None,
+    path: str | os.PathLike[str] | None = None,
+) -> alt.LayerChart:
     """Means with their confidence intervals.
 
     Parameters
@@ -31,8 +49,24 @@ def means(fit: Fit, *factors: str, level: float = 0.95) -> alt.LayerChart:
         The result of `ow.anova` or `ow.direct_anova`.
     *factors : str
         The factors whose means to draw. Of several, the last gives the colours.
+    kind : {"points", "bars", "lines"}
+        The marks. Bars start from zero.
+    error : {"ci", "se", "none"}
+        The error bars are confidence intervals, or one standard error each way. The chart says which.
     level : float
-        The confidence level of the intervals.
+        The confidence level of the intervals and the letters.
+    letters : str, optional
+        A method of `fit.letters`, such as "tukey", whose letters are set over the means.
+    within : str or list of str, optional
+        The letters compare the means at each level of these factors.
+    greyscale : bool
+        Whether to use greys and shapes in place of colours.
+    own_scale : bool
+        Whether the means of a transformed response, and their error bars, are transformed back.
+    title, x_title, y_title : str, optional
+        Your own words for the heading and the axes.
+    path : str or path, optional
+        Also write a figure for print, as ``.png`` at 300 dpi, ``.svg`` or ``.pdf``.
 
     Returns
     -------
@@ -45,12 +79,29 @@ def means(fit: Fit, *factors: str, level: float = 0.95) -> alt.LayerChart:
     >>> ow.charts.means(fit, "variety").title.text
     'Means of yield, with 95% intervals'
     """
-    chart = _MeansChart(with_intervals(fit, factors, level))
-    intervals = chart.base.mark_rule(strokeWidth=chart.line_width)
-    return chart.finish(intervals.encode(y=chart.response_axis("lower"), y2="upper:Q"))
+    require_fit(fit, "A chart")
+    families = tuple(fixed_factors(fit.model, within))
+    look = Look(kind, error, level, letters, families, greyscale, own_scale, title, x_title, y_title)
+    return _drawn(with_intervals(fit, factors, look), path)
 
 
-def interaction(fit: Fit, x: str, trace: str) -> alt.LayerChart:
+def interaction(
+    fit: Fit,
+    x: str,
+    trace: str,
+    *,
+    kind: str = "lines",
+    error: str = "none",
+    level: float = 0.95,
+    letters: str | None = None,
+    within: str | Sequence[str] | None = None,
+    greyscale: bool = False,
+    own_scale: bool = False,
+    title: str | None = None,
+    x_title: str | None = None,
+    y_title: str | None = None,
+    path: str | os.PathLike[str] | None = None,
+) -> alt.LayerChart:
     """Means against the levels of one factor, joined by a line for each level of another.
 
     Parameters
@@ -61,6 +112,8 @@ def interaction(fit: Fit, x: str, trace: str) -> alt.LayerChart:
         The factor along the axis.
     trace : str
         The factor whose levels make the lines.
+    kind, error, level, letters, within, greyscale, own_scale, title, x_title, y_title, path
+        As in `ow.charts.means`.
 
     Returns
     -------
@@ -73,16 +126,29 @@ def interaction(fit: Fit, x: str, trace: str) -> alt.LayerChart:
     >>> ow.charts.interaction(fit, "nitrogen", "variety").title.text
     'Means of yield by nitrogen and variety'
     """
-    content = with_lines(fit, x, trace)
-    rows = content.rows
-    # A line stops at a cell that has no mean.
-    rows["piece"] = rows["mean"].isna().groupby(rows["trace"]).cumsum()
-    if not content.has_legend:
+    require_fit(fit, "A chart")
+    families = tuple(fixed_factors(fit.model, within))
+    look = Look(kind, error, level, letters, families, greyscale, own_scale, title, x_title, y_title)
+    return _drawn(with_lines(fit, x, trace, look), path)
+
+
+def _drawn(content: MeansContent, path: str | os.PathLike[str] | None) -> Layers:
+    if path is not None:
+        # Imported here, because Matplotlib loads slowly.
+        from obswidgets.display.figures.files import save_figure
+        from obswidgets.display.figures.print_figures import print_figure
+
+        save_figure(print_figure(content, heading=content.look.title or ""), path)
+    if content.joined:
+        rows = content.rows
+        # A line stops at a cell that has no mean, and where an outer factor changes its level.
+        breaks = rows["mean"].isna()
+        if "panel" in rows:
+            breaks |= rows["panel"] != rows.groupby("trace")["panel"].shift()
+        rows["piece"] = breaks.groupby(rows["trace"]).cumsum()
+    if content.joined and content.trace and not content.has_legend:
         content.captions.append("Point at a mean to see which line it is on.")
-    chart = _MeansChart(content)
-    lines = chart.base.transform_filter("isValid(datum.mean)").mark_line(strokeWidth=chart.line_width)
-    lines = lines.encode(y=chart.response_axis("mean"), order="place:Q", detail=["trace:N", "piece:N"])
-    return chart.finish(lines)
+    return _MeansChart(content).finish()
 
 
 class _MeansChart:
@@ -101,11 +167,12 @@ class _MeansChart:
             self.line_width = 1
             self._point_size = 16
 
-        across = self._level_axis(", ".join(content.along))
-        channels: dict[str, Any] = {"x": across, "color": alt.value(colour(0))}
+        across = self._level_axis(content.x_title)
+        channels: dict[str, Any] = {"x": across, "color": alt.value(content.look.colour(0))}
         if self._has_legend:
-            channels["color"] = alt.Color("trace:N", **self._legend(COLOURS))
-        if content.trace and not content.joined:
+            colours = [content.look.colour(number) for number in range(len(COLOURS))]
+            channels["color"] = alt.Color("trace:N", **self._legend(colours))
+        if content.dodged:
             channels["xOffset"] = alt.XOffset("trace:N", scale=alt.Scale(domain=self._traces))
         self.base = alt.Chart(content.rows).encode(**channels)
 
@@ -124,16 +191,22 @@ class _MeansChart:
         return alt.X("level:N", scale=alt.Scale(domain=self._levels), axis=axis)
 
     def response_axis(self, column: str) -> alt.Y:
-        axis = alt.Axis(title=self._content.response, tickCount=6, titlePadding=10)
+        axis = alt.Axis(title=self._content.y_title, tickCount=6, titlePadding=10)
+        if self._content.look.kind == "bars":
+            return alt.Y(f"{column}:Q", scale=alt.Scale(zero=True), axis=axis, stack=None)
         return alt.Y(f"{column}:Q", scale=alt.Scale(zero=False, padding=12), axis=axis)
 
     def _legend(self, looks: Sequence[str]) -> dict[str, Any]:
         scale = alt.Scale(domain=self._traces, range=list(looks[: len(self._traces)]))
         return {"scale": scale, "legend": alt.Legend(title=self._legend_title, labelLimit=_LONGEST_LABEL)}
 
-    def _points(self) -> alt.Chart:
+    def _means(self) -> alt.Chart:
+        """A point or a bar for each mean."""
         numbers = [alt.Tooltip(f"{name}:Q", format=".5~r") for name in ("mean", "lower", "upper")]
         channels: dict[str, Any] = {"y": self.response_axis("mean"), "tooltip": ["cell:N", *numbers]}
+        if self._content.look.kind == "bars":
+            bars: alt.Chart = self.base.mark_bar(stroke=BLACK, strokeWidth=0.5)
+            return bars.encode(**channels)
         if self._has_legend:
             channels["shape"] = alt.Shape("trace:N", **self._legend(_SHAPES))
         points: alt.Chart = self.base.mark_point(filled=True, opacity=1, size=self._point_size)
@@ -144,9 +217,39 @@ class _MeansChart:
         marks: alt.Chart = absent.mark_text(text="?", fontSize=15, fontWeight="bold")
         return marks.encode(y=alt.value(_HEIGHT - 10), tooltip=["cell:N"])
 
-    def finish(self, under_points: alt.Chart) -> Layers:
-        """The points over a layer of lines or intervals, with the title and the captions."""
-        layers = [under_points, self._points()]
+    def _lines(self) -> alt.Chart:
+        present = self.base.transform_filter("isValid(datum.mean)")
+        lines: alt.Chart = present.mark_line(strokeWidth=self.line_width)
+        return lines.encode(y=self.response_axis("mean"), order="place:Q", detail=["trace:N", "piece:N"])
+
+    def _error_bars(self) -> alt.Chart:
+        rules: alt.Chart = self.base.mark_rule(strokeWidth=self.line_width)
+        return rules.encode(y=self.response_axis("lower"), y2="upper:Q")
+
+    def _letters(self) -> alt.Chart:
+        letters: alt.Chart = self.base.mark_text(baseline="bottom", dy=-5)
+        return letters.encode(y=self.response_axis("top"), text="letters:N", color=alt.value(BLACK))
+
+    def _layers(self) -> list[alt.Chart]:
+        content = self._content
+        layers = []
+        if content.joined:
+            layers.append(self._lines())
+        if content.look.kind == "bars":
+            layers.append(self._means())
+            if content.has_error_bars:
+                layers.append(self._error_bars().encode(color=alt.value(BLACK)))
+        else:
+            if content.has_error_bars:
+                layers.append(self._error_bars())
+            layers.append(self._means())
+        if content.look.letters:
+            layers.append(self._letters())
+        return layers
+
+    def finish(self) -> Layers:
+        """The marks, with the title and the captions."""
+        layers = self._layers()
         title = self._content.title
         captions = self._content.captions
         if len(self._content.absent):

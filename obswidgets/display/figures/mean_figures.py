@@ -2,8 +2,10 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -14,7 +16,7 @@ from obswidgets.display.palette import COLOURS, colour
 from obswidgets.table import as_text
 
 # One for each colour.
-_MARKERS = "os^DvP><X"
+MARKERS = "os^DvP><X"
 # Lengths in pixels.
 _HEIGHT = 230
 _LETTER_WIDTH = 6.5
@@ -33,7 +35,7 @@ def means_figure(content: MeansContent) -> Figure:
         axes.set_ylabel(as_text(content.response), fontweight="bold")
         axes.grid(axis="y")
         if content.has_legend:
-            _add_legend(axes, points, content)
+            add_legend(axes, points, content)
         _add_heading(axes, content)
     return figure
 
@@ -54,7 +56,7 @@ def _draw_trace(axes: Axes, content: MeansContent, number: int) -> Line2D:
         places,
         rows["mean"],
         color=colour(look),
-        marker=_MARKERS[look % len(COLOURS)],
+        marker=MARKERS[look % len(COLOURS)],
         markersize=4 * thickness,
         linewidth=thickness,
         linestyle="-" if content.joined else "",
@@ -78,7 +80,7 @@ def _label_levels(axes: Axes, content: MeansContent) -> None:
     axes.set_xlabel(as_text(", ".join(content.along)), fontweight="bold")
 
 
-def _add_legend(axes: Axes, points: list[Line2D], content: MeansContent) -> None:
+def add_legend(axes: Axes, points: Sequence[Artist], content: MeansContent) -> None:
     title = as_text(":".join(content.trace))
     legend = axes.legend(points, [" "] * len(points), title=title, loc="upper left", bbox_to_anchor=(1, 1))
     # The labels are set afterwards, because Matplotlib hides one that starts with an underscore.

@@ -217,7 +217,7 @@ def _sections(contents: Contents) -> dict[str, list[object]]:
     }
 
 
-def _head(title: str) -> Html:
+def head(title: str) -> Html:
     styles = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     return tag(
         "head",
@@ -243,4 +243,4 @@ def document(title: str, source: str, sections: Mapping[str, list[object]]) -> s
     for heading, parts in sections.items():
         main.append(tag("section", tag("h2", heading), parts, id=_anchor(heading)))
     body = tag("body", tag("main", main))
-    return f"<!doctype html>\n{tag('html', _head(title), body, lang='en')}\n"
+    return f"<!doctype html>\n{tag('html', head(title), body, lang='en')}\n"
