@@ -19,7 +19,17 @@ from obswidgets.errors import ObsError, listing
 from obswidgets.files import Folder
 
 # What a kernel needs of our dependencies. The rest are servers and exporters, which no browser can run.
-IN_BROWSER = ["altair", "defusedxml", "matplotlib", "numpy", "openpyxl", "pandas", "scipy", "xlrd"]
+IN_BROWSER = [
+    "altair",
+    "defusedxml",
+    "matplotlib",
+    "numpy",
+    "openpyxl",
+    "pandas",
+    "python-docx",
+    "scipy",
+    "xlrd",
+]
 # The site carries the front ends of these as they are installed here, so the kernel's halves must match.
 WITH_FRONT_END = ["anywidget", "ipywidgets"]
 SETUP = f"""# Run this cell first. It loads the course into your browser, which can take a minute.

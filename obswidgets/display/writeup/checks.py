@@ -68,4 +68,4 @@ class Checks:
         advice = of_kind(profile.notes, "box-cox-suggests", "box-cox-agrees")
         self.verdicts += [f"Box–Cox: {note.worded_for('app')}" for note in advice]
         if of_kind(advice, "box-cox-suggests"):
-            self.suggestion = profile.suggestion or "none"
+            self.suggestion = profile.suggestion

@@ -1,4 +1,4 @@
-"""A trait's tests in plain words. A large p is never read as no effect, nor an average across an interaction."""
+"""A trait's tests in plain words. A large p is never read as no effect, and an average is called one."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -67,7 +67,7 @@ class Findings:
         if not effect.tested:
             return f"There is no test of {name}. The notes say why."
         if len(effect.terms) > 1:
-            return f"{_evidence(effect.p)} for {name} ({_test(effect)}). The layout cannot tell these terms apart."
+            return f"{_evidence(effect.p)} for {name} ({_test(effect)}). The layout cannot tell them apart."
         if effect.numeric:
             return f"{_evidence(effect.p)} for the term {name} of the curve ({_test(effect)})."
         if effect.is_interaction:
@@ -100,7 +100,8 @@ class Findings:
             between = f"levels of {effect.crossed[0]}"
         if effect.crossed and outer:
             between += f" within {listing(outer)}"
-        sentence = f"{self._averaging(effect)} that {self._names.trait} differed between {between} ({_test(effect)})."
+        claim = f"{self._names.trait} differed between {between}"
+        sentence = f"{self._averaging(effect)} that {claim} ({_test(effect)})."
         if interactions_over(effect, self._effects):
             return f"{sentence} {self._caution(effect)}"
         if effect.significant:

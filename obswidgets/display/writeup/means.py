@@ -22,11 +22,11 @@ from obswidgets.table import Table
 # In place of a factor to compare: every mean in the table is compared with every other.
 ALL_TOGETHER = ""
 # Our own notes say these in a reader's words.
-_SAID_ALREADY = ("letters-meaning", "adjusted", "unadjusted", "judge-by-compare", "back-means")
+_SAID_ALREADY = ("letters-meaning", "adjusted", "unadjusted", "judge-by-compare", "back-transformed")
 
 
 def usual_comparison(fit: Fit, effect: Effect) -> str:
-    """Treatments are compared at each site or time, and else the factor on the smallest units within the rest."""
+    """Treatments are compared at each site or time. Of several, it is the one on the smallest units."""
     design = fit.design
     applied = [factor for factor in effect.crossed if factor not in (*design.observed, design.repeated)]
     units = units_of(fit.terms)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from obswidgets.errors import counted, listing
+from obswidgets.errors import listing
 from obswidgets.notes import Importance, Note
 
 # Under the tests.
@@ -124,18 +124,6 @@ def marked_for_interaction(factor: str) -> Note:
 
 def back_in_summary(traits: Sequence[str]) -> Note:
     return Note(f"The means of {listing(traits)} are transformed back.", kind="back")
-
-
-# On the rows that were used.
-
-
-def rows_left_out(set_aside: int, where_aside: str, missing: int, where_missing: str, kept: int) -> Note:
-    words = f"Set aside on purpose: {counted(set_aside, 'value')}, in {where_aside}. "
-    if missing:
-        words += f"Missing: {counted(missing, 'value')}, in {where_missing}. "
-    return Note(
-        f"{words}The analysis uses the other {kept:,}.", kind="set-aside", weight=Importance.CHANGES_ANSWER
-    )
 
 
 # Under the checks.

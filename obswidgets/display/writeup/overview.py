@@ -46,7 +46,7 @@ def tests_overview(traits: Sequence[TraitWriteup]) -> Iterator[Table]:
 
 
 def means_overview(traits: Sequence[TraitWriteup]) -> Iterator[Table]:
-    """For each factor, its means with a column for each trait. They are the cells of the traits' own tables."""
+    """Each factor's means, with a column for each trait. The cells come from the traits' own tables."""
     by_factor: dict[str, list[tuple[TraitWriteup, MeansTable]]] = {}
     for trait in traits:
         for table in trait.every_table:

@@ -1,14 +1,11 @@
 """One trait written up: its findings, tests, means, figures and checks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from obswidgets.analysis.fits.fit import Fit
-from obswidgets.design.layout.columns import row_names
 from obswidgets.design.terms import Factors
 from obswidgets.display.charts.look import Look
 from obswidgets.display.charts.mean_content import MeansContent
@@ -16,7 +13,6 @@ from obswidgets.display.charts.residual_content import ResidualsContent, against
 from obswidgets.display.means import MOST_COMPARED
 from obswidgets.display.palette import COLOURS
 from obswidgets.display.writers.blocks import Block, Heading, Paragraph, Picture, Points
-from obswidgets.display.writeup import notes as wording
 from obswidgets.display.writeup.checks import Checks
 from obswidgets.display.writeup.effects import Effect, effects_of, is_called_for
 from obswidgets.display.writeup.findings import Findings
@@ -61,16 +57,13 @@ class Presentation:
 
 
 class TraitWriteup:
-    """`words` name the strata's units. `set_aside` are the positions of rows that were blanked on purpose."""
+    """`words` name the strata's units."""
 
-    def __init__(
-        self, fit: Fit, shown: Presentation, words: Mapping[str, str], set_aside: Sequence[int] = ()
-    ) -> None:
+    def __init__(self, fit: Fit, shown: Presentation, words: Mapping[str, str]) -> None:
         self.fit = fit
         self.shown = shown
         self.names = Names(fit, words, shown.title, shown.unit)
         self.effects = effects_of(fit)
-        self._set_aside = set_aside
 
     def within(self, effect: Effect) -> Factors:
         """The factors at each of whose levels a term's letters start again."""
@@ -110,26 +103,9 @@ class TraitWriteup:
     @cached_property
     def warnings(self) -> list[Note]:
         """The notes that change the answer."""
-        found = []
-        for note in ranked([*self.fit.notes, *self.fit.tests.attrs["notes"]]):
-            if note.kind == "blank-plots":
-                found.append(self._rows_left_out(note))
-            elif note.weight == Importance.CHANGES_ANSWER:
-                found.append(self.names.plain(note))
-        return list(dict.fromkeys(found))
-
-    def _rows_left_out(self, as_missing: Note) -> Note:
-        """A value that was set aside is not called missing."""
-        sample = self.fit.sample
-        assert sample.blanks
-        aside = np.intersect1d(sample.blanks.lost, np.array(self._set_aside, np.intp))
-        if not len(aside):
-            return as_missing
-        missing = np.setdiff1d(sample.blanks.lost, aside)
-        rows = sample.table.frame()
-        return wording.rows_left_out(
-            len(aside), row_names(rows, aside), len(missing), row_names(rows, missing), len(sample.y)
-        )
+        notes = ranked([*self.fit.notes, *self.fit.tests.attrs["notes"]])
+        weighty = [note for note in notes if note.weight == Importance.CHANGES_ANSWER]
+        return list(dict.fromkeys(map(self.names.plain, weighty)))
 
     @cached_property
     def tests(self) -> list[Table]:
