@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 EXPLORER = "import obswidgets as ow\nexplorer = ow.explore('split-plot')\nexplorer"
-PLACE = "[data-mime-type='application/vnd.jupyter.widget-view+json']"
+PLACE = ".lm-Panel.jp-OutputArea-output"
 ADVICE = "To wake the widget, run this cell"
 # anywidget loads a widget's script from a blob. This holds the page up just then, past anywidget's 2 s.
 STALL = """() => {

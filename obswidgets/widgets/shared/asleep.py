@@ -2,10 +2,7 @@
 
 # JupyterLab writes "model not found" there, and runs none of our script. So the static view, which is the
 # next output, brings a style sheet that puts advice in place of those words.
-_EMPTY_PLACE = (
-    ".jp-OutputArea-child:has(+ * .ow-static) "
-    '[data-mime-type="application/vnd.jupyter.widget-view+json"]:not(:has(*))'
-)
+_EMPTY_PLACE = ".jp-OutputArea-child:has(+ * .ow-static) > .lm-Panel.jp-OutputArea-output:not(:has(*))"
 _WAITING = "Waiting for the widget. If it does not come, run this cell again."
 _ASLEEP = "This is a static view. To wake the widget, run this cell, or choose Run All Cells in the Run menu."
 
