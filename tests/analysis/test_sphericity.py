@@ -123,6 +123,20 @@ def test_the_note_only_explains_where_the_data_are_spherical():
     assert of_kind(ow.anova(data, "y", ANIMALS).notes, "sphericity")[0].weight == Importance.EXPLAINS
 
 
+def test_comparisons_say_that_they_are_not_corrected():
+    fit = ow.anova(simulated("animals"), "y", ANIMALS)
+    for table in fit.compare("week"), fit.simple_effects("week", "diet"), fit.polynomial("week").table:
+        assert of_kind(table.attrs["notes"], "times-taken-alike")
+
+
+def test_the_design_of_the_catalogue_is_corrected():
+    data = simulated("animals")
+    renamed = data.rename(columns={"diet": "treatment", "animal": "subject", "week": "time"})
+    np.testing.assert_allclose(
+        ow.anova(renamed, "y", "repeated-measures").tests["p_gg"], ow.anova(data, "y", ANIMALS).tests["p_gg"]
+    )
+
+
 def test_two_times_need_no_correction():
     fit = ow.anova(simulated("animals").query("week < 3"), "y", ANIMALS)
     np.testing.assert_allclose(fit.sphericity[["p_gg", "p_hf"]], fit.sphericity[["p", "p"]])

@@ -24,6 +24,8 @@ collect <- function(script) {
       found$aov <- do.call(rbind, Map(function(s, n) aov_rows(s[[1]], n), unname(value), names(value)))
     } else if (inherits(value, "summary.aov")) {
       found$aov <- aov_rows(value[[1]], "Within")
+    } else if (startsWith(deparse1(statement), "anova(series")) {
+      next  # tests/analysis/test_sphericity.py checks this table
     } else if (startsWith(deparse1(statement), "ranova(")) {
       found$random <- data.frame(term = rownames(value), lrt = value$LRT, p = value$`Pr(>Chisq)`)[-1, ]
     } else if (startsWith(deparse1(statement), "anova(without")) {

@@ -164,6 +164,9 @@ def inference_notes(estimator: Estimator, found: Estimates, what: str, with_plac
         caveats.append(notes.weighted_strata(estimator.rule.name))
     elif (mean_squares_used > 1).any():
         caveats.append(notes.several_mean_squares(estimator.rule.name))
+    time = estimator.sample.design.repeated
+    if time and len(estimator.sample.layout.levels[time]) > 2:
+        caveats.append(notes.times_taken_alike(time))
     if _is_adjusted(found).any():
         caveats.append(notes.adjusted_standard_errors())
     if found.raised.any():

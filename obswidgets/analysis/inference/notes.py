@@ -323,3 +323,13 @@ def no_random_units() -> Note:
     return Note(
         "The design has no random units above the plots, so least squares is best.", kind="no-random-units"
     )
+
+
+def times_taken_alike(time: str) -> Note:
+    return Note(
+        f"Standard errors take all levels of {time} to be equally variable and equally correlated. If near "
+        "times are more alike, those of their differences are too large, and those of distant times too "
+        f"small. Comparisons of averages over all of {time} are little affected.",
+        kind="times-taken-alike",
+        terms=[time],
+    )

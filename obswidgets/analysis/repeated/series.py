@@ -112,7 +112,7 @@ def _unit_factors(layout: Layout, time: str) -> Factors:
     """
     design = layout.design
     lasting = [factor for factor in design.factors if time not in layout.with_parents([factor])]
-    factors = []
+    factors: list[str] = []
     for term in design.unit_terms.values():
         if all(factor in lasting for factor in term):
             factors += term

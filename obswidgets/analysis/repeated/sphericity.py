@@ -100,7 +100,7 @@ class Sphericity:
             return readings
         response = _within_units(readings, between)
         effects = np.linalg.lstsq(np.column_stack(left_overs), response, rcond=_LEFT_OVER)[0]
-        return readings - np.tensordot(effects, np.array(columns), axes=1)
+        return np.asarray(readings - np.tensordot(effects, np.array(columns), axes=1))
 
     @cached_property
     def covariances(self) -> pd.DataFrame:

@@ -14,7 +14,14 @@ from obswidgets.progress import steps
 from obswidgets.table import Table, format_column
 
 # Of the notes that only explain one response's letters, these explain the whole table.
-_EXPLAINING = ("origin", "letters-meaning", "covariate-adjusted", "adjusted", "unadjusted")
+_EXPLAINING = (
+    "origin",
+    "letters-meaning",
+    "times-taken-alike",
+    "covariate-adjusted",
+    "adjusted",
+    "unadjusted",
+)
 _LETTERS = "{} letters"
 
 

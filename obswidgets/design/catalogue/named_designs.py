@@ -176,11 +176,11 @@ RECIPES = {
     ),
     "repeated-measures": Recipe(
         title="Repeated measures",
-        design=Design("treatment*time", "treatment:subject"),
+        design=Design("treatment*time", "treatment:subject", repeated="time"),
         levels={"treatment": 3, "subject": 5, "time": 4},
         story=(
             "Each subject gets one treatment and is measured at several times. Time cannot be randomized, "
-            "so this analysis must assume that all pairs of times are equally correlated."
+            "so the plain tests must assume that all pairs of times are equally correlated."
         ),
         words={"treatment:subject": "subjects", "Within": "occasions"},
         observed=("time",),
