@@ -24,11 +24,13 @@ if TYPE_CHECKING:
     from obswidgets.widgets.lesson import kit as lesson
     from obswidgets.widgets.planner.widget import planner
     from obswidgets.widgets.quiz.widget import quiz
+    from obswidgets.widgets.trial.widget import analyse
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package loads neither ipywidgets nor Altair.
 _LAZY: dict[str, str] = {
+    "analyse": "widgets.trial.widget:analyse",
     "builder": "widgets.builder.widget:builder",
     "charts": "display.charts.charts",
     "explore": "widgets.explorer.start:explore",
@@ -43,6 +45,7 @@ _LAZY: dict[str, str] = {
 __all__ = [
     "Design",
     "ObsError",
+    "analyse",
     "anova",
     "builder",
     "charts",

@@ -22,9 +22,22 @@ def blank_plots(lost: int, columns: Sequence[str], places: str, names: Sequence[
     )
 
 
-def levels_lost(factor: str, levels: Sequence[object]) -> Note:
+def set_aside(count: int, columns: Sequence[str], places: str, kept: int) -> Note:
     return Note(
-        f"Every plot of {factor} {listing(levels)} is missing. The tests and means concern the other levels "
+        f"Set aside on purpose: {counted(count, 'value')} of {listing(columns)}, in {places}. The analysis "
+        f"uses {counted(kept, 'plot')}.",
+        kind="set-aside",
+        weight=Importance.CHANGES_ANSWER,
+        terms=columns,
+    )
+
+
+def levels_lost(factor: str, levels: Sequence[object], some_set_aside: bool = False) -> Note:
+    fate = "missing"
+    if some_set_aside:
+        fate = "without a value in the analysis"
+    return Note(
+        f"Every plot of {factor} {listing(levels)} is {fate}. The tests and means concern the other levels "
         "alone.",
         kind="levels-lost",
         weight=Importance.CHANGES_ANSWER,

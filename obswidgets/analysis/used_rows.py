@@ -58,6 +58,14 @@ class TableRows:
         return frame
 
 
+def _set_aside(data: pd.DataFrame, names: Sequence[str]) -> Flags:
+    """The rows in which one of these columns was blanked on purpose. The table lists them by their index."""
+    listed = data.attrs.get("set_aside")
+    if not isinstance(listed, dict):
+        return np.zeros(len(data), bool)
+    return data.index.isin([label for name in names for label in listed.get(name, ())])
+
+
 class BlankRows:
     """The rows that are left out because the response or a covariate is blank."""
 
@@ -66,7 +74,10 @@ class BlankRows:
         self.columns = list(blank_columns)
         self.kept: Codes = np.flatnonzero(~blank)
         self.lost: Codes = np.flatnonzero(blank)
-        named = self.lost[: damage.NAMED]
+        is_set_aside = _set_aside(columns.data, blank_columns)
+        self._set_aside: Codes = np.flatnonzero(blank & is_set_aside)
+        self._missing: Codes = np.flatnonzero(blank & ~is_set_aside)
+        named = self._missing[: damage.NAMED]
         self._found = dict(columns.found)
         given = [factor for factor in design.factors if factor not in columns.found]
         self._labels = {factor: columns.column(factor).iloc[named] for factor in given}
@@ -86,15 +97,21 @@ class BlankRows:
 
     def notes(self, table: TableRows, analysed: Layout, planned: Layout) -> list[str]:
         """The plots that are missing, and any level that has lost all of its plots."""
-        places = row_names(table.frame(), self.lost)
-        notes: list[str] = [
-            wording.blank_plots(len(self.lost), self.columns, places, self._plot_names(), len(self.kept))
-        ]
+        notes: list[str] = []
+        used = len(self.kept)
+        if len(self._missing):
+            places = row_names(table.frame(), self._missing)
+            notes.append(
+                wording.blank_plots(len(self._missing), self.columns, places, self._plot_names(), used)
+            )
+        if len(self._set_aside):
+            places = row_names(table.frame(), self._set_aside)
+            notes.append(wording.set_aside(len(self._set_aside), self.columns, places, used))
         for factor in self.design.treatment_factors:
             kept = set(analysed.levels[factor].tolist())
             gone = [level for level in planned.levels[factor].tolist() if level not in kept]
             if gone:
-                notes.append(wording.levels_lost(factor, gone))
+                notes.append(wording.levels_lost(factor, gone, bool(len(self._set_aside))))
         return notes
 
     def _plot_names(self) -> list[str]:
@@ -102,7 +119,7 @@ class BlankRows:
         if not self.design.factors:
             return []
         names = []
-        for row in range(min(len(self.lost), damage.NAMED)):
+        for row in range(min(len(self._missing), damage.NAMED)):
             words = []
             for factor, labels in self._labels.items():
                 level = labels.iloc[row]

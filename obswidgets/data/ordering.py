@@ -43,6 +43,11 @@ def in_usual_order(labels: list[str]) -> list[int]:
     return sorted(positions, key=lambda position: _natural_key(labels[position]))
 
 
+def is_month(word: str) -> bool:
+    """Whether a word names a month, in any of the languages."""
+    return any(_without_accents(word) in _calendar(language) for language in _MONTHS)
+
+
 def _natural_key(text: str) -> tuple[bool, list[str | float], str]:
     """A key that sorts labels as people do: numbers before words, 2 before 10, and N2 before N10."""
     if _NUMBER.fullmatch(text):

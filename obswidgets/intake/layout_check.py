@@ -35,7 +35,7 @@ class Inspection:
 
 def inspect(data: pd.DataFrame, response: str, design: Design) -> Inspection:
     """Check a table against a design, before any analysis."""
-    refuse_numeric_terms(design, "The explorer")
+    refuse_numeric_terms(design, "The layout check")
     if response in (*design.factors, *design.covariates):
         raise ObsError(f"{response} is both the response and part of the design. Choose another column.")
     columns = Columns(data)

@@ -1,18 +1,9 @@
-"""The words of the notes from the interview and from the layout check."""
+"""The words of the notes from the layout check."""
 
 from collections.abc import Sequence
 
 from obswidgets.errors import listing
 from obswidgets.notes import Importance, Note
-
-
-def time_not_randomized(time: str) -> Note:
-    return Note(
-        f"{time} was not randomized. Its tests assume that all pairs of times are equally "
-        "correlated; if nearer times are more alike, their p-values are too small.",
-        kind="time-not-randomized",
-        terms=[time],
-    )
 
 
 def missing_values(column: str, rows: str, plots: str) -> Note:

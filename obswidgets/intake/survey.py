@@ -1,6 +1,5 @@
 """A first look at a table: which columns could be a response or a factor, and how they group the rows."""
 
-import re
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -15,10 +14,8 @@ from obswidgets.design.layout.encoding import encode
 from obswidgets.design.layout.partition import Partition, cross
 from obswidgets.errors import ObsError
 
-# Questions list the columns, and nobody can choose among more.
+# The page lists the columns, and nobody can choose among more.
 MOST_COLUMNS = 1_000
-# With this share of its combinations, a layout is a complete one that has lost some plots.
-NEARLY_ALL = 0.85
 # No more than this share of the groups with extra rows looks like a slip, and not like a plan.
 FEW = 0.25
 # A column with a value in less than this share of the rows is a remark, and not a factor.
@@ -27,12 +24,6 @@ _MOSTLY_FILLED = 0.8
 _ROWS_FOR_A_LEVEL = 3
 # This many of a column's commonest values are enough to tell measurements from levels.
 _VALUES_LOOKED_AT = 2000
-# With more candidates than this, a guess at the treatments would be mostly wrong.
-_MOST_GUESSED = 6
-_UNIT_NAME = re.compile(
-    r"(?<![a-z])((super|sub|whole|main)?[ _.-]?(blo(ck|c|k|que|co)|plot)s?|rep(l|licate|lication|etition)?s?|"
-    r"rows?|col(umn)?s?|id|subject|sample|unit|pot|site|location|year|batch|cask|wp)(?![a-z])"
-)
 
 
 class Survey:
@@ -87,31 +78,6 @@ class Survey:
                 return names[-1]
         return ""
 
-    def likely_treatments(self, response: str) -> list[str]:
-        """Factors not named like units, less any that only numbers the combinations of the others."""
-        labels = [name for name in self.factors if name != response and name not in self.measured]
-        candidates = [name for name in labels if not _UNIT_NAME.search(name.casefold())]
-        if len(candidates) > _MOST_GUESSED:
-            return []
-        likely = []
-        for name in candidates:
-            if not any(self._yields_to(name, other) for other in candidates):
-                likely.append(name)
-        # If they leave no replication, one of them is a block under a name that we do not know.
-        if self.usual_size(likely) <= 1:
-            return []
-        return likely
-
-    def _yields_to(self, name: str, other: str) -> bool:
-        """Whether a column only subdivides another's levels. Of two that group alike, the first yields."""
-        levels = self.count([name])
-        if self.count([name, other]) > levels:
-            return False
-        if levels > self.count([other]):
-            return True
-        order = list(self.columns)
-        return order.index(name) < order.index(other)
-
     def groups(self, names: Iterable[str]) -> Partition:
         """The rows that agree on these columns. A blank counts as one more level."""
         key = frozenset(names)
@@ -131,19 +97,6 @@ class Survey:
     def count(self, names: Iterable[str]) -> int:
         """The number of groups."""
         return self.groups(names).count
-
-    def usual_size(self, names: Iterable[str]) -> int:
-        """The commonest number of rows in a group."""
-        return int(np.bincount(self.groups(names).sizes).argmax())
-
-    def crossed(self, within: Iterable[str], first: str, second: str) -> bool:
-        """Whether, lost plots apart, the two meet in every combination inside each group of `within`."""
-        outer = list(within)
-        groups = self.count(outer)
-        across = self.count([*outer, first])
-        down = self.count([*outer, second])
-        both_vary = groups < min(across, down)
-        return both_vary and self.count([*outer, first, second]) >= NEARLY_ALL * across * down / groups
 
 
 def _holds_real_numbers(values: pd.Series) -> bool:

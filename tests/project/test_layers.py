@@ -14,6 +14,7 @@ LAYERS = [
     "notes",
     "errors",
     "limits",
+    "memory",
     "progress",
     "files",
     "latex",

@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 
 import pytest
+from widgets.answering import answer, try_every_answer
+from widgets.reading_html import text_of
 
 import obswidgets as ow
 from obswidgets import lesson
@@ -11,8 +13,6 @@ from obswidgets.exercises.boxes import record
 from obswidgets.exercises.boxes.structure import difference
 from obswidgets.widgets.lesson.prose import inline
 from obswidgets.widgets.shared.actions import Action, File
-from widgets.answering import answer, try_every_answer
-from widgets.reading_html import text_of
 
 SAMPLE = Path(__file__).parent / "progress_version_1.json"
 

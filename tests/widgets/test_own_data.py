@@ -6,6 +6,7 @@ import random
 import openpyxl
 import pytest
 from widgets.reading_html import text_of
+from widgets.trial_steps import split_plot
 
 import obswidgets as ow
 from obswidgets.widgets.shared.actions import Action, File
@@ -29,9 +30,9 @@ def uploaded(content, name="trial.csv"):
     return explorer
 
 
-def answer(explorer, block="block", whole="variety"):
-    for key, value in {"block": block, "plan": "split", "whole": whole}.items():
-        explorer.act("data.answer", value, key)
+def answer(explorer, block="block", whole="variety", sub="nitrogen"):
+    for action in split_plot(block, whole, sub):
+        explorer.act(*action)
         assert not explorer.error
 
 
@@ -54,7 +55,7 @@ def test_the_example_sheet_goes_through_to_a_report(tmp_path, monkeypatch):
     answer(explorer)
     assert "No plot is missing or doubled" in explorer.html
     assert nitrogen_f(explorer) == NITROGEN_F
-    assert "variety against the error of the whole plots (10 df)" in explorer.html
+    assert "variety against the error of the plots (10 df)" in explorer.html
     report = explorer.file(explorer.state, Action("report.save", ".html"))
     assert report.name == "oats_yield_report.html" and b"F(3, 45) = 37.69" in report.content
     monkeypatch.chdir(tmp_path)
@@ -65,6 +66,7 @@ def test_the_example_sheet_goes_through_to_a_report(tmp_path, monkeypatch):
 @pytest.mark.parametrize("given", ["file", "frame"])
 def test_a_wide_table_is_stacked_on_request(given):
     explorer = uploaded(csv(WIDE)) if given == "file" else ow.explore(data=WIDE)
+    explorer.act("data.step", "columns")
     assert "Then stack them" in explorer.html
     ticks = {f"column {name}": True for name in WIDE.columns[2:]}
     explorer.act("data.stack", ticks | {"names_to": "variety", "values_to": "yield"})
@@ -91,7 +93,7 @@ def test_reading_options_cure_a_file_that_was_refused():
     form = {"header": None, "decimal": "", "encoding": "", "labels": "", "missing": "-99, dead"}
     explorer.act("data.options", form)
     answer(explorer)
-    assert "Missing: no yield in line 2" in text_of(explorer.html)
+    assert "Missing: 1 value of yield, on line 2" in text_of(explorer.html)
     explorer.act("data.analyse")
     assert explorer.result.method == "reml" and "missing=['-99', 'dead']" in explorer.code
 
@@ -134,9 +136,7 @@ def test_a_frame_may_have_factors_in_its_index_and_junk_in_its_columns():
 def test_labels_stay_text_at_every_step():
     names = {"variety": "<b>x</b>", "nitrogen": "a_b & 5%", "block": "=1+1"}
     explorer = uploaded(csv(OATS.rename(columns=names).replace("Victory", "<i>v</i>")), "<u>.csv")
-    for name in "<b>x</b>", "a_b & 5%":
-        explorer.act("data.tick", True, ["treatments", name])
-    answer(explorer, "=1+1", "<b>x</b>")
+    answer(explorer, "=1+1", "<b>x</b>", "a_b & 5%")
     for action, value in ("data.way", True), ("data.analyse", None), ("tab", "code"), ("code.language", "R"):
         explorer.act(action, value)
         assert not explorer.error and not any(mark in explorer.html for mark in ("<b>x", "<i>v", "<u>"))
@@ -150,7 +150,7 @@ def test_a_saved_trial_comes_back_with_its_design():
     other = ow.explore()
     other.act("load", explorer.file(explorer.state, Action("save")))
     other.act("tab", "data")
-    assert 'value="block/variety"' in other.html
+    assert 'value="block/plot/subplot"' in other.html
     assert nitrogen_f(other) == NITROGEN_F
 
 
@@ -159,7 +159,7 @@ def test_a_saved_trial_comes_back_with_its_design():
     [
         (b"", "semicolons or tabs"),
         (b"a,b\nx,y\nz,w\n", "No column holds numbers"),
-        (b"x,y\n0.4,1.5\n0.7,2.5\n0.9,3.1\n", "No column sorts the rows"),
+        (b"x,y\n0.4,1.5\n0.7,2.5\n0.9,3.1\n", "No column describes the plots"),
         (
             b"\n".join(b",".join(b"%s%d" % (x, i) for i in range(1001)) for x in (b"c", b"1", b"2")),
             "limit is 1,000",
@@ -168,7 +168,9 @@ def test_a_saved_trial_comes_back_with_its_design():
     ids=["empty", "text", "no factor", "too wide"],
 )
 def test_a_useless_file_gets_advice(content, words):
-    assert words in text_of(uploaded(content).html)
+    explorer = uploaded(content)
+    explorer.act("data.step", "columns")
+    assert words in text_of(explorer.html)
 
 
 def test_a_damaged_upload_ends_in_an_analysis_or_in_advice():
@@ -179,8 +181,9 @@ def test_a_damaged_upload_ends_in_an_analysis_or_in_advice():
             content[draw.randrange(len(content))] = draw.choice(b',;"\n .0Ix\xe9')
         explorer.act("tab", "data")
         explorer.act("data.upload", File(f"{i}.csv", bytes(content)))
-        for key, value in {"block": "block", "plan": "split", "whole": "variety"}.items():
-            explorer.act("data.answer", value, key)
+        explorer.act("data.same-trial", "afresh")
+        for action in split_plot():
+            explorer.act(*action)
         explorer.act("data.analyse")
         analysed += explorer.state.tab == "report"
         assert explorer.state.tab == "report" or explorer.error
@@ -191,6 +194,39 @@ def test_the_report_tab_says_when_it_is_not_yet_the_users_trial():
     explorer = uploaded(csv(OATS))
     explorer.act("tab", "report")
     assert "Not your data" in explorer.html
+
+
+def test_the_old_report_is_not_offered_after_a_new_upload():
+    explorer = uploaded(csv(OATS))
+    answer(explorer)
+    nitrogen_f(explorer)
+    explorer.act("tab", "data")
+    explorer.act("data.upload", File("trial.csv", csv(OATS).replace(b",111", b",112")))
+    explorer.act("tab", "report")
+    assert "Download the report" not in explorer.html and "has changed since" in explorer.html
+    explorer.act("tab", "data")
+    assert nitrogen_f(explorer) != NITROGEN_F
+    assert "Download the report" in explorer.html
+
+
+def test_the_code_makes_the_same_edits_as_the_tab(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "trial.csv").write_bytes(csv(WIDE))
+    explorer = uploaded(csv(WIDE))
+    ticks = {f"column {name}": True for name in WIDE.columns[2:]}
+    for action in [
+        ("data.stack", ticks | {"names_to": "block", "values_to": "yield"}),
+        ("data.correct", "99,5", [0, "Block II"]),
+        ("data.judge", "set-aside", [3, "Block I"]),
+        ("data.keep", False, ["block", "VI"]),
+        ("data.rename", "Control", ["nitrogen", "0.0cwt"]),
+    ]:
+        explorer.act(*action)
+        assert not explorer.error
+    answer(explorer)
+    nitrogen_f(explorer)
+    assert "was corrected from" in " ".join(explorer.result.notes)
+    assert rerun(explorer) == pytest.approx(explorer.result.table["F"].dropna().tolist())
 
 
 def test_the_code_tab_gives_r_and_sas_with_their_data():

@@ -15,11 +15,11 @@ def save(experiment: Experiment) -> bytes:
 def load(file: bytes) -> Experiment:
     _, content = saved.parse(file, KIND, VERSION)
     experiment: Experiment = saved.typed(content, Experiment)
-    _require_whole(experiment)
+    require_whole(experiment)
     return experiment
 
 
-def _require_whole(experiment: Experiment) -> None:
+def require_whole(experiment: Experiment) -> None:
     """Refuse a description that no steps could have made."""
     parts = experiment.parts
     listed = len(experiment.units) + len(experiment.treatments)

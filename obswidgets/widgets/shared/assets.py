@@ -16,6 +16,7 @@ _SCRIPTS = [
     "drag.js",
     "feedback.js",
     "fit.js",
+    "keeping.js",
     "waking.js",
     "widget.js",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from obswidgets import limits
+from obswidgets import limits, memory
 from obswidgets.errors import ObsError
 from obswidgets.widgets.shared.actions import File
 from obswidgets.widgets.shared.messages import UploadRequest
@@ -19,6 +19,7 @@ class Upload:
         cure = "Keep only the sheet and the columns that you need."
         limits.require_within(request["size"], limits.FILE_BYTES, "bytes in the file", cure)
         if request["offset"] == 0:
+            memory.require_room_for_upload(request["size"])
             self._pieces = []
         self._pieces.extend(bytes(buffer) for buffer in buffers)
         if not request["last"]:

@@ -13,7 +13,7 @@ from obswidgets.widgets.explorer.tabs.plan import PlanTab
 from obswidgets.widgets.explorer.tabs.report import ReportTab
 from obswidgets.widgets.explorer.tabs.simulate import SimulateTab
 from obswidgets.widgets.explorer.tabs.versus import VersusTab
-from obswidgets.widgets.explorer.tabs.your_data.tab import DataTab
+from obswidgets.widgets.explorer.tabs.your_data import DataTab
 
 TABS: list[Tab[Any]] = [
     PlanTab(),

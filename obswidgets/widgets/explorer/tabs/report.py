@@ -8,11 +8,12 @@ from obswidgets.data.bundled import DATASETS
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.report.document import Report
 from obswidgets.display.report.methods import ADJUSTMENTS
+from obswidgets.errors import ObsError
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.base import Tab
-from obswidgets.widgets.explorer.tabs.your_data.tab import DataTab
+from obswidgets.widgets.explorer.tabs.your_data import DataTab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action, File
@@ -46,6 +47,11 @@ def _origin(trial: Trial) -> str:
 
 
 def _report(options: ReportOptions, scene: Scene) -> Report:
+    if scene.state.shows_own and DataTab().state_in(scene.state).is_ahead:
+        raise ObsError(
+            "Your table has changed since it was analysed, so a report would be on the old one. Press "
+            "Analyse under Your data."
+        )
     trial = scene.trial
     fit = scene.require_fit("Reports")
     adjust = options.adjust
@@ -56,7 +62,7 @@ def _report(options: ReportOptions, scene: Scene) -> Report:
 
 def _not_your_data(state: State) -> Html | None:
     """A warning if the user has begun on a table of their own, and this trial could be taken for it."""
-    begun = state.offered is not None or DataTab().state_in(state).opened is not None
+    begun = state.offered is not None or DataTab().state_in(state).steps.project is not None
     if not begun or state.own is not None:
         return None
     return tag("p", tag("mark", "Not your data"), " To report on yours, press Analyse under Your data.")

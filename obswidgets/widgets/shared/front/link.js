@@ -10,6 +10,7 @@
  * @property {HTMLElement} [control]
  * @property {boolean} [latestOnly]  Whether it replaces the same control's action, if that still waits.
  * @property {string} [ticket]  Given when it is sent. The answer bears the same one.
+ * @property {Function} [onFile]  For a download: takes its name and content, in place of saving it.
  * @property {File} [file]  For an upload, with the `offset` of this piece and whether it is the `last`.
  * @property {number} [offset]
  * @property {boolean} [last]
@@ -91,7 +92,7 @@ class Link {
       this.onPage(null);
     } else if (reply.ticket && reply.ticket === this.sent?.ticket) {
       if (reply.kind === "progress") this.onBusy(reply);
-      if (reply.kind === "file") saveFile(reply.name, buffers[0]);
+      if (reply.kind === "file") (this.sent.onFile ?? saveFile)(reply.name, buffers[0]);
     }
   }
 

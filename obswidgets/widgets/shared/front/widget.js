@@ -36,6 +36,7 @@ class Screen {
     this.root.ariaLabel = this.link.page.title;
     listen(this.root, this.link);
     listenForDrags(this.root, this.link);
+    this.keeper = new Keeper(this.root, this.link);
     this.theme = new MutationObserver(() => this.drawCharts());
     this.theme.observe(document.body, { attributeFilter: ["data-jp-theme-name", "data-jp-theme-light"] });
     this.size = new ResizeObserver(() => {
@@ -75,6 +76,7 @@ class Screen {
     });
     if (rewinds) this.root.scrollIntoView({ block: "start" });
     if (error) this.showError(error, control);
+    this.keeper.update();
     this.drawCharts();
   }
 

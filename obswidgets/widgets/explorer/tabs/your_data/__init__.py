@@ -1,1 +1,0 @@
-"""The tab that takes the user's own table to an analysis."""
