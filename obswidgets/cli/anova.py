@@ -15,10 +15,11 @@ import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.noted_frame import NotedFrame
-from obswidgets.analysis.traits.notes import by_response
+from obswidgets.analysis.traits.notes import by_response, no_table
 from obswidgets.analysis.traits.trait_fits import TraitFits
 from obswidgets.cli import trial
 from obswidgets.cli.further import FURTHER_TABLES
+from obswidgets.errors import ObsError, error_note
 from obswidgets.notes import of_kind
 from obswidgets.table import Table
 
@@ -111,9 +112,17 @@ def _of_several(fits: TraitFits, name: str | None) -> _Chosen:
     """The summary, or another table of each response in turn."""
     if name is None or name == "tests":
         return _Chosen(_summary(fits), fits.notes, [fits.to_table()])
-    parts = {response: _part(fit, name) for response, fit in fits.items()}
+    parts = {}
+    refusals = []
+    for response, fit in fits.items():
+        try:
+            parts[response] = _part(fit, name)
+        except ObsError as error:
+            refusals.append(no_table(response, error_note(error)))
+    if not parts:
+        raise ObsError(refusals[0])
     values = pd.concat({response: pd.DataFrame(part) for response, part in parts.items()}, names=["response"])
-    failed = of_kind(fits.notes, "trait-failed")
+    failed = of_kind(fits.notes, "trait-failed") + refusals
     tables = [part.to_table() for part in parts.values()]
     tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *failed])
     notes = by_response({response: part.attrs["notes"] for response, part in parts.items()})

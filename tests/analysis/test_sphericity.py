@@ -248,6 +248,13 @@ def test_the_command_prints_the_correction(tmp_path, capsys):
     main([*command, "--format", "json"])
     assert json.loads(capsys.readouterr().out)["sphericity"][1]["p_gg"] == pytest.approx(expected["p_gg"][1])
 
+    # A response that has no ε does not stop the other.
+    data.assign(z=data["y"].mask(data["week"] == data["animal"] % TIMES + 1)).to_csv(command[1], index=False)
+    main([*command, "--response", "z,y", "--table", "sphericity", "--format", "csv"])
+    printed = capsys.readouterr()
+    assert pd.read_csv(io.StringIO(printed.out))["response"].tolist() == ["y", "y"]
+    assert "z has no such table" in printed.err
+
 
 IN_R = """
 found <- list()

@@ -130,6 +130,11 @@ def test_later_edits_of_the_data_reach_no_fit(oats):
     assert fits["plain1"].sample.measured[0] == oats["plain1"][0]
 
 
+def test_a_chart_asks_for_one_response(oats):
+    with pytest.raises(ow.ObsError, match=r"fits\['yield'\]"):
+        ow.charts.means(ow.anova(oats, ["yield", "count"], SPLIT_PLOT), "variety")
+
+
 def test_one_table_of_letters(oats):
     data = oats.assign(part=oats["yield"].where(oats["nitrogen"] != oats["nitrogen"][0]))
     fits = ow.anova(data, ["part", "yield", "count", "gap", "absent"], SPLIT_PLOT, transform={"count": "log"})

@@ -6,12 +6,16 @@ from typing import cast
 from obswidgets.analysis.fits.direct import DirectFit
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.noted_frame import NotedFrame, noted
+from obswidgets.analysis.traits.trait_fits import TraitFits
 from obswidgets.errors import ObsError
 from obswidgets.notes import of_kind
 
 
 def require_fit(value: object, purpose: str) -> None:
     """Refuse what is no analysis at all, such as the data themselves."""
+    if isinstance(value, TraitFits):
+        example = next(iter(value), value.responses[0])
+        raise ObsError(f"{purpose} needs the fit of one response. Choose it, as in fits[{example!r}].")
     if not isinstance(value, Fit):
         raise ObsError(f"{purpose} needs the result of ow.anova, and this is a {type(value).__name__}.")
 

@@ -13,6 +13,11 @@ def not_analysed(reason: str) -> Note:
     return Note("Not analysed. ", reason, kind="trait-failed", weight=Importance.CHANGES_ANSWER)
 
 
+def no_table(response: str, reason: str) -> Note:
+    opening = f"{response} has no such table. "
+    return Note(opening, reason, kind="no-table", weight=Importance.CHANGES_ANSWER, terms=[response])
+
+
 def no_means(reason: str) -> Note:
     return Note("No means. ", reason, kind="no-means", weight=Importance.CHANGES_ANSWER)
 
