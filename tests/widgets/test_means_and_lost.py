@@ -174,3 +174,10 @@ def test_every_design_shows_the_librarys_difference_before_and_after_a_loss(name
         assert (upper - lower) / 2 == pytest.approx(stats.t.ppf(0.975, expected["df"]) * expected["se"], 2e-3)
         assert (upper + lower) / 2 == pytest.approx(expected["estimate"], abs=2e-3 * expected["se"])
         after(widget, ("tab", "lost"), ("lose", 1))
+
+
+def test_all_means_take_duncans_letters_with_their_warning():
+    widget = oats(("means.of", 1), ("means.show", "table"), ("means.adjust", "duncan"))
+    table = region(widget, "means-table")
+    assert re.findall(r"7\.175([a-d])", table) == ["a", "b", "c", "d"]
+    assert "14%" in table
