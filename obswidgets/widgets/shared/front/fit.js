@@ -27,7 +27,7 @@ function labelCells(table) {
 }
 
 function fitTable(table, pageWidth) {
-  const box = table.parentElement;
+  const box = table.closest(".ow-scroll");
   // Each trial lays the table out again, so one that has not changed keeps its setting.
   const facts = `${pageWidth}/${table.textContent}`;
   if (box.owFitted !== facts) {
@@ -44,5 +44,5 @@ function fitTable(table, pageWidth) {
 
 function fitTables(root) {
   const pageWidth = root.clientWidth;
-  for (const table of root.querySelectorAll(".ow-scroll > table")) fitTable(table, pageWidth);
+  for (const table of root.querySelectorAll(".ow-scroll table")) fitTable(table, pageWidth);
 }
