@@ -1,7 +1,8 @@
 """Analyse a trial in a file, and write a report that needs no internet.
 
 It takes the options of `obswidgets anova`. The ending of --output chooses what is written: .html for the
-whole report; .xlsx, .csv or .tex for its tables; .R or .sas for a script, with its data beside it.
+whole report; .docx for Word; .xlsx, .csv or .tex for its tables; .R or .sas for a script, with its data
+beside it.
 """
 
 import argparse

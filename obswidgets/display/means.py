@@ -77,3 +77,10 @@ def letters_key(within: Sequence[str], adjust: str, level: float = 0.95) -> str:
         f"{which} that share a letter do not differ significantly at {100 * (1 - level):g}% "
         f"({LETTER_METHODS[adjust]})."
     )
+
+
+def families_of(factors: Factors, within: str) -> Factors:
+    """A table's letters are made within a factor only if it has that factor and some other."""
+    if within in factors and len(factors) > 1:
+        return (within,)
+    return ()

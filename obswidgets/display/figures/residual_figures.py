@@ -19,7 +19,8 @@ _MARGIN = 0.85
 _LETTERS_OVER_PANEL = 36
 
 
-def residuals_figure(content: ResidualsContent) -> Figure:
+def residuals_figure(content: ResidualsContent, with_title: bool = True) -> Figure:
+    """A figure that has a caption needs no title."""
     columns = min(len(content.panels), PANELS_IN_ROW)
     rows = math.ceil(len(content.panels) / columns)
     with house_style():
@@ -35,7 +36,8 @@ def residuals_figure(content: ResidualsContent) -> Figure:
         for number, panel in enumerate(content.panels, 1):
             _draw_panel(figure.add_subplot(rows, columns, number), panel, content)
         lines = []
-        for text in [content.title, *content.remarks]:
+        titles = [content.title] if with_title else []
+        for text in [*titles, *content.remarks]:
             lines += textwrap.wrap(as_text(text), _LETTERS_OVER_PANEL * columns)
         above_the_panels = 1 + 0.45 / figure.get_figheight()
         figure.text(0, above_the_panels, "\n".join(lines), fontsize=9, fontweight="bold", va="bottom")

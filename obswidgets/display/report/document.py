@@ -20,10 +20,12 @@ from obswidgets.display.report.further_tables import further_tables
 from obswidgets.display.report.methods import ADJUSTMENTS, methods
 from obswidgets.display.report.page import Contents, page
 from obswidgets.display.translate.python import anova_code as anova_code
+from obswidgets.display.writeup.document import Background, document
+from obswidgets.display.writeup.trait import Presentation, TraitWriteup
 from obswidgets.errors import ObsError, listing, require_choice
 from obswidgets.notes import Note, ranked
 
-SUFFIXES = (".html", ".xlsx", ".csv", ".tex", ".R", ".sas")
+SUFFIXES = (".html", ".docx", ".xlsx", ".csv", ".tex", ".R", ".sas")
 _SCRIPT_SUFFIXES = (".R", ".sas")
 
 
@@ -55,12 +57,17 @@ class Report:
         words: Mapping[str, str] | None = None,
         source: str = "",
         python: str = "",
+        within: str = "",
     ) -> None:
-        """`words` name the strata's units, and `source` says where the data came from."""
+        """`words` name the strata's units, and `source` says where the data came from.
+
+        In a table of `within` and other factors, the letters compare the means at each of its levels.
+        """
         require_fit(fit, "A report")
         require_choice("adjust", adjust, ADJUSTMENTS)
         self._fit = fit
         self._adjust = adjust
+        self._within = within
         self._words = dict(words or {})
         self._source = source
         self.title = str(title or f"Analysis of {fit.sample.column}")
@@ -138,7 +145,7 @@ class Report:
             findings=self.findings,
             tests=list(tables.f_tables(self._fit)),
             curves=list(tables.curve_tables(self._fit)),
-            means=tables.mean_tables(self._fit, self._adjust),
+            means=tables.mean_tables(self._fit, self._adjust, self._within),
             variances=list(tables.variance_tables(self._fit)),
             methods=self.methods,
             python=self.python,
@@ -157,6 +164,20 @@ class Report:
     def _page(self) -> str:
         return page(self._contents)
 
+    def _writeups(self) -> list[TraitWriteup]:
+        """With the tables of means and the letters that the report's other files have."""
+        shown = Presentation(adjust=self._adjust, all_means=True, within=self._within)
+        return [TraitWriteup(self._fit, shown, self._words)]
+
+    def _background(self) -> Background:
+        return Background(self._source)
+
+    def _for_word(self) -> bytes:
+        # Imported here, because its libraries load slowly.
+        from obswidgets.display.writers.word import to_word
+
+        return to_word(document(self.title, self._writeups(), self._background()))
+
     def _data(self) -> bytes:
         return exports.data_csv(self._fit)
 
@@ -169,6 +190,8 @@ class Report:
     def content(self, suffix: str) -> bytes:
         """The file that `save` writes for a name with this ending."""
         require_choice("suffix", suffix, SUFFIXES)
+        if suffix == ".docx":
+            return self._for_word()
         if suffix == ".tex":
             return exports.to_latex(self._exhibits, self.methods)
         if suffix == ".csv":
@@ -189,10 +212,12 @@ class Report:
         Parameters
         ----------
         path : str or path
-            Its ending chooses what is written: ``.html`` for the whole report; ``.xlsx``, ``.csv`` or
-            ``.tex`` for its tables; ``.R`` or ``.sas`` for a script, with its data beside it. A spreadsheet
-            that exists is replaced only if it is a report. If ``obswidgets_data.csv`` holds other data, the
-            script's data get a name made from its own, and a warning says so.
+            Its ending chooses what is written: ``.html`` for the whole report; ``.docx`` for its findings,
+            tables and figures as a thesis has them; ``.xlsx``, ``.csv`` or ``.tex`` for its tables; ``.R`` or
+            ``.sas`` for a script, with its data beside it. A spreadsheet that exists is replaced only if it
+            is a report, and a Word file only if it is a report that nobody has edited. If
+            ``obswidgets_data.csv`` holds other data, the script's data get a name made from its own, and a
+            warning says so.
 
         Returns
         -------

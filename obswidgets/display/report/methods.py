@@ -78,11 +78,11 @@ def _sphericity(fit: Fit) -> Iterator[str]:
     )
 
 
-def methods_for_several(fits: Mapping[str, Fit], adjust: str) -> str:
+def methods_for_several(fits: Mapping[str, Fit], adjust: str, words: Mapping[str, str] | None = None) -> str:
     """The sentences that all responses share, and then those in which some differ."""
     holders: dict[str, list[str]] = {}
     for response, fit in fits.items():
-        for sentence in _sentences(fit, {}, adjust, several=True):
+        for sentence in _sentences(fit, words or {}, adjust, several=True):
             holders.setdefault(sentence, []).append(response)
     sentences = [f"Each of {counted(len(fits), 'response')} was analysed by itself."]
     particular: dict[str, list[str]] = {}

@@ -6,7 +6,6 @@ import os
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
-from xml.etree.ElementTree import ParseError
 
 from obswidgets import files
 from obswidgets.display.exports import DATA_FILE
@@ -22,11 +21,24 @@ def refuse_data(path: Path) -> None:
     if real_ending in _NEVER_DATA or not path.is_file():
         return
     content = files.content_of(path)
+    if content and real_ending == ".docx":
+        _refuse_edited(path, content)
+        return
     if content is not None and _is_report(content):
         return
     raise ObsError(
         f"{path} exists and is not a report, so it may be your data. Choose another name, or delete it first."
     )
+
+
+def _refuse_edited(path: Path, content: bytes) -> None:
+    from obswidgets.display.writers.word import is_as_written
+
+    if not is_as_written(content):
+        raise ObsError(
+            f"{path} exists and is not a report as it was written, so it may hold your own writing. Choose "
+            "another name, or delete it first."
+        )
 
 
 def _is_report(content: bytes) -> bool:
@@ -42,10 +54,11 @@ def _is_report(content: bytes) -> bool:
 
     from openpyxl import load_workbook
 
+    # Either of the libraries that may read the XML reports a fault in it as a SyntaxError.
     try:
         book = load_workbook(io.BytesIO(content), read_only=True)
         openings = [list(sheet.iter_rows(max_row=2, values_only=True)) for sheet in book.worksheets]
-    except (OSError, KeyError, ValueError, TypeError, ParseError, zipfile.BadZipFile):
+    except (OSError, KeyError, ValueError, TypeError, SyntaxError, zipfile.BadZipFile):
         return False
     return any(map(_opens_with_tests, openings)) and all(map(_has_title, openings))
 

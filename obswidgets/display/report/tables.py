@@ -17,7 +17,7 @@ from obswidgets.analysis.noted_frame import NotedFrame, column_name, frame_table
 from obswidgets.design.terms import Factors
 from obswidgets.display.curves import has_repeated_values, slope_factors
 from obswidgets.display.exports import Exhibit
-from obswidgets.display.means import MOST_COMPARED, seds_table, tabled_terms
+from obswidgets.display.means import MOST_COMPARED, families_of, letters_beside, seds_table, tabled_terms
 from obswidgets.display.report import notes as wording
 from obswidgets.errors import ObsError, listing
 from obswidgets.notes import Note, as_note
@@ -89,20 +89,20 @@ def curve_tables(fit: Fit) -> Iterator[Exhibit]:
         yield exhibit_or_reason("Lack of fit", lambda: fit.lack_of_fit)
 
 
-def mean_tables(fit: Fit, adjust: str) -> dict[Factors, Exhibit]:
+def mean_tables(fit: Fit, adjust: str, within: str = "") -> dict[Factors, Exhibit]:
     """By their factors. The standard errors of differences come last, under no factors."""
     terms = tabled_terms(fit)
     shown = terms[:MOST_TABLES]
     tables: dict[Factors, Exhibit] = {}
     for factors in steps(shown, "Working out the means", len(shown)):
         name = f"Means by {', '.join(factors)}"
-        tables[factors] = exhibit_or_reason(name, partial(_means, fit, factors, adjust))
+        tables[factors] = exhibit_or_reason(name, partial(_means, fit, factors, adjust, within))
     if terms:
         tables[()] = exhibit_or_reason("Standard errors of differences", partial(_seds, fit))
     return tables
 
 
-def _means(fit: Fit, factors: Factors, adjust: str) -> NotedFrame:
+def _means(fit: Fit, factors: Factors, adjust: str, within: str) -> NotedFrame:
     """The means with their limits and, where they can be had, their letters."""
     means = fit.means(*factors)
     notes = [_for_a_reader(as_note(note)) for note in means.attrs["notes"]]
@@ -111,13 +111,12 @@ def _means(fit: Fit, factors: Factors, adjust: str) -> NotedFrame:
     try:
         if len(means) > MOST_COMPARED:
             raise ObsError(wording.too_many_for_letters(MOST_COMPARED))
-        letters = fit.letters(list(factors), adjust=adjust)
+        letters, on_letters = letters_beside(means, fit, factors, families_of(factors, within), adjust)
     except ObsError as error:
         notes.append(wording.no_letters(error))
     else:
-        letter_columns = pd.DataFrame(letters)[[*factor_columns, "letters"]]
-        values = values.merge(letter_columns, on=factor_columns, how="left")
-        notes = [*letters.attrs["notes"], *notes]
+        values["letters"] = letters
+        notes = [*on_letters, *notes]
     levels = {name: values.pop(name) for name in factor_columns}
     return noted(values, f"Means of {fit.response} by {listing(factors)}, with 95% limits", notes, levels)
 

@@ -15,6 +15,8 @@ from obswidgets.display.report import page, tables
 from obswidgets.display.report.document import Report
 from obswidgets.display.report.methods import methods_for_several
 from obswidgets.display.translate.traits import traits_csv, traits_in_python, traits_in_r, traits_in_sas
+from obswidgets.display.writeup.document import Background
+from obswidgets.display.writeup.trait import TraitWriteup
 from obswidgets.errors import ObsError, listing
 from obswidgets.progress import steps
 from obswidgets.table import Table
@@ -57,6 +59,12 @@ class TraitsReport(Report):
         for fit in self._fits.values():
             found += translate.differences(fit)
         return list(dict.fromkeys(found))
+
+    def _writeups(self) -> list[TraitWriteup]:
+        return [writeup for report in self._each.values() for writeup in report._writeups()]
+
+    def _background(self) -> Background:
+        return Background(self._source, failures=self._fits.failures)
 
     def _data(self) -> bytes:
         return traits_csv(self._fits)

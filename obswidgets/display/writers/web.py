@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from obswidgets.display.figures.files import picture
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.report import page
 from obswidgets.display.writers.blocks import Block, Document, Heading, Paragraph, Picture, Points
@@ -25,6 +24,9 @@ def block_html(block: Block) -> Html:
     if isinstance(block, Points):
         return tag("ul", [tag("li", item) for item in block.items])
     if isinstance(block, Picture):
+        # Imported here, because Matplotlib loads slowly and tables do not need it.
+        from obswidgets.display.figures.files import picture
+
         return tag("div", picture(block.draw(), block.caption), note(block.caption), class_="ow-chart")
     return table_html(block)
 

@@ -12,6 +12,8 @@ from obswidgets.table import Table
 
 # The kinds of failed check that another scale may cure.
 _ABOUT_SCALE = ("not-normal", "unequal-variances", "unequal-site-variances", "not-additive")
+# The checks simulate the trial many times over, which with more plots than this takes too long.
+_MOST_CHECKED = 20_000
 
 
 class Checks:
@@ -22,6 +24,9 @@ class Checks:
         self.table: Table | None = None
         self.suggestion: str | None = None
         self.failed = False
+        if fit.layout.plots > _MOST_CHECKED:
+            self.verdicts: list[str] = [wording.too_many_to_check(_MOST_CHECKED)]
+            return
         try:
             checks = fit.checks
         except ObsError as error:

@@ -135,3 +135,7 @@ def checks_passed() -> Note:
         "residuals too.",
         kind="checks-passed",
     )
+
+
+def too_many_to_check(most: int) -> Note:
+    return Note(f"The checks are made for at most {most:,} plots. Look at the residuals.", kind="unchecked")

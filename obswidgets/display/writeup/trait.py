@@ -10,7 +10,7 @@ from obswidgets.design.terms import Factors
 from obswidgets.display.charts.look import Look
 from obswidgets.display.charts.mean_content import MeansContent
 from obswidgets.display.charts.residual_content import ResidualsContent, against_fitted, against_scores
-from obswidgets.display.means import MOST_COMPARED
+from obswidgets.display.means import MOST_COMPARED, families_of
 from obswidgets.display.palette import COLOURS
 from obswidgets.display.writers.blocks import Block, Heading, Paragraph, Picture, Points
 from obswidgets.display.writeup.checks import Checks
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 # More bars than this are drawn as points, unless bars are asked for.
 _MOST_BARS = 24
+# As many as five factors have.
+_MOST_TABLES = 31
 # A figure with more panels than this does not fit on a page.
 _MOST_PANELS = 12
 
@@ -37,7 +39,8 @@ class Presentation:
     """How one trait is presented. Nothing here changes a test.
 
     `compared` maps a term to the factor whose levels its letters compare within the others, or to
-    `ALL_TOGETHER`. `across` maps a term to the factor along its figure's axis. `axis_titles` are by factor.
+    `ALL_TOGETHER`. In its place, `within` may name one factor for all the tables that have it, or be
+    empty for none. `across` maps a term to the factor along its figure's axis. `axis_titles` are by factor.
     An empty `kind` lets each figure take the marks that suit it.
     """
 
@@ -47,6 +50,7 @@ class Presentation:
     adjust: str = "tukey"
     all_means: bool = False
     compared: Mapping[str, str] = field(default_factory=dict)
+    within: str | None = None
     across: Mapping[str, str] = field(default_factory=dict)
     axis_titles: Mapping[str, str] = field(default_factory=dict)
     kind: str = ""
@@ -67,6 +71,8 @@ class TraitWriteup:
 
     def within(self, effect: Effect) -> Factors:
         """The factors at each of whose levels a term's letters start again."""
+        if self.shown.within is not None:
+            return families_of(effect.factors, self.shown.within)
         compared = self.shown.compared.get(effect.terms[0])
         if compared not in (ALL_TOGETHER, *effect.crossed):
             compared = usual_comparison(self.fit, effect)
@@ -93,7 +99,7 @@ class TraitWriteup:
     def means(self) -> list[MeansTable]:
         """Those that the tests call for, unless all were asked for."""
         if self.shown.all_means:
-            return self.every_table
+            return self.every_table[:_MOST_TABLES]
         return [table for table in self.every_table if is_called_for(table.effect, self.effects)]
 
     @cached_property
@@ -198,6 +204,10 @@ class TraitWriteup:
         yield Points(self.checks.verdicts)
         if self.checks.table:
             yield self.checks.table
+        for plot in self.residual_plots()[:1]:
+            yield Picture(
+                f"Residuals of {self.names.analysed} against fitted values.", partial(_residuals, plot)
+            )
 
     def _means_blocks(self) -> Iterator[Block]:
         for table in self.means:
@@ -209,6 +219,12 @@ class TraitWriteup:
                 yield table.simple_effects
         if self.differences:
             yield self.differences
+
+
+def _residuals(content: ResidualsContent) -> "Figure":
+    from obswidgets.display.figures.residual_figures import residuals_figure
+
+    return residuals_figure(content, with_title=False)
 
 
 def draw(content: MeansContent, with_key: bool) -> "Figure":
