@@ -49,6 +49,7 @@ class TableNotes:
         found = []
         for name in (response, *self.covariates):
             groupings = (self.columns.encoded(factor).codes for factor in self.factors)
-            values = curve_values(self.columns, name)
+            if name != response:
+                values = curve_values(self.columns, name)
             found += doubts.on_slips(self.columns.data, name, values, groupings)
         return found

@@ -9,6 +9,7 @@ import pytest
 import obswidgets as ow
 from obswidgets.analysis.fits.classical import ClassicalFit
 from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.layout.columns import Columns
 from obswidgets.notes import Importance
 
 SPLIT_PLOT = ow.Design("variety*nitrogen", units="block/variety")
@@ -83,6 +84,15 @@ def test_a_fit_is_built_only_when_asked_for(oats, monkeypatch):
     assert len(built) == 1
     assert fits["plain4"] is fits["plain4"]
     assert len(built) == 2
+
+
+def test_plain_responses_are_read_as_one_array(oats, monkeypatch):
+    """Taking a column out of a DataFrame costs more than all the rest of its analysis."""
+    taken = []
+    take = Columns.column
+    monkeypatch.setattr(Columns, "column", lambda *given: (taken.append(given[1]), take(*given))[1])
+    ow.anova(oats, ["plain0", "plain1", "count"], SPLIT_PLOT)
+    assert set(taken) == set(SPLIT_PLOT.factors)
 
 
 def test_each_keeps_its_gaps_and_transformation(oats):
