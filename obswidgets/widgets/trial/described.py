@@ -209,6 +209,5 @@ class Described:
             file_name=self.table.opened.name,
             changes=tuple(changes),
             design_words=tuple(self.sentences),
-            set_aside=edited.set_aside,
             sheet=self.table.opened.options.sheet,
         )
