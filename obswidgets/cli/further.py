@@ -10,6 +10,7 @@ from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.display.curves import slope_factors
 from obswidgets.display.further import Slicing, slicings, trend_slicings
 from obswidgets.errors import ObsError
+from obswidgets.notes import as_note
 
 
 def _simple_effects(fit: Fit) -> NotedFrame:
@@ -59,6 +60,25 @@ def _trends(fit: Fit) -> NotedFrame:
     return fit.trends(column, slope_factors(fit, column))
 
 
+def _predictions(fit: Fit) -> NotedFrame:
+    """Every random term above the bottom error, one under another."""
+    names = [name for name in fit.terms.random if name != fit.terms.bottom]
+    if not names:
+        raise ObsError("Predictions are of random terms, and the design has none. Name one in --random.")
+    parts = []
+    notes = []
+    for name in names:
+        table = fit.blups(name)
+        factors = table.attrs["factors"]
+        part = pd.DataFrame(table.drop(columns=factors))
+        part.attrs = {}
+        part.insert(0, "term", name)
+        part.insert(1, "level", [":".join(row) for row in table[factors].astype(str).to_numpy()])
+        parts.append(part.assign(heritability=fit.heritability(name)))
+        notes += [note for note in table.attrs["notes"] if as_note(note).kind != "heritability"]
+    return noted(pd.concat(parts, ignore_index=True), f"Predicted effects on {fit.response}", notes)
+
+
 FURTHER_TABLES: Mapping[str, Callable[[Fit], NotedFrame]] = {
     "simple-effects": _simple_effects,
     "polynomials": _polynomials,
@@ -66,6 +86,7 @@ FURTHER_TABLES: Mapping[str, Callable[[Fit], NotedFrame]] = {
     "checks": lambda fit: fit.checks,
     "box-cox": lambda fit: fit.box_cox.table,
     "lenth": lambda fit: fit.lenth,
+    "predictions": _predictions,
     "equation": lambda fit: fit.equation,
     "trends": _trends,
     "lack-of-fit": lambda fit: fit.lack_of_fit,

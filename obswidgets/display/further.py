@@ -58,3 +58,14 @@ def trend_slicings(fit: Fit) -> list[Slicing]:
 def needs_lenth(fit: Fit) -> bool:
     """Whether the fit is of a factorial with no error df, in which Lenth's test can be made."""
     return bool(of_kind(fit.notes, "offer-lenth"))
+
+
+def predicted_terms(fit: Fit) -> list[str]:
+    """The random terms whose levels a reader may care about: treatments, but not their interactions."""
+    terms = fit.terms
+    random = [name for name in terms.treatments if name in terms.random]
+    return [
+        name
+        for name in random
+        if any(fit.design.own_term(factor) == name for factor in fit.design.terms[name])
+    ]

@@ -143,3 +143,53 @@ def test_the_command_line_offers_lenths_test_and_prints_it(tmp_path, capsys):
     assert "--table lenth" in " ".join(capsys.readouterr().out.split())
     main([*command, "--table", "lenth"])
     assert "Lenth's tests for y" in capsys.readouterr().out
+
+
+def series():
+    design = ow.Design("site*entry", "site:rep", random=["site", "entry"])
+    components = {"site": 4, "entry": 2, "site:entry": 1, "site:rep": 1, "Within": 1}
+    data = ow.simulate(design, {"site": 4, "rep": 2, "entry": 8}, components, seed=3, mean=20)
+    return data.drop(index=[1, 20, 41]), design
+
+
+@pytest.mark.slow
+def test_the_r_script_gives_our_predictions(tmp_path):
+    data, design = series()
+    fit = ow.anova(data, "y", design)
+    for theirs, term in zip(run_in_r(fit, tmp_path)("predictions("), ["site", "entry"], strict=True):
+        assert np.allclose(theirs[["effect", "se"]], fit.blups(term)[["effect", "se"]], atol=1e-3)
+        assert theirs["heritability"][0] == pytest.approx(fit.heritability(term), abs=1e-3)
+
+
+def test_predictions_reach_the_chart_the_report_and_the_command_line(tmp_path, capsys):
+    data, design = series()
+    fit = ow.anova(data, "y", design)
+    drawn = (
+        ow.charts.shrinkage(fit, "entry").layer[1].data.pivot(index="level", columns="side", values="value")
+    )
+    assert np.allclose(drawn["raw mean"], data.groupby("entry")["y"].mean())
+    assert np.allclose(drawn["prediction"], fit.blups("entry")["predicted"])
+
+    ow.report(fit, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert f"The heritability of entry is {fit.heritability('entry'):.3f}" in page
+    assert "Raw means of entry, and their predictions" in page
+    assert "/ solution" in ow.report(fit).sas
+
+    data.to_csv(tmp_path / "trial.csv", index=False)
+    model = ["--treatments", "site*entry", "--units", "site:rep", "--random", "site,entry"]
+    main(
+        [
+            "anova",
+            str(tmp_path / "trial.csv"),
+            "--response",
+            "y",
+            *model,
+            "--table",
+            "predictions",
+            "--format",
+            "csv",
+        ]
+    )
+    printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert np.allclose(printed.query("term == 'entry'")["effect"], fit.blups("entry")["effect"])

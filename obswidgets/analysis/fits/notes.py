@@ -340,6 +340,14 @@ def predictions_meaning() -> Note:
     )
 
 
+def heritability_of(term: str, value: float) -> Note:
+    return Note(
+        f"The heritability of {term} is {value:.3f} (Cullis, Smith and Coombes, 2006).",
+        kind="heritability",
+        terms=[term],
+    )
+
+
 def no_variance_to_predict(term: str) -> Note:
     return Note(
         f"The variance of {term} is estimated at zero, so every effect is predicted to be 0, and the "

@@ -85,6 +85,14 @@ def _levels(terms: TermPartitions, name: str) -> tuple[dict[str, Codes], Floats]
     return {factor: grid.codes[factor] for factor in factors}, share
 
 
+def raw_means(sample: Sample, name: str) -> Floats:
+    """The plain mean of each level, in the order of the predictions. It is NaN for a cell with no plots."""
+    codes, share = _levels(sample.terms, name)
+    group = sample.layout.locate(sample.design.terms[name], codes, len(share))
+    means = sample.centre + sample.terms.random[name].means(sample.y)
+    return np.where(group < 0, np.nan, means[group])
+
+
 def blups_table(sample: Sample, maximum: RemlMaximum, name: str) -> NotedFrame:
     found = predict_effects(sample, maximum, name)
     model = sample.analysed.model
@@ -95,6 +103,7 @@ def blups_table(sample: Sample, maximum: RemlMaximum, name: str) -> NotedFrame:
         "predicted": sample.centre + fitted.mean() + found.effects,
     }
     notes = [*sample.origin, wording.predictions_meaning()]
+    notes.append(wording.heritability_of(name, _heritability(sample, found)))
     held = maximum.solution.variances.held
     if name in held:
         notes.append(wording.no_variance_to_predict(name))
@@ -105,15 +114,18 @@ def blups_table(sample: Sample, maximum: RemlMaximum, name: str) -> NotedFrame:
 
 
 def heritability(sample: Sample, maximum: RemlMaximum, name: str) -> float:
+    return _heritability(sample, predict_effects(sample, maximum, name))
+
+
+def _heritability(sample: Sample, found: Predictions) -> float:
     """1 − (mean error variance of a difference) / 2σₖ² (Cullis, Smith and Coombes, 2006).
 
     Over all pairs of q levels, that mean is 2 (tr E − 1'E1/q) / (q − 1) for an error covariance E. The levels
     together make the overall mean, which is fixed, so the data say nothing of their sum and 1'E1/q is σₖ².
     """
-    found = predict_effects(sample, maximum, name)
     if found.variance == 0:
         return 0.0
-    if sample.terms.margins(name):
+    if sample.terms.margins(found.term):
         # These effects add to zero, and so do their errors.
         return float(1 - found.error_variances.sum() / found.prior.sum())
     levels = len(found.effects)

@@ -10,5 +10,15 @@ from obswidgets.display.charts.curve_charts import curves
 from obswidgets.display.charts.half_normal import half_normal
 from obswidgets.display.charts.mean_charts import interaction, means
 from obswidgets.display.charts.residual_charts import normal, residuals
+from obswidgets.display.charts.shrinkage import shrinkage
 
-__all__ = ["correlations", "curves", "half_normal", "interaction", "means", "normal", "residuals"]
+__all__ = [
+    "correlations",
+    "curves",
+    "half_normal",
+    "interaction",
+    "means",
+    "normal",
+    "residuals",
+    "shrinkage",
+]

@@ -1,4 +1,4 @@
-"""The report's tables of simple effects, effect sizes, Lenth's tests and checks."""
+"""The report's tables of predictions, simple effects, effect sizes, Lenth's tests and checks."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from functools import partial
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.noted_frame import NotedFrame
 from obswidgets.display.exports import Exhibit
-from obswidgets.display.further import Slicing, needs_lenth, slicings, trend_slicings
+from obswidgets.display.further import Slicing, needs_lenth, predicted_terms, slicings, trend_slicings
 from obswidgets.display.means import MOST_COMPARED
 from obswidgets.display.report.tables import exhibit_or_reason
 from obswidgets.errors import ObsError
@@ -15,13 +15,19 @@ from obswidgets.notes import Note, as_note
 
 # The heading of the section that also has the half-normal plot.
 LENTH = "Unreplicated effects"
+# And of the one with the charts of shrinkage.
+PREDICTIONS = "Predictions"
 # The checks simulate the trial many times over, which with more plots than this would hold up the report.
 _MOST_CHECKED = 20_000
 
 
 def further_tables(fit: Fit) -> dict[str, list[Exhibit]]:
     """By the heading of their section. One with nothing in it is left out."""
-    sections: dict[str, list[Exhibit]] = {LENTH: [], "Simple effects": [], "Effect sizes": [], "Checks": []}
+    sections: dict[str, list[Exhibit]] = {
+        heading: [] for heading in (PREDICTIONS, LENTH, "Simple effects", "Effect sizes", "Checks")
+    }
+    for term in predicted_terms(fit):
+        sections[PREDICTIONS].append(_for_a_reader(f"Predictions of {term}", partial(fit.blups, term)))
     if needs_lenth(fit):
         sections[LENTH].append(_for_a_reader("Lenth's tests", lambda: fit.lenth))
     for of, within in slicings(fit):

@@ -11,10 +11,11 @@ from obswidgets.design.terms import Factors
 from obswidgets.display import translate
 from obswidgets.display.correlations import correlations_of
 from obswidgets.display.exports import DATA_FILE, Exhibit, data_csv
+from obswidgets.display.further import predicted_terms
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.means import MOST_COMPARED
 from obswidgets.display.report import pictures
-from obswidgets.display.report.further_tables import LENTH
+from obswidgets.display.report.further_tables import LENTH, PREDICTIONS
 from obswidgets.display.report.tables import OWN_TABLE
 from obswidgets.display.structure.layout_view import layout_view, unit_words
 from obswidgets.notes import ranked
@@ -198,6 +199,8 @@ def _further(contents: Contents) -> dict[str, list[object]]:
     if LENTH in sections:
         plurals = unit_words(contents.fit.terms, contents.words)
         sections[LENTH].insert(0, pictures.of_effects(contents.fit, plurals))
+    for term in predicted_terms(contents.fit):
+        sections[PREDICTIONS].append(pictures.of_shrinkage(contents.fit, term))
     return sections
 
 

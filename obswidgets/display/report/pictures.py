@@ -8,6 +8,7 @@ from obswidgets.display.charts.curve_content import CurvesContent
 from obswidgets.display.charts.half_normal_content import HalfNormalContent
 from obswidgets.display.charts.mean_content import with_intervals, with_lines
 from obswidgets.display.charts.residual_content import against_fitted, against_scores
+from obswidgets.display.charts.shrinkage_content import ShrinkageContent
 from obswidgets.display.curves import drawn_factors
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.means import across_and_trace
@@ -66,3 +67,15 @@ def of_effects(fit: Fit, words: Mapping[str, str]) -> Html:
 
     content = HalfNormalContent(fit, words)
     return tag("div", picture(half_normal_figure(content), content.description), class_="ow-chart")
+
+
+def of_shrinkage(fit: Fit, term: str) -> Html:
+    """The raw means of a random term's levels, and their predictions."""
+    from obswidgets.display.figures.files import picture
+    from obswidgets.display.figures.shrinkage_figure import shrinkage_figure
+
+    try:
+        content = ShrinkageContent(fit, term)
+    except ObsError as error:
+        return note(wording.no_chart(error))
+    return tag("div", picture(shrinkage_figure(content), content.description), class_="ow-chart")

@@ -7,7 +7,7 @@ from obswidgets._typing import Labels
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.linear.type_two import containing_terms
 from obswidgets.display.exports import DATA_FILE, guarded
-from obswidgets.display.further import needs_lenth
+from obswidgets.display.further import needs_lenth, predicted_terms
 from obswidgets.display.translate.curves import r_definitions, r_terms, r_trends
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 from obswidgets.display.translate.r_further import bottom_df, further_sections, lenth_lines
@@ -15,6 +15,23 @@ from obswidgets.display.translate.repeated import sphericity_in_r
 
 # R labels a factor's levels with 15 digits, so two larger numbers might become one level.
 _LARGEST_LEVEL = 1e15
+
+_PREDICTIONS = """\
+# Predicted effects and Cullis's heritability. The errors allow for the fixed effects, unlike ranef's.
+predictions <- function(term) {
+  X <- getME(model, "X")
+  U <- getME(model, "Z") %*% getME(model, "Lambda")
+  W <- cbind(X, U)
+  C <- crossprod(W) + Diagonal(x = rep(0:1, c(ncol(X), ncol(U))))
+  own <- which(rep(names(getME(model, "cnms")), diff(getME(model, "Gp"))) == term)
+  variance <- VarCorr(model)[[term]][1]
+  picks <- Diagonal(ncol(W))[, ncol(X) + own]
+  errors <- variance * as.matrix(crossprod(picks, solve(C, picks)))
+  of_difference <- 2 * (sum(diag(errors)) - sum(errors) / length(own)) / (length(own) - 1)
+  effects <- ranef(model, condVar = FALSE)[[term]]
+  data.frame(level = rownames(effects), effect = effects[[1]], se = sqrt(diag(errors)),
+             heritability = if (variance > 0) 1 - of_difference / (2 * variance) else 0)
+}"""
 
 
 def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False, adjust: str = "tukey") -> str:
@@ -32,7 +49,7 @@ def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False, adju
     if model.random and needs_lenth(fit) and bottom_df(model) == 0:
         sections.append(["# With no error df in the bottom stratum, lmer cannot fit the mixed model."])
     else:
-        sections += [_mixed(model), _means(model), *further_sections(model, adjust)]
+        sections += [_mixed(model), _predictions(model), _means(model), *further_sections(model, adjust)]
     sections.append(sphericity_in_r(model))
     paragraphs = ["\n".join(lines) for lines in sections if lines]
     return "\n\n".join(paragraphs) + "\n"
@@ -222,6 +239,13 @@ def _mixed(model: Model) -> list[str]:
         "# The random terms by likelihood ratio. Halve each p, because a variance cannot be below zero.",
         "ranova(model, reduce.terms = FALSE)",
     ]
+
+
+def _predictions(model: Model) -> list[str]:
+    names = [":".join(model.factors(name)) for name in predicted_terms(model.fit) if name in model.random]
+    if not names:
+        return []
+    return [_PREDICTIONS, *(f'predictions("{name}")' for name in names)]
 
 
 def _on_type_two(model: Model) -> str:

@@ -3,6 +3,7 @@
 from obswidgets.analysis.fits.companions import fell_back_on_bounds
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
+from obswidgets.display.further import predicted_terms
 from obswidgets.display.translate.curves import sas_place, sas_statements, sas_terms
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 from obswidgets.display.translate.repeated import sphericity_in_sas
@@ -129,6 +130,8 @@ def _mixed(model: Model) -> list[str]:
         options.append("htype=2,3")
     lines.append(wrapped(f"  model {model.response} = ", [*fixed, *options], " ", ";"))
     random = ["*".join(model.factors(name)) for name in model.random]
+    if random and predicted_terms(model.fit):
+        random.append("/ solution")
     if random:
         lines.append(wrapped("  random ", random, " ", ";"))
     return [*lines, *_means(model), *slice_statements(model), "run;"]

@@ -13,9 +13,12 @@ from obswidgets.display.offline import Spec, spec_of
 from obswidgets.display.structure.reading import Reading, signed
 from obswidgets.table import Sub, format_column
 from obswidgets.widgets.explorer.scene import Scene
+from obswidgets.widgets.explorer.tabs import precision
 from obswidgets.widgets.explorer.tabs.base import Tab
+from obswidgets.widgets.explorer.tabs.precision import Precision
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared import notes_view
+from obswidgets.widgets.shared.actions import Action
 from obswidgets.widgets.shared.page import Plot, Regions
 
 _NUMERIC_COLUMNS = ("estimate", "lower", "upper")
@@ -95,17 +98,20 @@ def _table(scene: Scene, terms: Sequence[str], columns: Columns) -> Html:
     return scrolling("Components", tag("table", head, tag("tbody", rows), class_="ow-plain"))
 
 
-class ComponentsTab(Tab[None]):
+class ComponentsTab(Tab[Precision]):
     name = "components"
     label = "Components"
-    initial = None
+    initial = Precision()
 
-    def static(self, own: None, scene: Scene) -> object:
+    def static(self, own: Precision, scene: Scene) -> object:
         if scene.fit is None:
             return None
         return scene.fit.components.to_table()
 
-    def view(self, own: None, scene: Scene) -> Regions:
+    def update(self, own: Precision, action: Action, scene: Scene) -> Precision:
+        return precision.update(own, action, scene)
+
+    def view(self, own: Precision, scene: Scene) -> Regions:
         if scene.fit is None:
             terms = list(scene.result.terms.random)
             table = _table(scene, terms, _formula_columns(scene, terms))
@@ -119,4 +125,5 @@ class ComponentsTab(Tab[None]):
         return {
             "components": [ui.row(table, ui.slot("components-chart")), remarks],
             "components-chart": _plot(scene, components),
+            "precision": precision.view(own, scene),
         }
