@@ -28,6 +28,9 @@ def test_the_plain_test_loses_its_size(lab):
     plain = widget.get_by_role("row", name="plain F").first
     expect(plain).to_contain_text("too often")
     expect(widget.get_by_role("row", name="Greenhouse–Geisser").first).not_to_contain_text("too often")
+    # Every bar stands under the one axis.
+    edges = widget.locator("td.ow-drawn").evaluate_all("all => all.map(c => c.getBoundingClientRect().left)")
+    assert len(set(edges)) == 1
     assert tab.accessibility_faults() == []
 
     widget.get_by_role("slider", name="Correlation of errors").press("Home")

@@ -35,7 +35,7 @@ def fits(data):
 def test_the_page_has_every_response(fits, tmp_path):
     page = ow.report(fits).save(tmp_path / "all.html").read_text(encoding="utf-8")
     assert "<b>" not in page
-    assert "absent: Not analysed" in page
+    assert page.count("absent: Not analysed") == 1
     assert "Means by variety and nitrogen, with letters" in page
     for heading in "yield", "grains", "straw &lt;b&gt;":
         assert f"<h3>{heading}</h3>" in page

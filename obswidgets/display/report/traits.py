@@ -107,7 +107,10 @@ class TraitsReport(Report):
     def _page(self) -> str:
         means = []
         for exhibit in self._means:
-            means += [scrolling(exhibit.name, piece) for piece in _in_pieces(exhibit.table)]
+            # The summary's notes stand just above, so they are not said again under each table.
+            own_notes = [text for text in exhibit.table.notes if text not in self._fits.notes]
+            pieces = _in_pieces(replace(exhibit.table, notes=own_notes))
+            means += [scrolling(exhibit.name, piece) for piece in pieces]
         sections: dict[str, list[object]] = {
             "Summary": [scrolling("Summary", self._summary.table)],
             "Design": page.design_section(self._fit, {}),

@@ -17,7 +17,7 @@ def table(label: str, header: Row, align: str, groups: Sequence[Sequence[Row]]) 
     bodies = []
     for group in groups:
         bodies.append(tag("tbody", [_row(cells, align, is_header=False) for cells in group]))
-    return scrolling(label, tag("table", head, bodies, class_="ow-results"))
+    return scrolling(label, tag("table", head, bodies, class_="ow-bench-table"))
 
 
 def _row(cells: Row, align: str, is_header: bool) -> Html:
