@@ -23,8 +23,11 @@ _CGROUP_FILES = (
 _KILOBYTE = 1024
 _MEGABYTE = 1_000_000
 # Reading and analysing take up to so many bytes for each byte of text, and of a workbook's unpacked XML.
+# A long split-plot took 18 and 5.3.
 _PER_BYTE_OF_TEXT = 30
-_PER_BYTE_OF_XML = 4
+_PER_BYTE_OF_XML = 8
+# A file on its way is held in pieces, then whole, and the last piece is in a message too.
+_PER_BYTE_UPLOADED = 3
 
 
 def _text_of(path: Path) -> str:
@@ -63,7 +66,7 @@ def spare_bytes() -> int | None:
 
 def require_room_for_upload(size: int) -> None:
     """Refuse by its size alone a file that is yet to arrive."""
-    _require(size * _PER_BYTE_OF_XML)
+    _require(size * _PER_BYTE_UPLOADED)
 
 
 def require_room_to_read(content: bytes) -> None:
