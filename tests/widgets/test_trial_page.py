@@ -7,7 +7,18 @@ import pandas as pd
 import pytest
 from widgets import six_traits
 from widgets.reading_html import text_of
-from widgets.trial_steps import FAULTS, IN_TIME_F, THREE_SITES_F, act, as_file, csv, f_values, saved_wide, split_plot, uploaded
+from widgets.trial_steps import (
+    FAULTS,
+    IN_TIME_F,
+    THREE_SITES_F,
+    act,
+    as_file,
+    csv,
+    f_values,
+    saved_wide,
+    split_plot,
+    uploaded,
+)
 
 import obswidgets as ow
 from obswidgets.notes import of_kind
@@ -51,7 +62,9 @@ def test_sites_are_asked_about_whatever_their_header():
 
 
 def test_a_column_that_only_gathers_the_blocks_must_be_placed_or_left_out():
-    page = uploaded(csv(OATS.assign(farm=OATS["block"].isin(["I", "II", "III"]).map({True: "a", False: "b"}))))
+    page = uploaded(
+        csv(OATS.assign(farm=OATS["block"].isin(["I", "II", "III"]).map({True: "a", False: "b"})))
+    )
     for action in split_plot():
         page.act(*action)
     assert "put farm in the design, or leave it out on purpose" in page.error
@@ -79,7 +92,11 @@ def test_stacked_months_follow_the_calendar():
 
 @pytest.mark.parametrize(
     "headings",
-    [["30 DAS", "60 DAS", "120 DAS"], ["2024-05-01", "2024-06-01", "2024-07-03"], ["h 3 Mai", "h 1 Juni", "h 9 Juli"]],
+    [
+        ["30 DAS", "60 DAS", "120 DAS"],
+        ["2024-05-01", "2024-06-01", "2024-07-03"],
+        ["h 3 Mai", "h 1 Juni", "h 9 Juli"],
+    ],
 )
 def test_times_are_offered_for_stacking_and_a_trait_beside_them_is_not(headings):
     wide = saved_wide().drop(columns="August")
@@ -88,7 +105,10 @@ def test_times_are_offered_for_stacking_and_a_trait_beside_them_is_not(headings)
     page = uploaded(csv(wide.assign(grain=wide[headings[0]] + 0.13)))
     act(page, ("data.step", "columns"))
     assert f"Do {headings[0]}, {headings[1]} and {headings[2]} hold one measurement" in shown(page)
-    act(page, ("data.stack", {f"column {name}": True for name in headings} | {"names_to": "t", "values_to": "h"}))
+    act(
+        page,
+        ("data.stack", {f"column {name}": True for name in headings} | {"names_to": "t", "values_to": "h"}),
+    )
     # Its values were copied to three rows each, which would pass for replicates.
     assert page.state.current.trial.traits == ["h"]
 
@@ -104,7 +124,9 @@ def test_a_long_file_gives_each_trait_a_column():
 
 
 def test_rows_are_chosen_and_levels_renamed_and_reordered():
-    both = pd.concat([OATS.assign(year=2023), OATS.assign(year=2024, **{"yield": OATS["yield"][::-1].to_numpy()})])
+    both = pd.concat(
+        [OATS.assign(year=2023), OATS.assign(year=2024, **{"yield": OATS["yield"][::-1].to_numpy()})]
+    )
     page = uploaded(csv(both[["year", *OATS]]))
     act(page, ("data.only", "2023", "year"), ("data.rename", "<b>", ["variety", "Victory"]))
     act(page, ("data.move", -1, ["variety", "Victory"]), *split_plot())

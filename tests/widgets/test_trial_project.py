@@ -50,7 +50,9 @@ def test_a_saved_project_gives_the_same_page_and_numbers(given):
     act(page, ("data.step", "results"))
     other = uploaded(saved(page).content, saved(page).name)
     assert other.state.step == "results" and saved(other) == saved(page)
-    pd.testing.assert_frame_equal(other.result["yield"].means("variety"), page.result["yield"].means("variety"))
+    pd.testing.assert_frame_equal(
+        other.result["yield"].means("variety"), page.result["yield"].means("variety")
+    )
 
 
 @pytest.mark.parametrize(
