@@ -60,8 +60,8 @@ class TrialPage(Widget[TrialState]):
         >>> page.result["yield"].table.set_index("source")["F"]["nitrogen"].round(2).item()
         37.69
         """
-        study = self.state.current.trial.study
-        return {trait: study.fit(trait) for trait in study.traits}
+        project = self.state.current
+        return _RESULTS.fits(project.trial.study, project.choices)
 
     def update(self, state: TrialState, action: Action) -> TrialState:
         if action.name == "data.keeps":
