@@ -179,9 +179,9 @@ def test_a_correction_follows_its_plot_into_a_corrected_file_or_lapses_aloud():
 
 def test_a_deleted_copy_costs_no_plot_once_the_file_has_lost_it():
     page = uploaded(csv(pd.concat([OATS, OATS.iloc[[5]]])))
-    act(page, *split_plot())
-    assert "Doubled" in shown(page)
-    act(page, ("data.judge", "delete", [5, ""]))
+    act(page, *split_plot()[:-1])
+    assert "lines 7 and 74" in shown(page) and "you can mend it here" in shown(page)
+    act(page, ("data.line", {"line": 7}), ("data.judge", "delete", [5, ""]), ("data.step", "check"))
     assert "No plot is missing or doubled" in shown(page)
     act(page, ("data.upload", as_file(csv(OATS))))
     assert len(page.state.current.table.frame) == 72
@@ -225,6 +225,18 @@ def test_a_design_waits_for_a_column_that_was_taken_away():
     act(page, ("data.role", "design", "nitrogen"), ("data.step", "check"))
     act(page, ("data.role", "unused", "nitrogen"), ("data.drop-absent",))
     assert [factor.name for factor in page.state.current.trial.experiment.treatments] == ["variety"]
+
+
+def test_a_wrong_label_is_corrected_where_it_stops_the_design():
+    page = uploaded(csv(OATS).replace(b"I,Victory,0.6cwt", b"I,Marvellous,0.6cwt", 1))
+    act(page, *split_plot()[:-1], ("data.line", {"line": 5}), ("data.correct", "Victory", [3, "variety"]))
+    assert f_values(page, "yield", ["nitrogen"]) == pytest.approx({"nitrogen": 37.6856}, abs=1e-4)
+
+
+def test_scores_are_taken_for_a_trait_and_uneven_years_are_not():
+    data = OATS.assign(score=[1, 1, 2, 1, 1, 3, 1, 2] * 9, year=[2023] * 60 + [2024] * 12)
+    roles = uploaded(csv(data)).state.current.table.roles
+    assert (roles["score"], roles["year"]) == ("trait", "design")
 
 
 def test_a_covariate_adjusts_every_trait():

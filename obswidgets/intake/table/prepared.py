@@ -18,6 +18,14 @@ from obswidgets.intake.table.reshaping import Shaped
 Role: TypeAlias = Literal["design", "trait", "covariate", "unused"]
 
 
+def _looks_like_scores(values: pd.Series) -> bool:
+    """Scores recur as levels do, but unevenly. Years may be uneven too, but they come one after another."""
+    counts = values.value_counts()
+    filled = values.dropna()
+    runs = int((filled != filled.shift()).sum())
+    return runs > len(counts) and not is_even(counts.to_numpy())
+
+
 @dataclass(frozen=True, eq=False)
 class Prepared:
     """`chosen` holds the roles that the user gave. The rest are guessed."""
@@ -84,9 +92,8 @@ class Prepared:
         if name in self.whole.gathered or name in survey.measured or is_unread:
             return "trait"
         if name in self.numeric:
-            # Scores recur as levels do, but unevenly, and they stand among the measurements.
             stands_late = follows_a_trait or name == survey.likely_response
-            if stands_late and not is_even(survey.columns[name].value_counts().to_numpy()):
+            if stands_late and _looks_like_scores(survey.columns[name]):
                 return "trait"
         if name in survey.factors:
             return "design"

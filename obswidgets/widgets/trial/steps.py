@@ -97,11 +97,22 @@ def _onward(state: TrialState, steps: Mapping[str, str]) -> Html | None:
 
 
 def _mending(state: TrialState) -> Html | None:
-    """A wrong label can stop the design, so rows can be corrected before the check too."""
     table = state.current.table
     if table.problem:
         return None
     return ui.folded("Correct a cell", row_editor(table, state.row), changes_view(table))
+
+
+def _disagreement(state: TrialState) -> Html | None:
+    """A wrong label or a doubled row can stop the design, so it can be mended here, before the check."""
+    trial = state.current.trial
+    if trial.by_formulas or trial.absent:
+        return _mending(state)
+    obstacle = trial.builder.outcome.obstacle
+    if obstacle is None or obstacle.kind != "data-disagree":
+        return None
+    advice = tag("p", "If a line named above has a wrong label, or was typed twice, you can mend it here.")
+    return tag("div", advice, row_editor(trial.table, state.row), class_="ow-trial-question")
 
 
 def _step(state: TrialState) -> tuple[object, Regions]:
@@ -115,9 +126,7 @@ def _step(state: TrialState) -> tuple[object, Regions]:
         return [tag("div", columns_view(trial.table, state.levels_of)), _mending(state)], {}
     if state.step == "design":
         content, inner = design_regions(trial)
-        if trial.design is not None or not trial.used:
-            return tag("div", content), inner
-        return [tag("div", content), _mending(state)], inner
+        return [tag("div", content), _disagreement(state)], inner
     return check_view(trial, state.row), {}
 
 

@@ -57,7 +57,10 @@ def _unplaced(trial: Described) -> Html | None:
     chips = []
     for name in trial.unplaced[:_MOST_COLUMNS_LISTED]:
         leave = ui.button("data.role", "leave out", "unused", name, aria_label=f"Leave out {name}")
-        chips.append(tag("span", tag("b", name), leave, class_="ow-control"))
+        trait = None
+        if "trait" in trial.table.possible_roles(name):
+            trait = ui.button("data.role", "a trait", "trait", name, aria_label=f"{name} is a trait")
+        chips.append(tag("span", tag("b", name), leave, trait, class_="ow-control"))
     return tag("span", tag("span", "Not in the design yet:"), chips, class_="ow-row ow-trial-unplaced")
 
 
