@@ -80,7 +80,9 @@ def test_a_workbook_with_six_traits(lab):
     student.press("Next: Design")
     student.choose("Column for blocks", "column Rep")
     student.press("A treatment on parts of the blocks", "A treatment on parts of the plots", "Next: Check")
-    student.sees("a split-plot in randomized blocks", "Missing: 2 values of Protein", "765 is far from the rest")
+    student.sees(
+        "a split-plot in randomized blocks", "Missing: 2 values of Protein", "765 is far from the rest"
+    )
     assert student.tab.accessibility_faults() == []
     student.press("Correct")
     student.sees("corrected from 765 to 7.65")

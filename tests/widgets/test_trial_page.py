@@ -233,6 +233,18 @@ def test_a_wrong_label_is_corrected_where_it_stops_the_design():
     assert f_values(page, "yield", ["nitrogen"]) == pytest.approx({"nitrogen": 37.6856}, abs=1e-4)
 
 
+def test_samples_need_no_column_for_their_plots():
+    spread = OATS.index % 7
+    samples = pd.concat([OATS.assign(**{"yield": OATS["yield"] + sign * spread}) for sign in (1, -1)])
+    page = uploaded(csv(samples))
+    act(page, *split_plot()[:-1])
+    assert "just one of the plots for each variety?" in shown(page)
+    act(page, ("data.one-each",), ("data.one-each",), ("data.step", "check"))
+    # The tests on samples are those on the means of their plots.
+    in_r = {"variety": 1.4853, "nitrogen": 37.6856}
+    assert f_values(page, "yield", in_r) == pytest.approx(in_r, abs=1e-4)
+
+
 def test_scores_are_taken_for_a_trait_and_uneven_years_are_not():
     data = OATS.assign(score=[1, 1, 2, 1, 1, 3, 1, 2] * 9, year=[2023] * 60 + [2024] * 12)
     roles = uploaded(csv(data)).state.current.table.roles

@@ -1,7 +1,7 @@
 """The one function that makes a user's edits, and lists each of them in words."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -58,7 +58,24 @@ def reshaped(read: pd.DataFrame, edits: Edits) -> tuple[Shaped, tuple[Placed, ..
         table = stacked(table, edits.stacking)
     elif edits.spreading:
         table = spread(table, edits.spreading)
+    for name, treatments in _unit_columns(table.frame, edits).items():
+        numbers = table.frame.groupby(list(treatments), sort=False, observed=True).ngroup() + 1
+        table = replace(table, frame=table.frame.assign(**{name: numbers}))
     return table, corrections
+
+
+def _unit_columns(frame: pd.DataFrame, edits: Edits) -> dict[str, tuple[str, ...]]:
+    """Those that can be made. If the file has gained a column of that name, its own is used."""
+    possible = {}
+    for name, treatments in edits.unit_columns.items():
+        if name not in frame and all(treatment in frame for treatment in treatments):
+            possible[name] = treatments
+    return possible
+
+
+def made_columns(read: pd.DataFrame, whole: Shaped, edits: Edits) -> dict[str, tuple[str, ...]]:
+    """The columns for units that were added to the table."""
+    return {name: its for name, its in edits.unit_columns.items() if name in whole.frame and name not in read}
 
 
 def edited(read: pd.DataFrame, edits: Edits, traits: Collection[str]) -> Edited:
@@ -67,6 +84,8 @@ def edited(read: pd.DataFrame, edits: Edits, traits: Collection[str]) -> Edited:
     changes = [change.words for change in corrections if change.row is not None]
     if whole.words:
         changes.append(whole.words)
+    for name, treatments in made_columns(read, whole, edits).items():
+        changes.append(f"The column {name} was added, with one unit for each {listing(treatments)}.")
 
     wanted = np.ones(len(whole.frame), bool)
     for name, labels in edits.left_out.items():

@@ -59,6 +59,8 @@ class Edits:
 
     Attributes
     ----------
+    unit_columns : mapping
+        A new column for units that the file does not number, with the treatments that tell them apart.
     left_out : mapping
         For a column, the labels whose rows are not analysed.
     levels : mapping
@@ -68,6 +70,7 @@ class Edits:
     corrections: tuple[Correction, ...] = ()
     stacking: Stacking | None = None
     spreading: Spreading | None = None
+    unit_columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     left_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     levels: Mapping[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
 

@@ -8,7 +8,7 @@ from obswidgets.data import wide
 from obswidgets.design.layout.encoding import encode
 from obswidgets.intake.table.cells import level_texts
 from obswidgets.intake.table.corrections import corrected
-from obswidgets.intake.table.editing import in_order, unread_columns
+from obswidgets.intake.table.editing import in_order, made_columns, unread_columns
 from obswidgets.intake.table.edits import Edits, Spreading, Stacking
 from obswidgets.intake.table.prepared import Prepared
 from obswidgets.intake.table.reshaping import plot_columns
@@ -36,6 +36,10 @@ def table_code(table: Prepared, given: str, without: Sequence[str] = ()) -> str:
         lines += _stacking(table, edits.stacking)
     elif edits.spreading:
         lines += _spreading(table, edits.spreading)
+    for name, treatments in made_columns(opened.frame, table.whole, edits).items():
+        lines.append(
+            f"data[{name!r}] = data.groupby({list(treatments)!r}, sort=False, observed=True).ngroup() + 1"
+        )
     lines += _levels(table)
     for name in unread_columns(table.whole.notes):
         if name in table.frame and table.frame[name].dtype.kind == "f":
@@ -80,7 +84,7 @@ def _corrections(table: Prepared) -> list[str]:
 
 def _stacking(table: Prepared, how: Stacking) -> list[str]:
     names = list(how.columns)
-    kept = [name for name in table.whole.frame if name not in (how.names_to, how.values_to)]
+    kept = [name for name in table.whole.frame if name in table.opened.frame and name not in names]
     levels = dict(zip(names, wide.factor_of(names).levels, strict=True))
     return [
         f"data = data[{[*kept, *names]!r}].melt({kept!r}, var_name={how.names_to!r}, value_name='_value')",

@@ -12,7 +12,7 @@ from obswidgets.design.layout.found_units import given_factors
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, error_words, listing
 from obswidgets.intake.experiment.account import account
-from obswidgets.intake.experiment.description import Experiment
+from obswidgets.intake.experiment.description import Experiment, Unit
 from obswidgets.intake.experiment.outcome import Outcome
 from obswidgets.intake.experiment.unit_steps import blank, used_columns
 from obswidgets.intake.layout_check import Inspection, inspect
@@ -82,6 +82,14 @@ class Described:
         settled = [*self.used, *self.experiment.settled]
         free = [name for name in self.table.having("design") if name not in settled]
         return [name for name in free if self.table.frame[name].nunique() > 1]
+
+    @property
+    def unnumbered(self) -> Unit | None:
+        """The largest units that have no column, if their treatments could stand for one."""
+        for unit in self.experiment.of_kind("unit"):
+            if not unit.column and self.experiment.on((unit.number,)) and unit.within:
+                return unit
+        return None
 
     @cached_property
     def traits(self) -> list[str]:

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 from obswidgets.display.markup import Html, classes, join, note, tag
+from obswidgets.errors import listing
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.page import Regions
 from obswidgets.widgets.trial import switching
+from obswidgets.widgets.trial.described import Described
 from obswidgets.widgets.trial.state import TrialState
 from obswidgets.widgets.trial.views.cells_view import changes_view, row_editor
 from obswidgets.widgets.trial.views.check_view import check_view
@@ -112,7 +114,22 @@ def _disagreement(state: TrialState) -> Html | None:
     if obstacle is None or obstacle.kind != "data-disagree":
         return None
     advice = tag("p", "If a line named above has a wrong label, or was typed twice, you can mend it here.")
-    return tag("div", advice, row_editor(trial.table, state.row), class_="ow-trial-question")
+    editor = row_editor(trial.table, state.row)
+    return tag("div", _one_each(trial), advice, editor, class_="ow-trial-question")
+
+
+def _one_each(trial: Described) -> Html | None:
+    """The way on for a file whose rows are samples, and which has no column for the plots."""
+    unit = trial.unnumbered
+    if unit is None:
+        return None
+    experiment = trial.experiment
+    treatments = listing(treatment.name for treatment in experiment.on((unit.number,)))
+    words = (
+        f"Are rows with the same labels samples, because each of the {experiment.holder_words(unit)} had "
+        f"just one of the {unit.words} for each {treatments}?"
+    )
+    return ui.row(tag("span", words), ui.button("data.one-each", "Yes, just one"))
 
 
 def _step(state: TrialState) -> tuple[object, Regions]:

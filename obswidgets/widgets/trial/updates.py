@@ -56,6 +56,21 @@ def _without_absent(trial: Described, action: Action) -> Described:
     return replace(trial, built=experiment)
 
 
+def _one_unit_each(trial: Described, action: Action) -> Described:
+    """Give units a column, once the user has said that each of their treatments had just one."""
+    unit = trial.unnumbered
+    if unit is None:
+        raise ObsError("Every unit has its column already.")
+    table = trial.table
+    name = unit.name
+    while name in table.roles:
+        name += "_number"
+    treatments = tuple(treatment.name for treatment in trial.experiment.on((unit.number,)))
+    edits = replace(table.edits, unit_columns={**table.edits.unit_columns, name: treatments})
+    table = replace(table, edits=edits, chosen={**table.chosen, name: "design"})
+    return replace(trial, table=table, built=trial.experiment.with_part(replace(unit, column=name)))
+
+
 def _go(project: Project, action: Action) -> Project:
     """To go on from the check is to accept the design that it read back."""
     step = action.choice(STEPS)
@@ -90,6 +105,7 @@ _ON_TABLE: dict[str, Callable[[Prepared, Action], Prepared]] = {
 _ON_DESIGN: dict[str, Callable[[Described, Action], Described]] = {
     "way": _way,
     "formulas": _formulas,
+    "one-each": _one_unit_each,
     "drop-absent": _without_absent,
 }
 
