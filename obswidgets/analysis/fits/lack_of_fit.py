@@ -19,7 +19,7 @@ from obswidgets.errors import ObsError, listing
 from obswidgets.notes import of_kind
 
 if TYPE_CHECKING:
-    from obswidgets.analysis.fits.fit import Fit
+    from obswidgets.analysis.fits.core import FitCore
 
 # A direction of unit length adds to a space if more of it than this lies outside.
 _ADDS = 1e-5
@@ -27,7 +27,7 @@ _ADDS = 1e-5
 _REPLICATED = 2
 
 
-def lack_of_fit_table(fit: "Fit") -> NotedFrame:
+def lack_of_fit_table(fit: "FitCore") -> NotedFrame:
     """A row for each numeric term whose columns have repeated values."""
     require_curves(fit.model)
     groups = _repeated_columns(fit)
@@ -47,7 +47,7 @@ def lack_of_fit_table(fit: "Fit") -> NotedFrame:
     return table
 
 
-def _repeated_columns(fit: "Fit") -> list[list[str]]:
+def _repeated_columns(fit: "FitCore") -> list[list[str]]:
     """The columns to make factors of, in sets.
 
     Replicated columns go together, which leaves pure error. A measurement with a few ties goes alone, as its
@@ -66,7 +66,7 @@ def _repeated_columns(fit: "Fit") -> list[list[str]]:
     return groups
 
 
-def _with_a_mean_for_each_value(fit: "Fit", columns: list[str]) -> "Fit":
+def _with_a_mean_for_each_value(fit: "FitCore", columns: list[str]) -> "FitCore":
     """The same response and options, with these columns as factors."""
     # Imported here, because each method's module leads to this one.
     from obswidgets.analysis.fits.choice import fit_sample
@@ -98,7 +98,7 @@ def _with_a_mean_for_each_value(fit: "Fit", columns: list[str]) -> "Fit":
     return fit_sample(sample, fit.options.changed(method=method, contrasts=None))
 
 
-def _tests(fit: "Fit", with_means: "Fit", columns: list[str]) -> list[TermTest]:
+def _tests(fit: "FitCore", with_means: "FitCore", columns: list[str]) -> list[TermTest]:
     """Term by term, the Wald test of what its means add to the curves and to the terms before it."""
     estimator = with_means.estimator
     model = estimator.model

@@ -104,7 +104,7 @@ def _pairings(ours: _Structure, theirs: _Structure) -> Iterator[dict[str, str]]:
     Two factors with equally many levels can be told apart only by name, so one that has the name of its
     like in the wanted design is taken for that one.
     """
-    namesakes = {}
+    namesakes: dict[str, str] = {}
     for own in ours.factors:
         for other in theirs.factors:
             is_alike = own.casefold() == other.casefold() and ours.levels(own) == theirs.levels(other)

@@ -202,9 +202,9 @@ def _described(
             units.append(replace(unit, random=design.is_random(factor), observed=observed))
 
     experiment = tidied(Experiment(tuple(units), tuple(treatments)))
-    for factor in treatments:
+    for treatment in treatments:
         nearest = replace(
-            factor, on=experiment.innermost(factor.on), within=experiment.innermost(factor.within)
+            treatment, on=experiment.innermost(treatment.on), within=experiment.innermost(treatment.within)
         )
         experiment = experiment.with_part(nearest)
     cells = [(experiment.innermost(numbers(tuple(term))), text) for term, text in stratum_words.items()]
