@@ -1,6 +1,7 @@
 """Tables as CSV, Excel and LaTeX files. Numbers stay numbers, and users' text stays text."""
 
 import csv
+import hashlib
 import io
 import math
 import re
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 # The name under which a script looks for its data, unless other data have it already.
 DATA_FILE = "obswidgets_data.csv"
 
+_CODE_LENGTH = 6
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # Characters that the XML inside a workbook cannot hold.
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -119,6 +121,11 @@ def design_frame(layout: Layout) -> pd.DataFrame:
 def frame_csv(data: pd.DataFrame) -> bytes:
     """A table of data, with no title and no notes."""
     return _csv_text(_value_rows(data)).encode("utf-8", "replace")
+
+
+def analysis_code(data: bytes, description: bytes) -> str:
+    """A few characters for a file's name, which tell it from the files of other data or other choices."""
+    return hashlib.sha256(data + description).hexdigest()[:_CODE_LENGTH]
 
 
 def to_csv(exhibits: Sequence[Exhibit]) -> bytes:

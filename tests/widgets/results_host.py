@@ -40,7 +40,7 @@ class Host(Widget):
 
 
 def oats_with_traits():
-    """Oats, with a simulated height in which only Victory responds to nitrogen, and skewed weeds with a gap."""
+    """Oats, with a simulated height that responds to nitrogen in Victory alone, and skewed weeds."""
     data = ow.load("oats")
     data.attrs = {}
     random = np.random.default_rng(4)

@@ -57,7 +57,8 @@ def test_the_example_sheet_goes_through_to_a_report(tmp_path, monkeypatch):
     assert nitrogen_f(explorer) == NITROGEN_F
     assert "variety against the error of the plots (10 df)" in explorer.html
     report = explorer.file(explorer.state, Action("report.save", ".html"))
-    assert report.name == "oats_yield_report.html" and b"F(3, 45) = 37.69" in report.content
+    assert report.name.startswith("oats_yield_") and report.name.endswith("_report.html")
+    assert b"F(3, 45) = 37.69" in report.content
     monkeypatch.chdir(tmp_path)
     (tmp_path / sheet.name).write_bytes(sheet.content)
     assert rerun(explorer) == explorer.result.table["F"].dropna().tolist()

@@ -1,9 +1,10 @@
 """A figure's key and its heading."""
 
 import textwrap
+from collections.abc import Sequence
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from obswidgets.table import as_text
 
@@ -13,7 +14,7 @@ MARKERS = "os^DvP><X"
 _LETTER_WIDTH = 6.5
 
 
-def add_legend(axes: Axes, points: list[Line2D], factors: list[str], labels: list[str]) -> None:
+def add_legend(axes: Axes, points: Sequence[Artist], factors: list[str], labels: list[str]) -> None:
     """A key to the colours, beside the axes."""
     title = as_text(":".join(factors))
     legend = axes.legend(points, [" "] * len(points), title=title, loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,22 +1,18 @@
 """Figures of means: with their intervals, or joined by lines to show an interaction."""
 
 import math
-import textwrap
-from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from obswidgets.display.charts.mean_content import MeansContent
 from obswidgets.display.figures.files import PIXELS_PER_INCH, house_style
+from obswidgets.display.figures.labelling import MARKERS, add_heading, add_legend
 from obswidgets.display.palette import COLOURS, colour
 from obswidgets.table import as_text
 
-# One for each colour.
-MARKERS = "os^DvP><X"
 # Lengths in pixels.
 _HEIGHT = 230
 _LETTER_WIDTH = 6.5
@@ -35,8 +31,8 @@ def means_figure(content: MeansContent) -> Figure:
         axes.set_ylabel(as_text(content.response), fontweight="bold")
         axes.grid(axis="y")
         if content.has_legend:
-            add_legend(axes, points, content)
-        _add_heading(axes, content)
+            add_legend(axes, points, content.trace, content.traces)
+        add_heading(axes, content.title, content.captions, content.width)
     return figure
 
 
@@ -78,22 +74,3 @@ def _label_levels(axes: Axes, content: MeansContent) -> None:
         axes.set_xticks(places, levels[::step], rotation=90)
     axes.set_xlim(-0.5, len(levels) - 0.5)
     axes.set_xlabel(as_text(", ".join(content.along)), fontweight="bold")
-
-
-def add_legend(axes: Axes, points: Sequence[Artist], content: MeansContent) -> None:
-    title = as_text(":".join(content.trace))
-    legend = axes.legend(points, [" "] * len(points), title=title, loc="upper left", bbox_to_anchor=(1, 1))
-    # The labels are set afterwards, because Matplotlib hides one that starts with an underscore.
-    for text, label in zip(legend.get_texts(), content.traces, strict=True):
-        text.set_text(as_text(label))
-
-
-def _add_heading(axes: Axes, content: MeansContent) -> None:
-    letters_in_line = int(content.width / _LETTER_WIDTH) + 10
-    lines = []
-    for caption in content.captions:
-        lines += textwrap.wrap(as_text(caption), letters_in_line)
-    top_left = (0, 1)
-    axes.annotate("\n".join(lines), top_left, (0, 6), "axes fraction", "offset points", va="bottom")
-    title = textwrap.fill(as_text(content.title), letters_in_line - 10)
-    axes.set_title(title, fontsize=9, fontweight="bold", y=1, pad=10 + 10 * len(lines))

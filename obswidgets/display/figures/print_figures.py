@@ -16,7 +16,7 @@ from obswidgets._typing import Floats
 from obswidgets.display.charts.look import BLACK
 from obswidgets.display.charts.mean_content import MeansContent
 from obswidgets.display.figures.files import house_style
-from obswidgets.display.figures.mean_figures import MARKERS, add_legend
+from obswidgets.display.figures.labelling import MARKERS, add_legend
 from obswidgets.table import as_text
 
 # Lengths in inches. With its labels and legend, the widest figure fits between the margins of a page.
@@ -68,7 +68,7 @@ def print_figure(content: MeansContent, heading: str = "", with_key: bool = True
         _leave_room_for_letters(every_axes[0], content, panel_width / levels)
         if content.has_legend:
             samples = [_sample(content, number) for number in range(len(content.traces))]
-            add_legend(every_axes[columns - 1], samples, content)
+            add_legend(every_axes[columns - 1], samples, content.trace, content.traces)
         if heading:
             _add_heading(every_axes[0], heading, width)
         if with_key and content.key:

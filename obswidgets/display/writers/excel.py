@@ -25,7 +25,8 @@ from obswidgets.table import Cell, Table, as_text
 
 # Widths in characters. A sentence is spread over enough columns to be this wide.
 _NARROWEST = 11
-_WIDEST = 45
+_WIDEST = 34
+_PADDING = 3
 _PROSE_WIDTH = 95
 _LINE_HEIGHT = 15
 _RULE = Side(style="thin")
@@ -123,9 +124,16 @@ class _Sheet:
             cell = self._put(place + 1, content)
             # The indent parts letters from the number before them.
             follows_number = side == "l" and align[:place].endswith("r")
-            cell.alignment = Alignment(horizontal=_SIDES[side], wrap_text=True, indent=int(follows_number))
+            cell.alignment = Alignment(
+                horizontal=_SIDES[side], vertical="top", wrap_text=True, indent=int(follows_number)
+            )
             cell.border = border
             cells.append(cell)
+        lines = [
+            math.ceil(len(as_text(content)) / (width - _PADDING))
+            for content, width in zip(contents, self._widths, strict=False)
+        ]
+        self._sheet.row_dimensions[self._row].height = _LINE_HEIGHT * max(1, *lines)
         self._row += 1
         return cells
 
@@ -136,7 +144,7 @@ def _column_widths(tables: Sequence[Table]) -> list[int]:
         for row in (table.header, *table.rows):
             for place, cell in enumerate(row):
                 longest[place] = max(longest.get(place, 0), len(as_text(cell)))
-    widths = [min(max(length + 3, _NARROWEST), _WIDEST) for length in longest.values()]
+    widths = [min(max(length + _PADDING, _NARROWEST), _WIDEST) for length in longest.values()]
     while sum(widths) < _PROSE_WIDTH:
         widths.append(_NARROWEST)
     return widths

@@ -50,9 +50,7 @@ class Checks:
         rules = [place for place in range(1, len(rows)) if rows[place][0] != rows[place - 1][0]]
         under = [self._in_units(note) for note in notes if note not in failures]
         title = f"Checks of the assumptions for {names.analysed}"
-        self.table = Table(
-            ["Residuals of", "Check", "Test", "Value", "p"], rows, "lllrr", title, under, rules
-        )
+        self.table = Table(["Units", "Check", "Test", "Value", "p"], rows, "lllrr", title, under, rules)
 
     def _in_units(self, note: Note) -> str:
         """A check's note names its stratum after 'of' or 'in'."""

@@ -52,7 +52,7 @@ def methods_paragraph(traits: Sequence[TraitWriteup]) -> str:
         fits = dict(zip(titles, (trait.fit for trait in traits), strict=True))
         text = methods_for_several(fits, first.shown.adjust, first.names.units)
     if any(table.within for trait in traits for table in trait.means):
-        text += " Where a table says so, its means were compared within each level of the other factors."
+        text += " Letters in a table of several factors compare the means as its note says."
     return str(first.names.plain(text))
 
 

@@ -65,7 +65,7 @@ def effects_of(fit: Fit) -> list[Effect]:
             factors = _with_parents(fit, fit.design.terms[name])
         corrected = not math.isnan(row.get("p_gg", math.nan))
         p = row["p_gg"] if corrected else row["p"]
-        crossed = _crossed(fit, factors)
+        crossed = crossed_factors(fit, factors)
         effects.append(
             Effect(test.terms, factors, crossed, numeric, row["F"], row["df1"], row["df2"], p, corrected)
         )
@@ -77,7 +77,7 @@ def _with_parents(fit: Fit, term: Factors) -> Factors:
     return (*parents, *term)
 
 
-def _crossed(fit: Fit, factors: Factors) -> Factors:
+def crossed_factors(fit: Fit, factors: Factors) -> Factors:
     """The factors that can be dropped from a term to leave another term of the design."""
     if len(factors) == 1:
         return factors

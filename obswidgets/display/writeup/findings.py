@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.display.further import needs_lenth
 from obswidgets.display.phrases import p_statement
 from obswidgets.display.writeup import numbers
 from obswidgets.display.writeup.effects import ALPHA, Effect, interactions_over
@@ -56,16 +57,19 @@ class Findings:
                 return 0, -len(effect.factors)
             return 2, len(effect.factors)
 
-        found = [self._sentence(effect) for effect in sorted(self._effects, key=order)]
+        found = [self._sentence(effect) for effect in sorted(self._effects, key=order) if effect.tested]
+        untested = [self._names.terms(effect.terms) for effect in self._effects if not effect.tested]
+        if untested:
+            found.append(f"There is no test of {listing(untested)}. The notes say why.")
+        if needs_lenth(self._fit):
+            found.append("With no error to test against, see Lenth's tests of the effects.")
         found += [*self._random_treatments(), *self._covariates()]
         if any(effect.tested and not effect.significant for effect in self._effects):
             found.append("A lack of clear evidence does not show that there is no difference.")
-        return found or ["The design has no treatments to test. The table of variances describes it."]
+        return found or ["The design has no treatments to test."]
 
     def _sentence(self, effect: Effect) -> str:
         name = self._names.terms(effect.terms)
-        if not effect.tested:
-            return f"There is no test of {name}. The notes say why."
         if len(effect.terms) > 1:
             return f"{_evidence(effect.p)} for {name} ({_test(effect)}). The layout cannot tell them apart."
         if effect.numeric:
@@ -145,6 +149,8 @@ class Findings:
     def _not_ruled_out(self, table: MeansTable) -> str:
         """How large a difference may have gone unseen, by Tukey's limits for all the pairs at once."""
         transform = self._fit.sample.transform
+        if table.effect.corrected:
+            return ""
         if transform and transform.name != "log":
             return ""
         if self._fit.layout.partition(table.factors).count > _MOST_FOR_LIMITS:
@@ -165,6 +171,9 @@ class Findings:
 
     def _random_treatments(self) -> Iterator[str]:
         random = [term for term in self._fit.terms.treatments if term in self._fit.terms.random]
+        if not self._fit.terms.treatments:
+            # With no treatments, the variation of the units is what the trial is about.
+            random = [term for term in self._fit.terms.random if term != self._fit.terms.bottom]
         if not random:
             return
         try:

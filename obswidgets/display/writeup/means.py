@@ -152,7 +152,7 @@ class MeansTable:
             notes.append(wording.transformed_back(transform.words, geometric=transform.name == "log"))
         if self.effect.corrected:
             notes.append(wording.letters_not_corrected())
-        return self._names.printed([*notes, wording.about_means()])
+        return self._names.printed([*notes, wording.about_means(len(self._fit.terms.random) > 1)])
 
     @cached_property
     def table(self) -> Table:

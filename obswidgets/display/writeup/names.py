@@ -6,7 +6,11 @@ from collections.abc import Iterable, Mapping
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.linear.aliases import joint_name
 from obswidgets.display.structure.layout_view import unit_words
+from obswidgets.display.writeup.effects import crossed_factors
 from obswidgets.notes import Cure, Note, as_note
+
+# The heading of the column that the engine calls p_gg.
+CORRECTED_P = "p (GG)"
 
 
 def capitalized(text: str) -> str:
@@ -18,6 +22,7 @@ class Names:
     """`trait` is the title or the column's name, `label` adds the unit, and `analysed` the transformation."""
 
     def __init__(self, fit: Fit, words: Mapping[str, str], title: str = "", unit: str = "") -> None:
+        self._fit = fit
         self._design = fit.design
         self.units = unit_words(fit.terms, words)
         self._treatments = set(fit.design.treatment_terms)
@@ -31,12 +36,17 @@ class Names:
             self.analysed = fit.sample.transform.formula.format(self.trait)
 
     def term(self, name: str) -> str:
-        """'variety × nitrogen' for a treatment term, and 'whole plots' for a term of units."""
+        """'variety × nitrogen' or 'line within family' for treatments, and 'whole plots' for units."""
         if name in self.units and name not in self._treatments:
             return self.units[name]
-        if name in self._design.terms:
-            return " × ".join(self._design.terms[name])
-        return name
+        if name not in self._design.terms:
+            return name
+        factors = self._design.terms[name]
+        crossed = crossed_factors(self._fit, factors)
+        outer = [factor for factor in factors if factor not in crossed]
+        if crossed and outer:
+            return f"{' × '.join(crossed)} within {' × '.join(outer)}"
+        return " × ".join(factors)
 
     def terms(self, aliased: Iterable[str]) -> str:
         return joint_name(tuple(map(self.term, aliased)))
@@ -54,8 +64,9 @@ class Names:
         return Note(*parts, kind=note.kind, weight=note.weight, terms=note.terms)
 
     def _plain(self, text: str) -> str:
-        # A name with no colon is a word of the user's already.
-        joined = [name for name in self._design.terms if ":" in name]
+        text = text.replace("p_gg", CORRECTED_P)
+        # A name with no colon is a word of the user's already, and units with no word go by their name.
+        joined = [name for name in self._design.terms if ":" in name and name not in self.term(name)]
         if not joined:
             return text
         longest_first = "|".join(map(re.escape, sorted(joined, key=len, reverse=True)))

@@ -40,6 +40,10 @@ def about_summary() -> Note:
     )
 
 
+def see_the_traits(traits: Sequence[str]) -> Note:
+    return Note(f"See the notes that follow the findings for {listing(traits)}.", kind="see-the-traits")
+
+
 def summary_is_corrected() -> Note:
     return Note("Tests of repeated measures have Greenhouse and Geisser's correction.", kind="corrected")
 
@@ -54,11 +58,11 @@ def about_variances(tested: bool) -> Note:
 # Under the means.
 
 
-def about_means() -> Note:
-    return Note(
-        "Means, their standard errors (SE) and their 95% confidence limits come from the fitted model.",
-        kind="about-means",
-    )
+def about_means(several_errors: bool) -> Note:
+    words = "Means, their standard errors (SE) and their 95% confidence limits come from the fitted model."
+    if several_errors:
+        words += " An SE includes variation that the means share, so it is no guide to their differences."
+    return Note(words, kind="about-means")
 
 
 def about_differences() -> Note:
@@ -70,7 +74,7 @@ def about_differences() -> Note:
 
 
 def transformed_back(transformation: str, geometric: bool) -> Note:
-    words = f"Mean and its limits are transformed back from the {transformation}"
+    words = f"The means and their limits are transformed back from the {transformation}"
     if geometric:
         words += ", so they are geometric means"
     return Note(f"{words}. The letters and the last two columns are on the transformed scale.", kind="back")

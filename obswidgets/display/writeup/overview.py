@@ -27,6 +27,9 @@ def tests_overview(traits: Sequence[TraitWriteup]) -> Iterator[Table]:
     effects = [{trait.names.terms(effect.terms): effect for effect in trait.effects} for trait in traits]
     terms = list(dict.fromkeys(term for found in effects for term in found))
     notes = [wording.about_summary()]
+    warned = [trait.names.trait for trait in traits if trait.warnings]
+    if warned:
+        notes.append(wording.see_the_traits(warned))
     if any(effect.corrected for trait in traits for effect in trait.effects):
         notes.append(wording.summary_is_corrected())
     for start in range(0, len(terms), _MOST_ACROSS):

@@ -8,15 +8,15 @@ from obswidgets.analysis.fits.fit import Fit
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.display.writeup import notes as wording
 from obswidgets.display.writeup import numbers
-from obswidgets.display.writeup.names import Names, capitalized
+from obswidgets.display.writeup.names import CORRECTED_P, Names, capitalized
 from obswidgets.errors import ObsError
 from obswidgets.notes import Importance, as_note
 from obswidgets.table import Table
 
 # Lines whose sum is within this share of the total add up to it.
 _ADDS_UP = 1e-8
-# These speak of the formulas, which a reader of the tables has not seen.
-_NOT_FOR_PRINT = ("unit-found",)
+# The first speaks of the formulas, which a reader has not seen. The second stands under the variances.
+_NOT_FOR_PRINT = ("unit-found", "negative-component")
 
 
 def tests_tables(fit: Fit, names: Names) -> list[Table]:
@@ -52,7 +52,7 @@ def _term_tests(fit: Fit, names: Names) -> Table:
     tests = fit.tests
     header = ["Source", "df", "Error df", "F", "p"]
     if "p_gg" in tests:
-        header.append("Corrected p")
+        header.append(CORRECTED_P)
     rows = []
     for test, row in zip(fit.term_tests, tests.to_dict("records"), strict=True):
         cells = [names.terms(test.terms), numbers.df(row["df1"]), numbers.df(row["df2"])]
@@ -131,9 +131,10 @@ class _Analysis:
     def table(self) -> Table:
         y = self._fit.sample.y
         total = float(y @ y)
-        # Sums of squares and mean squares share their decimals.
+        # The smallest error sets the decimals, so that a reader can check each F.
+        errors = sorted(self._squares.ms[place] for place in self._errors if self._squares.ms[place] > 0)
         count = len(self._lines)
-        printed = numbers.column([*self._squares.ms, *self._squares.ss, total])
+        printed = numbers.column([*self._squares.ms, *self._squares.ss, total], like=errors[:1])
         tests = [self._test(place) for place in range(count)]
         header = self._header(tests)
 
@@ -166,6 +167,12 @@ class _Analysis:
         return [wording.coefficients_of_variation(percentages)]
 
 
+def _source(names: Names, term: str) -> str:
+    if names.term(term) == names.units.get(term):
+        return capitalized(names.term(term))
+    return names.term(term)
+
+
 def variances_table(fit: Fit, names: Names) -> Table | None:
     """The variance components, with their tests. A design with one error has no need of it."""
     if len(fit.terms.random) < 2:
@@ -174,7 +181,7 @@ def variances_table(fit: Fit, names: Names) -> Table | None:
         components = fit.components
     except ObsError:
         return None
-    notes = list(components.attrs["notes"])
+    notes = [note for note in components.attrs["notes"] if as_note(note).kind != "negative-has-no-share"]
     p_values = {}
     if has_random_tests(fit):
         try:
@@ -183,7 +190,7 @@ def variances_table(fit: Fit, names: Names) -> Table | None:
             notes.append(str(error))
 
     header = ["Source", "Variance", "SE", "Lower 95%", "Upper 95%"]
-    columns: list[list[str]] = [[names.term(term) for term in components.index]]
+    columns: list[list[str]] = [[_source(names, term) for term in components.index]]
     for name in ("estimate", "se", "lower", "upper"):
         columns.append(list(numbers.beside_errors(components[name], components["se"], None)))
     if p_values:

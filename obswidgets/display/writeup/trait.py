@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.terms import Factors
-from obswidgets.display.charts.look import Look
+from obswidgets.display.charts.look import BLACK, Look
 from obswidgets.display.charts.mean_content import MeansContent
 from obswidgets.display.charts.residual_content import ResidualsContent, against_fitted, against_scores
 from obswidgets.display.means import MOST_COMPARED, families_of
@@ -18,6 +18,7 @@ from obswidgets.display.writeup.effects import Effect, effects_of, is_called_for
 from obswidgets.display.writeup.findings import Findings
 from obswidgets.display.writeup.means import ALL_TOGETHER, MeansTable, differences_table, usual_comparison
 from obswidgets.display.writeup.names import Names
+from obswidgets.display.writeup.special_tables import special_tables
 from obswidgets.display.writeup.tests_table import tests_tables, variances_table
 from obswidgets.errors import ObsError, listing
 from obswidgets.notes import Importance, Note, ranked
@@ -117,7 +118,7 @@ class TraitWriteup:
     def tests(self) -> list[Table]:
         """No table repeats a warning."""
         said = self.names.printed(self.warnings)
-        tables = tests_tables(self.fit, self.names)
+        tables = [*tests_tables(self.fit, self.names), *special_tables(self.fit, self.names)]
         return [replace(table, notes=[note for note in table.notes if note not in said]) for table in tables]
 
     @cached_property
@@ -206,7 +207,8 @@ class TraitWriteup:
             yield self.checks.table
         for plot in self.residual_plots()[:1]:
             yield Picture(
-                f"Residuals of {self.names.analysed} against fitted values.", partial(_residuals, plot)
+                f"Residuals of {self.names.analysed} against fitted values.",
+                partial(_residuals, plot, self.shown.greyscale),
             )
 
     def _means_blocks(self) -> Iterator[Block]:
@@ -221,9 +223,12 @@ class TraitWriteup:
             yield self.differences
 
 
-def _residuals(content: ResidualsContent) -> "Figure":
+def _residuals(content: ResidualsContent, greyscale: bool) -> "Figure":
     from obswidgets.display.figures.residual_figures import residuals_figure
 
+    if greyscale:
+        for panel in content.panels:
+            panel.colour = BLACK
     return residuals_figure(content, with_title=False)
 
 

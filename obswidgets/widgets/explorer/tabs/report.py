@@ -3,8 +3,10 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import PurePath
+from typing import cast
 
 from obswidgets.data.bundled import DATASETS
+from obswidgets.display.exports import analysis_code, data_csv
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.report.document import Report
 from obswidgets.display.report.methods import ADJUSTMENTS
@@ -13,13 +15,14 @@ from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.script import python_code
 from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.base import Tab
+from obswidgets.widgets.explorer.tabs.means.pair import Choice
 from obswidgets.widgets.explorer.tabs.your_data import DataTab
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.actions import Action, File
 from obswidgets.widgets.shared.page import Regions
 
-_TABLE_FORMATS = {".xlsx": "Excel", ".csv": "CSV", ".tex": "LaTeX"}
+_TABLE_FORMATS = {".docx": "Word", ".xlsx": "Excel", ".csv": "CSV", ".tex": "LaTeX"}
 _LONGEST_TITLE = 300
 _LONGEST_FILE_STEM = 80
 
@@ -57,7 +60,26 @@ def _report(options: ReportOptions, scene: Scene) -> Report:
     adjust = options.adjust
     if adjust not in ADJUSTMENTS:
         adjust = ReportOptions.adjust
-    return Report(fit, options.title, adjust, trial.words, _origin(trial), python_code(trial))
+    return Report(fit, options.title, adjust, trial.words, _origin(trial), python_code(trial), _within(scene))
+
+
+def _means_choice(scene: Scene) -> Choice:
+    return cast(Choice, scene.state.tabs.get("means", Choice()))
+
+
+def _within(scene: Scene) -> str:
+    """The report's letters are made within the same factor as those under Means."""
+    return _means_choice(scene).within
+
+
+def _about_letters(options: ReportOptions, scene: Scene) -> Html:
+    """Dunnett's method gives no letters, and work saved by an earlier release may hold two methods."""
+    if _means_choice(scene).adjust != options.adjust:
+        return tag("p", tag("mark", "Other letters"), " Means shows another adjustment than the report's.")
+    words = "Its letters are those under Means"
+    if _within(scene) in scene.trial.design.factors:
+        words += f", within each {_within(scene)}"
+    return note(f"{words}.")
 
 
 def _not_your_data(state: State) -> Html | None:
@@ -87,13 +109,31 @@ def _findings(report: Report) -> list[Html]:
     return [tag("h3", "Tests"), tag("ul", items, class_="ow-findings")]
 
 
-def _file_stem(trial: Trial) -> str:
-    """The names of the data and the response, in characters that any file system takes."""
+def _file_stem(trial: Trial, response: str, letters: str) -> str:
+    """The data, the response on its scale and the letters, in characters that any file system takes."""
     data_name = "simulated"
     if trial.source and trial.numbers == "real":
         data_name = PurePath(trial.source.name).stem
-    stem = re.sub(r"\W+", "_", f"{data_name} {trial.response}")
+    stem = re.sub(r"\W+", "_", f"{data_name} {response} {letters}")
     return stem[:_LONGEST_FILE_STEM].strip("_")
+
+
+def with_adjustment(scene: Scene, adjust: str) -> State:
+    """Means and Report share one choice, so that the letters on the screen are those downloaded."""
+    state = scene.state.with_tab("means", replace(_means_choice(scene), adjust=adjust))
+    if adjust not in ADJUSTMENTS:
+        return state
+    return state.with_tab("report", replace(ReportTab().state_in(state), adjust=adjust))
+
+
+def _letters_in_name(options: ReportOptions, scene: Scene) -> str:
+    """Empty for the usual letters."""
+    words = []
+    if options.adjust != ReportOptions.adjust:
+        words.append("lsd" if options.adjust == "none" else options.adjust)
+    if _within(scene) in scene.trial.design.factors:
+        words += ["within", _within(scene)]
+    return " ".join(words)
 
 
 class ReportTab(Tab[ReportOptions]):
@@ -101,16 +141,17 @@ class ReportTab(Tab[ReportOptions]):
     label = "Report"
     initial = ReportOptions()
 
-    def update(self, own: ReportOptions, action: Action, scene: Scene) -> ReportOptions:
+    def update(self, own: ReportOptions, action: Action, scene: Scene) -> ReportOptions | State:
         if action.name == "report.title":
             return replace(own, title=str(action.value).strip()[:_LONGEST_TITLE])
-        return replace(own, adjust=action.choice(ADJUSTMENTS))
+        return with_adjustment(scene, action.choice(ADJUSTMENTS))
 
     def view(self, own: ReportOptions, scene: Scene) -> Regions:
         report = _report(own, scene)
         return {
             "report-whose": _not_your_data(scene.state),
             "report-files": _downloads(own, report),
+            "report-letters": _about_letters(own, scene),
             "report-findings": _findings(report),
             "report-methods": [
                 tag("h3", "A draft of the methods"),
@@ -120,8 +161,11 @@ class ReportTab(Tab[ReportOptions]):
 
     def file(self, own: ReportOptions, action: Action, scene: Scene) -> File:
         suffix = action.choice([".html", *_TABLE_FORMATS])
-        stem = _file_stem(scene.trial)
-        content = _report(own, scene).content(suffix)
+        report = _report(own, scene)
+        content = report.content(suffix)
+        fit = scene.require_fit("Reports")
+        stem = _file_stem(scene.trial, fit.response, _letters_in_name(own, scene))
+        stem += "_" + analysis_code(data_csv(fit), report.python.encode("utf-8", "replace"))
         if suffix == ".html":
             return File(f"{stem}_report.html", content)
         return File(f"{stem}_tables{suffix}", content)

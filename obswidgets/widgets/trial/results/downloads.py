@@ -1,6 +1,5 @@
 """The files that the results give, with names that tell one analysis from another."""
 
-import hashlib
 import io
 import json
 import re
@@ -11,6 +10,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from obswidgets.display.exports import analysis_code
 from obswidgets.display.writers.blocks import Document
 from obswidgets.display.writeup.document import document, usual_title
 from obswidgets.display.writeup.means import MeansTable
@@ -26,7 +26,6 @@ FIGURES = {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}
 # In bytes. With six such parts a name is still within what any file system takes.
 _LONGEST_PART = 36
 _MOST_NAMED_TRAITS = 2
-_CODE_LENGTH = 6
 
 
 def _safe(text: str) -> str:
@@ -41,7 +40,7 @@ def _code(study: Study, choices: ResultChoices, traits: Sequence[str]) -> str:
     values = pd.util.hash_pandas_object(study.data.drop(columns=others).astype(str), index=False)
     relevant = replace(choices, shown=None, traits={trait: choices.of(trait) for trait in traits})
     described = json.dumps([repr(study.design), list(study.changes), relevant.to_json()], sort_keys=True)
-    return hashlib.sha256(values.to_numpy().tobytes() + described.encode()).hexdigest()[:_CODE_LENGTH]
+    return analysis_code(values.to_numpy().tobytes(), described.encode())
 
 
 def file_name(study: Study, choices: ResultChoices, traits: Sequence[str], what: str, suffix: str) -> str:

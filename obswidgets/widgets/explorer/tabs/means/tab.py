@@ -11,10 +11,12 @@ from obswidgets.display.offline import spec_of
 from obswidgets.errors import ObsError
 from obswidgets.notes import Cure, Note
 from obswidgets.widgets.explorer.scene import Scene
+from obswidgets.widgets.explorer.state import State
 from obswidgets.widgets.explorer.tabs.base import Tab
 from obswidgets.widgets.explorer.tabs.means import pair, pair_view
 from obswidgets.widgets.explorer.tabs.means.difference_view import difference_card, error_breakdown
 from obswidgets.widgets.explorer.tabs.means.pair import Choice
+from obswidgets.widgets.explorer.tabs.report import with_adjustment
 from obswidgets.widgets.explorer.trial import Trial
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared import notes_view
@@ -143,14 +145,14 @@ class MeansTab(Tab[Choice]):
     label = "Means"
     initial = Choice()
 
-    def update(self, own: Choice, action: Action, scene: Scene) -> Choice:
+    def update(self, own: Choice, action: Action, scene: Scene) -> Choice | State:
         fit = scene.require_fit("Means")
         if action.name == "means.show":
             return replace(own, show=action.choice(_PANES))
         if action.name == "means.moves":
             return replace(own, moves=action.choice(pair.SIGNS))
         if action.name == "means.adjust":
-            return replace(own, adjust=action.choice(_ADJUSTMENTS))
+            return with_adjustment(scene, action.choice(_ADJUSTMENTS))
         if action.name == "means.within":
             own = pair.settled(own, fit)
             return replace(own, within=action.choice(["", *own.factors]))
