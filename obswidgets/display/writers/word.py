@@ -19,6 +19,7 @@ from docx.text.paragraph import Paragraph as WordParagraph
 from obswidgets.display.figures.files import figure_file
 from obswidgets.display.writers.blocks import Document, Heading, Paragraph, Picture, Points, without_controls
 from obswidgets.errors import ObsError, error_words
+from obswidgets.progress import steps
 from obswidgets.table import Cell, Sub, Table, as_text
 
 MAKER = "obswidgets"
@@ -45,7 +46,7 @@ _HAIRLINE = 2
 
 def to_word(document: Document) -> bytes:
     writer = _Writer(document.title)
-    for block in document.blocks:
+    for block in steps(document.blocks, "Writing the document", len(document.blocks)):
         if isinstance(block, Heading):
             writer.paragraph(block.text, f"Heading {block.level}")
         elif isinstance(block, Paragraph):

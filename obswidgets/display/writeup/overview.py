@@ -11,7 +11,7 @@ from obswidgets.display.writeup.trait import TraitWriteup
 from obswidgets.table import Table
 
 # So many traits or terms fit across a page.
-_MOST_ACROSS = 4
+_MOST_ACROSS = 3
 _STARS = {0.001: "***", 0.01: "**", ALPHA: "*"}
 
 
@@ -43,7 +43,7 @@ def tests_overview(traits: Sequence[TraitWriteup]) -> Iterator[Table]:
                 else:
                     row += ["no test", ""]
             rows.append(row)
-        header = ["Trait", *(cell for term in some for cell in (term, ""))]
+        header = ["Trait", *(cell for term in some for cell in (term, "Sig."))]
         title = "p values of the tests for each trait"
         yield Table(header, rows, "l" + "rl" * len(some), title, [*notes, *traits[0].fit.sample.origin])
 
@@ -68,7 +68,7 @@ def _side_by_side(factor: str, found: Sequence[tuple[TraitWriteup, MeansTable]])
     first = found[0][0]
     notes = ["Each column is compared by itself.", letters_key((), first.shown.adjust)]
     for trait, table in found:
-        header += [trait.names.label, ""]
+        header += [trait.names.label, "Group"]
         marks = table.letters or [""] * len(table.cells)
         if table.averaged_over:
             marks = ["†"] * len(table.cells)

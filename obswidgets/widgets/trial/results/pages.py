@@ -56,7 +56,10 @@ def _settings(study: Study, choices: ResultChoices, prefix: str) -> Html:
 def _in_brief(writeup: TraitWriteup, prefix: str) -> Html:
     more = ui.button(prefix + "show", "Tests, means and checks", writeup.fit.sample.column)
     heading = ui.row(tag("h4", writeup.names.label), more)
-    return tag("div", heading, findings_list(writeup), notes_view.warnings(writeup.warnings))
+    cautions = [notes_view.warnings(writeup.warnings)]
+    if writeup.checks.failed:
+        cautions.append(note("A check of the assumptions raised a doubt. Read it before you report this."))
+    return tag("div", heading, findings_list(writeup), cautions)
 
 
 def overview(study: Study, choices: ResultChoices, prefix: str) -> dict[str, object]:
