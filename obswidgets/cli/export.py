@@ -31,5 +31,6 @@ def run(options: argparse.Namespace) -> None:
     else:
         from obswidgets.cli.lite import build_site
 
-        build_site(folder)
+        for sentence in build_site(folder):
+            print(sentence)
         print(f'Put {folder} on any static web host, or try it with: python -m http.server -d "{folder}"')

@@ -3,12 +3,21 @@
 import os
 import sysconfig
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 
 def prefer_this_python() -> None:
     """Make kernels and `!pip` use our environment, though it is not activated or a user has other kernels."""
     os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+
+
+def search_first(variable: str, folder: Path) -> None:
+    """Have Jupyter look in this folder, and then wherever the user has told it to with this variable."""
+    folders = [str(folder)]
+    if os.environ.get(variable):
+        folders.append(os.environ[variable])
+    os.environ[variable] = os.pathsep.join(folders)
 
 
 def _setting(option: str) -> str:

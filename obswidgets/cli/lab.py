@@ -8,9 +8,11 @@ import os
 from pathlib import Path
 
 from obswidgets.cli.copies import DEFAULT_FOLDER, copy_lessons, lessons, make_folder, trust_lessons
-from obswidgets.cli.jupyter import prefer_this_python, with_defaults
+from obswidgets.cli.jupyter import prefer_this_python, search_first, with_defaults
 
 PASSES_ON = True
+# Its defaults keep JupyterLab from offering news and updates. A user's own settings still come first.
+CONFIG_FOLDER = Path(__file__).with_name("lab_config")
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +23,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     prefer_this_python()
+    search_first("JUPYTER_CONFIG_PATH", CONFIG_FOLDER)
     first = lessons()[0].name
     folder = make_folder(options.folder)
     said = [*copy_lessons(folder), *trust_lessons(), "Starting JupyterLab. Ctrl+C stops it."]

@@ -14,6 +14,7 @@ import nbformat
 
 import obswidgets
 from obswidgets.cli.copies import copy_lessons
+from obswidgets.cli.earlier import move_aside
 from obswidgets.data.bundled import bundled_folder
 from obswidgets.errors import ObsError, listing
 from obswidgets.files import Folder
@@ -93,7 +94,8 @@ def _write_lessons(folder: Path) -> None:
         nbformat.write(notebook, path)
 
 
-def build_site(site: Path) -> None:
+def build_site(site: Path) -> list[str]:
+    """Gives sentences on any files that were moved out of its way."""
     if not (find_spec("jupyterlite_core") and find_spec("jupyterlite_pyodide_kernel")):
         raise ObsError(
             "A JupyterLite site needs more packages: pip install jupyterlite-core jupyterlite-pyodide-kernel"
@@ -108,21 +110,28 @@ def build_site(site: Path) -> None:
         for hidden in (work / "files").glob(".*"):
             hidden.unlink()
         _run_jupyterlite(work, work / "_output")
-        _copy_site(work / "_output", site)
+        return _copy_site(work / "_output", site)
 
 
-def _copy_site(built: Path, site: Path) -> None:
+def _is_from_first_release(site: Folder) -> bool:
+    """Its sites carry our wheel, and no checksums to tell an edited file from the rest."""
+    return MARK not in site.record and any(site.path.glob("pypi/obswidgets-*.whl"))
+
+
+def _copy_site(built: Path, site: Path) -> list[str]:
     """All of it or none: a site with parts from two builds would not run."""
     paths = {path.relative_to(built).as_posix(): path for path in sorted(built.rglob("*")) if path.is_file()}
     with Folder(site) as target:
         theirs = [name for name, path in paths.items() if not target.can_hold(name, path.read_bytes())]
-        if theirs:
+        if theirs and not _is_from_first_release(target):
             raise ObsError(
                 f"{site} has files that may hold your changes: {listing(theirs)}. Move them away, or name a "
                 "new folder."
             )
+        said = move_aside(site, theirs)
         for name, path in paths.items():
             target.write(name, path.read_bytes())
+    return said
 
 
 def _run_jupyterlite(work: Path, output: Path) -> None:

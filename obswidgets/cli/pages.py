@@ -1,7 +1,9 @@
 """The lessons as static HTML: no script and no internet. Charts are pictures, and formulas are MathML."""
 
 import html
+import json
 import re
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
@@ -15,17 +17,21 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from obswidgets.cli.copies import kept_your_own, lessons
+from obswidgets.cli.earlier import move_aside
 from obswidgets.data.bundled import bundled_folder
 from obswidgets.exercises import cells
 from obswidgets.exercises.glossary import PAGE_NAME
 from obswidgets.exercises.store import WIDGET_TEXT
-from obswidgets.files import Folder, numbered
+from obswidgets.files import Folder, content_of, numbered
 
+INDEX = "index.html"
+GLOSSARY = "glossary.html"
+_FIRST_RELEASE_NAV = '<nav><a href="index.html">All lessons</a> · To use the widgets'.encode()
 PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title><style>{style}</style></head>
-<body><nav><a href="{top}{index}">All lessons</a> · <a href="{top}glossary.html">Glossary</a> ·
+<body><nav>{home}<a href="{top}{index}">All lessons</a> · <a href="{top}glossary.html">Glossary</a> ·
 To use the widgets and check your answers, run
 <code>obswidgets lab</code>.</nav>
 <main>
@@ -128,44 +134,88 @@ def _body(lesson_cells: list[NotebookNode]) -> str:
     return "".join(pieces)
 
 
-class _Page(NamedTuple):
+@cache
+def _style() -> str:
+    own = files("obswidgets.cli").joinpath("pages.css").read_text(encoding="utf-8")
+    code: str = HtmlFormatter().get_style_defs(".highlight")
+    return own + code
+
+
+class Page(NamedTuple):
     name: str  # Its path within the folder.
     title: str
     body: str
 
-    def content(self, style: str, index: str) -> bytes:
+    def content(self, index: str, home: str = "") -> bytes:
+        """The whole file. It links to the list of lessons at `index`, and to the app's `home` if given."""
         top = "".join("../" for _ in Path(self.name).parent.parts)
-        return PAGE.format(title=self.title, style=style, body=self.body, top=top, index=index).encode()
+        if home:
+            home = f'<a href="{home}">Home</a> · '
+        text = PAGE.format(title=self.title, style=_style(), body=self.body, top=top, index=index, home=home)
+        return text.encode()
 
 
-def _lesson_page(path: Path) -> _Page:
-    lesson_cells = nbformat.read(path, as_version=4).cells
-    heading = lesson_cells[0].source.partition("\n")[0]
-    name = path.relative_to(bundled_folder("notebooks")).with_suffix(".html")
-    return _Page(name.as_posix(), html.escape(heading.lstrip("# ")), _body(lesson_cells))
+def _page_name(lesson: Path) -> str:
+    return lesson.relative_to(bundled_folder("notebooks")).with_suffix(".html").as_posix()
+
+
+def _title(lesson: Path) -> str:
+    first_cell = json.loads(lesson.read_bytes())["cells"][0]
+    heading = "".join(first_cell["source"]).partition("\n")[0]
+    return html.escape(heading.lstrip("# "))
+
+
+def _lesson_page(lesson: Path) -> Page:
+    return Page(_page_name(lesson), _title(lesson), _body(nbformat.read(lesson, as_version=4).cells))
+
+
+def _glossary_page() -> Page:
+    glossary = (bundled_folder("notebooks") / PAGE_NAME).read_text(encoding="utf-8")
+    return Page(GLOSSARY, "Glossary", _markdown(glossary))
+
+
+def _index_page() -> Page:
+    entries = "".join(f'<li><a href="{_page_name(path)}">{_title(path)}</a></li>' for path in lessons())
+    return Page(INDEX, "obswidgets lessons", f"<h1>obswidgets lessons</h1><ul>{entries}</ul>")
+
+
+def page_named(name: str) -> Page | None:
+    """The one page that `write_pages` would write under this name."""
+    if name == INDEX:
+        return _index_page()
+    if name == GLOSSARY:
+        return _glossary_page()
+    for lesson in lessons():
+        if _page_name(lesson) == name:
+            return _lesson_page(lesson)
+    return None
+
+
+def _is_from_first_release(target: Folder, name: str) -> bool:
+    """It kept no checksums of its pages, so an edited one cannot be told from the rest."""
+    file = target.path / name
+    if name in target.record or file.is_symlink():
+        return False
+    return _FIRST_RELEASE_NAV in (content_of(file) or b"")
 
 
 def write_pages(folder: Path) -> list[str]:
     """Write a page for each lesson from its stored outputs, and an index. Says what was done."""
-    style = files("obswidgets.cli").joinpath("pages.css").read_text(encoding="utf-8")
-    style += HtmlFormatter().get_style_defs(".highlight")
-    pages = [_lesson_page(path) for path in lessons()]
-    entries = "".join(f'<li><a href="{page.name}">{page.title}</a></li>' for page in pages)
-    glossary = (bundled_folder("notebooks") / PAGE_NAME).read_text(encoding="utf-8")
-    pages.append(_Page("glossary.html", "Glossary", _markdown(glossary)))
-
+    pages = [*map(_lesson_page, lessons()), _glossary_page()]
+    index = _index_page()
     kept = []
     with Folder(folder) as target:
+        names = [page.name for page in [index, *pages]]
+        moved = move_aside(folder, [name for name in names if _is_from_first_release(target, name)])
         # A folder's own index.html stays, and ours takes the next name.
-        for place in numbered(folder / "index.html"):
-            index = _Page(place.name, "obswidgets lessons", f"<h1>obswidgets lessons</h1><ul>{entries}</ul>")
-            if target.write(index.name, index.content(style, index.name)):
+        for place in numbered(folder / INDEX):
+            if target.write(place.name, index.content(place.name)):
                 break
-            kept.append(index.name)
+            kept.append(place.name)
         for page in pages:
-            if not target.write(page.name, page.content(style, index.name)):
+            if not target.write(page.name, page.content(place.name)):
                 kept.append(page.name)
-    said = [f"Open {folder / index.name} in a browser."]
+    said = [f"Open {place} in a browser.", *moved]
     if kept:
         said.append(kept_your_own(kept))
     return said

@@ -142,7 +142,7 @@ def test_the_app(chromium, tmp_path):
     with serving(command, url, tmp_path):
         tab = Tab(chromium)
         try:
-            tab.page.goto(url)
+            tab.page.goto(f"{url}/?page=explore")
             widget = tab.widget()
             switch_nitrogen(widget)
             widget.get_by_role("tab", name="Components").click()

@@ -1,0 +1,1 @@
+"""The app's home page, and the way back to it."""
