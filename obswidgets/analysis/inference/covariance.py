@@ -5,12 +5,13 @@ them, such as a mean or a contrast, is a row of weights on those coordinates.
 """
 
 from abc import ABC, abstractmethod
+from typing import cast
 
 import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.analysis.sample import Sample
-from obswidgets.analysis.variance.newton import Solution
+from obswidgets.analysis.variance.newton import PointWithEffects, Solution
 from obswidgets.analysis.variance.stratum_likelihood import StratumPoint
 from obswidgets.analysis.variance.variances import Variances, coefficients
 from obswidgets.design.linear.fixed_model import FixedModel
@@ -113,7 +114,7 @@ class WeightedCovariance(Covariance):
         self, model: FixedModel, sample: Sample, solution: Solution, basis: Floats | None, outside: Floats
     ) -> None:
         super().__init__(model, sample, solution.variances)
-        self.point = solution.point
+        self.point = cast(PointWithEffects, solution.point)
         self.basis = basis
         self.outside = outside
         self.jacobians = self.point.jacobians()

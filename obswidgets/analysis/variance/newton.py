@@ -52,16 +52,20 @@ class Derivatives(NamedTuple):
 
 
 class Point(Protocol):
-    """The restricted log-likelihood at one value of the components, and the fixed effects there."""
+    """The restricted log-likelihood at one value of the components."""
 
     value: float
+
+    def derivatives(self) -> Derivatives:
+        """The derivatives of `value` by the components."""
+
+
+class PointWithEffects(Point, Protocol):
+    """A point that also has the fixed effects there."""
 
     @property
     def shift(self) -> Floats:
         """The generalized least-squares coordinates less the ordinary ones."""
-
-    def derivatives(self) -> Derivatives:
-        """The derivatives of `value` by the components."""
 
     def jacobians(self) -> Floats:
         """The derivative of the coordinates' covariance by each component."""
