@@ -12,8 +12,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from obswidgets.analysis.fits.fit import Fit
+from obswidgets.analysis.noted_frame import frame_table
 from obswidgets.design.layout.layout import Layout
 from obswidgets.display.curves import value_headings
+from obswidgets.display.writers.blocks import Number
+from obswidgets.display.writeup.numbers import with_values
 from obswidgets.latex import with_fallback
 from obswidgets.table import Table, as_latex
 
@@ -144,6 +147,7 @@ def to_excel(exhibits: Sequence[Exhibit]) -> bytes:
         sheet = book.create_sheet(sheet_name(exhibit.name, book.sheetnames))
         rows = _sheet_rows(exhibit)
         _fill_sheet(sheet, rows)
+        _round_for_show(sheet, exhibit.values)
         header_and_values = rows[1 : _HEADING_ROWS + len(exhibit.values)]
         _widen_columns(sheet, header_and_values)
     file = io.BytesIO()
@@ -178,6 +182,19 @@ def _fill_sheet(sheet: "Worksheet", rows: list[list[Value]]) -> None:
                 cell = sheet.cell(row_number, column_number, value)
             if row_number <= _HEADING_ROWS:
                 cell.font = Font(bold=True)
+
+
+def _round_for_show(sheet: "Worksheet", values: pd.DataFrame) -> None:
+    """Formats show each number as a printed table would. The cells keep their full values."""
+    values = values.reset_index(drop=values.index.name is None)
+    if not values.columns.is_unique:
+        return
+    printed = with_values(frame_table(values), values)
+    names = [str(name) for name in values.columns]
+    for row_number, row in enumerate(printed.rows, _HEADING_ROWS + 1):
+        for name, cell in zip(printed.header, row, strict=True):
+            if isinstance(cell, Number) and cell:
+                sheet.cell(row_number, names.index(str(name)) + 1).number_format = cell.pattern
 
 
 def _widen_columns(sheet: "Worksheet", rows: list[list[Value]]) -> None:

@@ -154,7 +154,7 @@ def test_a_script_is_saved_with_its_data_and_bad_names_get_advice(tmp_path):
     report.save(tmp_path / "oats.r")
     assert ow.read_table(tmp_path / DATA_FILE)["yield"].tolist() == ow.load("oats")["yield"].tolist()
     for path, words in (
-        (tmp_path / "oats.docx", "must end in"),
+        (tmp_path / "oats.odt", "must end in"),
         (tmp_path / "no" / "oats.html", "cannot be written"),
     ):
         with pytest.raises(ow.ObsError, match=words):

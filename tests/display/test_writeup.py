@@ -4,6 +4,7 @@ import io
 
 import docx
 import numpy as np
+import openpyxl
 import pytest
 
 import obswidgets as ow
@@ -45,7 +46,7 @@ def test_a_large_p_is_not_read_as_no_effect():
     assert findings[0].startswith("There was no clear evidence that yield differed between levels of variety")
     # The widest of Tukey's intervals: 12.17 + 3.877 × sqrt(601.33 / 24).
     assert "could still differ by up to 32 lb" in findings[0]
-    assert "from 79.4 lb (0.0cwt) to 123.4 lb (0.6cwt)" in findings[1]
+    assert "highest mean was 123.4 lb (0.6cwt), and the lowest 79.4 lb (0.0cwt)" in findings[1]
     assert findings[-1] == "A lack of clear evidence does not show that there is no difference."
 
 
@@ -162,3 +163,10 @@ def test_the_command_writes_several_responses_for_word(tmp_path):
     )
     totals = [row[2] for row in word_rows((tmp_path / "a.docx").read_bytes()) if row[0] == "Total"]
     assert totals == ["51985.9", "207943.8"]
+
+
+def test_the_reports_workbook_rounds_by_its_formats_alone():
+    fit = ow.anova(ow.load("oats"), "yield", SPLIT_PLOT)
+    header, *rows = openpyxl.load_workbook(io.BytesIO(ow.report(fit).content(".xlsx")))["Tests"][2:8]
+    f = rows[3][[cell.value for cell in header].index("F")]
+    assert f.value == pytest.approx(37.685647, abs=1e-6) and f.number_format == "0.00"

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import pandas as pd
@@ -34,8 +34,8 @@ _LINE_HEIGHT = 0.14
 _FONT_SIZE = 9
 _KEY_SIZE = 8
 # The marks of one level share this much of its room.
-_SHARE = {"bars": 0.8, "points": 0.6, "lines": 0.45}
-_DASHES = ("-", "--", ":", "-.")
+_SHARE = {"bars": 0.8, "points": 0.7, "lines": 0.66}
+_DASHES: Final = ("-", "--", ":", "-.")
 # Greys alone tell this many bars apart. More are hatched too.
 _PLAIN_GREYS = 5
 _HATCHES = ("////", "....", "xxxx", "\\\\\\\\")

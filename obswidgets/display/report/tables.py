@@ -116,7 +116,7 @@ def _means(fit: Fit, factors: Factors, adjust: str, within: str) -> NotedFrame:
         notes.append(wording.no_letters(error))
     else:
         values["letters"] = letters
-        notes = [*on_letters, *notes]
+        notes = [*map(as_note, on_letters), *notes]
     levels = {name: values.pop(name) for name in factor_columns}
     return noted(values, f"Means of {fit.response} by {listing(factors)}, with 95% limits", notes, levels)
 

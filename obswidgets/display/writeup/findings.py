@@ -17,6 +17,8 @@ from obswidgets.table import format_df, format_f
 
 # With more means than this, the limits of all their differences take long and say little.
 _MOST_FOR_LIMITS = 30
+# Means that differ by less than this share are tied, apart from rounding.
+_TIED = 1e-9
 
 
 def _quoted(f: float, df1: float, df2: float, p: float) -> str:
@@ -139,12 +141,16 @@ class Findings:
             return ""
 
         def described(place: np.intp) -> str:
-            tied = np.flatnonzero(np.isclose(means, means[place], rtol=1e-9, atol=0))
+            tied = np.flatnonzero(np.isclose(means, means[place], rtol=_TIED, atol=0))
             cells = [" with ".join(table.cells[row]) for row in tied]
             return f"{self._names.amount(table.means[place])} ({listing(cells, most=3)})"
 
-        which = "The back-transformed means" if self._fit.sample.transform else "The means"
-        return f"{which} ran from {described(means.argmin())} to {described(means.argmax())}."
+        mean = "mean"
+        if self._fit.sample.transform:
+            mean = "back-transformed mean"
+        return (
+            f"The highest {mean} was {described(means.argmax())}, and the lowest {described(means.argmin())}."
+        )
 
     def _not_ruled_out(self, table: MeansTable) -> str:
         """How large a difference may have gone unseen, by Tukey's limits for all the pairs at once."""

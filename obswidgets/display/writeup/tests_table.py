@@ -15,6 +15,8 @@ from obswidgets.table import Table
 
 # Lines whose sum is within this share of the total add up to it.
 _ADDS_UP = 1e-8
+# Two routes to one test give p values within this share of each other.
+_SAME_P = 1e-6
 # The first speaks of the formulas, which a reader has not seen. The second stands under the variances.
 _NOT_FOR_PRINT = ("unit-found", "negative-component")
 
@@ -35,7 +37,7 @@ def _repeats_the_tests(fit: Fit) -> bool:
         return False
     for test in fit.term_tests:
         lines = fit.table[fit.table["source"].isin(test.terms)]
-        same = [math.isclose(p, test.joint.p, rel_tol=1e-6) for p in lines["p"]]
+        same = [math.isclose(p, test.joint.p, rel_tol=_SAME_P) for p in lines["p"]]
         if not any(same) and not math.isnan(test.joint.p):
             return False
     return True

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 # More bars than this are drawn as points, unless bars are asked for.
 _MOST_BARS = 24
+# Bars start from zero, so those that differ by less than this share of their height look alike.
+_LEVEL_BARS = 0.1
 # As many as five factors have.
 _MOST_TABLES = 31
 # A figure with more panels than this does not fit on a page.
@@ -171,7 +173,7 @@ class TraitWriteup:
         kind = "bars"
         if across == self.fit.design.repeated:
             kind = "lines"
-        elif len(table.cells) > _MOST_BARS:
+        elif len(table.cells) > _MOST_BARS or _are_level(table):
             kind = "points"
         return Look(
             kind=shown.kind or kind,
@@ -221,6 +223,11 @@ class TraitWriteup:
                 yield table.simple_effects
         if self.differences:
             yield self.differences
+
+
+def _are_level(table: MeansTable) -> bool:
+    heights = [mean.value for mean in table.means if mean]
+    return bool(heights) and max(heights) - min(heights) < _LEVEL_BARS * max(map(abs, heights))
 
 
 def _residuals(content: ResidualsContent, greyscale: bool) -> "Figure":

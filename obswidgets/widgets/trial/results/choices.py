@@ -34,6 +34,12 @@ class TraitChoices:
     compared: Mapping[str, str] = field(default_factory=dict)
     across: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def df(self) -> str:
+        if self.kenward_roger:
+            return "kenward-roger"
+        return "satterthwaite"
+
 
 @dataclass(frozen=True)
 class FigureChoices:

@@ -99,7 +99,9 @@ def figure_file(study: Study, choices: ResultChoices, trait: str, term: str, suf
 
     writeup = study.writeup(trait, choices)
     for table in writeup.every_table:
-        content = writeup.figure_content(table) if table.key == term else None
+        if table.key != term:
+            continue
+        content = writeup.figure_content(table)
         if content:
             image = files.figure_file(draw(content, choices.figures.key), files.KINDS[suffix])
             return File(file_name(study, choices, [trait], _by(table), suffix), image)

@@ -1,7 +1,7 @@
 """What the results are made from. It keeps each analysis, so that a click fits nothing twice."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
@@ -53,11 +53,9 @@ class Study:
 
     def fit(self, trait: str, own: TraitChoices) -> Fit:
         transform = find_transform(own.transform)
-        options = Options(
-            df="kenward-roger" if own.kenward_roger else "satterthwaite",
-            bounded=own.bounded,
-            transform=transform.name if transform else None,
-        )
+        options = Options(df=own.df, bounded=own.bounded)
+        if transform:
+            options = replace(options, transform=transform.name)
         if trait not in self._fits or self._fits[trait].options != options:
             self._fits[trait] = fit_sample(self._table.sample(trait, transform), options)
         return self._fits[trait]

@@ -3,7 +3,7 @@
 from weakref import WeakKeyDictionary
 
 from obswidgets.analysis.fits.fit import Fit
-from obswidgets.display.markup import Html, join, note, tag
+from obswidgets.display.markup import Html, classes, join, note, tag
 from obswidgets.display.writers.web import table_html
 from obswidgets.display.writeup.means import ALL_TOGETHER, MeansTable
 from obswidgets.display.writeup.trait import TraitWriteup, draw
@@ -111,8 +111,10 @@ class TraitView:
 
     def _figure(self, table: MeansTable) -> list[object]:
         image = self._image(table)
+        if not table.table.rows:
+            return []
         if not image:
-            return [note("These means are too many for a figure.")] if table.table.rows else []
+            return [note("These means are too many for a figure.")]
         key = [self._trait, table.key]
         across = self._writeup.across(table)
         choosers = []
@@ -146,7 +148,7 @@ class TraitView:
             label = f"Try the transformation: {TRANSFORMS[checks.suggestion]}"
             verdicts.append(ui.button(self._prefix + "transform", label, checks.suggestion, self._trait))
         parts: list[object] = [tag("h3", "Checks")]
-        parts.append(tag("div", verdicts, class_="ow-warnings" if checks.failed else None))
+        parts.append(tag("div", verdicts, class_=classes(ow_warnings=checks.failed)))
         if checks.table:
             parts.append(ui.folded("Each check", table_html(checks.table)))
         return [*parts, self._residuals()]
@@ -162,5 +164,7 @@ class TraitView:
             advice = note(
                 "Look for a lone point, a funnel or a bend. A panel with few points can show little."
             )
-            _RESIDUALS[fit] = join(advice, images) if images else join()
+            _RESIDUALS[fit] = join()
+            if images:
+                _RESIDUALS[fit] = join(advice, images)
         return _RESIDUALS[fit]

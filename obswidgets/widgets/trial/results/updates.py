@@ -91,7 +91,7 @@ def _trait(study: Study, own: TraitChoices, action: Action) -> TraitChoices:
 
 def in_force(own: TraitChoices) -> dict[str, object]:
     """The options of the fit that a note's button may change."""
-    return {"df": "kenward-roger" if own.kenward_roger else "satterthwaite", "bounded": own.bounded}
+    return {"df": own.df, "bounded": own.bounded}
 
 
 def _cured(own: TraitChoices, options: dict[str, object]) -> TraitChoices:
