@@ -1,0 +1,1 @@
+"""Small widgets for the first lessons, each around one thing to do by hand."""
