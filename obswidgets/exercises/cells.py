@@ -16,7 +16,9 @@ DRAWING = "# Drawing:"
 FOLDED_HEADING = "jp-MarkdownHeadingCollapsed"
 
 _BOX = re.compile(r"\blesson\.(predict|number|word|choice|conclusion|design)\(")
-_WIDGET = re.compile(r"\b(ow\.(explore|laboratory|planner|quiz|builder)|lesson\.progress)\(")
+_WIDGET = re.compile(
+    r"\b(ow\.(explore|laboratory|planner|quiz|builder)|lesson\.(progress|field|cell_means|lineup))\("
+)
 _SAYS_TO_RUN = re.compile(r"\b(re-?)?run\b[^.]*\b(cell|it|this|below|again)\b", flags=re.IGNORECASE)
 _OPTIONAL_HEADING = re.compile(r"(#+) Optional\b")
 _IMPORT = "from obswidgets import lesson  # With the next line, this runs any cells that you skipped."

@@ -124,7 +124,7 @@ def test_decoys_obey_the_fit_and_have_the_real_sum_of_squares(lost):
     x = np.hstack([pd.get_dummies(group).to_numpy(float) for group in groups])
     y = np.log(oats["yield"].to_numpy(float))
     fitted = x @ np.linalg.lstsq(x, y, rcond=None)[0]
-    np.testing.assert_allclose(suspects.fitted, fitted)
+    np.testing.assert_allclose(suspects.fitted, fitted - y.mean())
     np.testing.assert_allclose(suspects.residuals[:, suspects.real], y - fitted, atol=1e-10)
     np.testing.assert_allclose(x.T @ suspects.residuals, 0, atol=1e-9)
     np.testing.assert_allclose((suspects.residuals**2).sum(axis=0), np.sum((y - fitted) ** 2))

@@ -22,7 +22,10 @@ _EXACT_FIT = 1e-10
 
 @dataclass(frozen=True)
 class Suspects:
-    """`residuals` has a row for each plot and a column for each panel. The real one is at `real`."""
+    """`residuals` has a row for each plot and a column for each panel. The real one is at `real`.
+
+    The `fitted` values are measured from the mean response.
+    """
 
     fitted: Floats
     residuals: Floats

@@ -101,7 +101,9 @@ class CellMeans(Widget[TwoWay]):
         for row, level in enumerate(self._rows):
             middle = (self._x(row, 0) + self._x(row, len(self._columns) - 1)) / 2
             marks.append(tag("text", level, x=middle, y=_HEIGHT - 16, text_anchor="middle"))
-        marks.append(tag("text", self._row_factor, x=(_LEFT + _WIDTH) / 2, y=_HEIGHT - 3, text_anchor="middle"))
+        marks.append(
+            tag("text", self._row_factor, x=(_LEFT + _WIDTH) / 2, y=_HEIGHT - 3, text_anchor="middle")
+        )
         for column, means in enumerate(state.means.T):
             points = [f"{self._x(row, column):.1f},{self._y(mean):.1f}" for row, mean in enumerate(means)]
             marks.append(tag("polyline", points=" ".join(points), stroke=colour(column)))

@@ -117,7 +117,9 @@ def _plots(state: FieldState) -> Html:
     grid = tag("div", plots, class_=classes("ow-sowing", ow_in_blocks=state.method == "blocks"))
     new_plots = int(plan.sum())
     count = f"{PLOTS - new_plots} plots old, {new_plots} new"
-    return tag("div", grid, tag("div", [tag("span", w) for w in ("west", count, "east")], class_="ow-compass"))
+    return tag(
+        "div", grid, tag("div", [tag("span", w) for w in ("west", count, "east")], class_="ow-compass")
+    )
 
 
 def _findings(state: FieldState) -> list[Html]:
@@ -219,7 +221,9 @@ class Field(Widget[FieldState]):
     def static(self, state: FieldState) -> object:
         for method in self._offered:
             state = _with_run(replace(state, method=method))
-        invitation = "Run this cell to sow and harvest the field. In a plan's four rows, N is new and o is old."
+        invitation = (
+            "Run this cell to sow and harvest the field. In a plan's four rows, N is new and o is old."
+        )
         return [note(invitation), _runs_table(state)]
 
 
