@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import nbformat
-from latex2mathml.converter import convert
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from obswidgets.cli import mathml
 from obswidgets.cli.copies import kept_your_own, lessons
 from obswidgets.cli.earlier import move_aside
 from obswidgets.data.bundled import bundled_folder
@@ -40,11 +40,6 @@ To use the widgets and check your answers, run
 """
 
 
-def _mathml(latex: str, display: str) -> str:
-    # The converter knows these alignments only under their unnumbered name.
-    return convert(re.sub(r"(\\(?:begin|end))\{align(?:ed)?\}", r"\1{align*}", latex), display=display)
-
-
 class _Renderer(IPythonRenderer):
     def heading(self, text: str, level: int, **_: object) -> str:
         """With the anchor that JupyterLab gives it, so that a lesson's links work in both."""
@@ -52,13 +47,13 @@ class _Renderer(IPythonRenderer):
         return f'<h{level} id="{anchor}">{text}</h{level}>\n'
 
     def inline_math(self, body: str) -> str:
-        return _mathml(body, "inline")
+        return mathml.inline(body)
 
     def block_math(self, body: str) -> str:
-        return _mathml(body, "block")
+        return mathml.displayed(body)
 
     def latex_environment(self, name: str, body: str) -> str:
-        return _mathml(rf"\begin{{{name}}}{body}\end{{{name}}}", "block")
+        return mathml.displayed(rf"\begin{{{name}}}{body}\end{{{name}}}")
 
 
 def _markdown(source: str, attachments: NotebookNode | None = None) -> str:
@@ -82,9 +77,11 @@ def _output(output: NotebookNode) -> str:
     data: dict[str, str] = output.get("data", {})
     if "image/png" in data:
         return _picture(output)
-    for kind in ("text/html", "image/svg+xml"):
-        if kind in data:
-            return data[kind]
+    if "text/html" in data:
+        # A widget's style sheet keeps neighbouring phrases apart, and it is not here.
+        return data["text/html"].replace("</span><span", "</span> <span")
+    if "image/svg+xml" in data:
+        return data["image/svg+xml"]
     for kind in ("text/markdown", "text/latex"):
         if kind in data:
             return _markdown(data[kind])

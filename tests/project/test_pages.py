@@ -5,7 +5,7 @@ import re
 import nbformat
 import pytest
 
-from obswidgets.cli import copies, main, pages
+from obswidgets.cli import copies, main, mathml, pages
 from obswidgets.exercises.showing import VEGA_LITE
 
 
@@ -35,7 +35,23 @@ def test_a_page_needs_nothing_else_and_shows_every_chart_and_formula(site, lesso
 
 def test_formulas_become_mathml_and_links_follow_the_pages():
     page = pages._markdown(r"$\sigma^2_{AB}$ [next](01_b.ipynb#Top) [far](https://example.org/c.ipynb)")
-    assert "<msubsup><mi>&#x003C3;</mi>" in page and "$" not in page
+    assert "<msubsup><mi>σ</mi>" in page and "$" not in page
     assert 'href="01_b.html#Top"' in page and 'href="https://example.org/c.ipynb"' in page
     assert pages._markdown("## Two *errors*") == '<h2 id="Two-errors">Two <em>errors</em></h2>\n'
     assert pages._markdown(r"$$\begin{aligned} a &= b \\ c &= d \end{aligned}$$").count("<mtr>") == 2
+
+
+def test_formulas_are_written_as_browsers_need_them():
+    assert "<mrow><mi>X</mi><mi>′</mi></mrow>" in mathml.inline("X'y")
+    assert "<msub><mrow><mi>X</mi><mi>′</mi></mrow><mn>1</mn></msub>" in mathml.inline("X_1'")
+    assert "𝟏" in mathml.inline(r"\mathbf{1}") and "𝝉" in mathml.inline(r"\boldsymbol\tau")
+    assert '<mo lspace="0.167em" rspace="0.167em">log</mo>' in mathml.inline(r"2 \log y")
+    assert "&lt;" in mathml.inline("a < b")
+    assert mathml.displayed(r"a = 1, \qquad b = 2").count("<math") == 2
+    assert mathml.displayed(r"\frac{a \qquad b}{2}").count("<math") == 1
+
+
+def test_a_widgets_phrases_do_not_run_together():
+    still = {"text/html": "<p><span>blocks 1.956</span><span>whole plots 0.1499</span></p>"}
+    page = pages._output(nbformat.v4.new_output("display_data", data=still))
+    assert re.sub("<[^>]*>", "", page) == "blocks 1.956 whole plots 0.1499"
