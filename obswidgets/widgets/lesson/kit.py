@@ -7,6 +7,7 @@ from obswidgets.exercises.showing import chart, show
 from obswidgets.widgets.activities.cell_means import cell_means
 from obswidgets.widgets.activities.field import field
 from obswidgets.widgets.activities.lineup import lineup
+from obswidgets.widgets.farm.widget import farm
 from obswidgets.widgets.lesson.asking import choice, conclusion, number, predict, word
 from obswidgets.widgets.lesson.design_box import design
 from obswidgets.widgets.lesson.review import progress
@@ -20,6 +21,7 @@ __all__ = [
     "choice",
     "conclusion",
     "design",
+    "farm",
     "field",
     "lineup",
     "number",
