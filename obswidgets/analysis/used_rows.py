@@ -63,7 +63,8 @@ def _set_aside(data: pd.DataFrame, names: Sequence[str]) -> Flags:
     listed = data.attrs.get("set_aside")
     if not isinstance(listed, dict):
         return np.zeros(len(data), bool)
-    return data.index.isin([label for name in names for label in listed.get(name, ())])
+    labels = [label for name in names for label in listed.get(name, ())]
+    return np.asarray(data.index.isin(labels), dtype=bool)
 
 
 class BlankRows:

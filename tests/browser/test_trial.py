@@ -11,6 +11,12 @@ from widgets.trial_steps import FAULTS, IN_TIME_F, THREE_SITES_F, csv, saved_wid
 
 KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
 CELL = "import obswidgets as ow\now.analyse()"
+COPIES_KEPT = """new Promise((resolve) => {
+    indexedDB.open("obswidgets").onsuccess = ({ target }) => {
+        const counting = target.result.transaction("work").objectStore("work").count();
+        counting.onsuccess = () => resolve(counting.result);
+    };
+})"""
 
 
 class Student:
@@ -91,7 +97,7 @@ def test_a_workbook_with_six_traits(lab):
     student.reload()
     student.sees("Findings")
     student.upload("wheat corrected.xlsx", six_traits.workbook())
-    student.press("Yes, keep my design and choices")
+    student.press("A corrected copy")
     student.sees("corrected from 765 to 7.65")
     student.press("Yes, show the results", "Next: Download")
     student.finds_in_excel(*six_traits.F_IN_R.values())
@@ -113,7 +119,7 @@ def test_three_sites_with_german_headers(lab):
     student.press("Yes, show the results", "Next: Download")
     student.upload("Versuch neu.csv", right)
     expect(student.widget.get_by_role("button", name="Excel")).to_have_count(0)
-    student.press("Yes, keep my design and choices", "Yes, show the results")
+    student.press("A corrected copy", "Yes, show the results")
     student.sees("12.81")
     student.press("Next: Download")
     student.finds_in_excel(THREE_SITES_F.values())
@@ -121,6 +127,7 @@ def test_three_sites_with_german_headers(lab):
     project = student.download("Project file")
     student.press("Clear the copy")
     student.reload(kept="cleared")
+    assert student.tab.page.evaluate(COPIES_KEPT) == 0
     student.sees("Start with the file")
     student.upload("Versuch_neu.obstrial", project)
     student.finds_in_excel(THREE_SITES_F.values())

@@ -210,6 +210,17 @@ def test_the_old_report_is_not_offered_after_a_new_upload():
     assert "Download the report" in explorer.html
 
 
+def test_a_look_at_other_data_costs_the_tab_nothing():
+    explorer = uploaded(csv(OATS))
+    answer(explorer)
+    explorer.act("data.rename", "Control", ["nitrogen", "0.0cwt"])
+    nitrogen_f(explorer)
+    for action in ("data", "beans"), ("answer", True), ("data", "own"), ("answer", True), ("tab", "data"):
+        explorer.act(*action)
+    assert "0.0cwt was renamed Control" in text_of(explorer.html)
+    assert nitrogen_f(explorer) == NITROGEN_F
+
+
 def test_the_code_makes_the_same_edits_as_the_tab(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "trial.csv").write_bytes(csv(WIDE))

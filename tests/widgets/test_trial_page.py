@@ -40,7 +40,7 @@ def test_six_traits_equal_r_once_the_slip_is_corrected():
     page = uploaded(six_traits.workbook(), "wheat.xlsx")
     act(page, *WHEAT)
     assert "Not used: Remarks" in shown(page)
-    assert "Missing: 2 values of Protein (%), on line 6 and line 29" in shown(page)
+    assert "Missing: 2 values of Protein (%), on lines 6 and 29" in shown(page)
     assert "On line 13 (" in shown(page) and "765 is far from the rest" in shown(page)
     act(page, ("data.correct", {"value": "7,65"}, [six_traits.SLIPPED_ROW, "Straw (t/ha)"]))
     assert "Straw (t/ha) was corrected from 765 to 7.65" in changes(page)
@@ -187,17 +187,35 @@ def test_a_deleted_copy_costs_no_plot_once_the_file_has_lost_it():
     assert len(page.state.current.table.frame) == 72
 
 
+@pytest.mark.slow
 def test_a_file_under_a_new_name_is_asked_about_and_the_old_results_are_withdrawn():
     page = uploaded(csv(OATS))
     act(page, *split_plot(), ("data.step", "results"), ("data.step", "download"))
     mended = as_file(csv(OATS).replace(b",111", b",140"), "trial (2).csv")
     act(page, ("data.upload", mended))
-    assert "as a corrected copy would be?" in shown(page) and "results." not in page.html
+    assert "What is trial (2).csv?" in shown(page) and "results." not in page.html
     act(page, ("data.same-trial", "cancel"))
     assert page.state.step == "download" and page.state.current.opened.name == "trial.csv"
     act(page, ("data.upload", mended), ("data.same-trial", "keep"))
     assert page.state.step == "check"
     assert page.result["yield"].means("variety")["mean"].iloc[-1] == pytest.approx(97.625 + 29 / 24)
+
+
+def test_new_data_of_the_same_design_inherit_no_corrections():
+    page = uploaded(csv(OATS))
+    act(page, *split_plot(), ("data.judge", "set-aside", [3, ""]))
+    act(page, ("data.upload", as_file(csv(OATS), "next year.csv")), ("data.same-trial", "design"))
+    assert f_values(page, "yield", ["nitrogen"]) == pytest.approx({"nitrogen": 37.6856}, abs=1e-4)
+    act(page, ("data.back", 0))
+    assert "set aside" in changes(page)
+
+
+def test_a_blank_that_was_filled_in_is_no_longer_noted():
+    page = uploaded(csv(OATS).replace(b",111", b","))
+    act(page, *split_plot())
+    assert any("no value on line 2" in note for note in page.result["yield"].notes)
+    act(page, ("data.correct", "111", [0, "yield"]))
+    assert not any("line 2" in note for note in page.result["yield"].notes)
 
 
 def test_other_data_and_other_sheets_lose_nothing():

@@ -42,6 +42,7 @@ def test_a_project_of_version_1_opens_whole():
 
 
 @pytest.mark.parametrize("given", ["file", "frame"])
+@pytest.mark.slow
 def test_a_saved_project_gives_the_same_page_and_numbers(given):
     order = pd.CategoricalDtype(["Victory", "Marvellous", "Golden.rain"], ordered=True)
     frame = OATS.assign(variety=OATS["variety"].astype(str).astype(order), **{"yield": OATS["yield"] / 7})

@@ -22,7 +22,8 @@ def has_text(values: pd.Series, texts: Iterable[str]) -> Flags:
     codes, distinct = pd.factorize(values)
     # A blank has the code -1, which points at the last place.
     fits = [cell_text(value) in wanted for value in [*distinct.tolist(), None]]
-    return np.array(fits)[codes]
+    rows: Flags = np.array(fits)[codes]
+    return rows
 
 
 def is_word(values: pd.Series) -> Flags:

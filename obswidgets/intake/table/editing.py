@@ -9,7 +9,7 @@ import pandas as pd
 from obswidgets._typing import Codes, Flags
 from obswidgets.data import narrowing
 from obswidgets.data.lines import Lines
-from obswidgets.data.notes import UnreadCells
+from obswidgets.data.notes import FileNote, UnreadCells
 from obswidgets.data.places import UNKNOWN, lines_of
 from obswidgets.design.layout.encoding import encode
 from obswidgets.errors import ObsError, counted, listing
@@ -46,13 +46,13 @@ class Edited:
 def reshaped(read: pd.DataFrame, edits: Edits) -> tuple[Shaped, tuple[Placed, ...]]:
     """The table corrected and in its new shape, with all its levels under their own names."""
     corrections = tuple(placed(read, correction) for correction in edits.corrections)
-    notes = [note for note in read.attrs.get("notes", ()) if isinstance(note, str)]
+    notes = _notes_still_true(read, corrections)
     frame = corrected(read, corrections)
     frame.attrs = {}
-    # The page has a form in place of the suggestion to stack.
-    table = Shaped(frame, np.arange(len(read)), [note for note in notes if as_note(note).kind != "stackable"])
-    deleted = [change.row for change in corrections if change.correction.verdict == "delete"]
-    if deleted:
+    table = Shaped(frame, np.arange(len(read)), notes)
+    made = [change for change in corrections if change.row is not None]
+    deleted = np.array([change.row for change in made if change.correction.verdict == "delete"])
+    if len(deleted):
         table = table.taking(np.flatnonzero(~np.isin(table.rows, deleted)))
     if edits.stacking:
         table = stacked(table, edits.stacking)
@@ -62,6 +62,30 @@ def reshaped(read: pd.DataFrame, edits: Edits) -> tuple[Shaped, tuple[Placed, ..
         numbers = table.frame.groupby(list(treatments), sort=False, observed=True).ngroup() + 1
         table = replace(table, frame=table.frame.assign(**{name: numbers}))
     return table, corrections
+
+
+def _notes_still_true(read: pd.DataFrame, corrections: Sequence[Placed]) -> list[str]:
+    """The file's notes, less what they say of a cell that was corrected, and less the advice to stack."""
+    notes = [note for note in read.attrs.get("notes", ()) if isinstance(note, str)]
+    notes = [note for note in notes if as_note(note).kind != "stackable"]
+    lines = lines_of(read)
+    for change in corrections:
+        if lines is not None and change.row is not None and change.correction.verdict == "correct":
+            notes = _without_cell(notes, change.correction.column, int(lines[change.row]))
+    return notes
+
+
+def _without_cell(notes: list[str], column: str, line: int) -> list[str]:
+    kept: list[str] = []
+    for note in notes:
+        # A note on unread cells is never shown once they are mended, and it marks its column as numbers.
+        if not isinstance(note, FileNote) or isinstance(note, UnreadCells):
+            kept.append(note)
+        elif note.terms == (column,) and line in note.lines:
+            kept += note.on_lines([other for other in note.lines if other != line])
+        else:
+            kept.append(note)
+    return kept
 
 
 def _unit_columns(frame: pd.DataFrame, edits: Edits) -> dict[str, tuple[str, ...]]:

@@ -1,6 +1,7 @@
 """Python that reads the user's table and makes their edits, with pandas alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import pandas as pd
 
@@ -12,6 +13,8 @@ from obswidgets.intake.table.editing import in_order, made_columns, unread_colum
 from obswidgets.intake.table.edits import Edits, Spreading, Stacking
 from obswidgets.intake.table.prepared import Prepared
 from obswidgets.intake.table.reshaping import plot_columns
+
+Label = TypeVar("Label")
 
 
 def table_code(table: Prepared, given: str, without: Sequence[str] = ()) -> str:
@@ -122,6 +125,6 @@ def _values(column: pd.Series) -> dict[str, object]:
     return dict(zip(level_texts(column), encode(column).levels.tolist(), strict=True))
 
 
-def _relabelled(name: str, labels: dict[object, object] | dict[str, object]) -> list[str]:
+def _relabelled(name: str, labels: Mapping[Label, object]) -> list[str]:
     order = list(dict.fromkeys(labels.values()))
     return [f"data[{name!r}] = pd.Categorical(data[{name!r}].map({labels!r}), {order!r}, ordered=True)"]

@@ -15,6 +15,13 @@ from obswidgets.widgets.trial.views.columns_view import columns_view
 from obswidgets.widgets.trial.views.design_view import design_regions
 from obswidgets.widgets.trial.views.file_view import ACCEPTED, file_view, invitation
 
+_ANSWERS = {
+    "keep": ("A corrected copy", "Keep my design, my choices and my corrections."),
+    "design": ("New data, same design", "Keep my design and my choices, but not my corrections."),
+    "afresh": ("Another trial", "Start afresh."),
+    "cancel": ("Cancel", "Go on with the present data."),
+}
+
 
 def _strip(state: TrialState, steps: Mapping[str, str]) -> Html:
     items = []
@@ -47,21 +54,19 @@ def _question(state: TrialState) -> Html | None:
     if state.arriving is None:
         return None
     project = state.current
-    new = state.arriving.title
-    words = f"Is {new} laid out like {project.opened.title}, as a corrected copy would be?"
+    old = project.opened.title
     misfit = switching.misfit(project, state.arriving)
     doubt = None
     if misfit:
-        doubt = tag("p", "It does not seem so. ", misfit)
+        doubt = tag("p", "Your work does not fit it as it stands. ", misfit)
+    answers = []
+    for answer, (label, meaning) in _ANSWERS.items():
+        answers += [ui.button("data.same-trial", label, answer), tag("span", meaning)]
     return tag(
         "div",
-        tag("p", tag("b", words), " Your present work is kept either way, under File."),
+        tag("p", tag("b", f"What is {state.arriving.title}?"), f" Your work on {old} stays under File."),
         doubt,
-        ui.row(
-            ui.button("data.same-trial", "Yes, keep my design and choices", "keep", primary=not misfit),
-            ui.button("data.same-trial", "No, start afresh", "afresh", primary=bool(misfit)),
-            ui.button("data.same-trial", "Cancel", "cancel"),
-        ),
+        tag("div", answers, class_="ow-trial-answers"),
         class_="ow-trial-question",
         role="alert",
     )

@@ -69,12 +69,17 @@ def misfit(project: Project, arriving: Opened) -> str:
 
 
 def answer(state: TrialState, action: Action) -> TrialState:
-    choice = action.choice(["keep", "afresh", "cancel"])
+    choice = action.choice(["keep", "design", "afresh", "cancel"])
     arriving = state.arriving
     if arriving is None or choice == "cancel":
         return state
     if choice == "keep":
         return _carried(_put_by(state), arriving)
+    if choice == "design":
+        # A plot that was set aside in one trial has its namesake in the next.
+        table = state.current.table
+        uncorrected = state.current.with_table(replace(table, edits=replace(table.edits, corrections=())))
+        return _carried(replace(_put_by(state), project=uncorrected), arriving)
     unread = replace(arriving, options=ReadingOptions(sheet=arriving.options.sheet))
     return _showing(_put_by(state), Project.of(unread))
 

@@ -1,5 +1,6 @@
 """`ow.analyse`: the page "Analyse my trial"."""
 
+import hashlib
 import os
 import re
 from dataclasses import replace
@@ -143,9 +144,10 @@ def analyse(data: pd.DataFrame | str | os.PathLike[str] | None = None) -> TrialP
     if isinstance(data, str | os.PathLike):
         file = File(Path(data).name, content_of(data))
         state = switching.upload(TrialState(), Action("upload", file))
-        state = replace(state, untouched=not project_file.is_project(file.content))
+        shelf = hashlib.sha256(file.content).hexdigest()
     else:
         require_frame(data)
         state = TrialState(Project.of(Opened.of_frame(data)))
-    # Work on a table that code supplies is restored only to that very table.
-    return TrialPage(replace(state, shelf=project_file.checksum(state.current.opened)))
+        shelf = project_file.checksum(state.current.opened)
+    # Work on a table or a project that code supplies is restored only to that very one.
+    return TrialPage(replace(state, shelf=shelf))

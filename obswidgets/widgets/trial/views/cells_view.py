@@ -29,17 +29,20 @@ def _suspect_row(table: Prepared, cell: SuspectCell) -> Html:
         likely = f"{cell.likely:.10g}"
         confirm = ui.button("data.judge", "It is right", "confirm", key)
     label = tag("span", f"Right value of {cell.trait} on {place}", class_="ow-unseen")
+    verdicts = [
+        ui.form("data.correct", ui.text("value", label, likely, size=7), submit="Correct", key=key),
+        ui.button("data.judge", "Set aside", "set-aside", key),
+        confirm,
+    ]
     return tag(
         "li",
         tag(
             "span",
-            f"On {place} ({plot_words(cell.plot)}), {cell.trait} ",
-            tag("mark", cell.text),
+            f"On {place} ({plot_words(cell.plot)}), the {cell.trait} of ",
+            tag("b", cell.text),
             f" {doubt}.",
         ),
-        ui.form("data.correct", ui.text("value", label, likely, size=7), submit="Correct", key=key),
-        ui.button("data.judge", "Set aside", "set-aside", key),
-        confirm,
+        tag("div", verdicts, class_="ow-row"),
         class_="ow-row",
     )
 
@@ -100,7 +103,7 @@ def changes_view(table: Prepared) -> Html | None:
         words: object = change.words
         label = "Undo"
         if change.row is None:
-            words = tag("mark", change.words)
+            words = tag("span", change.words, class_="ow-bad")
             label = "Forget it"
         items.append(tag("li", words, " ", ui.button("data.undo", label, place)))
     corrections = {change.words for change in edited.corrections}

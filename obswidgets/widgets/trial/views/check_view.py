@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from obswidgets.design.layout.columns import row_names
 from obswidgets.display.markup import Html, join, note, tag
 from obswidgets.display.structure.layout_view import layout_view
 from obswidgets.errors import counted, listing
 from obswidgets.intake.doubts import doubts
 from obswidgets.intake.layout_check import Inspection
-from obswidgets.intake.table.cells import place_of
 from obswidgets.notes import as_note, of_kind
 from obswidgets.widgets.builder import results_view
 from obswidgets.widgets.shared import controls as ui
@@ -17,7 +17,6 @@ from obswidgets.widgets.trial.updates import BUILDER
 from obswidgets.widgets.trial.views.cells_view import changes_view, row_editor, suspects_view
 from obswidgets.widgets.trial.views.file_view import problem
 
-_MOST_PLACES = 6
 _MOST_TRAITS = 12
 
 
@@ -51,10 +50,8 @@ def _gaps(trial: Described) -> list[str]:
             traits_at.setdefault(tuple(missing.tolist()), []).append(name)
     sentences = []
     for rows, names in list(traits_at.items())[:_MOST_TRAITS]:
-        places = list(dict.fromkeys(place_of(table.frame, row) for row in rows[:_MOST_PLACES]))
-        if len(rows) > _MOST_PLACES:
-            places.append("others")
-        sentences.append(f"Missing: {counted(len(rows), 'value')} of {listing(names)}, on {listing(places)}.")
+        places = row_names(table.frame, np.array(rows))
+        sentences.append(f"Missing: {counted(len(rows), 'value')} of {listing(names)}, on {places}.")
     if len(traits_at) > _MOST_TRAITS:
         sentences.append("More traits have missing values, which their results name.")
     return sentences
@@ -71,10 +68,10 @@ def _pooled_traits(trial: Described) -> list[str]:
 def _verdict(trial: Described, check: Inspection) -> Html:
     faults = [fault for fault in check.faults if fault.kind != "missing-values"]
     words = [as_note(fault).worded_for("app") for fault in [*_gaps(trial), *faults]]
-    paragraphs = [tag("p", tag("mark", "Check"), " ", fault) for fault in words]
-    if not words:
-        paragraphs = [tag("p", "✓ No plot is missing or doubled.", class_="ow-good")]
-    return tag("div", paragraphs, notes_view.warnings(_pooled_traits(trial)), role="status")
+    verdict = tag("p", "✓ No plot is missing or doubled.", class_="ow-good")
+    if words:
+        verdict = tag("div", [tag("p", fault) for fault in words], class_="ow-trial-question")
+    return tag("div", verdict, notes_view.warnings(_pooled_traits(trial)), role="status")
 
 
 def check_view(trial: Described, row: int | None) -> Html:
