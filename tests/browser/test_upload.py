@@ -25,7 +25,7 @@ def test_from_a_spreadsheet_to_a_report_with_no_code(lab, tmp_path):
     write_workbook(tmp_path / "trial.xlsx")
     tab = lab.open("import obswidgets as ow\now.explore()")
     widget = tab.widget()
-    widget.locator("select[data-act=data]").select_option(label="Your own file…")
+    widget.get_by_role("button", name="Your own file…").click()
     widget.get_by_label("Choose a file").set_input_files(tmp_path / "trial.xlsx")
     expect(widget.get_by_role("group", name="Preview")).to_contain_text(LABELS[0])
     widget.get_by_role("button", name="Next: Columns").click()
