@@ -298,3 +298,59 @@ def test_a_host_can_prefix_it_and_hold_back_the_answers():
     assert state.design.units == "block/plot/subplot/sample"
     assert all(name.startswith("q1.") for name in regions)
     assert "ow-lines" not in str(regions)
+
+
+def sites_entered_as_blocks():
+    names = [("name", "sites", "blocks"), ("split",), ("name", "blocks", "plots")]
+    return built(*names, ("split",), ("count", 6, "plots"), ("treat",))
+
+
+@pytest.mark.parametrize(
+    ("offer", "error_df"),
+    [("All sites, of which these are a sample", 3 * 5), ("Just these sites", 4 * 2 * 5)],
+)
+def test_sites_that_were_entered_as_blocks_are_offered_their_interaction(offer, error_df):
+    builder = sites_entered_as_blocks()
+    assert errors_of(builder)["A"] == (5, 55)
+    assert "the effects of A are the same in all the sites" in builder.html
+    assert builder.state.ready
+    builder.act("offer", offer)
+    assert errors_of(builder)["A"] == (5, error_df)
+    assert errors_of(builder)["site:A"] == (15, 40)
+    assert not builder.state.outcome.advice
+
+
+def test_sites_in_data_are_offered_their_interaction_too():
+    planned = sites_entered_as_blocks()
+    data = planned.state.outcome.skeleton.layout.to_frame()
+    builder = built(("offer", "All sites, of which these are a sample"), design=planned.design, data=data)
+    assert builder.state.said.endswith("against site:A on 15 df, not against plots on 55 df.")
+
+
+@pytest.mark.parametrize("name", ow.designs)
+def test_no_catalogue_design_is_taken_for_a_trial_at_sites(name):
+    assert not ow.builder(name).state.outcome.advice
+
+
+def test_defaults_that_decide_the_tests_are_said_aloud():
+    assert "Its 3 levels are a guess" in built(("split",), ("treat",)).state.said
+    assert "make them random if" in built(("repeat", "sites")).state.said
+
+
+def test_only_a_unit_named_after_a_treatment_is_told_that_they_are_two_things():
+    builder = ow.builder("split-plot")
+    builder.act("name", "variety", "nitrogen")
+    assert builder.error.endswith("in use already. Choose another.")
+    builder.act("name", "variety", "whole plots")
+    assert "are two things" in builder.error
+
+
+def test_a_treatment_with_no_test_is_explained_once_in_plain_words():
+    builder = built(("treat",), ("count", 4, "A"))
+    assert "There is no test of A" in builder.html
+    assert "Stratum block" not in builder.html
+
+
+def test_samples_and_times_are_named_together():
+    builder = built(("treat",), ("measure-again",), ("sample",))
+    assert builder.state.outcome.usual_name.endswith("design, with subsampling and repeated measures")

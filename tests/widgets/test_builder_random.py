@@ -22,7 +22,7 @@ MOST_TREATMENTS = 4
 
 def random_action(rng, state):
     experiment = state.experiment
-    offers = [offer.label for problem in state.outcome.problems for offer in problem.offers]
+    offers = [offer.label for problem in state.outcome.advice for offer in problem.offers]
     if state.outcome.obstacle:
         return Action("offer", rng.choice(offers))
     unit = rng.choice(experiment.units).number

@@ -41,5 +41,7 @@ def _treatment_sentence(experiment: Experiment, treatment: Treatment) -> str:
         levels += f" in each {listing(experiment.parts[number].name for number in treatment.within)}"
     if treatment.random:
         levels += ", a random sample,"
-    verb = "observed on" if treatment.observed else "randomized to"
+    verb = "randomized to"
+    if treatment.observed:
+        verb = "observed on"
     return f"The {levels} were {verb} the {experiment.words(treatment.on)}."

@@ -141,9 +141,11 @@ class Experiment:
     def with_part(self, new: Unit | Treatment) -> "Experiment":
         """The experiment with this in place of the unit or treatment of the same number."""
         if isinstance(new, Unit):
-            units = [new if old.number == new.number else old for old in self.units]
+            changed_unit = {new.number: new}
+            units = [changed_unit.get(old.number, old) for old in self.units]
             return replace(self, units=tuple(units))
-        treatments = [new if old.number == new.number else old for old in self.treatments]
+        changed_treatment = {new.number: new}
+        treatments = [changed_treatment.get(old.number, old) for old in self.treatments]
         return replace(self, treatments=tuple(treatments))
 
     def with_counts(self, counts: dict[int, int]) -> "Experiment":

@@ -39,10 +39,11 @@ def from_design(
             return _from_data(given, data)
         require_counts(levels or {}, given.factors)
         return _described(*_with_own_names(given, levels or {}, replicates or 1))
-    recipe = designs[design] if isinstance(design, str) else design
+    if isinstance(design, str):
+        design = designs[design]
     if data is not None:
-        return _from_data(replace(given, observed=recipe.observed), data)
-    return _from_recipe(recipe, levels or {}, replicates)
+        return _from_data(replace(given, observed=design.observed), data)
+    return _from_recipe(design, levels or {}, replicates)
 
 
 def _from_recipe(recipe: Recipe, levels: Mapping[str, int], replicates: int | None) -> Experiment:

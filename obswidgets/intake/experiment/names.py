@@ -64,8 +64,17 @@ def checked(experiment: Experiment, typed: object, number: int) -> str:
     if not name or len(name) > _LONGEST_NAME or not name.isprintable() or set(name) & set("`:"):
         raise ObsError(f"Type a name of 1 to {_LONGEST_NAME} letters, with no colon or backtick.")
     if name in names_in_use(experiment, but_for=number):
-        raise ObsError(
-            f"The name {name} is in use already. Choose another: a unit and the treatment on it are two "
-            "things, such as a whole plot and its variety."
-        )
+        raise ObsError(f"The name {name} is in use already. {_advice_on_clash(experiment, name, number)}")
     return name
+
+
+def _advice_on_clash(experiment: Experiment, name: str, number: int) -> str:
+    """Many would call a unit after its treatment, and need to hear why that will not do."""
+    treatments = {treatment.name: treatment.number for treatment in experiment.treatments}
+    naming_a_treatment = number in treatments.values()
+    taken_by_a_treatment = name in treatments
+    if naming_a_treatment == taken_by_a_treatment:
+        return "Choose another."
+    return (
+        "Choose another: a unit and the treatment on it are two things, such as a whole plot and its variety."
+    )

@@ -20,6 +20,7 @@ from obswidgets.intake.experiment.data_questions import questions, restarting_la
 from obswidgets.intake.experiment.description import Experiment, Unit
 from obswidgets.intake.experiment.problems import Problem
 from obswidgets.intake.experiment.usual_name import usual_name
+from obswidgets.intake.experiment.whole_trials import may_be_sites
 
 # Every step lays out all the plots, and more than these would make it slow.
 MOST_PLOTS = 200_000
@@ -102,6 +103,11 @@ class Outcome:
             assert self.obstacle
             return [self.obstacle, *self.questions[:1]]
         return problems.unreplicated(self.experiment, self.skeleton) + self.questions[:1]
+
+    @cached_property
+    def advice(self) -> list[Problem]:
+        """The problems or, once there are none, the suggestions."""
+        return self.problems or may_be_sites(self.experiment)
 
     def require_skeleton(self) -> Skeleton:
         if self.skeleton is None:

@@ -21,7 +21,10 @@ class Offer(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """`kind` is "counts-do-not-fit", "no-replication", "no-column", "data-disagree" or "question"."""
+    """`kind` is "counts-do-not-fit", "no-replication", "no-column", "data-disagree" or "question".
+
+    It is "suggestion" for a choice that may be left alone.
+    """
 
     kind: str
     words: str

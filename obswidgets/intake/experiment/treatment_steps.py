@@ -28,6 +28,8 @@ def add_treatment(experiment: Experiment, place: Place | None = None, column: ob
     changed = replace(experiment, treatments=(*experiment.treatments, new))
     fitted = _with_room(changed, place)
     said = f"{name} is randomized to the {experiment.words(place)}.{_recounted(changed, fitted)}"
+    if not experiment.columns:
+        said += f" Its {new.count} levels are a guess: type the right number beside its name."
     return Step(fitted, said, number)
 
 

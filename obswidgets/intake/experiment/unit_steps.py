@@ -80,7 +80,10 @@ def measure_again(experiment: Experiment) -> Step:
 def repeat(experiment: Experiment, words: str = "sites") -> Step:
     """Lay the whole experiment out afresh, at each of several sites or in each of several years."""
     new = _new_unit(experiment, "site", [words], ())
-    said = f"The experiment is laid out afresh, with new units, for each of the {new.words}."
+    said = (
+        f"The experiment is laid out afresh, with new units, for each of the {new.words}. They start as "
+        f"fixed: make them random if the conclusions are to hold for other {new.words} too."
+    )
     return Step(_inserted(experiment, new, experiment.of_kind("unit", "sample")), said, new.number)
 
 

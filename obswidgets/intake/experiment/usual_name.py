@@ -18,17 +18,22 @@ def usual_name(experiment: Experiment, constructions: Sequence[str] = ()) -> str
     if not core:
         return ""
 
-    extras = []
+    measuring = []
     treated_units = experiment.with_holders(number for place in treated for number in place)
     smaller = [unit for unit in experiment.of_kind("unit", "sample") if unit.number not in treated_units]
     if any(unit.count > 1 for unit in smaller):
-        extras.append("with subsampling")
+        measuring.append("subsampling")
     if experiment.of_kind("time"):
-        extras.append("with repeated measures")
+        measuring.append("repeated measures")
+    extras = []
+    if measuring:
+        extras.append(f"with {listing(measuring)}")
     sites = experiment.of_kind("site")
     if sites:
         extras.append(f"over {listing(site.words for site in sites)}")
-    article = "an" if core.startswith(("8", "11 ", "18 ", "incomplete")) else "a"
+    article = "a"
+    if core.startswith(("8", "11 ", "18 ", "incomplete")):
+        article = "an"
     return ", ".join([f"{article} {core}", *extras])
 
 

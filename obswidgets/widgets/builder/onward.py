@@ -58,7 +58,9 @@ def _guest(state: BuilderState, destination: str) -> Guest:
         widget = explore(outcome.design, levels=levels)
     else:
         explorer = explore("completely-randomized", "none")
-        name = "your layout" if outcome.data is None else "your data"
+        name = "your data"
+        if outcome.data is None:
+            name = "your layout"
         on_table = explorer.state.with_data(
             levels, response(state), outcome.design, name, words=outcome.words
         )

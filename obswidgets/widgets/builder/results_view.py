@@ -59,9 +59,9 @@ def sentence(state: BuilderState) -> Html:
 
 def problems(state: BuilderState, prefix: str) -> list[Html]:
     cards = []
-    for problem in state.outcome.problems:
+    for problem in state.outcome.advice:
         offers = [ui.button(prefix + "offer", offer.label, offer.label) for offer in problem.offers]
-        is_question = problem.kind in ("question", "no-column")
+        is_question = problem.kind in ("question", "no-column", "suggestion")
         style = classes("ow-row", "ow-build-problem", ow_build_question=is_question)
         cards.append(tag("div", tag("p", problem.words), offers, class_=style, data_kind=problem.kind))
     return cards
@@ -152,7 +152,10 @@ def _tests(state: BuilderState, reading: Reading, prefix: str) -> object:
 
     chosen = reading.find(state.chosen)
     table = ems_table(reading, chosen=chosen, change=state.change, clickable=choose)
-    notes: list[str] = [*reading.skeleton.notes]
+    said_above = set()
+    if any(problem.kind == "no-replication" for problem in state.outcome.problems):
+        said_above.add("no-error-df")
+    notes: list[str] = [remark for remark in reading.skeleton.notes if remark.kind not in said_above]
     if state.experiment.of_kind("time"):
         notes.append(_TIME_CAVEAT)
     unused = None
@@ -179,7 +182,9 @@ def _letters(state: BuilderState, reading: Reading) -> str:
     meanings = []
     for number, name in state.outcome.names.items():
         part = state.experiment.parts[number]
-        words = part.words if isinstance(part, Unit) else name
+        words = name
+        if isinstance(part, Unit):
+            words = part.words
         if reading.notation.letters.get(name, words) != words:
             meanings.append(f"{reading.notation.letters[name]} is {words}")
     if not meanings:

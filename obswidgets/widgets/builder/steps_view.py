@@ -71,7 +71,9 @@ class StepsView:
         if unit.kind == "time":
             return "all measured at"
         if unit.kind == "site" and not unit.within:
-            return "and each of" if partners else "Repeated for"
+            if partners:
+                return "and each of"
+            return "Repeated for"
         if partners and above == (partners[-1].number,):
             return "crossed with"
         if partners:
@@ -153,10 +155,13 @@ class StepsView:
                 value=part.count,
                 min=1,
                 aria_label=label,
+                title=label,
                 **ui.acts(name, key=part.number),
             )
-        is_known = self.state.outcome.skeleton is not None
-        return tag("span", part.count if is_known else "?", class_="ow-build-count", title="From the data")
+        shown: int | str = part.count
+        if self.state.outcome.skeleton is None:
+            shown = "?"
+        return tag("span", shown, class_="ow-build-count", title="From the data")
 
     def _name(self, action: str, name: str, key: object) -> Html:
         return tag(
@@ -218,8 +223,10 @@ class StepsView:
     def _adder(self, place: Place) -> Html | None:
         label = f"Add a treatment to the {self.experiment.words(place)}"
         if not self.has_data:
-            # Beside a treatment there is little room, and its meaning is plain.
-            words = "+" if self.experiment.on(place) else "+ treatment"
+            words = "+ treatment"
+            if self.experiment.on(place):
+                # Beside a treatment there is little room, and its meaning is plain.
+                words = "+"
             return ui.button(self.prefix + "treat", words, key=place, aria_label=label, title=label)
         columns = free_columns(self.experiment)
         if not columns:
@@ -228,7 +235,9 @@ class StepsView:
         return ui.select(self.prefix + "treat", tag("span", label, class_="ow-unseen"), options, None, place)
 
     def _fixed_or_random(self, part: Unit | Treatment) -> Html:
-        name = part.words if isinstance(part, Unit) else part.name
+        name = part.name
+        if isinstance(part, Unit):
+            name = part.words
         label = f"{name}: fixed (just these) or random (a sample of many)"
         switch = ui.radio(self.prefix + "random", label, _FIXED_OR_RANDOM, part.random, part.number, False)
         return tag("span", switch, title=label)
@@ -267,6 +276,8 @@ class StepsView:
         return self._settings(unit, *controls)
 
     def _settings(self, part: Unit | Treatment, *controls: object) -> Html:
-        name = f"the {part.words}" if isinstance(part, Unit) else part.name
+        name = part.name
+        if isinstance(part, Unit):
+            name = f"the {part.words}"
         remove = ui.button(self.prefix + "remove", f"Remove {name}", key=part.number)
         return tag("div", *controls, remove, class_="ow-row ow-card ow-build-settings")

@@ -32,7 +32,9 @@ def update(state: BuilderState, action: Action) -> BuilderState:
                 return replace(state, opened=None)
             return replace(state, opened=number)
         case "line":
-            keys = state.reading.keys if state.reading else []
+            keys = []
+            if state.reading:
+                keys = list(state.reading.keys)
             return replace(state, chosen=keys[action.choice(range(len(keys)))])
         case "page":
             return replace(state, page=action.choice(PAGES))
@@ -45,7 +47,7 @@ def update(state: BuilderState, action: Action) -> BuilderState:
             step = _step(state.experiment, action)
             return replace(_taken(state, step), said=step.said, change=Change(), chosen=None)
         case "offer":
-            problems = state.outcome.problems
+            problems = state.outcome.advice
             offers = [
                 offer for problem in problems for offer in problem.offers if offer.label == action.value
             ]
@@ -187,7 +189,9 @@ def _arrived(
 ) -> BuilderState:
     """The state with the step's experiment, and a sentence on what the step did."""
     outcome = Outcome(step.experiment, state.outcome.data)
-    opened = state.opened if state.opened in step.experiment.parts else None
+    opened = None
+    if state.opened in step.experiment.parts:
+        opened = state.opened
     new = replace(state, outcome=outcome, past=past, future=future, opened=opened)
     new = replace(new, said=step.said, change=Change())
     if new.reading is None:
