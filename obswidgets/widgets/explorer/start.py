@@ -15,7 +15,7 @@ from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.widgets.explorer import choices
-from obswidgets.widgets.explorer.start_data import trial_of_design, with_given_data
+from obswidgets.widgets.explorer.start_data import trial_of_design, with_given_data, with_own_recipe
 from obswidgets.widgets.explorer.state import CONTROLS, PARTS, Shown, State
 from obswidgets.widgets.explorer.tabs.registry import TABS
 from obswidgets.widgets.explorer.tabs.versus import Versus, one_error, other_trial
@@ -57,6 +57,13 @@ def _checked_design(design: Design | Recipe | str | None) -> Design | str | None
         design = design.design
     refuse_numeric_terms(resolve_design(design), "The explorer")
     return design
+
+
+def _own_recipe(design: Design | Recipe | str | None) -> Recipe | None:
+    """A recipe that the catalogue does not have, and so cannot be found again by its name."""
+    if isinstance(design, Recipe) and not any(recipe is design for recipe in designs.values()):
+        return design
+    return None
 
 
 def _require_seed(seed: object) -> None:
@@ -197,8 +204,9 @@ def explore(
 
     Parameters
     ----------
-    design : Design or str, optional
-        A `Design`, or a name in `ow.designs`. Left out, it is that of a bundled data set, or a split-plot.
+    design : Design, Recipe or str, optional
+        A `Design`, a recipe with its own counts and layout, or a name in `ow.designs`. Left out, it is that
+        of a bundled data set, or a split-plot.
         For a table of your own with no design, the explorer asks how the trial was laid out.
     data : DataFrame or str, optional
         A table with a row for each plot, the name of a bundled data set, "simulated" or "none". Left out, it
@@ -258,6 +266,7 @@ def explore(
     Run this cell to use the explorer.
     """
     shown = _shown(parts, controls, tabs, tab, has_versus=versus is not None)
+    own_recipe = _own_recipe(design)
     design = _checked_design(design)
     _require_seed(seed)
     require_choice("quasi", quasi, ["sum", "difference"])
@@ -265,11 +274,14 @@ def explore(
     require_choice("bounded", bounded, [False, True])
 
     sized = levels is not None or replicates is not None
-    state = _first_state(design, data, response, shown, _numbers_wanted(data, shown, sized))
+    numbers = _numbers_wanted(data, shown, sized)
+    state = _first_state(design, data, response, shown, numbers)
+    if own_recipe and (data is None or numbers != "real"):
+        state = with_own_recipe(state, own_recipe, levels, replicates)
+    elif sized:
+        state = replace(state, trial=_with_sizes(state.trial, levels, replicates))
 
     trial = state.trial
-    if sized:
-        trial = _with_sizes(trial, levels, replicates)
     trial = _with_roles(trial, random, restricted)
     trial = replace(trial, quasi=quasi, df=df, bounded=bounded, seed=int(seed))
     trial = choices.with_pooling(trial, bool(pooled))

@@ -1,11 +1,13 @@
 """The first trial of `ow.explore`, from its `design`, `data` and `response`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
 
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.catalogue.entries import designs, resolve_design
+from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.columns import require_frame
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError, nearest
@@ -26,6 +28,25 @@ def trial_of_design(design: Design | str, numbers: Numbers) -> Trial:
     if numbers != "none":
         blank = replace(blank, numbers="simulated")
     return choices.with_design(blank, design)
+
+
+def with_own_recipe(
+    state: State, recipe: Recipe, levels: Mapping[str, int] | None, replicates: int | None
+) -> State:
+    """The state on the plots of a recipe from outside the catalogue. It keeps its kind of numbers."""
+    plots = recipe.arrange(levels, replicates)
+    if recipe.build:
+        built = state.with_data(plots.to_frame(), "", recipe.design, "your layout", words=recipe.words)
+        return replace(built, trial=replace(built.trial, numbers=state.trial.numbers))
+    counts = {**recipe.levels, **(levels or {})}
+    trial = Trial(
+        recipe.design,
+        recipe.design,
+        levels=tuple((factor, int(count)) for factor, count in counts.items()),
+        replicates=int(replicates or recipe.replicates),
+        numbers=state.trial.numbers,
+    )
+    return replace(state, trial=trial)
 
 
 def _as_bundled(data: pd.DataFrame, response: str | None) -> Source | None:
