@@ -146,7 +146,7 @@ def test_a_plot_that_is_set_aside_is_not_called_missing(column):
     fit = page.result["yield"]
     assert "line 5" in of_kind(fit.notes, "set-aside")[0]
     assert not any("missing" in note.casefold() for note in fit.notes)
-    assert "No plot is missing" in shown(page)
+    assert "No plot is missing" in shown(page) and "is set aside" in shown(page)
     without = ow.anova(OATS.drop(index=3), "yield", "split-plot")
     assert fit.tests["F"].tolist() == pytest.approx(without.tests["F"].tolist(), rel=1e-6)
     act(page, ("data.undo", 0))

@@ -60,6 +60,10 @@ def suspects_view(table: Prepared, suspects: Sequence[SuspectCell]) -> Html:
 
 def _open_row(table: Prepared, row: int) -> Html:
     frame = corrected(table.opened.frame, table.edited.corrections)
+    set_aside = set()
+    for change in table.edited.corrections:
+        if change.row == row and change.correction.verdict == "set-aside":
+            set_aside.add(change.correction.column)
     cells = []
     for name in list(frame.columns)[:_MOST_CELLS]:
         key = [row, name]
@@ -67,6 +71,8 @@ def _open_row(table: Prepared, row: int) -> Html:
         aside = None
         if table.roles.get(name, "trait") in ("trait", "covariate") and name not in table.plot_labels:
             aside = ui.button("data.judge", "Set aside", "set-aside", key, aria_label=f"Set aside {name}")
+            if set_aside & {name, ""}:
+                aside = tag("mark", "is set aside")
         cells.append(tag("span", box, aside, class_="ow-trial-cell"))
     return tag(
         "div",
