@@ -25,6 +25,8 @@ _FORMAT_BY_NAME = {
     "F": format_f,
     "p": format_p,
     "p_f": format_p,
+    "p_gg": format_p,
+    "p_kr": format_p,
 }
 _DECIMALS = 3
 
@@ -106,7 +108,7 @@ def show(values: Any, decimals: int | Mapping[Any, int] = 3, title: str = "") ->
         What to show. An unnamed index of row numbers is left out.
     decimals : int or mapping, default 3
         One number of decimals for all columns, or a number for some of them. Unless the mapping names them,
-        columns called df, df1, df2, F, p and p_f are set as in an ANOVA table.
+        columns called df, df1, df2, F, p, p_f, p_gg and p_kr are set as in an ANOVA table.
     title : str, optional
         The table's title.
 

@@ -124,3 +124,9 @@ def test_the_last_bits_change_no_table_and_no_chart():
 
     assert outputs(2e-15) == outputs(-2e-15)
     assert list(outputs(0)[1]["datasets"].values()) == [[{"x": 1, "y": 5.3125}, {"x": 2, "y": 0}]]
+
+
+@pytest.mark.parametrize("column", ["p", "p_f", "p_gg", "p_kr"])
+def test_a_tiny_p_value_is_never_shown_as_zero(column):
+    shown = str(lesson.show(pd.DataFrame({column: [1e-9]}), decimals=2))
+    assert "<.0001" in shown
