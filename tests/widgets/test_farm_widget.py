@@ -70,7 +70,7 @@ def test_an_unfinished_report_shows_nothing(form, words):
 def test_the_wrong_error_and_the_wrong_sign_are_named():
     farm = sown()
     farm.act("report", report(*gain(farm, ow.Design("water*variety", "block"))))
-    assert "your limits are not" in farm.html
+    assert "your limits differ" in farm.html
 
     farm = sown()
     estimate, lower, upper = gain(farm, DESIGN)

@@ -12,7 +12,7 @@ from obswidgets.widgets.farm.state import RESPONSES, Claims, FarmState
 from obswidgets.widgets.shared import controls as ui
 
 _WATERING = {"plots": "each plot", "strips": "each strip of four plots"}
-# In t/ha. It lets through rounding to one decimal, and another choice of df.
+# In t/ha. It lets through rounding to one decimal.
 _SAME_FIGURE = 0.051
 
 
@@ -163,8 +163,9 @@ def _on_the_analysis(gain: WaterGain, ours: WaterGain) -> str:
         return "Your figures have the wrong sign: they are dry less watered."
     if _agree([gain.estimate], [ours.estimate]):
         return (
-            "Your estimate is right, but your limits are not. Check that water was judged among the "
-            "units that had a valve each, and that the blocks are in your design."
+            "Your estimate is right, but your limits differ. Check that water was judged among the "
+            "units that had a valve each, and that the blocks are in your design. If so, another "
+            "choice of df or bounds than the default may explain it."
         )
     return "Your estimate is not that of the analysis. With lost plots, use adjusted means, not raw ones."
 
