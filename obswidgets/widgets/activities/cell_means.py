@@ -72,9 +72,10 @@ class CellMeans(Widget[TwoWay]):
         keys = [tag("span", swatch(colour(place), level)) for place, level in enumerate(self._columns)]
         board = tag("div", self._lines(state), self._handles(state), class_="ow-board")
         picture = tag("div", ui.row(tag("span", self._column_factor, class_="ow-label"), keys), board)
-        tables = tag("div", self._means(state), self._effects(state), class_="ow-stack")
+        tables = tag("div", self._means(state), self._effects(state), class_="ow-row ow-top")
+        numbers = tag("div", tables, self._shares(state), class_="ow-stack ow-beside-board")
         return {
-            "table": tag("div", picture, tables, self._shares(state), class_="ow-row ow-top"),
+            "table": tag("div", picture, numbers, class_="ow-row ow-top"),
             "reset": ui.row(
                 ui.button("reset", "Back to the start"),
                 note("Drag a dot, or click it and use the arrow keys."),
@@ -159,13 +160,13 @@ class CellMeans(Widget[TwoWay]):
         return Table(["source", "df", "SS", "F", "p"], rows, "lrrrr", "Sums of squares", [error])
 
     def _shares(self, state: TwoWay) -> Html:
-        """The tests, over a bar for each line's share of the treatments' sum of squares."""
+        """The tests, beside a bar for each line's share of the treatments' sum of squares."""
         sums = [round(line.ss, 1) for line in state.lines()]
         bars = []
         for source, ss in zip(self._sources, sums, strict=True):
             bars.append(tag("span", source))
             bars.append(tag("meter", value=ss, max=sum(sums) or 1, aria_label=f"Share of {source}"))
-        return tag("div", self._tests(state), tag("div", bars, class_="ow-shares"), class_="ow-stack")
+        return tag("div", self._tests(state), tag("div", bars, class_="ow-ss-bars"), class_="ow-row")
 
 
 def _as_numbers(means: pd.DataFrame) -> Floats:

@@ -207,7 +207,7 @@ class Field(Widget[FieldState]):
             ui.button("repeat", f"Repeat for {SEASONS:,} seasons"),
             ui.checkbox("soil", "Show the soil", state.shows_soil),
         )
-        findings = tag("div", _findings(state), class_="ow-findings", aria_live="polite")
+        findings = tag("div", _findings(state), class_="ow-harvest", aria_live="polite")
         runs = None
         if state.runs:
             runs = scrolling("Many seasons", _runs_table(state))
