@@ -54,6 +54,6 @@ class _Delivery:
         self._on_finish()
 
     async def _end_kernel(self) -> None:
-        kernels = self.handler.kernel_manager
+        kernels: Any = self.handler.kernel_manager
         if self.kernel_id in kernels:
             await ensure_async(kernels.shutdown_kernel(self.kernel_id))

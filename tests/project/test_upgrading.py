@@ -1,10 +1,12 @@
 """Folders that an earlier obswidgets filled: what is renewed, what is said, and that nothing is lost."""
 
 import json
+import os
 from pathlib import Path
 
 import nbformat
 import pytest
+from jupyter_server.services.config import ConfigManager
 
 from obswidgets.cli import copies, lite, main
 from obswidgets.files import RECORD, checksum
@@ -82,3 +84,16 @@ def test_a_site_of_the_first_release_is_rebuilt_and_then_guarded(tmp_path):
     Path("site", lite.MARK).write_text("edited", encoding="utf-8")
     with pytest.raises(lite.ObsError, match="Move them away"):
         lite._copy_site(Path("built"), Path("site"))
+
+
+def test_lab_opens_on_the_first_lesson_and_offers_no_news(tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr(copies, "bundled_folder", lambda name: tmp_path / "bundled")
+    monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", started.extend)
+    monkeypatch.setattr(os, "environ", os.environ | {"JUPYTER_DATA_DIR": str(tmp_path / "data")})
+    write_lesson("bundled/00_a.ipynb", "first")
+    write_lesson("bundled/01_b.ipynb", "second")
+    assert main(["lab"]) == 0
+    assert "--LabApp.default_url=/lab/tree/00_a.ipynb" in started
+    defaults = ConfigManager(config_dir_name="labconfig").get("default_setting_overrides")
+    assert defaults["@jupyterlab/apputils-extension:notification"]["fetchNews"] == "false"
