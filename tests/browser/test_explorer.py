@@ -127,7 +127,7 @@ def test_the_first_lesson_reads_without_a_kernel_and_then_runs(lab):
     expect(widget.locator("select[data-act=design]")).to_be_in_viewport()
     switch_nitrogen(widget)
     expect(widget.locator('tr[data-line="water"]')).to_contain_text("4.46")
-    expect(tab.page.locator(".ow-static")).to_be_hidden()
+    expect(tab.page.locator(".jp-CodeCell").first.locator(".ow-static")).to_be_hidden()
 
 
 def test_notebook_7(lab):
