@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from obswidgets.errors import listing
 from obswidgets.exercises.practice.exercise import LETTERS, Glossary, Part
 from obswidgets.exercises.practice.naming import Weights, read_sides, term_named, weights_of
+from obswidgets.exercises.practice.phrases import bare_number, head_nouns
 from obswidgets.exercises.practice.ratio_faults import ratio_fault
 from obswidgets.exercises.practice.reading import read, read_numbers
 from obswidgets.exercises.practice.tokens import FIXED, VARIANCE, Sum, Unreadable
@@ -77,16 +79,18 @@ def _slack(answer: str, target: Fraction) -> Fraction:
     return max(slack, last_place / 2)
 
 
-def _count(part: Part, _: Glossary, answer: str) -> Verdict:
+def _count(part: Part, glossary: Glossary, answer: str) -> Verdict:
     key = Fraction(part.key)
+    answer = bare_number(answer, glossary.words)
     values = read_numbers(answer)
     if key in values:
         return Verdict("right")
     return _wrong(part, lambda slip: Fraction(slip) in values)
 
 
-def _number(part: Part, _: Glossary, answer: str) -> Verdict:
+def _number(part: Part, glossary: Glossary, answer: str) -> Verdict:
     key = Fraction(part.key)
+    answer = bare_number(answer, glossary.words)
     values = read_numbers(answer)
 
     def agrees(text: str) -> bool:
@@ -112,12 +116,33 @@ def _choice(part: Part, _: Glossary, answer: str) -> Verdict:
     return _wrong(part, lambda slip: slip == letter)
 
 
-def _unit(part: Part, glossary: Glossary, answer: str) -> Verdict:
+def _unit_words(glossary: Glossary) -> dict[str, str]:
+    """Each word for a unit, in small letters, with that unit's term."""
+    units = {}
+    for word, factors in glossary.words.items():
+        with suppress(Unreadable):
+            term = term_named(frozenset(factors), glossary)
+            if glossary.names[term].unit:
+                units[word.casefold()] = term
+    return units
+
+
+def _unit_named(answer: str, glossary: Glossary) -> list[Weights]:
+    """A phrase names the unit at its head. Anything else is read as a product, such as block:variety."""
+    units = _unit_words(glossary)
+    if answer not in glossary.words:
+        for head in head_nouns(answer):
+            if head.casefold() in units:
+                return [{units[head.casefold()]: Fraction(1)}]
     try:
-        given = read_sides(answer, glossary)
+        return read_sides(answer, glossary)
     except Unreadable:
         # In "a plot", the article may have been read as a factor A.
-        given = read_sides(_LEADING_ARTICLES.sub("", answer), glossary)
+        return read_sides(_LEADING_ARTICLES.sub("", answer), glossary)
+
+
+def _unit(part: Part, glossary: Glossary, answer: str) -> Verdict:
+    given = _unit_named(answer, glossary)
     if len(given) > 1 or list(given[0].values()) != [1]:
         raise Unreadable("Name one kind of unit.")
     if given == read_sides(part.key, glossary):

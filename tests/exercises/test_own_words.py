@@ -1,0 +1,82 @@
+"""Right answers in everyday words are accepted, and wrong ones in the same words are not."""
+
+import re
+
+import pytest
+
+import obswidgets as ow
+from obswidgets.exercises.practice.drawing import draw_exercises, make_request
+from obswidgets.exercises.practice.exercise import Glossary, Part
+from obswidgets.exercises.practice.handouts import draw_sheets
+from obswidgets.exercises.practice.marking import mark
+from obswidgets.exercises.practice.settings import number
+
+TANKS = Glossary({"tanks": ("tank",), "diet": ("diet",)}, {}, "")
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "four",
+        "Four.",
+        "4 replicates",
+        "four true replicates of each diet",
+        "4 tanks",
+        "4 df",
+        "twenty-four / six",
+    ],
+)
+def test_a_count_in_words(answer):
+    assert mark(Part("", "count", "4", "4"), TANKS, answer).status == "right"
+    assert mark(Part("", "count", "5", "5"), TANKS, answer).status == "wrong"
+
+
+@pytest.mark.parametrize("answer", ["≈4.72", "~ 4.7", "about 4.72", "sqrt(22.3) ≈ 4.72", "SE ≈ 4.72"])
+def test_a_number_that_is_called_approximate(answer):
+    assert mark(Part("", "number", "4.7223", ""), TANKS, answer).status == "right"
+
+
+@pytest.mark.parametrize("answer", ["4 squared", "four hundred", "4 or more", "not 4", "4 or five", "4%"])
+def test_words_that_change_a_number_are_not_dropped(answer):
+    assert mark(Part("", "count", "4", "4"), TANKS, answer).status == "unread"
+
+
+def test_a_class_of_pupils_is_a_class():
+    exercise = draw_sheets(make_request(), 2, None, None, 11, False)[1].exercises[0]
+    (part,) = [part for part in exercise.parts if part.key == "class"]
+    assert mark(part, exercise.glossary, "a class of pupils").status == "right"
+    for answer in "the pupils in a class", "half a class", "not the class":
+        assert mark(part, exercise.glossary, answer).status != "right"
+
+
+def test_an_interaction_may_be_written_with_x():
+    design = ow.Design("water*nitrogen", "block", random=["nitrogen"])
+    exercises = draw_exercises(make_request(design), "denominator", 6, 1)
+    asked = [(part, e) for e in exercises for part in e.parts if part.key == "water:nitrogen"]
+    assert asked
+    for part, exercise in asked:
+        for answer in "water x nitrogen", "Nitrogen X water", "water by nitrogen interaction":
+            assert mark(part, exercise.glossary, answer).status == "right"
+
+
+@pytest.mark.slow
+def test_each_story_accepts_its_own_words():
+    request = make_request()
+    met = set()
+    for seed in range(2000):
+        (exercise,) = draw_exercises(request, "unit", 1, seed)
+        story = " ".join(exercise.story)
+        words = exercise.glossary.words
+        units = [part for part in exercise.parts if part.form == "unit"]
+        for part in units:
+            nouns = "|".join(word for word in words if words[word] == words[part.key])
+            phrases = set(re.findall(rf"\b(?:[Ee]ach |the |steel )?(?:{nouns})\b(?: of \w+)?", story))
+            assert phrases
+            met |= phrases
+            for phrase in phrases:
+                for other in units:
+                    status = mark(other, exercise.glossary, phrase).status
+                    assert (status == "right") == (other.key == part.key), (seed, phrase)
+        for part in exercise.parts[len(units) :]:
+            assert mark(part, exercise.glossary, f"{number(int(part.key))} replicates").status == "right"
+    assert {"sheets of steel", "trays of dough", "cages of fish", "steel panels"} <= met
