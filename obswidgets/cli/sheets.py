@@ -5,7 +5,6 @@ FOLDER gets sheets/ to hand out and keys/ to keep, each as notebooks and as HTML
 
 import argparse
 import re
-import sys
 from pathlib import Path
 
 from obswidgets.cli import assigning
@@ -13,8 +12,6 @@ from obswidgets.cli.copies import make_folder
 from obswidgets.design.spec import Design
 from obswidgets.display.advice import split_names
 from obswidgets.errors import ObsError
-from obswidgets.files import RECORD
-from obswidgets.table import Table
 
 _LEVELS = re.compile(r"(?P<factor>.+?)\s*=\s*(?P<number>[0-9]{1,12})")
 
@@ -25,7 +22,13 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add("-n", "--number", type=int, default=10, metavar="N", help="how many sheets (10)")
     add("--seed", type=int, default=1, help="the same seed gives the same sheets (1)")
     add("--count", type=int, help="exercises on a sheet (one of each kind)")
-    add("--kinds", type=split_names, help="some of unit,df,ems,denominator,quasi-f,components,standard-error")
+    add(
+        "--kinds",
+        type=split_names,
+        help="some of unit,df,ems,denominator,quasi-f,components,standard-error,"
+        " design,fixed-random,fault,conclusion",
+    )
+    add("--lessons", metavar="LAST", help="ask only what the course teaches up to this lesson, such as 02")
     add(
         "--design",
         type=split_names,
@@ -51,11 +54,16 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="replace the sheets in FOLDER; edited ones are set aside",
     )
     add("--mark", type=Path, metavar="ANSWERS", help="mark a saved file, or a folder of them, against FOLDER")
+    add("--csv", type=Path, metavar="FILE", help="with --mark, write the marks for a grade book")
 
 
 def run(options: argparse.Namespace) -> int:
     if options.mark:
-        return _mark(options.folder, options.mark)
+        from obswidgets.cli.sheet_marks import mark_class
+
+        return mark_class(options.folder, options.mark, options.csv)
+    if options.csv:
+        raise ObsError("--csv writes the marks of a class. Add --mark, with the folder of their answers.")
     _write_sheets(options)
     return 0
 
@@ -98,40 +106,11 @@ def _write_sheets(options: argparse.Namespace) -> None:
     from obswidgets.exercises.practice import drawing, handouts
 
     design = _design(options)
-    request = drawing.make_request(design, _levels(options.levels), options.replicates, options.setting)
+    request = drawing.make_request(
+        design, _levels(options.levels), options.replicates, options.setting, options.lessons
+    )
     sheets = handouts.draw_sheets(
         request, options.number, options.kinds, options.count, options.seed, options.solutions
     )
     folder = make_folder(options.folder)
     print(*store_sheets(folder, sheets, options.overwrite), sep="\n")
-
-
-def _answer_files(answers: Path) -> dict[str, Path]:
-    """The file, or those in the folder, by the names that the table of marks gives them."""
-    if not answers.is_dir():
-        return {answers.name: answers}
-    paths = sorted(path for path in answers.rglob("*.json") if path.name != RECORD)
-    if not paths:
-        raise ObsError(f"{answers} has no .json files. Put the students' saved answers there.")
-    return {path.relative_to(answers).as_posix(): path for path in paths}
-
-
-def _mark(folder: Path, answers: Path) -> int:
-    """Print the marks. The exit status is 1 if any file could not be marked."""
-    from obswidgets.exercises.practice import handouts
-    from obswidgets.exercises.practice.sheet import from_path
-
-    issued = [from_path(path) for path in sorted(folder.glob("keys/*.json"))]
-    if not issued:
-        raise ObsError(f"{folder} has no keys. Name the folder that the sheets were written to.")
-    rows = []
-    status = 0
-    for name, path in _answer_files(answers).items():
-        try:
-            rows.append([name, *handouts.summary(from_path(path), issued)])
-        except ObsError as error:
-            print(f"obswidgets: {name} was not marked. {error}", file=sys.stderr)
-            status = 1
-    if rows:
-        print(Table(["file", *handouts.SUMMARY], rows, "lllrrrrl").to_text())
-    return status

@@ -47,7 +47,7 @@ def test_answering_hints_and_the_solution():
 
 
 def test_saved_answers_open_in_any_other_quiz(tmp_path):
-    quiz = ow.quiz(seed=3)
+    quiz = ow.quiz(kinds=["unit", "df"], seed=3)
     quiz.act("student", "Zoë / 7")
     quiz.act("go", 1)
     answer(quiz, *keys(quiz))
@@ -111,6 +111,8 @@ def test_any_edit_of_a_file_ends_in_a_working_quiz_or_our_own_error():
             inner = outer[key] if draw.random() < 0.9 else None
         outer[key] = draw.choice([None, "", "x", "1/0", -1, [], {}])
         quiz.act("load", File("a.json", json.dumps(envelope).encode()))
+        if quiz.state.offer:
+            quiz.act("accept")
         refused += bool(quiz.error)
         for place in range(0 if quiz.error else 7):
             quiz.act("go", place)
@@ -146,7 +148,7 @@ def test_sheets_differ_match_their_keys_and_are_marked(tmp_path, capsys):
     names = {}
     exec("\n".join([*imports, f"quiz = {call}"]), names)
     quiz = names["quiz"]
-    assert quiz.state == issued[1] and "Show solution" not in quiz.html
+    assert quiz.state.has_same_work(issued[1]) and "Show solution" not in quiz.html
     quiz.act("student", "Test")
     quiz.act("hint")
     answer(quiz, *keys(quiz))

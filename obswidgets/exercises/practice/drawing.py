@@ -17,11 +17,13 @@ from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
 from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.errors import ObsError, listing, require_choice
+from obswidgets.exercises.practice import syllabus
 from obswidgets.exercises.practice.case import Case
 from obswidgets.exercises.practice.cast import cast_in, plain_cast
 from obswidgets.exercises.practice.exercise import Exercise, fingerprint
-from obswidgets.exercises.practice.kinds import KINDS
+from obswidgets.exercises.practice.kinds import ALL_KINDS, JUDGEMENTS, KINDS
 from obswidgets.exercises.practice.layouts import Levels, draw_layout, with_random_factors
+from obswidgets.exercises.practice.plausible import is_plausible
 from obswidgets.exercises.practice.settings import settings
 from obswidgets.exercises.practice.structure import read_units
 
@@ -29,12 +31,16 @@ PLAIN = "plain"
 # The most cases that are drawn for one exercise, and how many of them hold out for a setting that suits.
 _MOST_DRAWS = 80
 _DRAWS_FOR_A_SETTING = 20
+# So many hold out for an experiment that someone would run. A teacher's own sizes may allow none.
+_DRAWS_FOR_PLAUSIBLE = 40
 # How many cases may give no new exercise, for each design. A teacher's own design, or a constructed one,
 # changes little from draw to draw and may be slow to analyse.
 _PATIENCE_IF_VARIED = 20
 _PATIENCE_IF_RIGID = 4
 # How often a question on expectations or denominators makes some of a catalogue design's factors random.
 _CHANCE_OF_RANDOM = 0.35
+# The same, where the question is whether they are.
+_CHANCE_OF_A_DECISION = 0.7
 _NEEDS = {
     "unit": "a treatment that is applied to units",
     "df": "a line whose df can be counted",
@@ -43,6 +49,10 @@ _NEEDS = {
     "quasi-f": "a line with no exact test, which random factors bring about",
     "components": "two or more random terms",
     "standard-error": "a fixed treatment factor in an orthogonal design",
+    "design": "a complete layout of crossed treatments, with no sites or times",
+    "fixed-random": "a treatment factor",
+    "fault": "fixed treatments that all have exact F tests, on 4 or more error df",
+    "conclusion": "one or two fixed treatment factors with exact F tests, on 4 or more error df",
 }
 
 Source: TypeAlias = Design | Recipe | str
@@ -56,6 +66,7 @@ class Request:
     levels: Levels = None
     replicates: int | None = None
     setting: str | None = None
+    lessons: tuple[str, ...] | None = None
 
 
 def make_request(
@@ -63,8 +74,14 @@ def make_request(
     levels: Levels = None,
     replicates: int | None = None,
     setting: str | None = None,
+    lessons: object = None,
 ) -> Request:
     """A request from the arguments of `ow.quiz`, which it checks."""
+    done = None
+    if lessons is not None:
+        done = syllabus.read_lessons(lessons)
+        if design is None:
+            design = syllabus.designs_taught(done)
     given = _listed(design)
     if not given:
         raise ObsError("The list of designs is empty. Name one, or leave it out for a mix of all.")
@@ -77,7 +94,7 @@ def make_request(
     if setting is not None:
         require_choice("setting", setting, [*settings(), PLAIN])
     sources = tuple(_looked_up(source) for source in given)
-    return Request(sources, levels, replicates, setting)
+    return Request(sources, levels, replicates, setting, done)
 
 
 def _listed(design: Source | Sequence[Source] | None) -> list[Source]:
@@ -101,7 +118,7 @@ def draw_case(request: Request, kind: str, draw: Random, insist: bool = False) -
     observed: Collection[str] = layout.design.not_randomized
     if isinstance(source, Recipe):
         observed = source.observed
-        if _wants_random_factors(kind, draw):
+        if _wants_random_factors(request, kind, draw):
             layout = with_random_factors(layout, source, draw)
     terms = TermPartitions(layout)
     if not terms.structure:
@@ -122,7 +139,11 @@ def draw_case(request: Request, kind: str, draw: Random, insist: bool = False) -
     return None
 
 
-def _wants_random_factors(kind: str, draw: Random) -> bool:
+def _wants_random_factors(request: Request, kind: str, draw: Random) -> bool:
+    if kind == "fixed-random":
+        return draw.random() < _CHANCE_OF_A_DECISION
+    if request.lessons and syllabus.RANDOM_FACTORS not in request.lessons and kind != "quasi-f":
+        return False
     if kind in ("ems", "denominator"):
         return draw.random() < _CHANCE_OF_RANDOM
     return kind == "quasi-f"
@@ -152,12 +173,16 @@ def draw_exercise(
 ) -> Exercise | None:
     """An exercise of this kind, if the request allows one: a new one if it can be found."""
     repeated = None
+    # The other requests are not vetted, as teachers rely on what their seeds give.
+    is_vetted = request.lessons is not None or kind in JUDGEMENTS
     misses_left = sum(_patience(source) for source in request.sources)
     for attempt in range(_MOST_DRAWS):
         case = draw_case(request, kind, draw, insist=attempt >= _DRAWS_FOR_A_SETTING)
         if case is None:
             continue
-        exercise = KINDS[kind](case, draw)
+        if is_vetted and attempt < _DRAWS_FOR_PLAUSIBLE and not is_plausible(case):
+            continue
+        exercise = ALL_KINDS[kind](case, draw)
         if exercise is not None and fingerprint(exercise) not in seen:
             return exercise
         if repeated is None:
@@ -180,7 +205,9 @@ def draw_exercises(
     request: Request, kinds: Iterable[str] | str | None, count: int | None, seed: int | str
 ) -> tuple[Exercise, ...]:
     """`count` exercises that take the kinds in turn; by default one of each kind that the designs allow."""
-    wanted = _wanted_kinds(kinds)
+    wanted = wanted_kinds(kinds)
+    if kinds is None and request.lessons:
+        wanted = syllabus.kinds_taught(request.lessons)
     if count is not None:
         count = require_whole("The number of exercises", count, 1, limits.EXERCISES)
     draw = Random(f"quiz {seed}")
@@ -200,7 +227,7 @@ def draw_exercises(
     return tuple(found)
 
 
-def _wanted_kinds(kinds: Iterable[str] | str | None) -> list[str]:
+def wanted_kinds(kinds: Iterable[str] | str | None) -> list[str]:
     if kinds is None:
         return list(KINDS)
     if isinstance(kinds, str) or not isinstance(kinds, Iterable):
@@ -209,10 +236,10 @@ def _wanted_kinds(kinds: Iterable[str] | str | None) -> list[str]:
     for kind in kinds:
         if isinstance(kind, str):
             kind = kind.lower()
-        require_choice("kinds", kind, KINDS)
+        require_choice("kinds", kind, ALL_KINDS)
         wanted.append(kind)
     if not wanted:
-        raise ObsError(f"The list of kinds is empty. Choose from {listing(KINDS)}.")
+        raise ObsError(f"The list of kinds is empty. Choose from {listing(ALL_KINDS)}.")
     return wanted
 
 

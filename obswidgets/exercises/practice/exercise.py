@@ -7,7 +7,7 @@ from typing import Literal
 
 from obswidgets.table import Sub
 
-Form = Literal["count", "number", "choice", "unit", "ems", "ratio"]
+Form = Literal["count", "number", "choice", "unit", "ems", "ratio", "design"]
 # What the options of a choice are called.
 LETTERS = "abcdefgh"
 
@@ -87,6 +87,11 @@ class Exercise:
     glossary: Glossary
     table: tuple[tuple[str, ...], ...] = ()
     advice: str = ""
+
+    @property
+    def is_built(self) -> bool:
+        """Whether the answer is a design, made in the builder."""
+        return self.parts[0].form == "design"
 
 
 def fingerprint(exercise: Exercise) -> object:

@@ -94,21 +94,18 @@ def files(sheets: Sequence[Sheet]) -> Iterable[tuple[str, bytes]]:
     yield "all_keys.html", _printable(sheets, "All answer keys", key=True)
 
 
-def summary(handed_in: Sheet, issued: Sequence[Sheet]) -> list[str]:
-    """A row of the mark list. Only a sheet that was issued, with its keys unchanged, is marked."""
-    original = next((sheet for sheet in issued if sheet.exercises == handed_in.exercises), None)
-    if original is None:
-        raise ObsError("Its exercises are not those of any sheet in this folder.")
+def summary(handed_in: Sheet) -> list[str]:
+    """A row of the mark list."""
     right_parts = []
     unfinished = []
-    for place, exercise in enumerate(original.exercises):
+    for place, exercise in enumerate(handed_in.exercises):
         are_right = [verdict.status == "right" for verdict in handed_in.verdicts(place)]
         right_parts += are_right
         if not all(are_right) and exercise.kind not in unfinished:
             unfinished.append(exercise.kind)
     return [
         handed_in.student,
-        original.title,
+        handed_in.title,
         f"{sum(right_parts)}/{len(right_parts)}",
         str(sum(attempt.tries for attempt in handed_in.attempts)),
         str(sum(attempt.hints for attempt in handed_in.attempts)),

@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from obswidgets.errors import listing
+from obswidgets.errors import ObsError, error_words, listing
+from obswidgets.exercises.boxes.built import Built, experiment_in
 from obswidgets.exercises.practice.exercise import LETTERS, Glossary, Part
 from obswidgets.exercises.practice.naming import Weights, read_sides, term_named, weights_of
 from obswidgets.exercises.practice.phrases import bare_number, head_nouns
@@ -21,6 +23,8 @@ _CLOSE = Fraction(1, 20)
 # A number is also right if it is the key rounded to at least so many significant digits.
 _FEWEST_DIGITS = 2
 _MOST_NAMES_LISTED = 20
+# A quiz marks every answer again at each click, and a design takes a while.
+_DESIGNS_REMEMBERED = 200
 
 _PLAIN_NUMBER = re.compile(r"[+−-]?(?P<whole>[0-9]*)[.,]?(?P<decimals>[0-9]*)")
 _LEADING_ARTICLES = re.compile(r"^((an?|the|one|each|single|whole|individual)\s+)+", re.IGNORECASE)
@@ -220,6 +224,22 @@ def _ratio(part: Part, glossary: Glossary, answer: str) -> Verdict:
     return Verdict("right")
 
 
+@lru_cache(maxsize=_DESIGNS_REMEMBERED)
+def _design_verdict(key: str, answer: str) -> Verdict:
+    question = Built("quiz/design", "", "", "", experiment_in((key,)), ())
+    try:
+        verdict = question.judge((answer,))
+    except ObsError as error:
+        raise Unreadable(error_words(error, "app")) from None
+    if verdict.is_right:
+        return Verdict("right")
+    return Verdict("wrong", " ".join(verdict.remarks))
+
+
+def _design(part: Part, _: Glossary, answer: str) -> Verdict:
+    return _design_verdict(part.key, answer)
+
+
 _MARKERS: dict[str, Callable[[Part, Glossary, str], Verdict]] = {
     "count": _count,
     "number": _number,
@@ -227,4 +247,5 @@ _MARKERS: dict[str, Callable[[Part, Glossary, str], Verdict]] = {
     "unit": _unit,
     "ems": _ems,
     "ratio": _ratio,
+    "design": _design,
 }

@@ -53,8 +53,8 @@ def in_figures(text: str) -> str:
 def bare_number(text: str, nouns: Iterable[str] = ()) -> str:
     """The arithmetic in an answer, less "about" before it and what it counts after it."""
     text = in_figures(text)
-    # After some working, ≈ stands for an equals sign.
-    text = re.sub(r"(?<=[0-9)])\s*[≈≃≅]", " =", text)
+    # After a label or some working, ≈ stands for an equals sign.
+    text = re.sub(r"(?<=\S)\s*[≈≃≅]", " =", text)
     text = _APPROXIMATELY.sub("", text).strip()
     match = _NUMBER_THEN_WORDS.fullmatch(text)
     if match is None:

@@ -8,7 +8,7 @@ from obswidgets.exercises.practice.exercise import LETTERS, Exercise, Part, runs
 from obswidgets.exercises.practice.sheet import Sheet
 from obswidgets.table import Table
 
-_NUMBER_COLUMNS = ("df", "mean square")
+_NUMBER_COLUMNS = ("df", "mean square", "error df", "F", "p")
 
 
 def paragraphs(texts: Iterable[str], **attributes: object) -> Html:
@@ -34,6 +34,8 @@ def choices(part: Part) -> dict[str, list[object]]:
 
 def is_long(part: Part) -> bool:
     """Whether the answer is a formula, which needs a whole line."""
+    if part.form == "design":
+        return True
     return part.form in ("ems", "ratio") and part.label.endswith("=")
 
 

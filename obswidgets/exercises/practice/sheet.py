@@ -1,9 +1,10 @@
 """A sheet of exercises with a student's answers, and its saved form.
 
-The file holds the exercises whole, not the seed that drew them, so a later generator cannot change them.
+The file holds the exercises whole, with their keys, so a later generator cannot change them. It is what a
+teacher keeps and a student's notebook carries. answer_file.py has what a student saves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from obswidgets import limits
@@ -11,6 +12,7 @@ from obswidgets.data import saved
 from obswidgets.errors import ObsError
 from obswidgets.exercises.practice.exercise import Exercise, Glossary, Part
 from obswidgets.exercises.practice.marking import Verdict, mark
+from obswidgets.exercises.practice.origin import Origin
 
 KIND = "quiz"
 VERSION = 1
@@ -18,12 +20,17 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class Attempt:
-    """The last answers to one exercise, how often they were checked, and what help was taken."""
+    """The last answers to one exercise, how often they were checked, and what help was taken.
+
+    `wrong` has each wrong answer so far, after the number of its part. `draft` is a design in the making.
+    """
 
     texts: tuple[str, ...]
     tries: int = 0
     hints: int = 0
     solution: bool = False
+    wrong: tuple[tuple[int, str], ...] = field(default=(), metadata={"saved": False})
+    draft: str = field(default="", metadata={"saved": False})
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,14 @@ class Sheet:
     at: int = 0
     student: str = ""
     solutions: bool = True
+    origin: Origin | None = field(default=None, compare=False, metadata={"saved": False})
+
+    @property
+    def has_work(self) -> bool:
+        return any(attempt.draft or any(attempt.texts) for attempt in self.attempts)
+
+    def has_same_work(self, other: "Sheet") -> bool:
+        return self.exercises == other.exercises and self.attempts == other.attempts
 
     def verdicts(self, place: int) -> list[Verdict]:
         """The marks for each part of one exercise."""
@@ -59,19 +74,27 @@ def to_file(sheet: Sheet) -> bytes:
 def from_file(file: bytes) -> Sheet:
     _, content = saved.parse(file, KIND, VERSION)
     sheet: Sheet = saved.typed(content, Sheet)
+    require_whole_sheet(sheet)
+    return sheet
+
+
+def require_whole_sheet(sheet: Sheet) -> None:
     count = len(sheet.exercises)
     if len(sheet.attempts) != count or count > limits.EXERCISES or not 0 <= sheet.at < count:
         raise saved.damaged("its exercises and its answers do not match")
     for number, (exercise, attempt) in enumerate(zip(sheet.exercises, sheet.attempts, strict=True), 1):
         if not _fits(attempt, exercise) or not _is_sound(exercise):
             raise saved.damaged(f"exercise {number} is not whole")
-    return sheet
 
 
 def from_path(path: Path) -> Sheet:
+    return from_file(content_at(path))
+
+
+def content_at(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return from_file(file.read(saved.MOST_BYTES + 1))
+            return file.read(saved.MOST_BYTES + 1)
     except OSError as error:
         raise ObsError(f"{path} cannot be read: {error.strerror}. Check the name and the folder.") from None
 
@@ -79,6 +102,8 @@ def from_path(path: Path) -> Sheet:
 def _fits(attempt: Attempt, exercise: Exercise) -> bool:
     """Whether the attempt could have been made at this exercise."""
     if not exercise.parts or len(attempt.texts) != len(exercise.parts):
+        return False
+    if any(not 0 <= place < len(exercise.parts) for place, _ in attempt.wrong):
         return False
     return attempt.tries >= 0 and 0 <= attempt.hints <= len(exercise.hints)
 

@@ -4,11 +4,12 @@ import zlib
 
 from obswidgets.display.markup import Html, classes, note, scrolling, tag
 from obswidgets.errors import counted
-from obswidgets.exercises.practice import printing
+from obswidgets.exercises.practice import printing, syllabus
 from obswidgets.exercises.practice.exercise import Exercise, Part, fingerprint, runs
 from obswidgets.exercises.practice.marking import Verdict
 from obswidgets.exercises.practice.sheet import Attempt, Sheet
 from obswidgets.widgets.quiz.answering import box_key
+from obswidgets.widgets.quiz.state import BUILDER, Offer, QuizState
 from obswidgets.widgets.shared import controls as ui
 from obswidgets.widgets.shared.page import Regions
 
@@ -19,7 +20,9 @@ _SHORT_BOX = 26
 _NAME_BOX = 18
 
 
-def regions(sheet: Sheet) -> Regions:
+def regions(sheet: QuizState) -> Regions:
+    if sheet.offer:
+        return {"offer": _question(sheet, sheet.offer)}
     places = range(len(sheet.exercises))
     solved = [sheet.is_solved(place) for place in places]
     tab_labels = {}
@@ -31,11 +34,44 @@ def regions(sheet: Sheet) -> Regions:
     panels = [
         tag("div", _panel(sheet, place), class_="ow-quiz", hidden=place != sheet.at) for place in places
     ]
-    return {
-        "sheet": _top_bar(sheet, sum(solved)),
+    shown: dict[str, object] = {
+        "sheet": [_top_bar(sheet, sum(solved)), _scope(sheet)],
         "tabs": ui.tabs("go", "Exercises", tab_labels, sheet.at),
         "exercises": panels,
     }
+    if sheet.builder:
+        shown.update(BUILDER.regions(sheet.builder))
+    return shown
+
+
+def _progress(sheet: Sheet) -> str:
+    solved = sum(map(sheet.is_solved, range(len(sheet.exercises))))
+    return f"{sheet.title} ({solved} of {len(sheet.exercises)} solved)"
+
+
+def _question(sheet: Sheet, offer: Offer) -> Html:
+    if offer.source == "file":
+        words = (
+            f"The file holds {_progress(offer.sheet)}. It would replace your answers to {_progress(sheet)}."
+        )
+        buttons = [
+            ui.button("decline", "Keep my answers", primary=True),
+            ui.download("save", "Save my answers first"),
+            ui.button("accept", "Replace them"),
+        ]
+    else:
+        words = f"You have answers from an earlier run: {_progress(offer.sheet)}."
+        buttons = [
+            ui.button("accept", "Go on with them", primary=True),
+            ui.button("decline", "Discard them and start afresh"),
+        ]
+    return tag("div", tag("p", words, role="status"), ui.row(buttons), class_="ow-card")
+
+
+def _scope(sheet: Sheet) -> Html | None:
+    if sheet.origin is None or sheet.origin.lessons is None:
+        return None
+    return note(syllabus.in_words(sheet.origin.lessons))
 
 
 def _top_bar(sheet: Sheet, solved: int) -> Html:
@@ -61,10 +97,27 @@ def _panel(sheet: Sheet, place: int) -> Html:
     ]
     if exercise.table:
         content.append(scrolling("Table", printing.table(exercise)))
-    content.append(_answer_form(exercise, place, attempt, verdicts))
+    if not exercise.is_built:
+        content.append(_answer_form(exercise, place, attempt, verdicts))
+    elif place == sheet.at:
+        content.append(_builder(exercise, attempt, verdicts[0]))
     content.append(_buttons(sheet, place, verdicts))
     content.append(_help_taken(exercise, attempt))
     return ui.panel(title, content)
+
+
+def _builder(exercise: Exercise, attempt: Attempt, verdict: Verdict) -> list[Html]:
+    """Praise goes once the design is changed. Advice stays, to be followed."""
+    if verdict.status == "right" and attempt.draft not in ("", attempt.texts[0]):
+        verdict = Verdict("blank")
+    check = ui.button("check", "Check my design", primary=True)
+    return [ui.slot(BUILDER.root), note(exercise.advice), ui.row(check, _feedback(verdict))]
+
+
+def _feedback(verdict: Verdict) -> Html:
+    style = classes(ow_good=verdict.status == "right", ow_bad=verdict.status == "wrong")
+    headline = tag("strong", _VERDICT_WORDS[verdict.status], class_=style)
+    return tag("span", headline, " ", runs(verdict.words), role="status")
 
 
 def _answer_form(exercise: Exercise, place: int, attempt: Attempt, verdicts: list[Verdict]) -> Html:
@@ -85,10 +138,7 @@ def _answer_box(part: Part, key: str, text: str, verdict: Verdict) -> Html:
         box = ui.text("answer", runs(part.label), text, key, size=_FORMULA_BOX)
     else:
         box = ui.text("answer", runs(part.label), text, key, size=_SHORT_BOX)
-    style = classes(ow_good=verdict.status == "right", ow_bad=verdict.status == "wrong")
-    headline = tag("strong", _VERDICT_WORDS[verdict.status], class_=style)
-    feedback = tag("span", headline, " ", runs(verdict.words), role="status")
-    return tag("div", box, feedback, class_=classes("ow-quiz-part", ow_quiz_choices=part.choices))
+    return tag("div", box, _feedback(verdict), class_=classes("ow-quiz-part", ow_quiz_choices=part.choices))
 
 
 def _buttons(sheet: Sheet, place: int, verdicts: list[Verdict]) -> Html:
