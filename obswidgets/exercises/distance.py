@@ -71,6 +71,7 @@ def distance(answer: object, target: object) -> float:
 def _words(value: object) -> list[tuple[bool, list[str]]]:
     """Words without regard to case and spaces, or to the order of terms in a sum and of factors in a term."""
     text = str(value).casefold().strip(" .").replace("−", "-").replace("×", ":")
+    text = re.sub(r"(?<=\w)\s+(?:x|by)\s+(?=\w)", ":", text)
     text = {"true": "yes", "false": "no"}.get(text, text)
     # In a sum, or between spaces, a dash is a minus. Elsewhere it is a hyphen.
     minus_sign = "-" if "+" in text else r"\s-\s"

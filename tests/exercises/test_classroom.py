@@ -38,7 +38,7 @@ def shown(quiz):
 @pytest.mark.parametrize("can_write", [True, False])
 def test_running_the_cell_again_asks_first(seed, can_write):
     if not can_write:
-        Path(".my-quizzes").write_text("in the way")
+        Path(".my-quizzes").write_bytes(b"in the way")
     first = shown(ow.quiz(kinds="df", seed=seed))
     answer(first, "3")
     shown(ow.quiz(kinds="df", seed=seed))
@@ -96,7 +96,7 @@ def test_a_quiz_from_an_old_file_can_be_saved_and_opened_again():
 
 
 def test_marking_a_class(capsys):
-    assert main("sheets lab -n 4 --design subsampling --kinds unit".split()) == 0
+    assert main(["sheets", "lab", "-n", "4", "--design", "subsampling", "--kinds", "unit"]) == 0
     Path("in").mkdir()
     for number, student in enumerate(["Ada King", "king, ada", "", "=Bo"], 1):
         quiz = ow.quiz(saved=f"lab/keys/key_0{number}.json")
@@ -111,7 +111,7 @@ def test_marking_a_class(capsys):
     with pytest.raises(ow.ObsError, match="Open the notebook"):
         ow.quiz(saved="in/1.json")
 
-    assert main("sheets lab --mark in --csv marks.csv".split()) == 1
+    assert main(["sheets", "lab", "--mark", "in", "--csv", "marks.csv"]) == 1
     out, err = capsys.readouterr()
     assert "6.ipynb was not marked. It is a notebook" in err
     assert "1.json has the same student's name as 2.json" in out and "3.json has no student's name" in out

@@ -59,6 +59,11 @@ def test_an_interaction_may_be_written_with_x():
             assert mark(part, exercise.glossary, answer).status == "right"
 
 
+def test_a_lesson_takes_x_for_an_interaction_too(capsys):
+    ow.lesson.check("water x nitrogen", "nitrogen:water")
+    assert capsys.readouterr().out == "Right.\n"
+
+
 @pytest.mark.slow
 def test_each_story_accepts_its_own_words():
     request = make_request()

@@ -35,7 +35,7 @@ class DesignChoice:
     """A recipe, whose `levels` and `replicates` are those on show; or a recipe's design on `frame`.
 
     `name` is its name in the catalogue, if it has one. `original` is the choice that the widget began with,
-    which the menu keeps on offer.
+    which the menu keeps on offer. `typed` has the numbers of units that the user has set.
     """
 
     recipe: Recipe
@@ -43,6 +43,7 @@ class DesignChoice:
     frame: pd.DataFrame | None = None
     start: StartingValues = field(default_factory=StartingValues)
     original: "DesignChoice | None" = None
+    typed: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def model(self) -> SliderModel:
@@ -60,14 +61,12 @@ class DesignChoice:
         design = self.recipe.design
         match action.name:
             case "design":
-                if self.original and action.value == self.original.name:
-                    return replace(self.original, original=self.original)
-                name = action.choice(designs)
-                return DesignChoice(designs[name], name, original=self.original)
+                return self._from_menu(action)._with_units(self.typed)
             case "levels":
                 require_choice("factor", action.key, self.recipe.levels)
                 count = action.integer(f"The number of levels of {action.key}", 1, _MOST_LEVELS)
-                return self.with_recipe(levels=after_editing(design, self.recipe.levels, action.key, count))
+                levels = after_editing(design, self.recipe.levels, action.key, count)
+                return replace(self.with_recipe(levels=levels), typed=self._units_set(action.key, levels))
             case "replicates":
                 count = action.integer("The number of replicates", 1, _MOST_LEVELS)
                 return self.with_recipe(replicates=count)
@@ -80,6 +79,31 @@ class DesignChoice:
             case "restricted":
                 return self.with_recipe(design=replace(design, restricted=bool(action.value)))
         raise KeyError(action.name)
+
+    def _from_menu(self, action: Action) -> "DesignChoice":
+        if self.original and action.value == self.original.name:
+            return replace(self.original, original=self.original)
+        name = action.choice(designs)
+        return DesignChoice(designs[name], name, original=self.original)
+
+    def _units_set(self, factor: str, levels: Mapping[str, int]) -> Mapping[str, int]:
+        if factor not in self.recipe.design.unit_factors:
+            return self.typed
+        return {**self.typed, factor: levels[factor]}
+
+    def _with_units(self, typed: Mapping[str, int]) -> "DesignChoice":
+        """The user's number of blocks carries over to any design that has blocks and allows that many."""
+        recipe = self.recipe
+        choice = replace(self, typed=typed)
+        kept = {factor: typed[factor] for factor in recipe.design.unit_factors if factor in typed}
+        if not kept or recipe.build or self.frame is not None:
+            return choice
+        resized = choice.with_recipe(levels={**recipe.levels, **kept})
+        try:
+            _ = resized.model.skeleton
+        except ObsError:
+            return choice
+        return resized
 
     def controls(self, shown: Collection[str]) -> Html:
         """Those of `CONTROLS` that are shown."""
@@ -155,6 +179,8 @@ def first_choice(
     if isinstance(levels, pd.DataFrame):
         choice = replace(choice, frame=levels.copy())
     choice = replace(choice, start=_starting_values(choice.model.terms, components, effects))
+    if isinstance(levels, Mapping):
+        choice = replace(choice, typed={name: levels[name] for name in spec.unit_factors if name in levels})
     return replace(choice, original=choice)
 
 

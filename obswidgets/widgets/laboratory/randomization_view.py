@@ -16,6 +16,7 @@ from obswidgets.widgets.laboratory.error_rate_views import error_rate_table
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.result_tables import table
 from obswidgets.widgets.laboratory.slider_model import SliderModel
+from obswidgets.widgets.laboratory.sliders import dial
 from obswidgets.widgets.laboratory.spread_views import averaged, by_stratum
 from obswidgets.widgets.shared import controls as ui
 
@@ -25,8 +26,8 @@ MOST_PATCHINESS = 0.95
 
 def controls(settings: LaboratorySettings, experiment: Experiment) -> Html:
     share = settings.patchiness
-    patchiness = ui.slider(
-        "lab.patchiness", "Patchy soil", share, 0, MOST_PATCHINESS, 0.05, None, f"{share:.0%}"
+    patchiness = dial(
+        "lab.patchiness", "Patchy soil, share", "Patchy soil", share, (0, MOST_PATCHINESS, 0.05)
     )
     return ui.row(ui.button("lab.plan", "Randomize again"), patchiness)
 

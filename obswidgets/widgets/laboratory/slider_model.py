@@ -23,12 +23,13 @@ from obswidgets.widgets.laboratory.result_tables import significant
 from obswidgets.widgets.shared.actions import Action
 
 # Each moved slider's term and its place from 0 to 1, which still makes sense after the design changes.
+# A typed value may lie beyond 1.
 SliderPositions = tuple[tuple[str, float], ...]
 
 _STEPS = 80
 _MOST_PLOTS = 20_000
-# A browser adds up a slider's steps, and may overshoot its top by this share.
-_OVERSHOOT = 1e-6
+# A typed value may be so many times the top of its slider.
+_FURTHEST = 1e6
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class SliderModel:
         values = dict(self.initial)
         for name, position in positions:
             if name in values:
-                values[name] = min(max(position, 0.0), 1.0) * self.top(name)
+                values[name] = min(max(position, 0.0), _FURTHEST) * self.top(name)
         # With no bottom error there would be no F ratios.
         bottom = self.terms.bottom
         if not values[bottom]:
@@ -131,11 +132,11 @@ class SliderModel:
         return Truth(self.variances(values), effects)
 
     def moved(self, positions: SliderPositions, action: Action) -> SliderPositions:
-        """The positions after the user has moved one slider."""
+        """The positions after the user has moved one slider, or typed its value."""
         name = action.key
         require_choice("slider", name, self.initial)
         top = self.top(name)
-        value = action.number(name, 0, top * (1 + _OVERSHOOT))
+        value = action.number(name, 0, top * _FURTHEST)
         by_name = dict(positions)
         by_name[name] = value / top
         return tuple(by_name.items())

@@ -43,7 +43,28 @@ def _slider(model: SliderModel, action_name: str, name: str, value: float) -> Ht
     lowest: float = 0
     if name == model.terms.bottom:
         lowest = step
-    return ui.slider(action_name, label, value, lowest, model.top(name), step, name, short(value))
+    highest = max(model.top(name), value)
+    return dial(action_name, label, model.name(name), value, (lowest, highest, step), name)
+
+
+def dial(
+    action_name: str,
+    label: object,
+    name: str,
+    value: float,
+    track: tuple[float, float, float],
+    key: object = None,
+) -> Html:
+    """A slider with a box in which its value can be typed. `track` is its two ends and its step."""
+    low, high, step = track
+    sends = ui.acts(action_name, key=key)
+    ends = {"min": low, "max": high, "step": step}
+    slider = tag(
+        "input", type="range", **ends, value=value, aria_label=name, aria_valuetext=short(value), **sends
+    )
+    box = tag("input", type="number", value=f"{value:.6g}", step="any", aria_label=f"{name}, typed", **sends)
+    caption = tag("span", label, class_="ow-label")
+    return tag("div", caption, tag("span", box, class_="ow-value"), slider, class_="ow-control ow-dial")
 
 
 def sliders_in_words(model: SliderModel, positions: SliderPositions, shown: Collection[str]) -> Html:

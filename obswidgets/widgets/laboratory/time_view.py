@@ -3,14 +3,14 @@
 from contextlib import suppress
 
 from obswidgets.analysis.repeated.series import Series
-from obswidgets.display.correlations import correlation_grid, two_decimals
+from obswidgets.display.correlations import correlation_grid
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError
 from obswidgets.planning.simulation.serial import serial_error_rates
 from obswidgets.widgets.laboratory.error_rate_views import ALPHA, LEGEND, error_rate_table
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
 from obswidgets.widgets.laboratory.slider_model import SliderModel
-from obswidgets.widgets.shared import controls as ui
+from obswidgets.widgets.laboratory.sliders import dial
 
 MOST_CORRELATION = 0.95
 _STEP = 0.05
@@ -30,7 +30,7 @@ def _series(model: SliderModel) -> Series:
 def controls(settings: LaboratorySettings, experiment: Experiment) -> Html:
     value = settings.correlation
     label = "Correlation of errors one time apart"
-    return ui.slider("lab.correlation", label, value, 0, MOST_CORRELATION, _STEP, shown=two_decimals(value))
+    return dial("lab.correlation", label, label, value, (0, MOST_CORRELATION, _STEP))
 
 
 def view(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
