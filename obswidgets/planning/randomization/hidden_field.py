@@ -52,7 +52,8 @@ def randomized(random: np.random.Generator, trials: int, in_blocks: bool) -> Fla
 
 def harvest(fertility: Floats, plans: Flags, random: np.random.Generator) -> Floats:
     """A new season for each plan, on the same soil."""
-    return fertility[:, None] + TRUE_GAIN * plans + random.normal(0, _SEASON_SD, plans.shape)
+    season = random.normal(0, _SEASON_SD, plans.shape)
+    return np.asarray(fertility[:, None] + TRUE_GAIN * plans + season)
 
 
 def soil_advantage(fertility: Floats, plan: Flags) -> float:
