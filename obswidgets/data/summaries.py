@@ -34,6 +34,8 @@ _MOST_ROWS_ADDED_UP = 50
 _MOST_NOTES = 20
 # A summary with no label is sought among this many rows at the foot.
 _FOOT_ROWS = 3
+# Text of so many words, alone on its row, is a remark, though it may have a word such as 'mean' or 'se'.
+_SENTENCE_WORDS = 4
 
 
 class _Suspect(NamedTuple):
@@ -58,9 +60,11 @@ def drop_summaries(body: Grid, names: list[str], labels: list[str], notes: list[
     dense = plots_filled / np.count_nonzero(plots) >= _DENSE_SHARE
 
     summaries = _SummaryFinder(body, columns, filled, plots, dense).find(suspects, notes)
+    sentences = [row for row in np.flatnonzero(summaries).tolist() if _is_sentence(body, row)]
+    remarks = sorted([*sentences, *find_remarks(body, columns, filled, dense, summaries)])
+    summaries[sentences] = False
     if summaries.any():
         notes.append(wording.summaries_left_out(body.lines[summaries].tolist()))
-    remarks = find_remarks(body, columns, filled, dense, summaries)
     if remarks:
         example = next(filter(None, body.row(remarks[0])))
         notes.append(wording.remarks_left_out(body.lines[remarks].tolist(), example))
@@ -68,6 +72,11 @@ def drop_summaries(body: Grid, names: list[str], labels: list[str], notes: list[
     kept = ~summaries
     kept[remarks] = False
     return body.take(kept)
+
+
+def _is_sentence(body: Grid, row: int) -> bool:
+    texts = list(filter(None, body.row(row)))
+    return len(texts) == 1 and len(texts[0].split()) >= _SENTENCE_WORDS
 
 
 def _suspects(columns: list[Column], labels: list[str]) -> list[_Suspect]:

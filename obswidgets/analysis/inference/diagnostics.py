@@ -117,8 +117,12 @@ def forced_to_zero(model: FixedModel, residuals: pd.DataFrame) -> Flags:
 
 def unit_names(layout: Layout, units: Partition) -> list[str]:
     """Such as 'block 1, variety A'. Units that no factors define are named by all the factors."""
+    # The numbers of units that had no column are in nobody's records, so their treatments stand for them.
+    on_record: set[str] = set()
+    for factor in units.factors or layout.design.factors:
+        on_record.update(layout.found.get(factor) or [factor])
     columns = []
-    for factor in layout.ordered(units.factors or layout.design.factors):
+    for factor in layout.ordered(on_record):
         levels = layout.levels[factor][layout.codes(factor)[units.member]]
         columns.append([f"{factor} {level}" for level in levels])
     if not columns:

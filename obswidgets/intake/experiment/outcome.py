@@ -13,7 +13,7 @@ from obswidgets.design.layout.found_units import needed_columns
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.strata.strata import TermPartitions
-from obswidgets.errors import ObsError, error_words
+from obswidgets.errors import ObsError, error_note, error_words
 from obswidgets.intake.experiment import formulas, incomplete, problems
 from obswidgets.intake.experiment.account import account
 from obswidgets.intake.experiment.data_questions import questions, restarting_labels
@@ -48,6 +48,7 @@ class Outcome:
         self.constructions: dict[int, incomplete.Construction] = {}
         self.skeleton: Skeleton | None = None
         self.obstacle: Problem | None = None
+        self._rows_look_alike = False
         if data is None:
             self._lay_out()
         else:
@@ -78,6 +79,7 @@ class Outcome:
             layout = Layout.from_columns(self.design, columns)
             self.skeleton = Skeleton(TermPartitions(layout))
         except ObsError as error:
+            self._rows_look_alike = error_note(error).kind == "unit-in-doubt"
             self.obstacle = Problem(
                 "data-disagree", error_words(error, "app"), restarting_labels(self.experiment, columns)
             )
@@ -96,9 +98,16 @@ class Outcome:
             return []
         return questions(self.experiment, Columns(self.data))
 
+    @property
+    def is_half_told(self) -> bool:
+        """Whether rows that look alike may yet be told apart by the answer to an open question."""
+        return self._rows_look_alike and bool(self.questions)
+
     @cached_property
     def problems(self) -> list[Problem]:
         """The obstacle or the treatments with no test, and then the first question."""
+        if self.is_half_told:
+            return self.questions[:1]
         if self.skeleton is None:
             assert self.obstacle
             return [self.obstacle, *self.questions[:1]]

@@ -115,8 +115,8 @@ def _disagreement(state: TrialState) -> Html | None:
     trial = state.current.trial
     if trial.by_formulas or trial.absent:
         return _mending(state)
-    obstacle = trial.builder.outcome.obstacle
-    if obstacle is None or obstacle.kind != "data-disagree":
+    outcome = trial.builder.outcome
+    if outcome.obstacle is None or outcome.obstacle.kind != "data-disagree" or outcome.is_half_told:
         return None
     advice = tag("p", "If a line named above has a wrong label, or was typed twice, you can mend it here.")
     editor = row_editor(trial.table, state.row)

@@ -1,5 +1,7 @@
 """The pages that concern all the traits at once: their overview, and the downloads."""
 
+from collections.abc import Sequence
+
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.writers.web import table_html
 from obswidgets.display.writeup.document import methods_paragraph, usual_title
@@ -53,12 +55,22 @@ def _settings(study: Study, choices: ResultChoices, prefix: str) -> Html:
     return scrolling("Titles, units and transformations", table)
 
 
-def _in_brief(writeup: TraitWriteup, prefix: str) -> Html:
+def _findings(writeups: Sequence[TraitWriteup], prefix: str) -> list[object]:
+    """A warning that holds for every trait is given once, above them."""
+    shared = list(writeups[0].warnings)
+    for writeup in writeups[1:]:
+        shared = [warning for warning in shared if warning in writeup.warnings]
+    briefs = [_in_brief(writeup, shared, prefix) for writeup in writeups]
+    return [tag("h3", "Findings"), notes_view.warnings(shared), briefs]
+
+
+def _in_brief(writeup: TraitWriteup, said: Sequence[str], prefix: str) -> Html:
     more = ui.button(prefix + "show", "Tests, means and checks", writeup.fit.sample.column)
     heading = ui.row(tag("h4", writeup.names.label), more)
-    cautions = [notes_view.warnings(writeup.warnings)]
+    its_own = [warning for warning in writeup.warnings if warning not in said]
+    cautions = [notes_view.warnings(its_own)]
     if writeup.checks.failed:
-        cautions.append(note("A check of the assumptions raised a doubt. Read it before you report this."))
+        cautions.append(note("A check of the assumptions raised a doubt. See Tests, means and checks."))
     return tag("div", heading, findings_list(writeup), cautions)
 
 
@@ -70,7 +82,7 @@ def overview(study: Study, choices: ResultChoices, prefix: str) -> dict[str, obj
     if not writeups:
         return sections
     if len(study.traits) <= _MOST_TABS:
-        sections["findings"] = [tag("h3", "Findings"), [_in_brief(writeup, prefix) for writeup in writeups]]
+        sections["findings"] = _findings(writeups, prefix)
     advice = note("Open each trait before you report it: its notes and its checks are there.")
     sections["tests"] = [
         tag("h3", "Tests"),
