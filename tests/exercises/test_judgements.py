@@ -105,3 +105,15 @@ def test_a_quiz_keeps_to_the_lessons_done(tmp_path, monkeypatch):
 def test_the_course_teaches_every_kind_and_design():
     assert sorted(syllabus.kinds_taught(syllabus.ORDER)) == sorted(ALL_KINDS)
     assert sorted(syllabus.designs_taught(syllabus.ORDER)) == sorted(ow.designs)
+
+
+def test_a_split_plot_that_is_built_step_by_step_is_right():
+    quiz = ow.quiz("split-plot", {"block": 4, "variety": 3, "nitrogen": 2}, kinds="design", seed=1)
+    for step in ("split",), ("split",), ("count", 2, "subplots"), ("treat", None, "plots"):
+        quiz.act(f"build.{step[0]}", *step[1:])
+        assert not quiz.error
+    quiz.act("check")
+    assert not quiz.state.is_solved(0)
+    quiz.act("build.treat", None, "subplots")
+    quiz.act("check")
+    assert quiz.state.is_solved(0) and quiz.state.attempts[0].tries == 2

@@ -100,7 +100,7 @@ def _panel(sheet: Sheet, place: int) -> Html:
     if not exercise.is_built:
         content.append(_answer_form(exercise, place, attempt, verdicts))
     elif place == sheet.at:
-        content.append(_builder(exercise, attempt, verdicts[0]))
+        content.extend(_builder(exercise, attempt, verdicts[0]))
     content.append(_buttons(sheet, place, verdicts))
     content.append(_help_taken(exercise, attempt))
     return ui.panel(title, content)
