@@ -12,6 +12,7 @@ PACKAGE = Path(ow.__file__).parent
 LAYERS = [
     "_typing",
     "notes",
+    "nouns",
     "errors",
     "limits",
     "memory",

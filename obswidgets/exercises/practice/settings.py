@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from obswidgets.data.saved import typed
+from obswidgets.nouns import plural_of
 
 _NUMBERS = [
     "no",
@@ -22,18 +23,6 @@ _NUMBERS = [
     "eleven",
     "twelve",
 ]
-_IRREGULAR = {
-    "calf": "calves",
-    "child": "children",
-    "fish": "fish",
-    "leaf": "leaves",
-    "mouse": "mice",
-    "person": "people",
-    "series": "series",
-    "sheep": "sheep",
-    "shelf": "shelves",
-    "species": "species",
-}
 _COUNTABLE = "breed cultivar dose genotype machine site soil supplier time treatment"
 # The most levels that a factor's word suits, unless its setting says more.
 FEW_LEVELS = 5
@@ -44,16 +33,6 @@ def number(count: int) -> str:
     if count < len(_NUMBERS):
         return _NUMBERS[count]
     return f"{count:,}"
-
-
-def plural_of(word: str) -> str:
-    if word in _IRREGULAR:
-        return _IRREGULAR[word]
-    if word.endswith("y") and word[-2:-1] not in "aeiou":
-        return word[:-1] + "ies"
-    if word.endswith(("s", "x", "ch", "sh")):
-        return word + "es"
-    return word + "s"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from obswidgets.design.spec import RESIDUAL, WITHIN
 from obswidgets.errors import ObsError
 from obswidgets.intake.experiment.description import Experiment, Unit
+from obswidgets.nouns import plural_of
 
 _LONGEST_NAME = 40
 # Endings, as plural and singular. A wrong guess gives an odd name, and never another analysis.
@@ -33,11 +34,10 @@ def singular(words: str) -> str:
 def plural(name: str) -> str:
     """'whole plots' for 'whole_plot'."""
     words = name.replace("_", " ")
-    if words.endswith(("ss", "ch", "sh", "x")):
-        return words + "es"
-    if re.search("[^aeiou]y$", words):
-        return words[:-1] + "ies"
-    return words.removesuffix("s") + "s"
+    is_plural = words.endswith("s") and not words.endswith("ss")
+    if is_plural:
+        return words
+    return plural_of(words)
 
 
 def names_in_use(experiment: Experiment, but_for: int | None = None) -> set[str]:

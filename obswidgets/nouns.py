@@ -1,0 +1,27 @@
+"""English plurals, for the names of units."""
+
+import re
+
+_IRREGULAR = {
+    "calf": "calves",
+    "child": "children",
+    "fish": "fish",
+    "leaf": "leaves",
+    "loaf": "loaves",
+    "mouse": "mice",
+    "person": "people",
+    "series": "series",
+    "sheep": "sheep",
+    "shelf": "shelves",
+    "species": "species",
+}
+
+
+def plural_of(word: str) -> str:
+    if word in _IRREGULAR:
+        return _IRREGULAR[word]
+    if re.search("[^aeiou]y$", word):
+        return word[:-1] + "ies"
+    if word.endswith(("s", "x", "ch", "sh")):
+        return word + "es"
+    return word + "s"
