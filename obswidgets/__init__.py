@@ -7,7 +7,7 @@ from obswidgets.analysis.anova import anova, direct_anova
 from obswidgets.analysis.fits.model_comparison import compare_models
 from obswidgets.data.bundled import load
 from obswidgets.data.read import read_table
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.skeleton.skeleton import skeleton
 from obswidgets.design.spec import Design
 from obswidgets.errors import ObsError

@@ -7,7 +7,7 @@ from obswidgets.design.linear.aliases import alias_groups
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.linear.stratum_fits import OrthogonalSpaces
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 
 class AnalysedLayout:

@@ -13,7 +13,7 @@ from obswidgets.analysis.inference.contrast_weights import Spec
 from obswidgets.analysis.sample import TrialTable
 from obswidgets.analysis.traits.trait_fits import TraitFits, Transforms, transform_of_each
 from obswidgets.analysis.transform import find_transform
-from obswidgets.design.catalogue.entries import resolve_design
+from obswidgets.design.catalogue.lookup import resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.errors import require_choice

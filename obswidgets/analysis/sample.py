@@ -18,7 +18,7 @@ from obswidgets.design.layout.found_units import find_units, given_factors
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.numbers import curve_values, label_notes
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, listing
 
 DOUBLE_PRECISION = float(np.finfo(np.float64).eps)

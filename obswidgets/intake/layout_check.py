@@ -13,8 +13,8 @@ from obswidgets.design.layout.layout import Layout
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.design.strata.stratum import Stratum
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, counted, listing
 from obswidgets.intake import notes
 from obswidgets.intake.survey import FEW

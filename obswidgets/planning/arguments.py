@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from obswidgets import limits
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.catalogue.words import own_words
 from obswidgets.design.formula import parse
 from obswidgets.design.spec import RESIDUAL, WITHIN, Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Factors
 from obswidgets.errors import FormulaError, ObsError, nearest, require_choice
 

@@ -8,7 +8,7 @@ import pytest
 
 import obswidgets as ow
 from obswidgets.analysis.fits.classical import ClassicalFit
-from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.catalogue.lookup import resolve_layout
 from obswidgets.design.layout.columns import Columns
 from obswidgets.notes import Importance
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import obswidgets as ow
-from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.catalogue.lookup import resolve_layout
 from obswidgets.design.layout.counts import after_editing, counts_of, fitted_counts
 from obswidgets.errors import error_note
 

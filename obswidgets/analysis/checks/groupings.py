@@ -1,6 +1,6 @@
 """The groups of units whose variances are compared: treatments, and sites."""
 
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 
 def site_factors(terms: TermPartitions) -> list[str]:

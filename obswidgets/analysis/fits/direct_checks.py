@@ -8,7 +8,7 @@ from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance import newton
 from obswidgets.analysis.variance.stratum_likelihood import StratumLikelihood
 from obswidgets.design.layout import damage
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, listing
 from obswidgets.notes import Cure, Note
 

@@ -11,14 +11,14 @@ from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.inference.f_ratios import combine
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.analysis.sample import Sample, TrialTable
-from obswidgets.design.catalogue.entries import resolve_design
+from obswidgets.design.catalogue.lookup import resolve_design
 from obswidgets.design.layout import damage
 from obswidgets.design.linear.column_space import ModelSpace
 from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.linear.stratum_fits import ErrorSpaces, StratumFits
 from obswidgets.design.skeleton.denominators import ErrorLines
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError
 
 

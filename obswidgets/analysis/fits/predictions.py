@@ -11,7 +11,7 @@ from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance.reml_search import RemlMaximum
 from obswidgets.design.linear.reference_grid import reference_grid
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, nearest
 
 

@@ -13,7 +13,7 @@ from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.design.linear.aliases import joint_name
 from obswidgets.design.linear.fixed_model import FixedModel, Functions
 from obswidgets.design.linear.type_two import containing_terms, type_two_hypothesis, without_term
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.notes import Note
 
 # Up to this many cells, a term's contrasts are lmerTest's, on which Satterthwaite's df depend a little.

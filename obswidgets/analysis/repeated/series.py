@@ -10,7 +10,7 @@ from obswidgets.analysis.repeated import notes as wording
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition, compact, finest
 from obswidgets.design.linear.column_space import ModelSpace, column_squares
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Factors
 from obswidgets.errors import ObsError
 

@@ -37,7 +37,7 @@ from obswidgets.analysis.variance.random_columns import (
 )
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace, dense, meeting_basis
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 # Up to this many entries, Z is dense.
 _SMALL_Z = 20_000

@@ -11,7 +11,7 @@ from obswidgets._typing import Codes, Matrix
 from obswidgets.analysis.variance.block_diagonal import connected_blocks
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.reference_grid import reference_grid
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 # With no more random effects than this, one dense matrix is quicker than any division.
 ALL_DENSE = 100

@@ -17,7 +17,7 @@ from obswidgets.analysis.variance.border import LEAST_BOTTOM_ERROR
 from obswidgets.analysis.variance.random_columns import effects_matrix
 from obswidgets.analysis.variance.variances import variance_names, weighted_sum
 from obswidgets.design.linear.column_space import TOLERANCE, ModelSpace, dense
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 # A trial that needs more steps than this, or more halvings of one step, is unusual and is fitted by itself.
 MOST_STEPS = 30

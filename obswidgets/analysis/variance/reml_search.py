@@ -11,7 +11,7 @@ from obswidgets.analysis.variance.series_model import series_roles
 from obswidgets.analysis.variance.series_point import SeriesLikelihood, SeriesPoint
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError
 
 # The bottom error starts at no less than this share of the largest component, so that V can be inverted.

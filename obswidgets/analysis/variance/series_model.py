@@ -22,7 +22,7 @@ from obswidgets._typing import Floats, Matrix
 from obswidgets.analysis.variance.variances import variance_names, weighted_sum
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace, dense
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 # With no more cells than this, one dense matrix is quicker.
 FEW_CELLS = 100

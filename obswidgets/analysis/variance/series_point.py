@@ -28,7 +28,7 @@ from obswidgets.analysis.variance.newton import Derivatives
 from obswidgets.analysis.variance.series_model import CellProducts, Products, Roles
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace, dense
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 CELLS = 0
 # The cells' prediction errors are found so many entries at a time, to bound the memory.

@@ -21,7 +21,7 @@ from obswidgets.analysis.variance.se_formulas import Formula, se_formulas
 from obswidgets.design.linear.column_space import null_rows
 from obswidgets.design.skeleton.denominators import line_label
 from obswidgets.design.skeleton.lines import Line
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 # Entries below these are rounding: in the inverse of the scaled expectations, in their null space, and in
 # the Cholesky factor of the scaled covariance.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from obswidgets.design.formula import parse, quote, write
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 
 def separated(layout: Layout) -> Design | None:

@@ -7,7 +7,7 @@ from obswidgets.design.layout import notes
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.layout.partition import Partition, commonest, connected
 from obswidgets.design.linear.reference_grid import grid_size, reference_grid
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Term
 from obswidgets.notes import Note
 

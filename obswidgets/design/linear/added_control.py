@@ -4,7 +4,7 @@ import numpy as np
 
 from obswidgets.design.formula import quote
 from obswidgets.design.linear import notes
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.notes import Note
 
 

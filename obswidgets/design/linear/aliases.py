@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obswidgets._typing import Floats
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Term
 
 # Fractions have few levels. A term with more df than this is not searched for an alias.

@@ -7,7 +7,7 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.design.linear import notes
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.notes import Note
 
 # Storing and centring a covariate can leave an error of up to this share of its length.

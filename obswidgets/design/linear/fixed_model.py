@@ -19,7 +19,7 @@ from obswidgets.design.linear.numeric_part import Block, NumericPart, Reading, w
 from obswidgets.design.linear.products import product_warnings
 from obswidgets.design.linear.reference_grid import Grid, reference_grid
 from obswidgets.design.linear.term_contrasts import contrasts_free_of
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Term
 
 # A function is estimable if no entry of its defect is larger than this. The entries are of order 1 or zero.

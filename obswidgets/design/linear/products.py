@@ -7,7 +7,7 @@ import numpy as np
 from obswidgets._typing import Floats
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear import notes
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.notes import Note
 
 # Lines that leave less than this share of a sum of squares fit exactly, allowing for a file's rounding.

@@ -6,7 +6,7 @@ from obswidgets.design.linear.added_control import added_control
 from obswidgets.design.skeleton import notes
 from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.spec import RESIDUAL
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.notes import Note
 
 

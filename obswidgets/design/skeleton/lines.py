@@ -7,7 +7,7 @@ from typing import TypeAlias
 from obswidgets.design.linear.aliases import joint_name
 from obswidgets.design.skeleton.notes import TESTED, Reason
 from obswidgets.design.spec import RESIDUAL
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 # Coefficients are exact, so that two expectations are either equal or not.
 Weight: TypeAlias = int | Fraction

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from obswidgets.design.skeleton.lines import Line, Weight
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.table import Sub
 
 # The symbol for the number of replicates is the first of these that no factor has taken.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from obswidgets._typing import Floats
-from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.catalogue.lookup import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout import damage
 from obswidgets.design.linear.fixed_model import FixedModel
@@ -23,8 +23,8 @@ from obswidgets.design.skeleton.orthogonal_lines import OrthogonalLines
 from obswidgets.design.spec import RESIDUAL, Design
 from obswidgets.design.strata.efficiency import COLUMNS, Factor, term_efficiencies
 from obswidgets.design.strata.exact_strata import ExactSpaces
-from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.design.strata.stratum import Stratum
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.notes import Note
 from obswidgets.table import Cell, Table, Tabular

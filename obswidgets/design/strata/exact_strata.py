@@ -7,8 +7,8 @@ from obswidgets._typing import Floats, Matrix
 from obswidgets.design.layout.partition import Partition, finest
 from obswidgets.design.linear.column_space import ModelSpace, column_squares
 from obswidgets.design.linear.stratum_fits import averaged_squares
-from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.design.strata.structure import Eigenspace
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 # A column whose unit means keep less than this share of its sum of squares has only rounding in them.
 _NO_VARIATION = 1e-18

@@ -15,7 +15,7 @@ from obswidgets.design.terms import Term
 from obswidgets.notes import Note
 
 if TYPE_CHECKING:
-    from obswidgets.design.strata.strata import TermPartitions
+    from obswidgets.design.strata.term_partitions import TermPartitions
 
 # The grand mean's stratum, which no table shows.
 _NO_STRATUM = ""

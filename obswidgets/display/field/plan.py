@@ -9,7 +9,7 @@ import numpy as np
 
 from obswidgets._typing import Codes, Flags
 from obswidgets.design.layout.partition import Partition, compact, wide
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.display.field.grid import positions
 from obswidgets.display.markup import Html, tag
 from obswidgets.display.palette import NEUTRAL

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from obswidgets._typing import Labels
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.catalogue.words import own_words
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.display.markup import Html, scrolling, tag
 from obswidgets.display.structure.hasse import hasse
 from obswidgets.display.structure.unit_nouns import is_of_the_field, names_a_plot, naming_factors, plural_of

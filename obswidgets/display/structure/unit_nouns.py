@@ -1,6 +1,6 @@
 """A trial's own nouns for its units, read from the names of its unit factors. They serve only for wording."""
 
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 
 _OF_THE_FIELD = "block rep replicate replication superblock row column site location plot field bed strip"
 _OTHERS = """

@@ -10,7 +10,7 @@ from obswidgets.design.skeleton.lines import Line, Weight
 from obswidgets.design.skeleton.signed_sum import multiple, signed_sum
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, WITHIN, Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.exercises.practice.cast import Cast
 from obswidgets.exercises.practice.exercise import subscript
 from obswidgets.exercises.practice.structure import Unit

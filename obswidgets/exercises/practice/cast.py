@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from random import Random
 
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.exercises.practice.settings import FEW_LEVELS, Factor, Noun, Setting, plain_factor
 from obswidgets.exercises.practice.structure import Unit, partner, siblings
 

@@ -9,13 +9,13 @@ from typing import TypeAlias, cast
 import pandas as pd
 
 from obswidgets import limits
-from obswidgets.design.catalogue.entries import designs, resolve_design
+from obswidgets.design.catalogue.lookup import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout import damage
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, listing, require_choice
 from obswidgets.exercises.practice import syllabus
 from obswidgets.exercises.practice.case import Case

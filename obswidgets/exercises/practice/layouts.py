@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.catalogue.lookup import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.counts import fitted_counts
 from obswidgets.design.layout.layout import Layout, require_counts

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.exercises.practice.drawing import Request, draw_exercises, make_request

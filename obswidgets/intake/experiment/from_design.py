@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import designs, resolve_design
+from obswidgets.design.catalogue.lookup import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.formula import write
 from obswidgets.design.layout.layout import Layout, require_counts

@@ -12,7 +12,7 @@ from obswidgets.design.layout.columns import Columns
 from obswidgets.design.layout.found_units import needed_columns
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, error_note, error_words
 from obswidgets.intake.experiment import formulas, incomplete, problems
 from obswidgets.intake.experiment.account import account

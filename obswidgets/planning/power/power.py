@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import resolve_design, resolve_layout
+from obswidgets.design.catalogue.lookup import resolve_design, resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError
 from obswidgets.notes import Note
 from obswidgets.planning.arguments import Seed, generator, probability, require_df_rule, require_trials

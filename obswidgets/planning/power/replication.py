@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.catalogue.lookup import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.assignment import count_step, with_count
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.lines import Line
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import listing, require_choice
 from obswidgets.planning.arguments import as_recipe
 from obswidgets.progress import steps

@@ -17,7 +17,7 @@ from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.stratum_fits import averaged_squares
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, WITHIN, Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, counted, listing
 from obswidgets.notes import Note
 from obswidgets.planning.power import notes

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from obswidgets._typing import Labels
-from obswidgets.design.catalogue.entries import resolve_layout
+from obswidgets.design.catalogue.lookup import resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import WITHIN, Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, listing
 from obswidgets.notes import Note
 from obswidgets.planning.arguments import as_recipe, generator, whole_seed

@@ -10,7 +10,7 @@ import pandas as pd
 from obswidgets._typing import Codes
 from obswidgets.design.layout.partition import Partition, cross, wide
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, nearest
 from obswidgets.planning.ranks import ranks_within
 

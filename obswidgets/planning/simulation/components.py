@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from obswidgets.design.layout.partition import Partition
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError
 from obswidgets.notes import Note
 from obswidgets.planning.arguments import real_number, resolve_term

@@ -4,7 +4,7 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.design.linear.column_space import ModelSpace
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.planning.ranks import levels_within_parents
 from obswidgets.planning.simulation.effects import fixed_margins
 from obswidgets.planning.simulation.truth import Truth

@@ -4,7 +4,7 @@ import numpy as np
 
 from obswidgets._typing import Codes, Floats
 from obswidgets.design.layout.partition import Partition
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.planning.arguments import Seed, generator, require_trials
 from obswidgets.planning.simulation.truth import Truth
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from obswidgets._typing import Floats
 from obswidgets.design.layout.layout import Layout
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Factors
 from obswidgets.errors import ObsError, listing
 from obswidgets.notes import Note

@@ -7,7 +7,7 @@ from obswidgets.design.formula import write
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import RESIDUAL, Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError, listing
 
 

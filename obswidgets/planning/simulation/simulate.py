@@ -8,13 +8,13 @@ import pandas as pd
 
 from obswidgets._typing import Floats
 from obswidgets.data.origin import SIMULATED
-from obswidgets.design.catalogue.entries import resolve_design, resolve_layout
+from obswidgets.design.catalogue.lookup import resolve_design, resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError
 from obswidgets.planning.arguments import Seed, generator, real_number, require_df_rule
 from obswidgets.planning.simulation import notes

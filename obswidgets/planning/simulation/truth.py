@@ -6,7 +6,7 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.notes import Note
 from obswidgets.planning.simulation.components import read_components
 from obswidgets.planning.simulation.effects import margin_notes, read_effects

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.display.markup import Html, classes, tag
 from obswidgets.intake.experiment import saving
 from obswidgets.widgets.builder import onward, results_view, updates

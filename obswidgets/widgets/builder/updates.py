@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from obswidgets import limits
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.display.structure.changes import Change
 from obswidgets.display.structure.step_effect import cost_of_larger_units, step_effect, step_marks
 from obswidgets.errors import ObsError, listing

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.spec import Design
 from obswidgets.widgets.builder.component import BuilderPart

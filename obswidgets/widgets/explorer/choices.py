@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.layout.counts import counts_of, fitted_counts
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design

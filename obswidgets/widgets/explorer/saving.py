@@ -12,7 +12,7 @@ from obswidgets.analysis.fits.options import Options
 from obswidgets.data import narrowing, saved
 from obswidgets.data.lines import Lines
 from obswidgets.data.origin import from_text
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.layout.columns import as_numbers, column
 from obswidgets.design.layout.encoding import encode
 from obswidgets.design.layout.found_units import given_factors

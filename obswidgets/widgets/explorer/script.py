@@ -1,7 +1,7 @@
 """Python that reproduces the trial on show."""
 
 from obswidgets.analysis.fits.options import Options
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.layout.columns import column
 from obswidgets.widgets.explorer.source import GIVEN_DATA
 from obswidgets.widgets.explorer.trial import SIMULATED_MEAN, Trial

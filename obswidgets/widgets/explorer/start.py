@@ -8,7 +8,7 @@ from typing import cast
 import pandas as pd
 
 from obswidgets.analysis.fits.options import DF_RULES
-from obswidgets.design.catalogue.entries import designs, resolve_design
+from obswidgets.design.catalogue.lookup import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.layout import require_counts
 from obswidgets.design.numeric_roles import refuse_numeric_terms

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue.entries import designs, resolve_design
+from obswidgets.design.catalogue.lookup import designs, resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.columns import require_frame
 from obswidgets.design.spec import Design

@@ -13,7 +13,7 @@ from obswidgets._typing import Codes
 from obswidgets.analysis.anova import anova
 from obswidgets.analysis.decomposition import Decomposition, decompose
 from obswidgets.analysis.fits.fit import Fit
-from obswidgets.design.catalogue.entries import designs, resolve_layout
+from obswidgets.design.catalogue.lookup import designs, resolve_layout
 from obswidgets.design.catalogue.separation import separated
 from obswidgets.design.catalogue.words import own_words
 from obswidgets.design.layout.columns import column
@@ -21,8 +21,8 @@ from obswidgets.design.layout.layout import Layout
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import WITHIN, Design
-from obswidgets.design.strata.strata import TermPartitions
 from obswidgets.design.strata.stratum import Stratum
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.display.structure.reading import Reading
 from obswidgets.errors import ObsError
 from obswidgets.planning.randomization.randomizer import likely_observed

@@ -6,7 +6,7 @@ from typing import Any
 
 from obswidgets import limits
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.layout.counts import after_editing
 from obswidgets.design.layout.found_units import needed_columns
 from obswidgets.display.structure.changes import Change, compare

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import designs, resolve_design, resolve_layout
+from obswidgets.design.catalogue.lookup import designs, resolve_design, resolve_layout
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.layout.counts import after_editing
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.arguments import as_recipe, real_number, resolve_term

@@ -11,7 +11,7 @@ from obswidgets import limits
 from obswidgets._typing import Floats
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.skeleton.skeleton import Skeleton
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.display.charts.distributions import round_up
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.errors import ObsError, require_choice

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.design.spec import Design
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.planning.power.curves import Signals, best_places
 from obswidgets.planning.power.line_power import PowerSettings
 from obswidgets.planning.power.replication import Replication

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from obswidgets.design.catalogue.entries import resolve_design
+from obswidgets.design.catalogue.lookup import resolve_design
 from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from obswidgets import limits
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.skeleton.notation import Notation
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.display.field.plan import FieldPlan
 from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.display.palette import colour

@@ -2,7 +2,7 @@
 
 from obswidgets.data.bundled import DATASETS
 from obswidgets.design.assign import innermost
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.spec import Design
 from obswidgets.design.terms import Term

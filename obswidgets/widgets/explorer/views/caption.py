@@ -1,7 +1,7 @@
 """The sentences that say which trial is on show, and where its numbers come from."""
 
 from obswidgets.data.bundled import DATASETS
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.widgets.explorer.choices import recipe_on_show, same_formulas
 from obswidgets.widgets.explorer.scene import Scene
 from obswidgets.widgets.explorer.trial import Trial

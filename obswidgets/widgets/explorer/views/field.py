@@ -8,7 +8,7 @@ import numpy as np
 from obswidgets._typing import Codes, Floats
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.skeleton.notation import Notation
-from obswidgets.design.strata.strata import TermPartitions
+from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.display.field.map import colour_key
 from obswidgets.display.field.plan import FieldPlan
 from obswidgets.display.field.shading import Shading

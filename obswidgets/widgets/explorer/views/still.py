@@ -1,6 +1,6 @@
 """The explorer for a reader with no kernel: plain tables, which survive any viewer's sanitizer."""
 
-from obswidgets.design.catalogue.entries import designs
+from obswidgets.design.catalogue.lookup import designs
 from obswidgets.design.spec import RESIDUAL
 from obswidgets.display.markup import Html, tag
 from obswidgets.display.structure.reading import Reading
