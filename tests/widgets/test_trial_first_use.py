@@ -37,3 +37,26 @@ def test_a_footnote_is_quoted_once_and_is_not_called_a_total():
     assert len(page.result) == 2
     assert "Totals or other summaries" not in page.html
     assert page.html.count("una parcela se cosecho") == 1
+
+
+def test_the_buttons_for_a_slip_say_which_value_they_keep():
+    data = OATS.copy()
+    data.loc[0, "yield"] = 1110
+    page = uploaded(csv(data))
+    act(page, *split_plot())
+    assert "Change it to" in page.html
+    assert ">1110 is right</button>" in page.html
+
+
+def test_a_unit_that_is_in_the_header_is_not_added_again():
+    page = uploaded(csv(OATS.rename(columns={"yield": "Ertrag (dt/ha)"})))
+    act(page, *split_plot(), ("data.step", "results"), ("results.unit", "dt/ha", "Ertrag (dt/ha)"))
+    assert "Means of Ertrag (dt/ha) by nitrogen" in page.html
+    assert "(dt/ha) (dt/ha)" not in page.html
+
+
+def test_a_blank_is_reported_once():
+    page = uploaded(csv(OATS.assign(**{"yield": OATS["yield"].mask(OATS.index == 3)})))
+    act(page, *split_plot(), ("data.step", "results"))
+    assert "Missing: 1 plot with no yield, in line 5" in page.html
+    assert "has no value on line 5" not in page.html

@@ -29,7 +29,8 @@ class Names:
         self.unit = unit
         self.trait = title or fit.sample.column
         self.label = self.trait
-        if unit:
+        has_its_unit = self.trait.endswith((f"({unit})", f"[{unit}]"))
+        if unit and not has_its_unit:
             self.label = f"{self.trait} ({unit})"
         self.analysed = self.label
         if fit.sample.transform:

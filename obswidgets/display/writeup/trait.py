@@ -114,7 +114,13 @@ class TraitWriteup:
         """The notes that change the answer."""
         notes = ranked([*self.fit.notes, *self.fit.tests.attrs["notes"]])
         weighty = [note for note in notes if note.weight == Importance.CHANGES_ANSWER]
+        if any(note.kind == "blank-plots" for note in weighty):
+            # That note names the same blanks as the file's own, and says what was done about them.
+            weighty = [note for note in weighty if not self._is_about_its_blanks(note)]
         return list(dict.fromkeys(map(self.names.plain, weighty)))
+
+    def _is_about_its_blanks(self, note: Note) -> bool:
+        return note.kind == "no-values" and note.terms == (self.fit.sample.column,)
 
     @cached_property
     def tests(self) -> list[Table]:

@@ -27,10 +27,11 @@ def _suspect_row(table: Prepared, cell: SuspectCell) -> Html:
     if cell.likely is not None:
         doubt = "is far from the rest"
         likely = f"{cell.likely:.10g}"
-        confirm = ui.button("data.judge", "It is right", "confirm", key)
+        confirm = ui.button("data.judge", f"{cell.text} is right", "confirm", key)
     label = tag("span", f"Right value of {cell.trait} on {place}", class_="ow-unseen")
+    box = ui.text("value", label, likely, size=7)
     verdicts = [
-        ui.form("data.correct", ui.text("value", label, likely, size=7), submit="Correct", key=key),
+        ui.form("data.correct", tag("span", "Change it to"), box, submit="Correct", key=key),
         ui.button("data.judge", "Set aside", "set-aside", key),
         confirm,
     ]
