@@ -24,7 +24,8 @@ OUT_OF_SIGHT = """async (root, smallest) => {
         for (let box = holder; box !== root.parentElement; box = box.parentElement) {
             if (box !== root && getComputedStyle(box).overflowX === "visible") continue;
             const edges = box.getBoundingClientRect();
-            if (place.left < edges.left - 1 || place.right > edges.right + 1) faults.push(`cut: ${text.data}`);
+            const isCut = place.left < edges.left - 1 || place.right > edges.right + 1;
+            if (isCut) faults.push(`cut: ${text.data}`);
         }
         const style = getComputedStyle(holder);
         const isSmall = parseFloat(style.fontSize) < smallest || style.fontSizeAdjust !== "none";
