@@ -73,7 +73,7 @@ def test_a_student_plans_a_trial_and_takes_its_field_book(lab):
     expect(variety).to_contain_text("9 (108 plots)")
     curve = widget.locator(".ow-chart .mark-line path").first
     before = curve.get_attribute("d")
-    widget.get_by_role("spinbutton", name="block").fill("9")
+    widget.get_by_role("spinbutton", name="block", exact=True).fill("9")
     tab.page.keyboard.press("Enter")
     expect(variety).to_contain_text("F(2, 16)")
     expect(curve).not_to_have_attribute("d", before)
