@@ -90,7 +90,8 @@ def power_by_effect(
         line = skeleton.lines[place]
         count = _POINTS_ON_SIMULATED_CURVE if len(line.against) > 1 else _POINTS_ON_EXACT_CURVE
         # The slider's present value comes last.
-        sizes = np.append(np.linspace(0, model.top(name), count), values[name])
+        largest = max(model.top(name), values[name])
+        sizes = np.append(np.linspace(0, largest, count), values[name])
         if line.random:
             part_of_ems = float(line.ems[name]) * sizes
         else:
