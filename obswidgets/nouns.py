@@ -6,6 +6,7 @@ _IRREGULAR = {
     "calf": "calves",
     "child": "children",
     "fish": "fish",
+    "half": "halves",
     "leaf": "leaves",
     "loaf": "loaves",
     "mouse": "mice",

@@ -166,15 +166,15 @@ class Allocation:
 
     def best(self, prices: Mapping[str, float], budget: float) -> dict[str, int]:
         """The whole numbers with the least variance that the budget allows, of all up to `most`."""
-        reaches = [self.most(factor) for factor in self.counts]
-        limits.require_within(
-            math.prod(reaches),
-            MOST_ALLOCATIONS,
-            "allocations to try",
-            "Choose the mean of the largest factor, which holds it at one level.",
-        )
-        grids = np.meshgrid(*(np.arange(1, reach + 1) for reach in reaches), indexing="ij", sparse=True)
-        counts = dict(zip(self.counts, grids, strict=True))
+        # Cost rises in a straight line with each count, so the widest one need not be searched.
+        widest = max(self.counts, key=self.most)
+        others = [factor for factor in self.counts if factor != widest]
+        reaches = [self.most(factor) for factor in others]
+        cure = "Choose the mean of one level of a factor, which leaves that factor out."
+        limits.require_within(math.prod(reaches), MOST_ALLOCATIONS, "allocations to try", cure)
+        grids = np.meshgrid(*(np.arange(1, reach + 1) for reach in reaches), indexing="ij")
+        counts: dict[str, Floats] = {factor: grid.ravel() for factor, grid in zip(others, grids, strict=True)}
+        counts[widest] = self._most_affordable(widest, counts, prices, budget)
         cost = self.cost(counts, prices)
         affordable = cost <= budget * (1 + COST_ROUNDING)
         if not affordable.any():
@@ -184,5 +184,15 @@ class Allocation:
         variance = np.where(affordable, self.variance(counts), np.inf)
         # Of equal variances, as where a component is zero, the cheapest is best.
         least = variance <= variance.min() * (1 + COST_ROUNDING)
-        place = np.unravel_index(np.where(least, cost, np.inf).argmin(), variance.shape)
-        return {factor: int(index) + 1 for factor, index in zip(self.counts, place, strict=True)}
+        place = np.where(least, cost, np.inf).argmin()
+        return {factor: int(counts[factor][place]) for factor in self.counts}
+
+    def _most_affordable(
+        self, factor: str, others: Counts, prices: Mapping[str, float], budget: float
+    ) -> Floats:
+        """For each choice of the other counts, the most of this one that the budget buys, and at least 1."""
+        without = self.cost({**others, factor: 0}, prices)
+        each = self.cost({**others, factor: 1}, prices) - without
+        spare = np.atleast_1d(budget * (1 + COST_ROUNDING) - without)
+        bought = np.divide(spare, each, out=np.full(spare.shape, np.inf), where=each > 0)
+        return np.asarray(np.floor(bought).clip(1, self.most(factor)))

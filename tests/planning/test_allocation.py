@@ -87,3 +87,14 @@ def test_the_components_tab_opens_on_every_design(name):
     assert ("With other numbers" in html) == bool(
         Allocation(ow.explore(name, data="simulated").result).counts
     )
+
+
+def test_a_series_over_sites_and_years_has_a_best_allocation_for_an_entry_s_mean():
+    design = ow.Design("site*year*entry", "site:year:rep", random=["site", "year", "entry"])
+    data = random_designs.crossed({"site": 4, "year": 3, "rep": 2, "entry": 12})
+    data = random_designs.with_response(data, design, np.random.default_rng(0))
+    explorer = ow.explore(design, data, "y", tab="components")
+    explorer.act("best-allocation")
+    assert set(explorer.state.tabs["components"].counts) == {"site", "year", "rep"}
+    explorer.act("mean-of", "")
+    assert "the best are" in explorer.html

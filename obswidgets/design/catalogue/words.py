@@ -2,6 +2,7 @@
 
 from obswidgets.design.assign import innermost
 from obswidgets.design.spec import WITHIN, Design
+from obswidgets.nouns import plural_of
 
 # A name of so many letters or fewer is a symbol, and has no plural.
 _LONGEST_SYMBOL = 2
@@ -31,4 +32,4 @@ def _plural(noun: str) -> str:
         return noun
     if noun.endswith("y") and noun[-2] not in "aeiou":
         return f"{noun[:-1]}ies"
-    return f"{noun}s"
+    return plural_of(noun)

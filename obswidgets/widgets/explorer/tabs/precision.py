@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.errors import ObsError, listing
 from obswidgets.planning.allocation import READINGS, Allocation, intraclass_correlations
@@ -26,6 +27,17 @@ class Precision:
     budget: float | None = None
 
 
+def _usual_mean(fit: Fit) -> str:
+    """The first fixed treatment or, among random ones, that with most levels, such as a series' entries."""
+    factors = fit.design.treatment_factors
+    for factor in factors:
+        if not fit.design.is_random(factor):
+            return factor
+    if len(factors) < 2:
+        return ""
+    return max(factors, key=fit.layout.counts.__getitem__)
+
+
 class _Plan:
     """The choices as they apply to the trial on show, whose factors may have changed."""
 
@@ -36,8 +48,7 @@ class _Plan:
         self.means[""] = "the whole trial"
         of = own.of
         if of is None or of not in self.means:
-            fixed = [factor for factor in self.means if not fit.design.is_random(factor)]
-            of = fixed[0]
+            of = _usual_mean(fit)
         self.allocation = Allocation(fit, of)
         now = self.allocation.counts
         self.counts = {factor: own.counts.get(factor, round(count)) for factor, count in now.items()}
