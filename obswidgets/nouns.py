@@ -26,3 +26,10 @@ def plural_of(word: str) -> str:
     if word.endswith(("s", "x", "ch", "sh")):
         return word + "es"
     return word + "s"
+
+
+def as_plural(word: str) -> str:
+    """For a user's word, which may be a plural already."""
+    if word.endswith("s") and not word.endswith("ss"):
+        return word
+    return plural_of(word)

@@ -2,7 +2,7 @@
 
 from obswidgets.design.assign import innermost
 from obswidgets.design.spec import WITHIN, Design
-from obswidgets.nouns import plural_of
+from obswidgets.nouns import as_plural
 
 # A name of so many letters or fewer is a symbol, and has no plural.
 _LONGEST_SYMBOL = 2
@@ -20,16 +20,6 @@ def own_words(design: Design) -> dict[str, str]:
         if len(factors) > 1:
             words[name] = f"{'-'.join(factors)} cells"
         elif factors[0].isalpha() and len(factors[0]) > _LONGEST_SYMBOL:
-            words[name] = _plural(factors[0])
+            words[name] = as_plural(factors[0])
     words[WITHIN] = "observations"
     return words
-
-
-def _plural(noun: str) -> str:
-    if noun.endswith(("ss", "x", "ch", "sh")):
-        return f"{noun}es"
-    if noun.endswith("s"):
-        return noun
-    if noun.endswith("y") and noun[-2] not in "aeiou":
-        return f"{noun[:-1]}ies"
-    return plural_of(noun)

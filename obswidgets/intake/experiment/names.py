@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from obswidgets.design.spec import RESIDUAL, WITHIN
 from obswidgets.errors import ObsError
 from obswidgets.intake.experiment.description import Experiment, Unit
-from obswidgets.nouns import plural_of
+from obswidgets.nouns import as_plural
 
 _LONGEST_NAME = 40
 # Endings, as plural and singular. A wrong guess gives an odd name, and never another analysis.
@@ -33,11 +33,7 @@ def singular(words: str) -> str:
 
 def plural(name: str) -> str:
     """'whole plots' for 'whole_plot'."""
-    words = name.replace("_", " ")
-    is_plural = words.endswith("s") and not words.endswith("ss")
-    if is_plural:
-        return words
-    return plural_of(words)
+    return as_plural(name.replace("_", " "))
 
 
 def names_in_use(experiment: Experiment, but_for: int | None = None) -> set[str]:
