@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from obswidgets._typing import Flags, Floats
+from obswidgets._typing import Codes, Flags, Floats
+from obswidgets.data.places import lines_of
 from obswidgets.design.layout.columns import row_names
 from obswidgets.design.layout.encoding import encode
 from obswidgets.intake.table.edits import cell_text
@@ -39,6 +40,14 @@ def numbers_of(values: pd.Series) -> Floats:
         values = values.astype(object).mask(is_word(values))
     numbers: Floats = values.to_numpy(dtype=float, na_value=np.nan)
     return numbers
+
+
+def row_numbers(frame: pd.DataFrame) -> Codes:
+    """The number by which messages name each row of an opened table: its line, or else its index label."""
+    lines = lines_of(frame)
+    if lines is None:
+        return np.array(frame.index, dtype=np.intp)
+    return lines
 
 
 def place_of(frame: pd.DataFrame, row: int) -> str:

@@ -211,6 +211,11 @@ def _with_notes(frame: pd.DataFrame, read: pd.DataFrame, kept: Shaped) -> pd.Dat
     lines = lines_of(read)
     if lines is None or UNKNOWN in lines:
         frame.attrs = {"notes": list(kept.notes)}
+        if kept.gathered and read.index.dtype.kind in "iu":
+            # A reshaped table has a new index, but messages must name the rows that the user can open.
+            frame = frame.reset_index(drop=True)
+            labels = np.array(read.index, dtype=np.intp)
+            frame.attrs["lines"] = Lines(labels[kept.rows], frame.copy(deep=False))
         return frame
     in_use: Codes = np.concatenate([kept.rows, *(rows[rows >= 0] for rows, _ in kept.gathered.values())])
     notes = narrowing.on_rows(kept.notes, Lines(lines), in_use)

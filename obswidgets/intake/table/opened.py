@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from obswidgets import memory
+from obswidgets.data.places import UNKNOWN, lines_of
 from obswidgets.data.read import read_table, sheet_names
 from obswidgets.errors import ObsError, error_words
 from obswidgets.intake.survey import Survey
@@ -70,7 +71,7 @@ class Opened:
     def _survey_or_problem(self) -> Survey | str:
         try:
             if not isinstance(self.given, bytes):
-                return Survey(self.given.rename(columns=str))
+                return Survey(_with_numbered_rows(self.given.rename(columns=str)))
             memory.require_room_to_read(self.given)
             return Survey(read_table(self.given, **self.options.given))
         except ObsError as error:
@@ -92,3 +93,15 @@ class Opened:
     @property
     def frame(self) -> pd.DataFrame:
         return self.survey.frame
+
+
+def _with_numbered_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    """Every row has a number that the user can type: its line, or else an index label of its own."""
+    lines = lines_of(frame)
+    if lines is not None and UNKNOWN not in lines:
+        return frame
+    index = frame.index
+    if index.dtype.kind not in "iu" or index.hasnans or not index.is_unique or (index < 0).any():
+        frame = frame.reset_index(drop=True)
+    frame.attrs = {name: value for name, value in frame.attrs.items() if name != "lines"}
+    return frame

@@ -10,7 +10,7 @@ from obswidgets.data.numerals import parse
 from obswidgets.data.places import lines_of
 from obswidgets.display.advice import split_names
 from obswidgets.errors import ObsError, require_choice
-from obswidgets.intake.table.cells import level_texts
+from obswidgets.intake.table.cells import level_texts, row_numbers
 from obswidgets.intake.table.corrections import correction_at
 from obswidgets.intake.table.editing import in_order, unread_columns
 from obswidgets.intake.table.edits import Edits, Spreading, Stacking, Verdict, cell_text
@@ -144,14 +144,17 @@ def move_level(table: Prepared, action: Action) -> Prepared:
 
 
 def row_on_line(opened: Opened, action: Action) -> int:
-    """The position of the row that the user names by its line, or by its number in a DataFrame."""
-    number = action.integer("The line", 1)
-    lines = lines_of(opened.frame)
-    if lines is None:
-        lines = np.arange(1, len(opened.frame) + 1)
+    """The position of the row that the user names by its line, or by its label in a DataFrame."""
+    word = "line"
+    if lines_of(opened.frame) is None:
+        word = "row"
+    number = action.integer(f"The {word}", 0)
+    lines = row_numbers(opened.frame)
     rows = np.flatnonzero(lines == number)
     if not len(rows):
-        raise ObsError(f"No plot is on line {number}. The plots run from line {lines[0]} to {lines[-1]}.")
+        raise ObsError(
+            f"No plot is on {word} {number}. The plots run from {word} {lines.min()} to {lines.max()}."
+        )
     return int(rows[0])
 
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from obswidgets.data.places import lines_of
 from obswidgets.display.markup import Html, join, note, scrolling, tag
 from obswidgets.errors import counted
-from obswidgets.intake.table.cells import place_of, plot_words
+from obswidgets.intake.table.cells import place_of, plot_words, row_numbers
 from obswidgets.intake.table.corrections import corrected
 from obswidgets.intake.table.edits import cell_text
 from obswidgets.intake.table.prepared import Prepared
@@ -90,11 +88,10 @@ def _open_row(table: Prepared, row: int) -> Html:
 
 def row_editor(table: Prepared, row: int | None) -> Html:
     """A way to any row of the file, by its line."""
-    lines = lines_of(table.opened.frame)
+    lines = row_numbers(table.opened.frame)
     label = "To correct or set aside any plot, give its line in the file"
-    if lines is None:
-        lines = np.arange(1, len(table.opened.frame) + 1)
-        label = "To correct or set aside any plot, give its row, counting from 1"
+    if lines_of(table.opened.frame) is None:
+        label = f"To correct or set aside any plot, give its row (the first is row {lines[0]})"
     box = ui.number("line", label, None, min=int(lines.min()), max=int(lines.max()), step=1)
     opened = None
     if row is not None:
