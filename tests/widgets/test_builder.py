@@ -313,6 +313,8 @@ def test_sites_that_were_entered_as_blocks_are_offered_their_interaction(offer, 
     builder = sites_entered_as_blocks()
     assert errors_of(builder)["A"] == (5, 55)
     assert "the effects of A are the same in all the sites" in builder.html
+    assert "Marking the sites random does not change that" in builder.html
+    assert "“All sites” tests each effect against how much it varies among the sites" in builder.html
     assert builder.state.ready
     builder.act("offer", offer)
     assert errors_of(builder)["A"] == (5, error_df)

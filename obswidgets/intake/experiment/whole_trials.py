@@ -21,8 +21,11 @@ def may_be_sites(experiment: Experiment) -> list[Problem]:
     names = listing(treatment.name for treatment in experiment.treatments)
     words = (
         f"Each of the {units} holds a whole replicated trial. The tests assume that the effects of {names} "
-        f"are the same in all the {units}. If they may differ, as between sites or years, what should the "
-        "conclusions hold for?"
+        f"are the same in all the {units}, and so use the variation within {units} as the error. Marking "
+        f"the {units} random does not change that. If the effects may differ, as between sites or years, "
+        f"what should the conclusions hold for? “All {units}” tests each effect against how much it varies "
+        f"among the {units}, usually on far fewer df. “Just these {units}” keeps an error within {units}, "
+        "and adds a test of whether the effects differ."
     )
     offers = (
         Offer(f"All {units}, of which these are a sample", _as_sites(experiment, largest, random=True)),
