@@ -125,3 +125,21 @@ def test_the_report_names_the_units_and_its_scripts_data_have_their_columns():
 def test_a_unit_is_counted_per_its_nearest_parent():
     html = ow.explore(ow.designs["split-plot-over-sites"].assigned, "none").html
     assert all(words in html for words in ("per site", "per block", "per plot", "on subplot", "observed"))
+
+
+@pytest.mark.parametrize("first_units", ["block/plot/subplot", "block/variety"])
+def test_versus_finds_the_units_of_an_assigned_strip_plot(first_units):
+    assign = {}
+    if "subplot" in first_units:
+        assign = {"variety": "plot", "nitrogen": "subplot"}
+    split = ow.Design("variety*nitrogen", first_units, assign=assign)
+    strips = ow.Design(
+        "variety*nitrogen", "block/(column*row)", assign={"variety": "column", "nitrogen": "row"}
+    )
+    explorer = ow.explore(split, ow.load("oats"), "yield", versus=strips)
+    # Nitrogen's mean square over that of block:nitrogen is 6673.5 / 119.21.
+    assert "55.98" in explorer.html
+    explorer.act("versus.units", "block")
+    assert not explorer.error
+    explorer.act("versus.units", strips.units)
+    assert "55.98" in explorer.html

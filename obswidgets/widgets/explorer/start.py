@@ -169,9 +169,9 @@ def _with_versus(state: State, versus: Design | str) -> State:
         versus = Design("", one_error(state.design))
     other = resolve_design(versus)
     refuse_numeric_terms(other, "The explorer")
-    own = Versus(other.units)
+    own = Versus(other.units, assign=tuple(other.assign.items()))
     if other.treatments and other.treatments != state.design.treatments:
-        own = Versus(other.units, other.treatments)
+        own = replace(own, treatments=other.treatments)
     analysed = other_trial(own, state.trial).design
     if isinstance(versus, Design):
         _require_same_roles(versus, analysed)

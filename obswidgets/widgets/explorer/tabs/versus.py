@@ -26,6 +26,8 @@ class Versus:
 
     units: str | None = None
     treatments: str | None = None
+    # Pairs of a treatment and its unit, by which units that have no column are found.
+    assign: tuple[tuple[str, str], ...] = ()
 
 
 class _PairedTests(NamedTuple):
@@ -68,6 +70,11 @@ def rivals(design: Design) -> dict[str, str]:
     return {units: name for units, name in candidates.items() if _is_another_design(design, units)}
 
 
+def _names_all(design: Design, factor: str, unit: str) -> bool:
+    """Whether a typed formula still has this treatment and the factors of its unit."""
+    return {factor, *unit.split(":")} <= set(design.factors)
+
+
 def other_trial(own: Versus, trial: Trial) -> Trial:
     """The same plots and numbers under the other design. One that cannot be analysed is refused."""
     design = trial.design
@@ -75,6 +82,9 @@ def other_trial(own: Versus, trial: Trial) -> Trial:
     if units is None:
         units = next(iter(rivals(design)), design.units)
     other = rewritten(design, own.treatments or design.treatments, units)
+    assign = {factor: unit for factor, unit in own.assign if _names_all(other, factor, unit)}
+    if assign:
+        other = replace(other, assign={**other.assign, **assign})
     return replace(trial, design=other, pooled_units=None).analysed()
 
 
@@ -147,7 +157,7 @@ class VersusTab(Tab[Versus]):
     initial = Versus()
 
     def update(self, own: Versus, action: Action, scene: Scene) -> Versus:
-        own = Versus(str(action.value).strip())
+        own = Versus(str(action.value).strip(), assign=own.assign)
         other_trial(own, scene.trial)  # Refuses a formula that does not fit the trial.
         return own
 
