@@ -93,3 +93,12 @@ def variance_spread(names: Sequence[str], in_words: Sequence[str]) -> Note:
         weight=Importance.EXPLAINS,
         terms=names,
     )
+
+
+def replicates_alike(stratum: str, bottom: str) -> Note:
+    return Note(
+        f"With no variance for {bottom}, the replicates within each {stratum} are all alike. They add no "
+        f"power, and the variance of {stratum} has no test. If they differ, give {bottom} a variance. If "
+        "you meant more units, raise their count instead.",
+        kind="replicates-alike",
+    )

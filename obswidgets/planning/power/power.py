@@ -109,9 +109,16 @@ def power(
     lines = skeleton.lines
     expected = expectations(skeleton, truth)
     places = [place for place, line in enumerate(lines) if line.against or line.source != RESIDUAL]
+    alike: list[int] = []
+    if replicates is not None and replicates > 1:
+        # Replicates add a stratum below the design's smallest unit, which may have been given no variance.
+        residuals = [place for place in places if lines[place].source == RESIDUAL]
+        alike = [place for place in residuals if expected.error_of(lines, place) <= 0]
+    places = [place for place in places if place not in alike]
     powers = {place: line_power(skeleton, expected, place, settings) for place in places}
     table = power_table((lines[place].stratum, lines[place].source, powers[place]) for place in places)
     remarks = [*truth.notes, *_power_notes(skeleton, truth, powers, trials)]
+    remarks += [notes.replicates_alike(lines[place].stratum, terms.bottom) for place in alike]
 
     if target is not None:
         target = probability(target, "target")
