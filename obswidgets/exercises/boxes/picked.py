@@ -46,15 +46,22 @@ class SeveralOf(Picked):
         if not given:
             raise ObsError("Tick at least one of the options first.")
         misjudged = self._in_order(self.answer ^ frozenset(given))
-        return Verdict(not misjudged, tuple(self.options[option] for option in misjudged))
+        return Verdict(not misjudged, tuple(map(self._remark, misjudged)))
 
     def slips(self) -> list[tuple[Given, str]]:
         slips = []
-        for option, remark in self.options.items():
+        for option in self.options:
             given = self._in_order(self.answer ^ {option})
             if given:
-                slips.append((given, remark))
+                slips.append((given, self._remark(option)))
         return slips
+
+    def _remark(self, option: str) -> str:
+        """It names its option, which may be one that the student did not tick."""
+        remark = self.options[option]
+        if not remark:
+            return ""
+        return f"“{option.removesuffix('.')}”: {remark}"
 
 
 @dataclass(frozen=True)

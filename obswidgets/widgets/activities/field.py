@@ -126,8 +126,8 @@ def _findings(state: FieldState) -> list[Html]:
     findings = [tag("p", _INSTRUCTIONS[state.method])]
     if state.is_harvested:
         gain = state.gain
-        estimate = tag("b", f"{gain.estimate[0]:.1f} kg")
-        limits = f"{LEVEL:.0%} interval {gain.lower[0]:.1f} to {gain.upper[0]:.1f}"
+        estimate = tag("b", f"{gain.estimate[0]:z.1f} kg")
+        limits = f"{LEVEL:.0%} interval {gain.lower[0]:z.1f} to {gain.upper[0]:z.1f}"
         precision = f" (standard error {gain.se[0]:.1f}; {limits})."
         findings.append(tag("p", f"Season {state.season + 1}: new minus old is ", estimate, precision))
         verdict = tag("b", "misses", class_="ow-bad")
