@@ -39,7 +39,7 @@ def origin_of(request: Request, kinds: tuple[str, ...] | None, count: int | None
     """None if a design is a recipe that is not in the catalogue, which a file cannot hold."""
     names = {id(recipe): name for name, recipe in designs.items()}
     sources: list[str | Design] = []
-    used = set()
+    used: set[str] = set()
     for source in request.sources:
         if not isinstance(source, Recipe):
             sources.append(source)
