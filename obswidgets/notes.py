@@ -12,6 +12,10 @@ from typing import Literal
 Audience = Literal["python", "shell", "app"]
 
 
+# A note of no kind is the user's own or a legend. The others say that data are not real, or a paper is wrong.
+_NEVER_FOLDED = ("", "origin", "erratum")
+
+
 class Importance(IntEnum):
     """A note's weight. Lower values stand first."""
 
@@ -131,15 +135,11 @@ def ranked(notes: Iterable[str]) -> list[Note]:
 
 
 def split_for_folding(notes: Iterable[str], most: int) -> tuple[list[Note], list[Note]]:
-    """The ranked notes to show, and those to fold away or count: all that explain, beyond the first `most`.
-
-    A note of no kind is the user's own or a legend, and one of origin says that data are not real. Those
-    always show.
-    """
+    """The ranked notes to show, and those to fold or count: all that explain, beyond the first `most`."""
     shown = []
     explaining = []
     for note in ranked(notes):
-        if note.weight == Importance.EXPLAINS and note.kind not in ("", "origin"):
+        if note.weight == Importance.EXPLAINS and note.kind not in _NEVER_FOLDED:
             explaining.append(note)
             if len(explaining) > most:
                 continue
