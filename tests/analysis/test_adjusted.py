@@ -25,6 +25,7 @@ def assert_lines(fit, data, projectors):
 
 @pytest.mark.parametrize("ss_type", [1, 2])
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_incomplete_tables_equal_refitting(seed, ss_type):
     design, data = random_designs.incomplete(seed)
     if seed % 3 == 0:

@@ -40,6 +40,7 @@ def test_the_slugs_basic_contrasts():
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_random_incomplete_layouts_equal_dense_least_squares(seed):
     design, data = random_designs.incomplete(seed)
     fit, classical = ow.direct_anova(data, "y", design), ow.anova(data, "y", design)

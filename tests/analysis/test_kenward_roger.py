@@ -73,6 +73,7 @@ def agrees_with_dense(fit, data):
 
 @pytest.mark.parametrize("bounded", [False, True])
 @pytest.mark.parametrize("seed", [seed for seed in range(16) if seed % 8 < 6])
+@pytest.mark.slow
 def test_damaged_layouts(seed, bounded):
     design, data = random_designs.damaged(seed)
     agrees_with_dense(ow.anova(data, "y", design, df=KR, bounded=bounded), data)
@@ -80,6 +81,7 @@ def test_damaged_layouts(seed, bounded):
 
 @pytest.mark.parametrize("method", ["anova", "reml", "direct"])
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_incomplete_designs_by_every_method(seed, method):
     design, data = random_designs.incomplete(seed)
     agrees_with_dense(ow.anova(data, "y", design, df=KR, bounded=True).refit(method=method), data)

@@ -59,6 +59,7 @@ FORMULAS = [
 
 @pytest.mark.parametrize("ss_type", [1, 2])
 @pytest.mark.parametrize("formula", FORMULAS)
+@pytest.mark.slow
 def test_each_stratum_has_the_lines_of_its_own_regression(formula, ss_type):
     data = trial()
     design = ow.Design(formula, "block/A")
@@ -86,6 +87,7 @@ def test_each_stratum_has_the_lines_of_its_own_regression(formula, ss_type):
 
 @pytest.mark.parametrize(("method", "lost"), [("anova", 0), ("reml", 0), ("direct", 0), ("auto", 4)])
 @pytest.mark.parametrize("formula", FORMULAS)
+@pytest.mark.slow
 def test_predictions_means_and_slopes_are_those_of_the_dense_likelihood(formula, method, lost):
     data = trial(lost=lost)
     design = ow.Design(formula, "block/A")

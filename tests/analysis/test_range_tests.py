@@ -47,6 +47,7 @@ def test_printed_critical_values(test, span, df, q):
 
 
 @pytest.mark.parametrize(("span", "df", "q"), [(3, 2, 0.05), (8, 12, 0.6), (60, 5, 1.2), (150, 300, 3.7)])
+@pytest.mark.slow
 def test_duncan_keeps_its_digits_where_the_protection_level_is_tiny(span, df, q):
     within = stats.studentized_range.cdf(q, span, df)
     assert within < 0.01

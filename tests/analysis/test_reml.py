@@ -12,6 +12,7 @@ OATS = Design("variety*nitrogen", "block/variety")
 
 @pytest.mark.parametrize("bounded", [False, True])
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_damaged_layouts_solve_the_dense_likelihood(seed, bounded):
     design, data = random_designs.damaged(seed)
     fit = ow.anova(data, "y", design, bounded=bounded)
@@ -35,6 +36,7 @@ def test_damaged_layouts_solve_the_dense_likelihood(seed, bounded):
 
 
 @pytest.mark.parametrize("seed", range(80))
+@pytest.mark.slow
 def test_on_orthogonal_data_reml_is_the_classical_analysis(seed):
     design, _, _, data = random_designs.orthogonal(seed)
     classical = ow.anova(data, "y", design, quasi="difference")
@@ -90,8 +92,11 @@ def test_missing_plots_are_named_whether_blank_or_absent():
 def test_a_whole_treatment_missing_gives_no_plausible_number():
     oats = ow.load("oats")
     fit = ow.anova(oats.query("variety != 'Victory' or nitrogen != '0.0cwt'"), "yield", OATS)
-    assert fit.table["df1"].tolist() == [2, 3, 5]
-    assert ["type II:" in note for note in fit.table["note"]] == [True, True, False]
+    assert fit.table["F"].isna().tolist() == [True, True, False]
+    assert ".tests has a type II test" in fit.table["note"][0]
+    assert fit.tests["df1"].tolist() == [2, 3, 5]
+    assert ["type II:" in note for note in fit.tests["note"]] == [True, True, False]
+    assert f"{fit.tests['F'][1]:.2f}" in str(fit)
     assert any("no plots at (variety Victory, nitrogen 0.0cwt)" in note for note in fit.notes)
     assert fit.means("variety")["mean"].isna().tolist() == [False, False, True]
     assert fit.compare("variety", "nitrogen")["estimate"].isna().sum() == 2

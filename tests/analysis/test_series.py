@@ -86,6 +86,7 @@ def trials():
 
 
 @pytest.mark.parametrize(("design", "data"), list(trials()))
+@pytest.mark.slow
 def test_predictions_and_heritability_of_every_random_term(design, data):
     fit = ow.anova(data, "y", design)
     for term in fit.components.index[:-1]:

@@ -141,6 +141,7 @@ TINY = [
 
 @pytest.mark.parametrize("case", range(len(TINY)))
 @pytest.mark.parametrize("trials", [8, pytest.param(120, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_tiny_damaged_layouts_have_a_true_covariance_and_sound_tests(case, trials):
     design, levels = TINY[case]
     rng = np.random.default_rng([case, trials])
@@ -285,6 +286,7 @@ def test_notes_that_change_the_answer_come_first_and_the_rest_are_folded_or_coun
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_mean_squares_give_the_likelihood_ratios_that_the_plots_give(seed):
     design, _, _, data = random_designs.orthogonal(seed)
     fit = ow.anova(data, "y", design)

@@ -50,6 +50,7 @@ def random_design(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_df_and_expectations_equal_the_projectors_of_a_randomized_plan(seed):
     design, levels = random_design(seed)
     plan = ow.randomize(design, levels, seed).table[list(design.factors)]

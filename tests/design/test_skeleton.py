@@ -14,6 +14,7 @@ from obswidgets.table import as_text
 
 
 @pytest.mark.parametrize("seed", range(80))
+@pytest.mark.slow
 def test_random_orthogonal_designs_equal_their_projectors(seed):
     design, levels, replicates, data = random_designs.orthogonal(seed)
     fit, projectors = ow.anova(data, "y", design), oracle.lines(data, design)
@@ -33,6 +34,7 @@ def test_random_orthogonal_designs_equal_their_projectors(seed):
 
 @pytest.mark.parametrize("quasi", ["sum", "difference"])
 @pytest.mark.parametrize("seed", range(80))
+@pytest.mark.slow
 def test_under_each_null_both_sides_expect_the_same(seed, quasi):
     design, levels, replicates, _ = random_designs.orthogonal(seed)
     skeleton = ow.skeleton(design, levels, replicates)

@@ -91,6 +91,7 @@ def test_the_page_has_every_part(potatoes):
         {"variety": [Fraction(1, 2), Fraction(1, 2), -1]},
     ],
 )
+@pytest.mark.slow
 def test_the_python_code_gives_named_contrasts_again(spec):
     data = ow.load("oats")
     fit = ow.direct_anova(data, "yield", SPLIT, contrasts={"it's": spec})

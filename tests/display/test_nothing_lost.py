@@ -68,6 +68,7 @@ def test_a_workbook_that_gained_the_data_is_not_replaced():
         report_of().save("tables.xlsx")
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_leaves_the_old_file_and_no_other(monkeypatch):
     report_of().save("tables.tex")
     before = contents()

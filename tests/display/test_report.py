@@ -54,6 +54,7 @@ def test_the_page_has_every_part_and_fetches_nothing(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_labels_stay_text_in_the_page_and_its_charts(awkward):
     page = awkward.content(".html").decode()
     assert "<b>x" not in page and "<i>" not in page and "</script>" not in page
@@ -141,6 +142,7 @@ def test_an_incomplete_design_is_quoted_from_its_combined_test():
 
 @pytest.mark.parametrize("lost", [0, 1])
 @pytest.mark.parametrize("name", ow.designs)
+@pytest.mark.slow
 def test_every_design_has_its_tables(name, lost):
     layout = ow.designs[name].layout().iloc[lost:]
     fit = ow.anova(layout.assign(y=np.random.default_rng(2).normal(size=len(layout))), "y", name)

@@ -165,6 +165,7 @@ def test_the_command_writes_several_responses_for_word(tmp_path):
     assert totals == ["51985.9", "207943.8"]
 
 
+@pytest.mark.slow
 def test_the_reports_workbook_rounds_by_its_formats_alone():
     fit = ow.anova(ow.load("oats"), "yield", SPLIT_PLOT)
     header, *rows = openpyxl.load_workbook(io.BytesIO(ow.report(fit).content(".xlsx")))["Tests"][2:8]

@@ -75,6 +75,7 @@ def test_a_thousand_exercises_accept_their_keys_and_reject_wrong_answers():
 
 
 @pytest.mark.parametrize("name", ow.designs)
+@pytest.mark.slow
 def test_every_catalogue_design_has_exercises_in_a_real_setting(name):
     exercises = draw_exercises(make_request(name), None, None, 1)
     assert len(exercises) >= 4
@@ -84,6 +85,7 @@ def test_every_catalogue_design_has_exercises_in_a_real_setting(name):
 
 
 @pytest.mark.parametrize("design", OWN, ids=repr)
+@pytest.mark.slow
 def test_a_design_of_ones_own_has_exercises_that_survive_saving(design):
     sheet = blank_sheet("Own", draw_exercises(make_request(design), None, None, 2))
     assert len(sheet.exercises) >= 4

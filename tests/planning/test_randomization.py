@@ -20,6 +20,7 @@ OWN |= {f"incomplete#{seed}": (*random_designs.incomplete(seed), None) for seed 
 
 
 @pytest.mark.parametrize("name", [*ow.designs, *OWN])
+@pytest.mark.slow
 def test_a_plan_has_the_strata_of_its_design(name):
     design, levels, replicates = OWN.get(name, (name, None, None))
     planned, places = ow.skeleton(design, levels, replicates), []
@@ -63,6 +64,7 @@ def test_the_permitted_allocations_are_equally_likely(design, levels, replicates
     assert len(counts) == allocations and stats.chisquare(counts).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_seeds_give_the_allocations_equally_often_and_the_same_again():
     def plan(seed):
         table = ow.randomize("split-plot", {"block": 1, "variety": 2, "nitrogen": 2}, seed).table
@@ -108,6 +110,7 @@ def test_over_the_plans_each_line_averages_its_stratum_of_the_bare_field(name):
 
 
 @pytest.mark.parametrize("name", ow.designs)
+@pytest.mark.slow
 def test_a_filled_field_book_goes_straight_into_anova(name, tmp_path):
     book, path = ow.randomize(name, seed=1), tmp_path / "book.csv"
     book.to_csv(path)

@@ -66,6 +66,7 @@ def test_our_copies_are_trusted_and_a_file_found_in_their_place_is_not(release, 
 
 
 @pytest.mark.parametrize("folder", [[], ["my lessons"]])
+@pytest.mark.slow
 def test_lab_passes_options_on_and_lets_them_replace_ours(release, tmp_path, monkeypatch, folder):
     started = []
     monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", started.extend)

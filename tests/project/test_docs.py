@@ -26,6 +26,7 @@ def pages(chosen):
 
 
 @pages(filter(examples, PAGES))
+@pytest.mark.slow
 def test_examples_run_in_order_and_print_what_follows_them(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}

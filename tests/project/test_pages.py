@@ -17,6 +17,7 @@ def site(tmp_path_factory):
 
 
 @pytest.mark.parametrize("lesson", copies.lessons(), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_page_needs_nothing_else_and_shows_every_chart_and_formula(site, lesson):
     name = lesson.relative_to(copies.lessons()[0].parent).with_suffix(".html")
     page = (site / name).read_text(encoding="utf-8")

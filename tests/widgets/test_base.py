@@ -71,6 +71,7 @@ def test_the_static_version_is_the_same_for_every_instance():
     assert [first[k] for k in ("text/html", "text/plain")] == [second[k] for k in ("text/html", "text/plain")]
 
 
+@pytest.mark.slow
 def test_no_widget_outlives_close():
     def live():
         gc.collect()

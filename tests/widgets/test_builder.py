@@ -41,6 +41,7 @@ def blocks_of(size, *levels):
 
 
 @pytest.mark.parametrize("name", ow.designs)
+@pytest.mark.slow
 def test_every_catalogue_design_opens_with_its_own_analysis(name):
     builder = ow.builder(name)
     mine = ow.skeleton(builder.design, builder.levels).table

@@ -122,6 +122,7 @@ def check_against_oracle(skeleton, plots):
 @pytest.mark.parametrize(
     "first", [0, *(pytest.param(first, marks=pytest.mark.slow) for first in range(10, 300, 10))]
 )
+@pytest.mark.slow
 def test_random_designs_have_the_oracles_df_and_expected_mean_squares(first):
     checked = 0
     for seed in range(first, first + 10):

@@ -69,6 +69,7 @@ def test_the_ratio_beside_a_quasi_f_gives_that_f(quasi):
 
 @pytest.mark.parametrize("data", [None, "simulated", "none"])
 @pytest.mark.parametrize("name", ow.designs)
+@pytest.mark.slow
 def test_every_design_shows_and_its_code_reproduces_it(name, data):
     explorer = ow.explore(name, data)
     assert ("F" in explorer.result.table) == (data != "none")
@@ -79,6 +80,7 @@ def test_every_design_shows_and_its_code_reproduces_it(name, data):
 
 
 @pytest.mark.parametrize("name", DATASETS)
+@pytest.mark.slow
 def test_every_bundled_data_set_shows(name):
     explorer, facts = ow.explore(), DATASETS[name]
     do(explorer, "data", name)

@@ -118,6 +118,7 @@ def test_a_bad_choice_keeps_the_pair():
         assert widget.error and figures(widget)["standard error"] == "7.683"
 
 
+@pytest.mark.slow
 def test_lost_subplots_set_reml_beside_the_exact_analysis():
     widget = oats(("tab", "lost"), ("lose", 0), ("lose", 17), ("lose", 42))
     assert row(widget, "variety") == ["F(2, 10) = 1.49, p = .2724", "F(2, 9.92) = 1.55, p = .2605", "no test"]
@@ -134,6 +135,7 @@ def test_a_lost_whole_plot_keeps_an_exact_test_of_varieties():
     assert row(widget, "variety")[1:] == ["F(2, 8.16) = 3.46, p = .0817", "F(2, 9) = 2.79, p = .1143"]
 
 
+@pytest.mark.slow
 def test_a_lost_treatment_is_named():
     widget = oats(
         ("tab", "lost"), *[("lose", int(i)) for i in np.flatnonzero(OATS["variety"] == "Marvellous")]

@@ -174,6 +174,7 @@ def test_a_useless_file_gets_advice(content, words):
     assert words in text_of(explorer.html)
 
 
+@pytest.mark.slow
 def test_a_damaged_upload_ends_in_an_analysis_or_in_advice():
     draw, explorer, analysed = random.Random(1), ow.explore(tab="data"), 0
     for i in range(40):

@@ -60,6 +60,7 @@ def test_a_view_that_does_not_suit_the_design_says_why(name, view):
 
 
 @pytest.mark.parametrize("name", designs_with("power"))
+@pytest.mark.slow
 def test_each_power_is_the_share_of_simulated_trials_that_reject(name):
     planner = ow.planner(*planned(name), views=["power"])
     assert not advice(planner)
@@ -79,6 +80,7 @@ def test_each_power_is_the_share_of_simulated_trials_that_reject(name):
 
 
 @pytest.mark.parametrize("name", designs_with("compare"))
+@pytest.mark.slow
 def test_the_first_of_two_designs_keeps_its_powers_and_is_the_unit_of_precision(name):
     planner = ow.planner(*planned(name))
     alone = [(term, "1.00", power) for term, _, power, _ in rows(planner)]

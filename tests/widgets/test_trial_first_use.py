@@ -1,5 +1,6 @@
 """What a newcomer reads on the way from a file to the results must not lead astray."""
 
+import pytest
 from widgets.trial_steps import act, csv, split_plot, uploaded
 
 import obswidgets as ow
@@ -20,6 +21,7 @@ def test_a_half_told_design_does_not_blame_the_file():
     assert "data.one-each" in page.html
 
 
+@pytest.mark.slow
 def test_an_outlier_is_named_by_the_labels_in_the_file():
     data = OATS.copy()
     wild = (data["block"] == "II") & (data["variety"] == "Victory") & (data["nitrogen"] == "0.2cwt")
@@ -48,6 +50,7 @@ def test_the_buttons_for_a_slip_say_which_value_they_keep():
     assert ">1110 is right</button>" in page.html
 
 
+@pytest.mark.slow
 def test_a_unit_that_is_in_the_header_is_not_added_again():
     page = uploaded(csv(OATS.rename(columns={"yield": "Ertrag (dt/ha)"})))
     act(page, *split_plot(), ("data.step", "results"), ("results.unit", "dt/ha", "Ertrag (dt/ha)"))
@@ -55,6 +58,7 @@ def test_a_unit_that_is_in_the_header_is_not_added_again():
     assert "(dt/ha) (dt/ha)" not in page.html
 
 
+@pytest.mark.slow
 def test_a_blank_is_reported_once():
     page = uploaded(csv(OATS.assign(**{"yield": OATS["yield"].mask(OATS.index == 3)})))
     act(page, *split_plot(), ("data.step", "results"))

@@ -120,6 +120,11 @@ class FitCore(Tabular, ABC):
         """The rows of `tests`."""
         return self._term_tests()
 
+    @cached_property
+    def table_as_shown(self) -> pd.DataFrame:
+        """`table`, with any type II test that REML prints in place of a missing type III test."""
+        return self.table
+
     @property
     def leads_with_tests(self) -> bool:
         """Whether `tests` stands above `table`, because some term has no line there or has several."""

@@ -229,6 +229,15 @@ def type_two(term: str, containing: Sequence[str]) -> Note:
     )
 
 
+def type_two_elsewhere() -> Note:
+    return Note(
+        "No type III test, because a cell is empty. ",
+        Cure(".tests has a type II test.", "--table tests has a type II test.", "It has a type II test."),
+        kind="no-type-three-test",
+        weight=CHANGES,
+    )
+
+
 def aliases_share_a_test(terms: Sequence[str]) -> Note:
     return Note(
         f"{listing(terms)} are aliased, so they share one test. The layout cannot say which of them it "

@@ -19,6 +19,7 @@ from obswidgets.analysis.fits.term_tests import (
 )
 from obswidgets.analysis.inference.covariance import Covariance, WeightedCovariance
 from obswidgets.analysis.inference.df_rules import Satterthwaite
+from obswidgets.analysis.inference.estimates import Joint
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.noted_frame import frame_table
 from obswidgets.analysis.sample import Sample
@@ -30,7 +31,7 @@ from obswidgets.design.layout import damage
 from obswidgets.design.linear.added_control import added_control
 from obswidgets.design.skeleton.skeleton import Skeleton
 from obswidgets.errors import ObsError
-from obswidgets.notes import Note
+from obswidgets.notes import Note, of_kind
 from obswidgets.table import Table
 
 
@@ -151,9 +152,23 @@ class RemlFit(Fit):
         return table
 
     def _table(self) -> pd.DataFrame:
-        # Here each term has a row under its own name, even where aliases share their test.
-        rows = []
+        """The type III tests alone. A term that has only a type II test has that in `tests`."""
+        tests = []
         for test in self._rows:
+            if of_kind(test.remarks, "type-two") and not test.joint.reason:
+                tests.append(TermTest(test.terms, Joint(), failure=wording.type_two_elsewhere()))
+            else:
+                tests.append(test)
+        return self._by_term(tests)
+
+    @cached_property
+    def table_as_shown(self) -> pd.DataFrame:
+        return self._with_corrected_p(self._by_term(self._rows))
+
+    def _by_term(self, tests: list[TermTest]) -> pd.DataFrame:
+        """Each term has a row under its own name, even where aliases share their test."""
+        rows = []
+        for test in tests:
             rows += [replace(test, terms=(name,)) for name in test.terms]
         order = [*self.terms.units, *self.terms.tested]
         of_terms = [row for row in rows if not row.stratum]

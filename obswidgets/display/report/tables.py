@@ -47,7 +47,7 @@ def f_tables(fit: Fit) -> Iterator[Exhibit]:
     """The tests to report, the fit's own table, and then what is needed to read it."""
     if fit.leads_with_tests:
         yield exhibit("Combined tests", fit.tests)
-    yield Exhibit(OWN_TABLE, fit.table, fit.to_table())
+    yield Exhibit(OWN_TABLE, fit.table_as_shown, fit.to_table())
     if fit.correction.estimate and fit.correction.terms:
         yield exhibit("Sphericity", fit.sphericity)
     contrasts = named_contrast_table(fit)

@@ -27,12 +27,12 @@ def _one_row_each(fit: Fit) -> pd.DataFrame:
         return fit.tests
     joint_names = {term: test.source for test in fit.term_tests for term in test.terms}
     names = []
-    for row in fit.table.to_dict("records"):
+    for row in fit.table_as_shown.to_dict("records"):
         name = joint_names.get(row["source"], row["source"])
         if row["source"] in fit.design.covariates:
             name = f"{name} in {row['stratum']}"
         names.append(name)
-    return fit.table.assign(source=names).drop_duplicates("source")
+    return fit.table_as_shown.assign(source=names).drop_duplicates("source")
 
 
 def reml_tests(scene: Scene) -> Html:

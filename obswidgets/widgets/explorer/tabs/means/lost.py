@@ -65,7 +65,7 @@ def _quiet(text: str) -> Html:
 
 def _tests(fit: Fit, term: str) -> list[dict[str, Any]]:
     """The lines of the table that test a term: one in each stratum that has information on it."""
-    lines = fit.table.to_dict("records")
+    lines = fit.table_as_shown.to_dict("records")
     return [line for line in lines if line["source"] == term and not math.isnan(line["p"])]
 
 
