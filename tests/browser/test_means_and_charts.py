@@ -13,8 +13,10 @@ fit = ow.anova(data, response, design)
 
 
 def plot(widget, block, variety, nitrogen):
-    return widget.locator(".ow-field").get_by_role(
-        "button", name=f"block {block}, variety {variety}, nitrogen {nitrogen}"
+    return (
+        widget.get_by_role("tabpanel")
+        .locator(".ow-field")
+        .get_by_role("button", name=f"block {block}, variety {variety}, nitrogen {nitrogen}")
     )
 
 
