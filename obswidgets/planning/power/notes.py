@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from obswidgets.design.skeleton.lines import Line
-from obswidgets.errors import ObsError, listing
+from obswidgets.errors import ObsError, counted, listing
 from obswidgets.notes import Cure, Importance, Note
 
 
@@ -101,4 +101,23 @@ def replicates_alike(stratum: str, bottom: str) -> Note:
         f"power, and the variance of {stratum} has no test. If they differ, give {bottom} a variance. If "
         "you meant more units, raise their count instead.",
         kind="replicates-alike",
+    )
+
+
+def trials_without_test(names: Sequence[str], count: int) -> Note:
+    return Note(
+        f"The analysis gave no test of {listing(names)} in {counted(count, 'trial')}. That counts as finding "
+        "nothing.",
+        kind="trials-without-test",
+        weight=Importance.CHANGES_ANSWER,
+        terms=names,
+    )
+
+
+def other_effects_found(names: Sequence[str]) -> Note:
+    return Note(
+        f"The test of {listing(names)} also picks up other terms' effects here, which count in its power.",
+        kind="other-effects-found",
+        weight=Importance.CHANGES_ANSWER,
+        terms=names,
     )
