@@ -11,7 +11,7 @@ from obswidgets.cli import assigning
 from obswidgets.cli.copies import make_folder
 from obswidgets.design.spec import Design
 from obswidgets.display.advice import split_names
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, counted
 
 _LEVELS = re.compile(r"(?P<factor>.+?)\s*=\s*(?P<number>[0-9]{1,12})")
 
@@ -104,6 +104,7 @@ def _design(options: argparse.Namespace) -> Design | list[str] | None:
 def _write_sheets(options: argparse.Namespace) -> None:
     from obswidgets.cli.sheet_folder import store_sheets
     from obswidgets.exercises.practice import drawing, handouts
+    from obswidgets.exercises.practice.syllabus import ORDER
 
     design = _design(options)
     request = drawing.make_request(
@@ -114,3 +115,10 @@ def _write_sheets(options: argparse.Namespace) -> None:
     )
     folder = make_folder(options.folder)
     print(*store_sheets(folder, sheets, options.overwrite), sep="\n")
+    implausible = sum(drawing.count_implausible(sheet.exercises) for sheet in sheets)
+    if implausible and request.lessons is None and request.leaves_sizes_open:
+        print(
+            f"The sizes in {counted(implausible, 'exercise')} are unlikely in practice, such as two patients "
+            f"on a diet. To avoid that, add --lessons with the last lesson done, or --lessons {ORDER[-1]} "
+            "for the whole course."
+        )

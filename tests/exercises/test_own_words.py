@@ -10,6 +10,7 @@ from obswidgets.exercises.practice.exercise import Glossary, Part
 from obswidgets.exercises.practice.handouts import draw_sheets
 from obswidgets.exercises.practice.marking import mark
 from obswidgets.exercises.practice.settings import number
+from obswidgets.nouns import plural_of
 
 TANKS = Glossary({"tanks": ("tank",), "diet": ("diet",)}, {}, "")
 
@@ -62,6 +63,48 @@ def test_an_interaction_may_be_written_with_x():
 def test_a_lesson_takes_x_for_an_interaction_too(capsys):
     ow.lesson.check("water x nitrogen", "nitrogen:water")
     assert capsys.readouterr().out == "Right.\n"
+
+
+def test_a_lesson_takes_the_tables_names_for_the_storys_units(capsys):
+    def said(answer, **more):
+        mistakes = {frozenset({"beds"}): "Blocks too.", frozenset({"blocks", "beds", "plots"}): "Not plots."}
+        ow.lesson.check(answer, {"blocks", "beds"}, mistakes, **more)
+        return capsys.readouterr().out.strip()
+
+    synonyms = {"block:bed": "beds", "Within": "plots"}
+    assert said({"block", "the bed"}) == "Right."
+    assert said({"block", "block:bed"}, synonyms=synonyms) == "Right."
+    assert said(["blocks", "beds within blocks"], synonyms=synonyms) == "Right."
+    assert said({"block:bed"}, synonyms=synonyms) == "Not yet. Blocks too."
+    assert said({"block", "block:bed", "Within"}, synonyms=synonyms) == "Not yet. Not plots."
+    assert "block:bed is a kind of unit, call it by the question's own word" in said({"block", "block:bed"})
+
+
+def test_a_lesson_takes_neither_an_interaction_nor_a_listed_mistake_for_the_answer(capsys):
+    ow.lesson.check("variety:nitrogen", "nitrogen", {"variety": "No."})
+    ow.lesson.check("means", "mean", {"means": "There is one."})
+    assert [line.startswith("Not yet.") for line in capsys.readouterr().out.splitlines()] == [True, True]
+
+
+@pytest.mark.parametrize("kind", ["unit", "denominator"])
+def test_a_quiz_takes_the_tables_names_for_the_storys_units(kind):
+    asked = 0
+    for seed in range(30):
+        (exercise,) = draw_exercises(make_request("split-plot"), kind, 1, seed)
+        glossary = exercise.glossary
+        units = [term for term, name in glossary.names.items() if name.unit]
+        block, whole, sub = sorted(units, key=lambda term: glossary.names[term].groups)
+        wordings = {
+            whole: [f"{block}:{whole}", f"{whole}({block})", f"{plural_of(whole)} within {plural_of(block)}"],
+            sub: [f"{block}:{whole}:{sub}", "Within", plural_of(sub)],
+        }
+        for part in exercise.parts:
+            if part.key in wordings:
+                asked += 1
+                for unit, answers in wordings.items():
+                    for answer in answers:
+                        assert (mark(part, glossary, answer).status == "right") == (unit == part.key), answer
+    assert asked >= 20
 
 
 @pytest.mark.slow

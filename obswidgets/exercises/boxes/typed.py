@@ -9,6 +9,7 @@ from numbers import Integral
 from obswidgets.errors import ObsError, listing
 from obswidgets.exercises.boxes.question import Given, Question, Verdict
 from obswidgets.exercises.distance import as_number, distance
+from obswidgets.exercises.wording import same_words
 
 # A wrong number within so many tolerances of the right one is put down to rounding.
 _CLOSE = 3
@@ -19,8 +20,6 @@ _SPELLED = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eigh
 _ROUGHLY = re.compile(r"^(about|roughly|[≈~=])\s*")
 _UNIT = re.compile(r"(?<=[\d.])(\s*%|\s+[^\W\d][^\d]*)$")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
-# A capital A is a factor's name, unless a word follows it.
-_ARTICLE = re.compile(r"^([Tt]he|[Aa]n|a|A(?=\s+[a-z]{2}))\s+(?=\w)")
 
 
 def read_number(typed: str) -> float:
@@ -97,17 +96,6 @@ class Numbers(Question):
         return ", ".join(f"{label} {typed}" for label, typed in zip(self.labels, given, strict=True))
 
 
-def _forms(words: str) -> list[str]:
-    """The words without an article, as they stand and as if they were a plural. "A x B" is A:B."""
-    bare = re.sub(r"\s+(x|by)\s+|\*", ":", words.strip(" .\"'"))
-    bare = _ARTICLE.sub("", bare)
-    return [words, bare, re.sub(r"(?<=\w\w)s$", "", bare), re.sub(r"(?<=\w\w)es$", "", bare)]
-
-
-def _same_words(typed: str, wanted: str) -> bool:
-    return any(distance(form, other) == 0 for form in _forms(typed) for other in _forms(wanted))
-
-
 @dataclass(frozen=True)
 class Word(Question):
     """A word or a short phrase, of which any of several wordings is right."""
@@ -119,10 +107,10 @@ class Word(Question):
         (typed,) = given
         if not typed.strip():
             raise ObsError("Type your answer in the box first.")
-        if any(_same_words(typed, answer) for answer in self.answers):
+        if any(same_words(typed, answer) for answer in self.answers):
             return Verdict(True)
         for mistake, remark in self.mistakes.items():
-            if _same_words(typed, mistake):
+            if same_words(typed, mistake):
                 return Verdict(False, (remark,))
         return Verdict(False)
 

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import TypeAlias, cast
 
@@ -33,6 +33,8 @@ _MOST_DRAWS = 80
 _DRAWS_FOR_A_SETTING = 20
 # So many hold out for an experiment that someone would run. A teacher's own sizes may allow none.
 _DRAWS_FOR_PLAUSIBLE = 40
+# The most exercises that are drawn in search of a good seed. They take about a second.
+_EXERCISES_FOR_A_SEED = 100
 # How many cases may give no new exercise, for each design. A teacher's own design, or a constructed one,
 # changes little from draw to draw and may be slow to analyse.
 _PATIENCE_IF_VARIED = 20
@@ -67,6 +69,12 @@ class Request:
     replicates: int | None = None
     setting: str | None = None
     lessons: tuple[str, ...] | None = None
+
+    @property
+    def leaves_sizes_open(self) -> bool:
+        """Whether the designs are the catalogue's, with every size left to be drawn."""
+        are_named = all(isinstance(source, Recipe) for source in self.sources)
+        return are_named and self.levels is None and self.replicates is None
 
 
 def make_request(
@@ -180,11 +188,14 @@ def draw_exercise(
         case = draw_case(request, kind, draw, insist=attempt >= _DRAWS_FOR_A_SETTING)
         if case is None:
             continue
-        if is_vetted and attempt < _DRAWS_FOR_PLAUSIBLE and not is_plausible(case):
+        plausible = is_plausible(case)
+        if is_vetted and attempt < _DRAWS_FOR_PLAUSIBLE and not plausible:
             continue
         exercise = ALL_KINDS[kind](case, draw)
-        if exercise is not None and fingerprint(exercise) not in seen:
-            return exercise
+        if exercise is not None:
+            exercise = replace(exercise, is_plausible=plausible)
+            if fingerprint(exercise) not in seen:
+                return exercise
         if repeated is None:
             repeated = exercise
         misses_left -= 1
@@ -225,6 +236,30 @@ def draw_exercises(
     if not found:
         raise _refusal(request, "No exercise can be made.")
     return tuple(found)
+
+
+def count_implausible(exercises: Iterable[Exercise]) -> int:
+    return sum(not exercise.is_plausible for exercise in exercises)
+
+
+def draw_with_best_seed(
+    request: Request, kinds: Sequence[str] | None, count: int | None, seeds: Iterable[int]
+) -> tuple[int, tuple[Exercise, ...]]:
+    """The seed that gives the fewest implausible stories, and its exercises.
+
+    What a seed gives may never change, but where the user gave none we may choose among them.
+    """
+    drawn = []
+    effort = 0
+    for seed in seeds:
+        exercises = draw_exercises(request, kinds, count, seed)
+        drawn.append((seed, exercises))
+        effort += len(exercises)
+        if count_implausible(exercises) == 0 or not request.leaves_sizes_open:
+            break
+        if effort >= _EXERCISES_FOR_A_SEED:
+            break
+    return min(drawn, key=lambda each: count_implausible(each[1]))
 
 
 def wanted_kinds(kinds: Iterable[str] | str | None) -> list[str]:

@@ -87,6 +87,8 @@ class Exercise:
     glossary: Glossary
     table: tuple[tuple[str, ...], ...] = ()
     advice: str = ""
+    # Whether anyone would run its experiment. It is known only while the exercise is newly drawn.
+    is_plausible: bool = field(default=True, compare=False, metadata={"saved": False})
 
     @property
     def is_built(self) -> bool:

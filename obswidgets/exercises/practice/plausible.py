@@ -15,6 +15,7 @@ _PEOPLE = ("patient", "class", "pupil")
 _MOST_COMBINATIONS_FOR_PEOPLE = 8
 _MOST_SAMPLES_OF_PEOPLE = 3
 _FEWEST_PATIENTS_AT_A_CLINIC = 4
+_FEWEST_PATIENTS_ON_A_TREATMENT = 4
 
 
 def is_plausible(case: Case) -> bool:
@@ -34,6 +35,8 @@ def _is_plausible_unit(case: Case, unit: Unit) -> bool:
         most = _MOST_COMBINATIONS_FOR_PEOPLE
     combinations = math.prod(case.layout.counts[factor] for factor in unit.factors)
     if len(unit.factors) > 1 and combinations > most:
+        return False
+    if noun.name == "patient" and unit.count < _FEWEST_PATIENTS_ON_A_TREATMENT * combinations:
         return False
     if len(unit.parents) != 1:
         return True

@@ -2,10 +2,10 @@
 
 import os
 import re
-import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from random import SystemRandom
 
 from obswidgets.display.markup import join, note
 from obswidgets.errors import ObsError
@@ -13,7 +13,7 @@ from obswidgets.exercises.boxes.record import lesson_of, record_here
 from obswidgets.exercises.practice import answer_file, printing, syllabus
 from obswidgets.exercises.practice.drawing import (
     Source,
-    draw_exercises,
+    draw_with_best_seed,
     make_request,
     require_whole,
     wanted_kinds,
@@ -30,6 +30,7 @@ from obswidgets.widgets.shared.page import Regions
 
 # A seed that we draw is short enough to copy from the title.
 _SEEDS = 100_000
+_SEEDS_TO_TRY = 30
 
 
 class Quiz(Widget[QuizState]):
@@ -184,13 +185,15 @@ def quiz(
     if lessons is None and design is None and kinds is None:
         lessons = _lessons_done(seed)
     if seed is None:
-        seed = secrets.randbelow(_SEEDS)
-    seed = require_whole("The seed", seed, 0)
+        seeds = SystemRandom().sample(range(_SEEDS), _SEEDS_TO_TRY)
+    else:
+        seeds = [require_whole("The seed", seed, 0)]
     request = make_request(design, levels, replicates, setting, lessons)
     wanted = None
     if kinds is not None:
         wanted = tuple(wanted_kinds(kinds))
-    sheet = blank_sheet(f"Quiz {seed}", draw_exercises(request, wanted, count, seed))
+    seed, exercises = draw_with_best_seed(request, wanted, count, seeds)
+    sheet = blank_sheet(f"Quiz {seed}", exercises)
     return Quiz(replace(sheet, origin=origin_of(request, wanted, count, seed)), call)
 
 
