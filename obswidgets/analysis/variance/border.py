@@ -13,6 +13,8 @@ from obswidgets.analysis.variance.newton import Derivatives
 
 # A bottom error below this share of the largest component is zero, and the ratios γ do not exist.
 LEAST_BOTTOM_ERROR = 1e-14
+# With more columns than this, Cholesky's method saves more time than loading it takes.
+WIDE_BORDER = 200
 
 
 class BorderSolution(NamedTuple):
@@ -44,24 +46,57 @@ def solve_border(gram: Floats, fixed: int, gamma: Floats, inner_negatives: int =
     """
     right_side = gram[-1, :-1]
     scaled, scale = _scaled(gram[:-1, :-1], fixed, gamma)
+    negatives = int((gamma < 0).sum()) + inner_negatives
+    if negatives or len(scaled) <= WIDE_BORDER:
+        solved = _solve_by_elimination(scaled, scale, right_side, negatives)
+    else:
+        solved = _solve_by_cholesky(scaled, scale, right_side)
+    if solved is None:
+        return None
+    c_inverse, solution, log_determinant = solved
+    residual_ss = float(gram[-1, -1] - right_side @ solution)
+    if not residual_ss > 0:
+        return None
+    return BorderSolution(c_inverse, solution, residual_ss, log_determinant)
+
+
+def _solve_by_elimination(
+    scaled: Floats, scale: Floats, right_side: Floats, negatives: int
+) -> tuple[Floats, Floats, float] | None:
+    """C⁻¹, b and log|DCD|."""
     sign, log_determinant = np.linalg.slogdet(scaled)
     if sign == 0:
         return None
 
     # The error contrasts have a positive definite covariance just when DCD has as many negative eigenvalues
     # as Γb and Hᵢ have between them.
-    negatives = int((gamma < 0).sum()) + inner_negatives
     if negatives and (np.linalg.eigvalsh(scaled) < 0).sum() != negatives:
         return None
 
     # [C⁻¹ b] in one solve, which keeps digits that multiplying the right side by C⁻¹ would lose.
     both = np.linalg.solve(scaled, np.column_stack([np.diag(scale), scale * right_side]))
     both *= scale[:, None]
-    solution = both[:, -1]
-    residual_ss = float(gram[-1, -1] - right_side @ solution)
-    if not residual_ss > 0:
-        return None
-    return BorderSolution(both[:, :-1], solution, residual_ss, float(log_determinant))
+    return both[:, :-1], both[:, -1], float(log_determinant)
+
+
+def _solve_by_cholesky(
+    scaled: Floats, scale: Floats, right_side: Floats
+) -> tuple[Floats, Floats, float] | None:
+    """The same where no component is negative, in a third of the arithmetic."""
+    # Imported here, because it is slow to load and small trials never need it.
+    from scipy.linalg import lapack
+
+    root, failed = lapack.dpotrf(scaled.T, lower=True)
+    if failed:
+        return _solve_by_elimination(scaled, scale, right_side, negatives=0)
+    log_determinant = 2 * float(np.log(root.diagonal()).sum())
+    solution, _ = lapack.dpotrs(root, scale * right_side, lower=True)
+    lower_half, _ = lapack.dpotri(root, lower=True, overwrite_c=True)
+    inverse = lower_half + lower_half.T
+    np.fill_diagonal(inverse, lower_half.diagonal())
+    inverse *= scale
+    inverse *= scale[:, None]
+    return np.asfortranarray(inverse), scale * solution, log_determinant
 
 
 def is_positive_definite(gram: Floats, gamma: Floats, inner_negatives: int = 0) -> bool:

@@ -8,7 +8,8 @@ The notation is that of `mixed_model.py`. Two terms are absorbed exactly, with n
 - The lead L holds the cells, as the entries do, and may be random or fixed. L'H₁⁻¹L is diagonal.
 
 Everything else, the fixed effects first, is the border B. So a step of the search costs the lead's levels
-times the square of the border's, whatever the number of cells. `series_point.py` has the derivatives.
+times the square of the border's, whatever the number of cells. `series_columns.py` keeps the border narrow,
+and `series_point.py` has the derivatives.
 """
 
 from dataclasses import dataclass
@@ -19,11 +20,14 @@ from scipy import sparse
 
 from obswidgets import limits
 from obswidgets._typing import Floats, Matrix
+from obswidgets.analysis.variance.series_columns import BorderColumns
 from obswidgets.analysis.variance.variances import variance_names, weighted_sum
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace, dense
 from obswidgets.design.strata.term_partitions import TermPartitions
 
+# The cells' place among the ratios γ.
+CELLS = 0
 # With no more cells than this, one dense matrix is quicker.
 FEW_CELLS = 100
 # Each size of cell needs its own products, so there must not be many sizes.
@@ -100,8 +104,8 @@ class CellProducts:
     ----------
     fixed : int
         The number of fixed columns in the border. A fixed lead has the model's first coordinates.
-    border_term : array
-        The term of each random column of the border.
+    columns : BorderColumns
+        The random columns of the border.
     sizes, counts : array
         The sizes of the cells, and the number of cells of each.
     """
@@ -112,8 +116,8 @@ class CellProducts:
         self.fixed = model.rank
         if roles.lead_term is None:
             self.fixed -= roles.lead.count
-        widths = [groups.count for groups in roles.border_terms.values()]
-        self.border_term = np.repeat(np.array(list(roles.border_terms), np.intp), widths)
+        terms = 1 + len(roles.border_terms) + int(roles.lead_term is not None)
+        self.columns = BorderColumns(roles.border_terms, terms)
 
         plain, self.to_border = self._border(model, residual)
         self.cell_totals: Matrix = cells.indicator.T @ plain
@@ -136,15 +140,15 @@ class CellProducts:
         It is dense in the model's orthonormal coordinates. If it is large, it is held as the sparse
         indicators times a map.
         """
-        indicators = [groups.indicator for groups in self.roles.border_terms.values()]
+        indicators = [groups.indicator for groups in self.columns.held]
         coefficients = model.coefficients(np.eye(model.rank, self.fixed, self.fixed - model.rank))
-        random = len(self.border_term)
-        width = self.fixed + random + 1
+        width = self.fixed + self.columns.width + 1
         if len(residual) * width <= SMALL_BORDER:
             border = np.column_stack([model.matrix @ coefficients, *map(dense, indicators), residual])
+            border[:, self.fixed : -1] = border[:, self.fixed : -1] @ dense(self.columns.turn)
             return border, np.eye(width)
         plain = sparse.hstack([model.matrix, *indicators, sparse.csr_array(residual[:, None])], format="csr")
-        return plain, sparse.block_diag([coefficients, sparse.eye_array(random + 1)], format="csr")
+        return plain, sparse.block_diag([coefficients, self.columns.turn, np.ones((1, 1))], format="csr")
 
     def _in_border(self, gram: Matrix) -> Floats:
         return dense(self.to_border.T @ gram @ self.to_border)

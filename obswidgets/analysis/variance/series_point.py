@@ -7,14 +7,14 @@ absorbed by
 
 and then P = P₂ − P₂BC⁻¹B'P₂. For the cells and the lead, with G = ZZ', S is never formed. Its sums follow
 from the small matrices Fⱼ = B'P₂GⱼP₂B and Fⱼₖ = B'P₂GⱼP₂GₖP₂B, which have r as one more column.
+`series_sums.py` finds those.
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from obswidgets._typing import Floats
+from obswidgets._typing import Codes, Flags, Floats
 from obswidgets.analysis.variance.border import (
     LEAST_BOTTOM_ERROR,
     BorderSolution,
@@ -25,26 +25,14 @@ from obswidgets.analysis.variance.border import (
     solve_border,
 )
 from obswidgets.analysis.variance.newton import Derivatives
-from obswidgets.analysis.variance.series_model import CellProducts, Products, Roles
+from obswidgets.analysis.variance.series_model import CELLS, CellProducts, Roles
+from obswidgets.analysis.variance.series_sums import Absorbed, InnerSums, absorb, row_products
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace, dense
 from obswidgets.design.strata.term_partitions import TermPartitions
 
-CELLS = 0
 # The cells' prediction errors are found so many entries at a time, to bound the memory.
 CHUNK_ENTRIES = 2_000_000
-
-
-class _Absorbed(NamedTuple):
-    """The cells and the lead, absorbed."""
-
-    h: Floats  # The eigenvalue of H₁ for each size of cell.
-    products: Products  # Under H₁⁻¹.
-    delta: Floats  # Δ
-    left: Floats  # 1 − Δd: the share of each level's mean that absorbing the lead leaves.
-    shift: Floats  # ΔL'H₁⁻¹[B r], so that P₂[B r] = H₁⁻¹([B r] − L shift).
-    gram: Floats  # [B r]'P₂[B r]
-    log_determinant: float
 
 
 class SeriesLikelihood:
@@ -63,51 +51,20 @@ class SeriesLikelihood:
         if not theta[0] > LEAST_BOTTOM_ERROR * np.abs(theta).max():
             return None
         ratios = theta[1:] / theta[0]
-        absorbed = self._absorb(ratios)
+        absorbed = absorb(self.products, ratios)
         if absorbed is None:
             return None
-        border = solve_border(absorbed.gram, self.products.fixed, ratios[self.products.border_term])
+        border = solve_border(absorbed.gram, self.products.fixed, self.products.columns.loadings @ ratios)
         if border is None:
             return None
         return SeriesPoint(self, theta, absorbed, border)
-
-    def _absorb(self, ratios: Floats) -> _Absorbed | None:
-        """None unless every cell mean and every level of the lead has a positive variance."""
-        h = 1 + ratios[CELLS] * self.products.sizes
-        if not (h > 0).all():
-            return None
-        products = self.products.weighted(h, times=0)
-        d = products.lead
-        if self.roles.lead_term is None:
-            pivots = d / self.roles.lead.sizes
-            delta = 1 / d
-            left = np.zeros(len(d))
-        else:
-            pivots = 1 + ratios[self.roles.lead_term] * d
-            if not (pivots > 0).all():
-                return None
-            delta = ratios[self.roles.lead_term] / pivots
-            left = 1 / pivots
-        shift = delta[:, None] * products.edge
-        gram = products.corner - products.edge.T @ shift
-        log_determinant = float(self.products.counts @ np.log(h) + np.log(pivots).sum())
-        return _Absorbed(h, products, delta, left, shift, gram, log_determinant)
-
-
-class _Inner(NamedTuple):
-    """Sums under P₂ for the cells and a random lead, keyed by the term or the pair of terms."""
-
-    traces: dict[int, float]  # tr P₂Gⱼ
-    singles: dict[int, Floats]  # Fⱼ
-    squares: dict[tuple[int, int], float]  # tr P₂GⱼP₂Gₖ
-    pairs: dict[tuple[int, int], Floats]  # Fⱼₖ
 
 
 class SeriesPoint:
     """The restricted log-likelihood `value` at `theta`. Its derivatives are found when they are asked for."""
 
     def __init__(
-        self, likelihood: SeriesLikelihood, theta: Floats, absorbed: _Absorbed, border: BorderSolution
+        self, likelihood: SeriesLikelihood, theta: Floats, absorbed: Absorbed, border: BorderSolution
     ) -> None:
         self.likelihood = likelihood
         self.products = likelihood.products
@@ -117,7 +74,8 @@ class SeriesPoint:
         self.absorbed = absorbed
         self.border = border
         self.fixed = self.products.fixed
-        self.gamma = self.ratios[self.products.border_term]
+        self.loadings = self.products.columns.loadings
+        self.gamma = self.loadings @ self.ratios
         # Pr is P₂[B r] times this.
         self.residual_weights = np.append(-border.solution, 1.0)
         log_determinant = absorbed.log_determinant + border.log_determinant
@@ -142,26 +100,44 @@ class SeriesPoint:
         return is_positive_definite(gram[self.fixed : -1, self.fixed : -1], self.gamma)
 
     # The border's random columns. Where a ratio is large their values are small differences of large numbers,
-    # but the equations give each as a quotient by γ too.
+    # but the equations give each as a quotient by γ too, which also takes no product of matrices.
 
     @cached_property
-    def _large(self) -> Floats:
-        return np.flatnonzero(np.abs(self.gamma) > 1)
+    def _is_large(self) -> Flags:
+        """Whether a column's variance is above that of one plot's error, or of its own estimate."""
+        information = self.absorbed.gram.diagonal()[self.fixed : -1]
+        return np.asarray(np.abs(self.gamma) * np.maximum(information, 1) > 1)
+
+    @cached_property
+    def _large(self) -> Codes:
+        return np.flatnonzero(self._is_large)
+
+    @cached_property
+    def _small(self) -> Codes:
+        return np.flatnonzero(~self._is_large)
+
+    @cached_property
+    def _divisor(self) -> Floats:
+        """γ where it is large. The quotients for the other columns are not used."""
+        return np.where(self._is_large, self.gamma, 1.0)
 
     @cached_property
     def _border_map(self) -> Floats:
-        """R, such that PZb = P₂BR. It is I − C⁻¹B'P₂B on Zb's columns, which equals C⁻¹Γb⁻¹."""
+        """R', such that PZb = P₂BR. R is I − C⁻¹B'P₂B on Zb's columns, which equals C⁻¹Γb⁻¹."""
         c_inverse = self.border.c_inverse
-        columns = np.arange(self.fixed, len(c_inverse))
-        mapped: Floats = -c_inverse @ self.absorbed.gram[:-1, self.fixed : -1]
-        mapped[columns, np.arange(len(columns))] += 1
-        mapped[:, self._large] = c_inverse[:, columns[self._large]] / self.gamma[self._large]
+        small = self._small
+        mapped: Floats = c_inverse.T[self.fixed :] / self._divisor[:, None]
+        mapped[small] = -self.absorbed.gram[self.fixed + small, :-1] @ c_inverse.T
+        mapped[small, self.fixed + small] += 1
         return mapped
 
     @cached_property
     def _border_s(self) -> Floats:
-        """Zb'PZb."""
-        return np.asarray(self.absorbed.gram[self.fixed : -1, :-1] @ self._border_map)
+        """Zb'PZb. It is R'B'P₂Zb, which equals (I − R')Γb⁻¹ on Zb's columns."""
+        s: Floats = self._border_map[:, self.fixed :] / -self._divisor
+        s[np.diag_indices_from(s)] += 1 / self._divisor
+        s[:, self._small] = self._border_map @ self.absorbed.gram[:-1, self.fixed + self._small]
+        return s
 
     @cached_property
     def _border_u(self) -> Floats:
@@ -170,82 +146,54 @@ class SeriesPoint:
         u[self._large] = self.border.solution[self.fixed + self._large] / self.gamma[self._large]
         return u
 
-    def _beyond_lead(self, products: Products) -> tuple[Floats, Floats]:
-        """L'MK and K'MK, where K = [B r] − L shift is what absorbing the lead leaves of the border."""
-        shift = self.absorbed.shift
-        on_lead = products.edge - products.lead[:, None] * shift
-        # K'MK = corner − edge'shift − shift'on_lead, and the last two are one symmetric product.
-        half = shift.T @ (products.edge + on_lead) / 2
-        return on_lead, products.corner - half - half.T
-
-    def _inner_sums(self) -> _Inner:
-        h, products, delta, left, *_ = self.absorbed
-        once = self.products.weighted(h, times=1)
-        twice = self.products.weighted(h, times=2)
-        cells_on_lead, cells_single = self._beyond_lead(once)
-        cells_pair = self._beyond_lead(twice)[1] - cells_on_lead.T @ (delta[:, None] * cells_on_lead)
-        eigenvalues = self.products.sizes / h
-        cells_trace = self.products.counts @ eigenvalues - delta @ once.lead
-        cells_square = self.products.counts @ eigenvalues**2 - 2 * delta @ twice.lead
-        cells_square += ((delta * once.lead) ** 2).sum()
-        inner = _Inner(
-            {CELLS: cells_trace},
-            {CELLS: cells_single},
-            {(CELLS, CELLS): cells_square},
-            {(CELLS, CELLS): cells_pair},
-        )
-        lead = self.roles.lead_term
-        if lead is not None:
-            totals = left[:, None] * products.edge
-            diagonal = left * products.lead
-            inner.traces[lead] = diagonal.sum()
-            inner.singles[lead] = totals.T @ totals
-            inner.squares[lead, lead] = diagonal @ diagonal
-            inner.pairs[lead, lead] = totals.T @ (diagonal[:, None] * totals)
-            inner.squares[CELLS, lead] = left**2 @ once.lead
-            inner.pairs[CELLS, lead] = (left[:, None] * cells_on_lead).T @ totals
-        return inner
-
     def derivatives(self) -> Derivatives:
         return self._derivatives
 
     @cached_property
     def _derivatives(self) -> Derivatives:
-        # Column k has ones in the rows of term k's border columns, so a product with it adds them up.
-        membership = np.eye(len(self.ratios))[self.products.border_term]
+        # A product with the loadings adds up the columns of each term.
         s = self._border_s
-        u_by_term = membership * self._border_u[:, None]
+        u_by_term = self.loadings * self._border_u[:, None]
         sums = TermSums(
-            traces=s.diagonal() @ membership,
-            u_squares=self._border_u**2 @ membership,
-            squares=membership.T @ s**2 @ membership,
+            traces=s.diagonal() @ self.loadings,
+            u_squares=self._border_u**2 @ self.loadings,
+            squares=self.loadings.T @ s**2 @ self.loadings,
             forms=u_by_term.T @ s @ u_by_term,
         )
-        self._add_inner_sums(sums, membership, u_by_term)
+        self._add_inner_sums(sums, u_by_term)
         return derivatives_from(sums, self.theta, self.likelihood.error_df, self.border.residual_ss)
 
-    def _add_inner_sums(self, sums: TermSums, membership: Floats, u_by_term: Floats) -> None:
-        inner = self._inner_sums()
+    def _add_inner_sums(self, sums: TermSums, u_by_term: Floats) -> None:
+        inner = InnerSums(self.products, self.absorbed)
         c_inverse = self.border.c_inverse
         weights = self.residual_weights
-        solved = {j: c_inverse @ single[:-1, :-1] for j, single in inner.singles.items()}
+        traces = inner.traces()
+        singles = inner.singles()
+        solved = {j: c_inverse.T @ single[:-1, :-1] for j, single in singles.items()}
         # B'P₂GⱼPr
-        pulls = {j: single[:-1] @ weights for j, single in inner.singles.items()}
-        for j, single in inner.singles.items():
-            sums.traces[j] = inner.traces[j] - solved[j].trace()
+        pulls = {j: single[:-1] @ weights for j, single in singles.items()}
+        for j, single in singles.items():
+            sums.traces[j] = traces[j] - solved[j].trace()
             sums.u_squares[j] = weights @ single @ weights
             # With each border term: Sⱼb = Zⱼ'P₂BR.
-            squares = (self._border_map * (single[:-1, :-1] @ self._border_map)).sum(axis=0) @ membership
-            forms = pulls[j] @ self._border_map @ u_by_term
+            squares = self._mapped_diagonal(single[:-1, :-1], solved[j]) @ self.loadings
+            forms = self._border_map @ pulls[j] @ u_by_term
             for pairs, with_border in (sums.squares, squares), (sums.forms, forms):
                 pairs[j] += with_border
                 pairs[:, j] += with_border
-        for (j, k), pair in inner.pairs.items():
-            square = inner.squares[j, k] - 2 * np.vdot(c_inverse, pair[:-1, :-1])
-            square += np.vdot(solved[j], solved[k].T)
-            form = weights @ pair @ weights - pulls[j] @ c_inverse @ pulls[k]
-            sums.squares[[j, k], [k, j]] = square
-            sums.forms[[j, k], [k, j]] = form
+        fitted = inner.pair_traces(c_inverse)
+        pair_forms = inner.pair_forms(weights)
+        for (j, k), square in inner.squares().items():
+            twice_solved = np.einsum("ab,ba->", solved[j], solved[k])
+            sums.squares[[j, k], [k, j]] = square - 2 * fitted[j, k] + twice_solved
+            sums.forms[[j, k], [k, j]] = pair_forms[j, k] - pulls[j] @ c_inverse @ pulls[k]
+
+    def _mapped_diagonal(self, single: Floats, solved: Floats) -> Floats:
+        """The diagonal of R'FR, given F and C⁻¹F."""
+        diagonal = row_products(solved[self.fixed :], self._border_map) / self._divisor
+        small = self._border_map[self._small]
+        diagonal[self._small] = row_products(small @ single, small)
+        return diagonal
 
     @cached_property
     def _fixed_columns(self) -> tuple[Floats, Floats]:
@@ -286,7 +234,8 @@ class SeriesPoint:
         by_term[CELLS] = _inner_product((on_lead, on_border), once.times(on_lead, on_border))
         of_lead, of_border = self._effect_maps()
         for k in self.roles.border_terms:
-            rows = of_border[self.fixed :][self.products.border_term == k]
+            loaded = np.flatnonzero(self.loadings[:, k])
+            rows = of_border[self.fixed + loaded] * np.sqrt(self.loadings[loaded, k, None])
             by_term[k] = rows.T @ rows
         if self.roles.lead_term is None:
             root = np.sqrt(self.roles.lead.sizes)
@@ -314,7 +263,7 @@ class SeriesPoint:
             lead_change = 0.0
             if self.roles.lead_term is not None:
                 lead_change = change[self.roles.lead_term]
-            border_change = np.concatenate([np.zeros(self.fixed), change[self.products.border_term]])
+            border_change = np.concatenate([np.zeros(self.fixed), self.loadings @ change])
             effects = (lead_change * of_lead, border_change[:, None] * of_border)
             plain_effects = plain.times(*effects)
             across = change[CELLS] * _inner_product(effects, once_columns)
@@ -338,11 +287,11 @@ class SeriesPoint:
             return self._cell_totals()
         if k == self.roles.lead_term:
             totals = self.absorbed.left[:, None] * self.absorbed.products.edge
-            fitted = (totals[:, :-1] @ self.border.c_inverse * totals[:, :-1]).sum(axis=1)
+            fitted = row_products(totals[:, :-1] @ self.border.c_inverse, totals[:, :-1])
             own = self.absorbed.left * self.absorbed.products.lead
             return TermTotals(totals @ self.residual_weights, own - fitted)
-        columns = self.products.border_term == k
-        return TermTotals(self._border_u[columns], self._border_s.diagonal()[columns])
+        to_term = self.products.columns.to_term(k)
+        return TermTotals(to_term @ self._border_u, row_products(to_term @ self._border_s, dense(to_term)))
 
     def _cell_totals(self) -> TermTotals:
         products = self.products
