@@ -20,7 +20,7 @@ def row_products(left: Floats, right: Floats) -> Floats:
 
 
 def _weighted_square(rows: Floats, weights: Floats) -> Floats:
-    """rows' diag(weights) rows, for weights of one sign. A matrix times its own transpose is half the work."""
+    """rows' diag(weights) rows, for weights of one sign. As a symmetric product it is half the work."""
     scaled = np.sqrt(np.abs(weights))[:, None] * rows
     square: Floats = scaled.T @ scaled
     if (weights < 0).any():
