@@ -108,8 +108,11 @@ def anova(
     if _is_several(response, data):
         return TraitFits(data, response, design, options, transform)
     name = transform_of_each([str(response)], transform)[str(response)]
-    sample = TrialTable(data, design).sample(cast(str, response), find_transform(name))
-    return fit_sample(sample, options.changed(transform=name))
+    table = TrialTable(data, design, responses=[str(response)])
+    sample = table.sample(cast(str, response), find_transform(name))
+    if name is not None:
+        options = options.changed(transform=name)
+    return fit_sample(sample, options)
 
 
 def _is_several(response: object, data: pd.DataFrame) -> bool:

@@ -61,7 +61,7 @@ class Sample:
         if transform:
             self.response = transform.formula.format(column)
             values = transform.forward(measured)
-        self.centre = float(values.mean())
+        self.centre = float(values.sum()) / len(values)
         self.y = values - self.centre
         self.rounding = _rounding(values, precision)
 

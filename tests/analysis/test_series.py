@@ -6,6 +6,7 @@ import pytest
 import random_designs
 
 import obswidgets as ow
+from obswidgets.analysis.variance.cross_products import CrossProducts
 from obswidgets.analysis.variance.mixed_model import MixedLikelihood
 from obswidgets.analysis.variance.series_point import SeriesLikelihood
 
@@ -35,7 +36,9 @@ def test_both_algebras_give_one_likelihood(case, ratio):
     design, data = trial(case)
     search = ow.anova(data, "y", design).search
     assert isinstance(search.likelihood, SeriesLikelihood)
-    general = MixedLikelihood(search.sample.terms, search.sample.analysed.model.full, search.residual)
+    general = MixedLikelihood(
+        CrossProducts(search.sample.terms, search.sample.analysed.model.full, search.residual)
+    )
     assert general.basis is None
     count = len(general.names)
     theta = 2.0 * np.array([1, *(ratio * np.linspace(1, 0.5, count - 1))])

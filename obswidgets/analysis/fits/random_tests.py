@@ -10,14 +10,8 @@ from obswidgets.analysis.fits import notes as wording
 from obswidgets.analysis.fits.mean_squares import MeanSquares
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.analysis.sample import Sample
-from obswidgets.analysis.variance.reml_batch import BatchLikelihood, ContrastLikelihood
 from obswidgets.analysis.variance.reml_search import RemlSearch, Search
 from obswidgets.errors import ObsError
-
-# Up to these sizes, dense matrices of the error contrasts are the quickest way to a likelihood ratio.
-_FEW_PLOTS = 2000
-_FEW_EFFECTS = 250
-_FEW_CONTRASTS = 70
 
 
 def table_of_random_tests(
@@ -33,7 +27,7 @@ def table_of_random_tests(
         notes.append(wording.no_random_terms())
     else:
         try:
-            lrt, found = _likelihood_ratios(_search_of_lines(mean_squares) or _quickest(search()), names)
+            lrt, found = _likelihood_ratios(_search_of_lines(mean_squares) or search(), names)
             notes += found
         except ObsError as error:
             notes.append(wording.no_likelihood_ratios(error.args[0]))
@@ -63,23 +57,6 @@ def _search_of_lines(mean_squares: MeanSquares | None) -> Search | None:
     ms = likelihood.sse / likelihood.df
     start = ms.max() / np.maximum(likelihood.matrix.max(axis=0), 1) / len(likelihood.names)
     return Search(likelihood, start)
-
-
-def _quickest(search: RemlSearch) -> Search:
-    """The same likelihood in its error contrasts, if the layout is small."""
-    sample = search.sample
-    terms = sample.terms
-    effects = sum(groups.count for name, groups in terms.random.items() if name != terms.bottom)
-    if (
-        effects > _FEW_EFFECTS
-        or min(effects, search.likelihood.error_df) > _FEW_CONTRASTS
-        or len(sample.y) > _FEW_PLOTS
-    ):
-        return search
-    batch = BatchLikelihood(terms, sample.analysed.model.full, search.residual[:, None])
-    if not batch.roots.size:
-        return search
-    return Search(ContrastLikelihood(batch), search.start)
 
 
 def _likelihood_ratios(search: Search, names: list[str]) -> tuple[Floats, list[str]]:

@@ -22,6 +22,7 @@ from obswidgets.analysis.inference.df_rules import Satterthwaite
 from obswidgets.analysis.inference.estimates import Joint
 from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.noted_frame import frame_table
+from obswidgets.analysis.plain_frame import plain_frame
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance.components import component_notes
 from obswidgets.analysis.variance.newton import Solution
@@ -61,10 +62,10 @@ class _Maximum:
         """
         if self.covariance.sample.terms.structure:
             return None
+        if min(self.solution.variances.theta.tolist()) >= 0:
+            return None
         if not self.point.positive_definite:
             return wording.bounded_for_covariance()
-        if (self.solution.variances.theta >= 0).all():
-            return None
         short = [test.source for test in self.tests if test.joint.raised]
         if short:
             return wording.bounded_for_df(short)
@@ -146,7 +147,7 @@ class RemlFit(Fit):
         return of_units + self.term_tests + slope_tests(self.estimator)
 
     def _frame(self, tests: list[TermTest]) -> pd.DataFrame:
-        table = pd.DataFrame(columns_of_tests(tests))
+        table = plain_frame(columns_of_tests(tests))
         if self.model.slopes:
             table.insert(0, "stratum", [test.stratum for test in tests])
         return table
@@ -169,7 +170,10 @@ class RemlFit(Fit):
         """Each term has a row under its own name, even where aliases share their test."""
         rows = []
         for test in tests:
-            rows += [replace(test, terms=(name,)) for name in test.terms]
+            if len(test.terms) == 1:
+                rows.append(test)
+            else:
+                rows += [replace(test, terms=(name,)) for name in test.terms]
         order = [*self.terms.units, *self.terms.tested]
         of_terms = [row for row in rows if not row.stratum]
         of_terms.sort(key=lambda row: order.index(row.source))

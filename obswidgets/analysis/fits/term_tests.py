@@ -67,7 +67,7 @@ def term_hypothesis(model: FixedModel, terms: tuple[str, ...]) -> tuple[Function
     """A term's type III hypothesis, or its type II one where empty cells or aliases leave that undefined."""
     name, *aliases = terms
     hypothesis = model.hypothesis(name)
-    if hypothesis.estimable.all():
+    if hypothesis.all_estimable:
         return hypothesis, []
     containing = containing_terms(model, name)
     estimable_df = len(independent_rows(hypothesis.estimable_part().rows))

@@ -50,13 +50,12 @@ class Satterthwaite:
 
     def joint(self, hypothesis: Hypothesis) -> Joint:
         """F is the mean of the squared t statistics of the uncorrelated directions."""
-        directions = hypothesis.directions
-        t = directions.estimate / directions.se
-        df1 = float(hypothesis.times.sum())
-        f = float((t**2).sum() / df1)
-        df2 = float(joint_df(directions.df, hypothesis.times))
+        df1 = sum(hypothesis.times.tolist())
+        f = sum(hypothesis.t_squares.tolist()) / df1
+        df2 = float(joint_df(hypothesis.df, hypothesis.times))
         # One direction on 2 df or fewer pulls the whole test down to 2, however many the others have.
-        floored = bool(directions.df.min() <= 2 and directions.df.max() > 3)
+        df = hypothesis.df.tolist()
+        floored = min(df) <= 2 and max(df) > 3
         return Joint(f, df1, df2, float(special.fdtrc(df1, df2, f)), floored=floored)
 
 

@@ -68,18 +68,18 @@ class SharedDirections(NamedTuple):
     gradient: Floats
 
 
-@dataclass(frozen=True)
-class Hypothesis:
+class Hypothesis(NamedTuple):
     """Independent linear functions, to be tested together.
 
-    `values` are the estimates of `rows`, and `parts` the gradient of their covariance. `directions` are the
-    same functions turned so that their estimates are uncorrelated, followed by one row for all that is
-    `shared`. `times` counts the contrasts that each direction stands for.
+    `values` are the estimates of `rows`, and `parts` the gradient of their covariance. The directions are the
+    same functions turned so that their estimates are uncorrelated, followed by one for all that is `shared`.
+    Each has its squared t statistic and its `df`, and `times` counts the contrasts that it stands for.
     """
 
     rows: Floats
     values: Floats
     parts: Floats
     shared: SharedDirections | None
-    directions: Estimates
+    t_squares: Floats
+    df: Floats
     times: Floats

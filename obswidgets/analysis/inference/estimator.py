@@ -1,9 +1,10 @@
 """A covariance and a rule for df, put together: all that means, comparisons and contrasts need of a fit."""
 
-from dataclasses import replace
+import math
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
 from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.inference.covariance import Covariance
@@ -17,6 +18,7 @@ from obswidgets.analysis.inference.estimates import (
     Joint,
     SharedDirections,
 )
+from obswidgets.analysis.variance.variances import weighted_sum
 from obswidgets.design.linear.column_space import row_basis
 from obswidgets.design.linear.fixed_model import Functions
 
@@ -115,23 +117,25 @@ class Estimator:
         parts = self.parts(rows)
         values = self.values(rows)
         # The eigenvectors of the covariance turn the functions into uncorrelated ones.
-        _, vectors = np.linalg.eigh(np.tensordot(self.variances.theta, parts, 1))
-        turned = values @ vectors
+        vectors = _eigenvectors(weighted_sum(self.variances.theta, parts))
+        squares = (values @ vectors) ** 2
         gradient = ((parts @ vectors) * vectors).sum(axis=1).T
         times = np.ones(len(rows))
         if shared and shared.number:
-            turned = np.append(turned, np.sqrt(shared.squares))
+            squares = np.append(squares, shared.squares)
             gradient = np.vstack([gradient, shared.gradient])
             times = np.append(times, shared.number)
         else:
             shared = None
-        directions = self.infer(turned, gradient, np.ones(len(turned), bool))
-        for reason in NO_ERROR, NOT_POSITIVE:
-            if reason in directions.reasons:
-                return Joint(df1=float(times.sum()), reason=reason)
+
         # The rule needs each direction's own df, however few.
-        directions = replace(directions, df=self.rule.variances.combine(directions.gradient)[1])
-        joint = self.rule.joint(Hypothesis(rows, values, parts, shared, directions, times))
+        variance, df = self.rule.variances.combine(self._without_rounding(gradient))
+        least_variance = float(variance.min())
+        if math.isnan(least_variance):
+            return Joint(df1=float(times.sum()), reason=NO_ERROR)
+        if least_variance <= 0:
+            return Joint(df1=float(times.sum()), reason=NOT_POSITIVE)
+        joint = self.rule.joint(Hypothesis(rows, values, parts, shared, squares / variance, df, times))
         if self._has_least_df:
             return with_least_df(joint)
         return joint
@@ -146,7 +150,8 @@ class Estimator:
         weight = rows @ self._constant
         size = np.abs(rows) @ np.abs(self._constant)
         weight[np.abs(weight) < MEAN_WEIGHT_ROUNDING * size] = 0
-        return np.where(np.abs(weight - 1) < MEAN_WEIGHT_ROUNDING, 1, weight)
+        weight[np.abs(weight - 1) < MEAN_WEIGHT_ROUNDING] = 1
+        return np.asarray(weight)
 
     @cached_property
     def _mean_has_no_variance(self) -> bool:
@@ -157,24 +162,37 @@ class Estimator:
         variance, _ = self.variances.combine(gradient)
         return bool(variance[0] <= 0)
 
+    @cached_property
+    def _negligible(self) -> Floats:
+        """For each component, the share of the bottom error's part below which its own is rounding."""
+        sizes = np.abs(self.variances.theta)
+        shares = NEGLIGIBLE_PART * sizes[0] / np.maximum(sizes, TINY)
+        return np.asarray(shares.clip(LEAST_PART, NEGLIGIBLE_PART))
+
     def _without_rounding(self, gradient: Floats) -> Floats:
         """The bottom error enters every variance, so it sets the size of rounding in the other parts."""
-        sizes = np.abs(self.variances.theta)
-        negligible = NEGLIGIBLE_PART * sizes[0] / np.maximum(sizes, TINY)
-        negligible = np.clip(negligible, LEAST_PART, NEGLIGIBLE_PART)
         bottom_part = gradient[:, :1]
-        return np.asarray(np.where(np.abs(gradient) > negligible * bottom_part, gradient, 0.0))
+        return np.asarray(np.where(np.abs(gradient) > self._negligible * bottom_part, gradient, 0.0))
+
+
+def _eigenvectors(covariance: Floats) -> Floats:
+    """As `numpy.linalg.eigh` gives them, which for a few contrasts is slower to start than to finish."""
+    _, vectors, failed = lapack.dsyevd(covariance, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("The eigenvalues did not converge.")
+    return np.asarray(vectors)
 
 
 def independent_rows(rows: Floats) -> Floats:
     """The rows as they are if they are independent, because Satterthwaite's df depend on the basis."""
-    lengths = np.linalg.norm(rows, axis=1)
-    rows = rows[lengths > ZERO_ROW * lengths.max(initial=0)]
+    if not rows.size:
+        return rows[:0]
     gram = rows @ rows.T
-    try:
-        left_over = np.linalg.cholesky(gram).diagonal() ** 2
-    except np.linalg.LinAlgError:
+    squared_lengths = gram.diagonal().tolist()
+    zero = ZERO_ROW**2 * max(squared_lengths)
+    if min(squared_lengths) <= zero:
+        return independent_rows(rows[gram.diagonal() > zero])
+    root, is_singular = lapack.dpotrf(gram)
+    if is_singular or np.count_nonzero(root.diagonal() ** 2 <= DEPENDENT_ROW * gram.diagonal()):
         return row_basis(rows)
-    if (left_over > DEPENDENT_ROW * gram.diagonal()).all():
-        return np.asarray(rows)
-    return row_basis(rows)
+    return rows

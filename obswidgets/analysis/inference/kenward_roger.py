@@ -77,7 +77,7 @@ class KenwardRoger:
         if unmatched:
             # With very few error df, no F distribution has the two moments. Match the mean alone.
             scale = 1.0
-            df2 = float(joint_df(hypothesis.directions.df, hypothesis.times))
+            df2 = float(joint_df(hypothesis.df, hypothesis.times))
         f = scale * wald / q
         return Joint(f, q, df2, float(special.fdtrc(q, df2, f)), unmatched=unmatched)
 

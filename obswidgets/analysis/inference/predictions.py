@@ -88,7 +88,7 @@ def _estimates(
     estimator: Estimator, factors: list[str], combinations: Codes, values: Mapping[str, Floats]
 ) -> Estimates:
     model = estimator.model
-    batch = max(1, _WEIGHTS_IN_BATCH // model.full.matrix.shape[1])
+    batch = max(1, _WEIGHTS_IN_BATCH // model.full.width)
     parts = []
     for start in range(0, len(combinations), batch):
         rows = slice(start, start + batch)

@@ -105,7 +105,7 @@ def is_positive_definite(gram: Floats, gamma: Floats, inner_negatives: int = 0) 
     H has as many negative eigenvalues as Γb and Hᵢ have between them, less those of the border's block of DCD
     (by Haynsworth's formula for the inertia of a partitioned matrix).
     """
-    negatives = int((gamma < 0).sum()) + inner_negatives
+    negatives = int(np.count_nonzero(gamma < 0)) + inner_negatives
     if not negatives:
         return True
     scaled, _ = _scaled(gram, 0, gamma)
@@ -143,14 +143,17 @@ def _singles_with_bottom(singles: Floats, ratios: Floats, whole: float) -> Float
     I = H − Σ γₖZₖZₖ', so it is `whole`, the same quantity with H in place of ZₖZₖ', less Σ γₖ times the
     others. As PHP = P, that whole is already known: tr PH = n − rank X, and r'PHPr = r'Pr.
     """
-    return np.concatenate([[whole - ratios @ singles], singles])
+    extended = np.empty(len(singles) + 1)
+    extended[0] = whole - ratios.dot(singles)
+    extended[1:] = singles
+    return extended
 
 
 def _pairs_with_bottom(pairs: Floats, ratios: Floats, wholes: Floats) -> Floats:
     """Put the bottom error's row and column before the other terms', by the same identity."""
-    edge = wholes[1:] - pairs @ ratios
+    edge = wholes[1:] - pairs.dot(ratios)
     bordered = np.empty((len(wholes), len(wholes)))
-    bordered[0, 0] = wholes[0] - ratios @ edge
+    bordered[0, 0] = wholes[0] - ratios.dot(edge)
     bordered[0, 1:] = edge
     bordered[1:, 0] = edge
     bordered[1:, 1:] = pairs

@@ -19,28 +19,19 @@ With the inner terms absorbed, the mixed-model equations are
 
 This file forms them, and `border.py` solves them.
 `mixed_point.py` takes the likelihood and its derivatives from the solution.
+With few random effects, `small_model.py` is quicker.
 Components may be negative, so long as every error contrast keeps a positive variance.
 """
 
 import numpy as np
-from scipy import sparse
 
-from obswidgets._typing import Floats, Matrix
+from obswidgets._typing import Floats
 from obswidgets.analysis.variance.block_diagonal import BlockDiagonal, InnerInverse
 from obswidgets.analysis.variance.border import LEAST_BOTTOM_ERROR, solve_border
+from obswidgets.analysis.variance.cross_products import CrossProducts
 from obswidgets.analysis.variance.mixed_point import MixedPoint, SolvedEquations
-from obswidgets.analysis.variance.random_columns import (
-    ALL_DENSE,
-    RandomColumns,
-    cheapest_division,
-    effects_matrix,
-)
-from obswidgets.analysis.variance.variances import variance_names
-from obswidgets.design.linear.column_space import ModelSpace, dense, meeting_basis
-from obswidgets.design.strata.term_partitions import TermPartitions
-
-# Up to this many entries, Z is dense.
-_SMALL_Z = 20_000
+from obswidgets.analysis.variance.random_columns import RandomColumns, cheapest_division
+from obswidgets.design.linear.column_space import dense
 
 
 class MixedLikelihood:
@@ -48,13 +39,8 @@ class MixedLikelihood:
 
     Attributes
     ----------
-    names : list of str
-        The components, the bottom error first.
-    error_df : int
-        The number of error contrasts, n − rank X.
-    basis : array or None
-        The directions of the fixed model that meet Z, or None for all. The others need no weighting, and X
-        leaves them out.
+    names, error_df, basis
+        As in `CrossProducts`.
     fixed : int
         The number of columns of X.
     columns : RandomColumns
@@ -67,39 +53,27 @@ class MixedLikelihood:
         [W r]'[W r].
     """
 
-    def __init__(self, terms: TermPartitions, model: ModelSpace, residual: Floats) -> None:
-        self.names = variance_names(terms)
-        self.error_df = len(residual) - model.rank
+    def __init__(self, products: CrossProducts) -> None:
+        self.names = products.names
+        self.error_df = products.error_df
+        self.basis = products.basis
+        self.fixed: int = products.z_x.shape[1]
 
-        effects = [effects_matrix(terms, name) for name in self.names[1:]]
-        z = _side_by_side(effects, plots=len(residual))
-        z_transposed = z.T
-        if sparse.issparse(z):
-            z_transposed = z_transposed.tocsr()
-        z_z = z_transposed @ z
-        z_r = z_transposed @ residual
-        z_x = model.rewrite((model.matrix.T @ z).T)
-
-        self.basis = meeting_basis([z_x])
-        if self.basis is not None:
-            z_x = z_x @ self.basis
-        self.fixed: int = z_x.shape[1]
-
-        widths = np.array([matrix.shape[1] for matrix in effects], np.intp)
-        division = cheapest_division(z_z, widths, self.fixed)
+        z_z = products.z_z
+        division = cheapest_division(z_z, products.widths, self.fixed)
         inner = division.inner
-        self.columns = RandomColumns.of(widths, inner)
+        self.columns = RandomColumns.of(products.widths, inner)
         self.blocks: BlockDiagonal | None = None
         if inner:
             self.blocks = BlockDiagonal(z_z[:inner, :inner], self.columns.inner_term, division.block)
 
         # Z'[W r]. Its rows for the border are all of [W r]'[W r] but X'X = I, X'r = 0 and r'r.
-        totals = np.hstack([z_x, dense(z_z[:, inner:]), z_r[:, None]])
+        totals = np.hstack([products.z_x, dense(z_z[:, inner:]), products.z_r[:, None]])
         self.inner_totals = totals[:inner]
         self.gram = np.eye(totals.shape[1])
         self.gram[self.fixed : -1] = totals[inner:]
         self.gram[:, self.fixed : -1] = totals[inner:].T
-        self.gram[-1, -1] = residual @ residual
+        self.gram[-1, -1] = products.r_r
 
     def at(self, theta: Floats) -> MixedPoint | None:
         """The likelihood at these components, or None outside the parameter space."""
@@ -149,11 +123,3 @@ class MixedLikelihood:
             log_determinant=log_determinant + border.log_determinant,
             inner_negatives=negatives,
         )
-
-
-def _side_by_side(matrices: list[Matrix], plots: int) -> Matrix:
-    """Z. It is dense if it is small, because making a sparse matrix takes longer than all the arithmetic."""
-    width = sum(matrix.shape[1] for matrix in matrices)
-    if width <= ALL_DENSE and plots * width <= _SMALL_Z:
-        return np.hstack([np.zeros((plots, 0)), *map(dense, matrices)])
-    return sparse.hstack(matrices, format="csr")

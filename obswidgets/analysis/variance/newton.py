@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.linalg import lapack
 
 from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.variance.variances import Variances
@@ -33,9 +34,12 @@ CONVERGED = 1e-15
 
 # Information below this, at θ = 1 or scaled to a unit diagonal, means that the layout gives none.
 _NO_INFORMATION = 1e-9
+# Where components differ by less than this ratio, rounding cannot give a logarithm this much information.
+_MODERATE_RATIO = 1e3
+_CLEAR_INFORMATION = 1e-4
 # A smaller entry in a direction with no information is rounding.
 _NOT_INVOLVED = 1e-7
-# An information matrix with a unit diagonal and an eigenvalue below this is too near singular to solve.
+# Information is too near singular to solve if a pivot keeps less than this share of its diagonal entry.
 _SINGULAR = 1e-13
 
 
@@ -114,6 +118,20 @@ class Solution:
         )
 
 
+def identifies_all(theta: Floats, point: Point) -> bool:
+    """Whether the information at this point shows beyond doubt that all the components can be told apart.
+
+    It nearly always does at the start of a search, which saves the work of `identify`.
+    """
+    components = theta.tolist()
+    if not max(components) < _MODERATE_RATIO * min(components):
+        return False
+    # The information on the logarithms of the components, which has no units.
+    information = point.derivatives().expected * theta * theta[:, None]
+    _, has_less = lapack.dpotrf(information - _CLEAR_INFORMATION * np.eye(len(theta)))
+    return not has_less
+
+
 def identify(likelihood: Likelihood) -> Identified:
     """Find it from the null space of the expected information, which is the same at every θ."""
     count = len(likelihood.names)
@@ -122,10 +140,9 @@ def identify(likelihood: Likelihood) -> Identified:
     information = point.derivatives().expected
 
     informed = information.diagonal() > _NO_INFORMATION
-    scale = np.ones(count)
-    scale[informed] = 1 / np.sqrt(information.diagonal()[informed])
-    kept_scale = np.where(informed, scale, 0.0)
-    scaled = information * np.outer(kept_scale, kept_scale)
+    scale = 1 / np.sqrt(np.where(informed, information.diagonal(), 1.0))
+    kept_scale = informed * scale
+    scaled = information * kept_scale * kept_scale[:, None]
 
     # Take the components in order, and keep each one that leaves the information nonsingular.
     free = np.zeros(count, bool)
@@ -147,17 +164,25 @@ def maximize(
     identified: Identified,
     bounded: bool = False,
     record: Callable[[Floats], None] | None = None,
+    point: Point | None = None,
 ) -> Solution:
-    """Climb from `start`, with no component below zero if `bounded`. `record` is given θ after each step."""
+    """Climb from `start`, with no component below zero if `bounded`.
+
+    `record` is given θ after each step. `point` is the likelihood at the start, if that is known.
+    """
     theta = np.where(identified.free, start, 0.0)
-    point = likelihood.at(theta)
+    if point is None:
+        point = likelihood.at(theta)
     previous_decrement = np.inf
     for _ in steps(range(_MOST_STEPS), "Maximizing the likelihood"):
         if point is None:
             raise NoMaximum
         derivatives = point.derivatives()
-        at_bound = bounded & (theta <= 0)
-        step, free = _feasible_step(derivatives, identified.free, at_bound)
+        if bounded:
+            step, free = _feasible_step(derivatives, identified.free, at_bound=theta <= 0)
+        else:
+            free = identified.free
+            step = _uphill_step(derivatives, free)
 
         decrement = float(derivatives.score @ step)
         stalled = previous_decrement / 4 < decrement < _ROUNDING
@@ -196,18 +221,25 @@ def _uphill_step(derivatives: Derivatives, free: Flags) -> Floats:
 
 def _solve(information: Floats, score: Floats, free: Flags) -> Floats | None:
     """information⁻¹ score in the free components, or None if the information is not positive definite."""
-    information = information[np.ix_(free, free)]
-    if not (information.diagonal() > 0).all():
+    if np.count_nonzero(free) == len(free):
+        return _solve_definite(information, score)
+    free_step = _solve_definite(information[free][:, free], score[free])
+    if free_step is None:
         return None
-    # Components may differ by many powers of ten, so scale to a unit diagonal first.
-    scale = 1 / np.sqrt(information.diagonal())
-    eigenvalues, eigenvectors = np.linalg.eigh(information * np.outer(scale, scale))
-    if eigenvalues[0] < _SINGULAR:
-        return None
-    rotated_score = (score[free] * scale) @ eigenvectors
     step = np.zeros(len(score))
-    step[free] = scale * (eigenvectors @ (rotated_score / eigenvalues))
+    step[free] = free_step
     return step
+
+
+def _solve_definite(information: Floats, score: Floats) -> Floats | None:
+    """By Cholesky's method, which loses nothing where components differ by many powers of ten."""
+    root, step, failed = lapack.dposv(information, score)
+    if failed:
+        return None
+    for pivot, entry in zip(root.diagonal().tolist(), information.diagonal().tolist(), strict=True):
+        if not pivot * pivot > _SINGULAR * entry:
+            return None
+    return np.asarray(step)
 
 
 def _climb(
@@ -237,7 +269,7 @@ def summarize(
         raise NoMaximum
     variances = Variances.from_information(names, theta, observed, free, identified.unknown)
 
-    held = tuple(names[k] for k in np.flatnonzero(identified.free & ~free))
+    held = tuple(names[k] for k in range(len(names)) if identified.free[k] and not free[k])
     if held:
         # At a bound the observed information need not be positive definite, but the expected one is.
         unbounded = Variances.from_information(names, theta, expected, identified.free, identified.unknown)

@@ -52,7 +52,7 @@ def effects_matrix(terms: TermPartitions, name: str) -> Matrix:
     groups = terms.random[name]
     margins = terms.margins(name)
     if not margins:
-        return groups.indicator
+        return groups.quick_indicator
 
     factors = terms.design.terms[name]
     grid = reference_grid(terms.layout, factors)

@@ -5,17 +5,14 @@ V = Σ θₖGₖ, where G₀ = I for the bottom error. The others are independen
 variance, so their sum of squares is all that matters. The search is that of `newton.py`, step for step.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.variance import newton
-from obswidgets.analysis.variance.border import LEAST_BOTTOM_ERROR
 from obswidgets.analysis.variance.random_columns import effects_matrix
-from obswidgets.analysis.variance.variances import variance_names, weighted_sum
+from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import TOLERANCE, ModelSpace, dense
 from obswidgets.design.strata.term_partitions import TermPartitions
 
@@ -162,49 +159,6 @@ class BatchLikelihood:
                     break
             going[waiting] = False
         return BatchMaxima(theta, covariance, converged)
-
-
-class ContrastLikelihood:
-    """The likelihood of the first trial alone, for `newton.py`.
-
-    It gives no fixed effects, but on a small layout it is far quicker than the mixed-model equations.
-    """
-
-    def __init__(self, batch: BatchLikelihood) -> None:
-        self.batch = batch
-        self.names = batch.names
-
-    def at(self, theta: Floats) -> "_ContrastPoint | None":
-        batch = self.batch
-        if not theta[0] > LEAST_BOTTOM_ERROR * np.abs(theta).max():
-            return None
-        # Imported here, as it is slow to load and most analyses never need it.
-        from scipy.linalg import lapack
-
-        root, failed = lapack.dpotrf(weighted_sum(theta, batch.parts), lower=True)
-        if failed:
-            return None
-        inverse_root, _ = lapack.dtrtri(root, lower=True)
-        squares = ((inverse_root @ batch.w[0]) ** 2).sum() + batch.other_ss[0] / theta[0]
-        log_determinant = 2 * np.log(root.diagonal()).sum() + batch.other_df * np.log(theta[0])
-        return _ContrastPoint(batch, theta, inverse_root, -0.5 * float(log_determinant + squares))
-
-
-@dataclass
-class _ContrastPoint:
-    batch: BatchLikelihood
-    theta: Floats
-    inverse_root: Floats
-    value: float
-
-    def derivatives(self) -> newton.Derivatives:
-        return self._derivatives
-
-    @cached_property
-    def _derivatives(self) -> newton.Derivatives:
-        inverse = self.inverse_root.T @ self.inverse_root
-        found = self.batch.derivatives(self.theta[None], inverse[None], np.zeros(1, np.intp))
-        return newton.Derivatives(*(part[0] for part in found))
 
 
 def _roots(gram: Floats) -> Floats:

@@ -5,10 +5,13 @@ import numpy as np
 from obswidgets._typing import Floats
 from obswidgets.analysis.sample import Sample
 from obswidgets.analysis.variance import newton, notes
+from obswidgets.analysis.variance.cross_products import CrossProducts
 from obswidgets.analysis.variance.mixed_model import MixedLikelihood
 from obswidgets.analysis.variance.mixed_point import MixedPoint
+from obswidgets.analysis.variance.random_columns import ALL_DENSE
 from obswidgets.analysis.variance.series_model import series_roles
 from obswidgets.analysis.variance.series_point import SeriesLikelihood, SeriesPoint
+from obswidgets.analysis.variance.small_model import SmallLikelihood, SmallPoint
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace
 from obswidgets.design.strata.term_partitions import TermPartitions
@@ -22,12 +25,15 @@ LEAST_STARTING_RATIO = 0.05
 
 def _likelihood(
     terms: TermPartitions, fixed: ModelSpace, residual: Floats
-) -> MixedLikelihood | SeriesLikelihood:
+) -> SmallLikelihood | MixedLikelihood | SeriesLikelihood:
     """The same likelihood, by whichever algebra is quicker on this layout."""
     roles = series_roles(terms, fixed)
-    if roles is None:
-        return MixedLikelihood(terms, fixed, residual)
-    return SeriesLikelihood(terms, roles, fixed, residual)
+    if roles is not None:
+        return SeriesLikelihood(terms, roles, fixed, residual)
+    products = CrossProducts(terms, fixed, residual)
+    if 0 < len(products.z_r) <= ALL_DENSE:
+        return SmallLikelihood(products)
+    return MixedLikelihood(products)
 
 
 def starting_values(terms: TermPartitions, residual: Floats) -> Floats:
@@ -41,9 +47,10 @@ def starting_values(terms: TermPartitions, residual: Floats) -> Floats:
         groups = terms.random[names[place]]
         if groups.count < groups.plots:
             part = groups.average(residual)
-            start[place] = np.mean(part**2, axis=0)
+            start[place] = (part * part).sum(axis=0)
             residual = residual - part
-    start[0] = np.mean(residual**2, axis=0)
+    start[0] = (residual * residual).sum(axis=0)
+    start /= len(residual)
     start[1:] = np.maximum(start[1:], LEAST_STARTING_RATIO * start[0])
     start[0] = np.maximum(start[0], LEAST_STARTING_ERROR * start.max(axis=0))
     return start
@@ -54,7 +61,7 @@ class RemlMaximum:
 
     def __init__(self, solution: newton.Solution, basis: Floats | None) -> None:
         point = solution.point
-        assert isinstance(point, MixedPoint | SeriesPoint)
+        assert isinstance(point, SmallPoint | MixedPoint | SeriesPoint)
         self.solution = solution
         self.point = point
         self.basis = basis
@@ -73,13 +80,20 @@ class Search:
     def __init__(self, likelihood: newton.Likelihood, start: Floats) -> None:
         self._likelihood = likelihood
         self.start = start
-        self.identified = newton.identify(likelihood)
+        self._at_start = likelihood.at(start)
+        if self._at_start is not None and newton.identifies_all(start, self._at_start):
+            self.identified = newton.Identified(np.ones(len(start), bool), np.zeros((0, len(start))))
+        else:
+            self._at_start = None
+            self.identified = newton.identify(likelihood)
         self._found: dict[bool, newton.Solution | None] = {}
 
     def maximum(self, bounded: bool) -> newton.Solution | None:
         """None if the search does not converge."""
         if bounded not in self._found:
-            self._found[bounded] = self._climb(self.start, self.identified, bounded)
+            self._found[bounded] = self._climb(self.start, self.identified, bounded, self._at_start)
+            # A point may hold large matrices.
+            self._at_start = None
         return self._found[bounded]
 
     def bounded_solution(self) -> newton.Solution:
@@ -104,9 +118,11 @@ class Search:
         reached = [solution for solution in found if solution is not None]
         return max(reached, key=lambda solution: solution.point.value, default=None)
 
-    def _climb(self, start: Floats, identified: newton.Identified, bounded: bool) -> newton.Solution | None:
+    def _climb(
+        self, start: Floats, identified: newton.Identified, bounded: bool, point: newton.Point | None = None
+    ) -> newton.Solution | None:
         try:
-            return newton.maximize(self._likelihood, start, identified, bounded)
+            return newton.maximize(self._likelihood, start, identified, bounded, point=point)
         except newton.NoMaximum:
             return None
 

@@ -7,7 +7,7 @@ import numpy as np
 from obswidgets._typing import Floats
 
 
-def satterthwaite_df(estimate: Floats, sampling_variance: Floats) -> Floats:
+def satterthwaite_df(estimate: Floats | float, sampling_variance: Floats) -> Floats:
     """The df of the scaled χ² that has this mean and this variance (Satterthwaite, 1946)."""
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.asarray(2 * estimate**2 / sampling_variance)

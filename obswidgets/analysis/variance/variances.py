@@ -9,10 +9,12 @@ A `gradient` has a row for each combination of the components, such as the varia
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 from scipy import special
+from scipy.linalg import lapack
 
 from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.variance.intervals import component_limits
@@ -120,13 +122,13 @@ class Variances:
         mean square on n df is √(n/2) standard errors from zero, so each acts as one on 2m² df.
         """
         scale = 1 / np.sqrt(information.diagonal()[free])
-        root = _root_of_inverse(information[np.ix_(free, free)] * np.outer(scale, scale))
+        root = _root_of_inverse(information[free][:, free] * scale * scale[:, None])
         weights = np.zeros((len(names), len(root)))
         weights[free] = _zero_below(root, _ROUNDING_IN_ROOT) * scale[:, None]
-        ms = np.linalg.solve(root, theta[free] / scale)
+        ms, _ = lapack.dtrtrs(root, theta[free] / scale, lower=True)
         return cls(names, weights, ms, errors=np.ones(len(ms)), df=2 * ms**2, unknown=unknown)
 
-    @property
+    @cached_property
     def theta(self) -> Floats:
         """One solution for the components. Only its `known` combinations mean anything."""
         theta: Floats = self.weights @ self.ms
@@ -152,13 +154,16 @@ class Variances:
     def combine(self, gradient: Floats) -> tuple[Floats, Floats]:
         """Each combination's estimate and Satterthwaite's df; NaN where it is not known."""
         weights = self.in_mean_squares(gradient)
-        estimate = np.where(self.known(gradient), weights @ self.ms, np.nan)
+        estimate = weights @ self.ms
+        if len(self.unknown):
+            estimate[~self.known(gradient)] = np.nan
         with np.errstate(invalid="ignore", divide="ignore"):
             # In units of the estimate itself, so that no square overflows.
             relative_errors = weights * self.errors / estimate[:, None]
-            df = satterthwaite_df(np.ones(len(estimate)), (relative_errors**2).sum(axis=1))
-            is_whole = np.abs(df - df.round()) < _WHOLE_DF * df
-        return estimate, np.where(is_whole, df.round(), df)
+            df = satterthwaite_df(1.0, (relative_errors * relative_errors).sum(axis=1))
+            whole = np.rint(df)
+            is_whole = np.abs(df - whole) < _WHOLE_DF * df
+        return estimate, np.where(is_whole, whole, df)
 
     def limits(self, place: int) -> Limits:
         """The standard error and 95% limits of the component at this place in `names`."""
@@ -212,8 +217,11 @@ def _root_of_inverse(information: Floats) -> Floats:
     The inverse itself may round to indefinite. So factor the information as UU', with U upper triangular, by
     Cholesky's method in reverse order. Then L = U⁻ᵀ.
     """
-    upper = np.linalg.cholesky(information[::-1, ::-1])[::-1, ::-1]
-    return np.linalg.inv(upper).T
+    reversed_root, is_indefinite = lapack.dpotrf(information[::-1, ::-1], lower=True)
+    if is_indefinite:
+        raise np.linalg.LinAlgError("The information is not positive definite.")
+    inverse, _ = lapack.dtrtri(reversed_root[::-1, ::-1])
+    return np.asarray(inverse.T)
 
 
 def _zero_below(values: Floats, tolerance: float | Floats) -> Floats:

@@ -34,6 +34,7 @@ class Columns:
     def __init__(self, data: pd.DataFrame) -> None:
         require_frame(data)
         self.data = data
+        self._names = {str(label) for label in data.columns.tolist()}
         self._columns: dict[str, pd.Series] = {}
         self._numbers: dict[str, Floats] = {}
         self._read_together: set[str] = set()
@@ -46,7 +47,7 @@ class Columns:
         return len(self.data)
 
     def __contains__(self, name: str) -> bool:
-        return name in map(str, self.data.columns)
+        return name in self._names
 
     def column(self, name: str) -> pd.Series:
         """A column as the user gave it."""
@@ -96,7 +97,8 @@ class Columns:
         """Whether a column's numbers were stored in 32 bits."""
         if str(name) in self._read_together:
             return False
-        return bool(self.column(name).dtype.name.lower() == "float32")
+        dtype = self.column(name).dtype
+        return dtype not in _PLAIN_TYPES and dtype.name.lower() == "float32"
 
     def encoded(self, name: str) -> Encoding:
         """The codes and levels of a whole column, unchecked: a row may be BLANK."""
@@ -224,14 +226,8 @@ def _refuse_lookalikes(name: str, levels: Labels) -> None:
 
 def _read_numbers(data: pd.DataFrame, values: pd.Series, subject: str) -> Floats:
     """`subject` starts each error, as in "The response 'yield'"."""
-    is_complex = values.dtype.kind == "c"
-    if is_complex or not types.is_numeric_dtype(values.dtype):
-        values = values.astype(object)
-        _refuse_text(data, values, subject)
-        values = values.where(values.notna(), math.nan)
     # A copy, so that a fit does not change when its table is edited afterwards.
-    array: Floats = values.to_numpy(dtype=float, na_value=math.nan).copy()
-
+    array: Floats = np.array(_as_floats(data, values, subject), float)
     largest = max(-np.fmin.reduce(array), np.fmax.reduce(array))
     if largest > _LARGEST_VALUE:
         huge = np.flatnonzero(np.abs(array) > _LARGEST_VALUE)
@@ -242,6 +238,17 @@ def _read_numbers(data: pd.DataFrame, values: pd.Series, subject: str) -> Floats
     if 0 < largest < _SMALLEST_VALUE:
         raise ObsError(f"{subject} is below 1e-60 throughout. Change its unit of measure.")
     return array
+
+
+def _as_floats(data: pd.DataFrame, values: pd.Series, subject: str) -> Floats:
+    if values.dtype in _PLAIN_TYPES:
+        return np.asarray(values.values)
+    is_complex = values.dtype.kind == "c"
+    if is_complex or not types.is_numeric_dtype(values.dtype):
+        values = values.astype(object)
+        _refuse_text(data, values, subject)
+        values = values.where(values.notna(), math.nan)
+    return np.asarray(values.to_numpy(dtype=float, na_value=math.nan))
 
 
 def _refuse_text(data: pd.DataFrame, values: pd.Series, subject: str) -> None:

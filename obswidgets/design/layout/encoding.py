@@ -37,7 +37,7 @@ class Encoding(NamedTuple):
 def encode(values: pd.Series) -> Encoding:
     """A Categorical keeps its order, numbers and dates are sorted, and text is put in natural order."""
     if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i":
-        integers = values.to_numpy(np.int64)
+        integers = wide(values.values)
         lowest = int(integers.min())
         span = int(integers.max()) - lowest
         if span < _MOST_SPAN_PER_ROW * len(integers):

@@ -28,14 +28,18 @@ def needed_columns(design: Design) -> Factors:
 
 def given_factors(design: Design, data: pd.DataFrame) -> Factors:
     """The factors that are read from a table: all but the units that it lacks, and need not have."""
+    if not design.assign:
+        return design.factors
     read = {*needed_columns(design), *map(str, data.columns)}
     return tuple(factor for factor in design.factors if factor in read)
 
 
 def find_units(design: Design, columns: Columns) -> None:
     """Add to the columns each unit that they lack, from the largest down."""
+    if not design.assign:
+        return
     absent = [name for name in design.factors if name not in columns and name not in columns.found]
-    if not absent or not design.assign:
+    if not absent:
         return
     for name in needed_columns(design):
         # This refuses a column that is absent.

@@ -175,7 +175,7 @@ class Layout:
     def ordered(self, factors: Iterable[str]) -> Factors:
         """These factors once each, in the design's order."""
         wanted = set(factors)
-        return tuple(factor for factor in self.design.factors if factor in wanted)
+        return tuple([factor for factor in self.design.factors if factor in wanted])
 
     def partition(self, factors: Iterable[str]) -> Partition:
         """The groups of plots that agree on these factors, in the order of their levels."""

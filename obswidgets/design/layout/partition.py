@@ -13,6 +13,8 @@ from obswidgets._typing import Codes, Floats, Matrix
 # Keys are ticked off in a table while it has at most this many places for each key, and these few besides.
 _PLACES_PER_KEY = 4
 _SPARE_PLACES = 1000
+# Up to this many entries, making a sparse matrix takes longer than all the arithmetic on a dense one.
+_SMALL_MATRIX = 10_000
 
 
 class Partition:
@@ -72,6 +74,15 @@ class Partition:
         return sparse.csr_array((np.ones(self.plots), self.codes, row_starts), shape=(self.plots, self.count))
 
     @cached_property
+    def quick_indicator(self) -> Matrix:
+        """The same, but dense if it is small."""
+        if self.plots * self.count > _SMALL_MATRIX:
+            return self.indicator
+        indicator = np.zeros((self.plots, self.count))
+        indicator[np.arange(self.plots), self.codes] = 1
+        return indicator
+
+    @cached_property
     def _averager(self) -> Matrix:
         return sparse.csr_array(self.indicator.T / self.sizes[:, None])
 
@@ -100,7 +111,7 @@ class Partition:
             return True
         # Every plot must lie in the same group of the other as the member that stands for its own group.
         enclosing = other.codes[self.member]
-        return bool(np.array_equal(enclosing[self.codes], other.codes))
+        return not np.count_nonzero(enclosing[self.codes] != other.codes)
 
     def size_around(self, finer: "Partition") -> Codes:
         """For each group of a finer partition, the size of the group here that holds it."""
@@ -125,10 +136,10 @@ def compact(keys: NDArray[np.integer], bound: int) -> tuple[Codes, NDArray[np.in
         return codes, distinct
     present = np.zeros(bound, bool)
     present[keys] = True
-    distinct = np.flatnonzero(present)
+    (distinct,) = present.nonzero()
     if len(distinct) == bound:
         return keys.astype(np.intp, copy=False), distinct
-    new_code = np.cumsum(present) - 1
+    new_code = present.cumsum() - 1
     return new_code[keys], distinct
 
 

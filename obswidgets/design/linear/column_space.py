@@ -1,6 +1,7 @@
 """The column space of a model, in orthonormal coordinates that are never stored plot by plot."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -23,11 +24,24 @@ _SMALLER = "Leave out an interaction, or make a fixed unit term random."
 
 def dense(matrix: Matrix) -> Floats:
     """A matrix as a NumPy array, unless that would be too large."""
+    if isinstance(matrix, np.ndarray):
+        return matrix
     if sparse.issparse(matrix):
         entries = matrix.shape[0] * matrix.shape[1]
         limits.require_within(entries, limits.ARRAY, "entries in one matrix", _SMALLER)
         matrix = matrix.toarray()
     return np.asarray(matrix)
+
+
+def side_by_side(matrices: Sequence[Matrix], plots: int) -> Matrix:
+    """Matrices with a row for each plot, as one. It is dense only if all of them are."""
+    if not matrices:
+        return np.zeros((plots, 0))
+    if len(matrices) == 1:
+        return matrices[0]
+    if all(isinstance(matrix, np.ndarray) for matrix in matrices):
+        return np.concatenate(matrices, axis=1)
+    return sparse.hstack([sparse.csr_array(matrix) for matrix in matrices], format="csr")
 
 
 def column_squares(matrix: Matrix) -> Floats:
@@ -67,26 +81,32 @@ class ModelSpace:
     def __init__(self, partitions: Sequence[Partition], columns: Matrix | None = None) -> None:
         self.partitions = sorted(partitions, key=lambda partition: -partition.count)
         lead = self.partitions[0]
-        others = [partition.indicator for partition in self.partitions[1:]]
+        others = [partition.quick_indicator for partition in self.partitions[1:]]
         self.columns: Matrix | None = None
         if columns is not None and columns.shape[1]:
             self.columns = sparse.csr_array(columns)
             others.append(self.columns)
 
-        self.matrix = lead.indicator
+        self._x = lead.quick_indicator
         self._lead = lead.count
         self._scale: Floats = 1 / np.sqrt(lead.sizes)
         self._shift: Floats = np.zeros((lead.count, 0))
         self._whiten: Floats = np.zeros((0, 0))
         self._null: Floats = np.zeros((0, 0))
         if others:
-            self._add_columns(lead, sparse.hstack(others, format="csr"))
+            self._add_columns(lead, side_by_side(others, lead.plots))
+        self.width: int = self._x.shape[1]
         self.rank: int = lead.count + self._whiten.shape[1]
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        """X, sparse."""
+        return sparse.csr_array(self._x)
 
     def _add_columns(self, lead: Partition, rest: Matrix) -> None:
         limits.require_within(rest.shape[1], limits.DENSE, "effects that are not orthogonal", _SMALLER)
-        self.matrix = sparse.hstack([lead.indicator, rest], format="csr")
-        totals = dense(lead.indicator.T @ rest)
+        self._x = side_by_side([lead.quick_indicator, rest], lead.plots)
+        totals = dense(lead.quick_indicator.T @ rest)
         products = dense(rest.T @ rest)
         self._shift = totals / lead.sizes[:, None]
 
@@ -115,15 +135,17 @@ class ModelSpace:
 
     def aliasing(self, rows: Floats) -> Floats:
         """Zero in each row that is an estimable function of X's coefficients."""
+        if not self._null.size:
+            return np.zeros((len(rows), 0))
         return self._beyond_lead(rows) @ self._null
 
     def cross(self, matrix: Matrix) -> Floats:
         """M'Q, for a matrix M with a row for each plot."""
-        return self.rewrite(matrix.T @ self.matrix)
+        return self.rewrite((self._x.T @ matrix).T)
 
     def coordinates(self, y: Floats) -> Floats:
         """Q'y, for a vector or for each column of a matrix."""
-        totals = self.matrix.T @ y
+        totals = self._x.T @ y
         if y.ndim == 1:
             return self.rewrite(totals[None, :]).ravel()
         return self.rewrite(totals.T).T
@@ -136,7 +158,7 @@ class ModelSpace:
 
     def expand(self, coordinates: Floats) -> Floats:
         """Q times coordinates: a value for each plot."""
-        return np.asarray(self.matrix @ self.coefficients(coordinates))
+        return np.asarray(self._x @ self.coefficients(coordinates))
 
     def project(self, y: Floats) -> Floats:
         """QQ'y: the fitted values."""

@@ -4,20 +4,18 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from obswidgets import limits
 from obswidgets._typing import Codes, Flags, Floats, Matrix
 from obswidgets.design.curves import Powers
 from obswidgets.design.layout.partition import Partition, finest
 from obswidgets.design.linear.column_space import ModelSpace, null_rows
 from obswidgets.design.linear.covariates import Slope, slopes
+from obswidgets.design.linear.mean_weights import CellWeights, MeanWeights
 from obswidgets.design.linear.numeric_part import Block, NumericPart, Reading, weight_on
 from obswidgets.design.linear.products import product_warnings
-from obswidgets.design.linear.reference_grid import Grid, reference_grid
 from obswidgets.design.linear.term_contrasts import contrasts_free_of
 from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Term
@@ -38,6 +36,8 @@ class Functions:
 
     def combine(self, weights: Matrix) -> "Functions":
         """Combinations of the functions. Each defect is scaled, so that small weights cannot hide it."""
+        if not self.defect.shape[1]:
+            return Functions(weights @ self.rows, np.zeros((weights.shape[0], 0)))
         sizes = np.asarray(abs(weights).sum(axis=1)).reshape(-1, 1)
         return Functions(weights @ self.rows, weights @ self.defect / np.where(sizes > 0, sizes, 1))
 
@@ -46,19 +46,16 @@ class Functions:
         estimable: Flags = np.abs(self.defect).max(axis=1, initial=0) < _NO_DEFECT
         return estimable
 
+    @property
+    def all_estimable(self) -> bool:
+        return not self.defect.size or bool(self.estimable.all())
+
     def estimable_part(self) -> "Functions":
         """A basis of the combinations that can be estimated."""
-        if self.estimable.all():
+        if self.all_estimable:
             return self
         rows = null_rows(self.defect / np.abs(self.defect).max()) @ self.rows
         return Functions(rows, np.zeros((len(rows), 0)))
-
-
-class _CellWeights(NamedTuple):
-    """A row for each mean: its weights on a term's cells that have plots, and on those that have none."""
-
-    present: Floats
-    empty: Floats
 
 
 class FixedModel:
@@ -83,7 +80,7 @@ class FixedModel:
         self.at: Mapping[str, float] = {}
         self.warnings = product_warnings(terms)
         self.notes += self.warnings + self.numeric.caveats()
-        self._grids: dict[frozenset[str], Grid] = {}
+        self._weights = MeanWeights(self.layout)
         self._spaces: dict[tuple[Partition | Block | str, ...], ModelSpace] = {}
 
     def moved_to(self, at: Mapping[str, float]) -> "FixedModel":
@@ -116,11 +113,17 @@ class FixedModel:
 
     def _implies(self, finer: Partition, coarser: Partition) -> bool:
         # Mere aliasing is not enough to drop a term: its means would then look estimable.
-        is_nested = self._with_parents(finer.factors or ()).contains(coarser.factors or ())
+        own = finer.factors or frozenset()
+        needed = coarser.factors or frozenset()
+        is_nested = own >= needed or self._with_parents(own).contains(needed)
         return is_nested and self.layout.refines(finer, coarser)
 
     def _with_parents(self, factors: Iterable[str]) -> Term:
         return Term(self.layout.with_parents(factors))
+
+    @cached_property
+    def _terms_with_parents(self) -> dict[str, Term]:
+        return {name: self._with_parents(term) for name, term in self.terms.design.terms.items()}
 
     @cached_property
     def full(self) -> ModelSpace:
@@ -148,31 +151,27 @@ class FixedModel:
 
         With `chosen` there is a function for each of those combinations, and the reading may have a row each.
         """
-        grid = self._grid(by)
-        mean_of_row, count = grid.groups(by)
-        limits.require_within(count, limits.DENSE, "means in one table", "Ask for fewer factors at once.")
-        _, first_rows = np.unique(mean_of_row, return_index=True)
-        codes = {factor: grid.codes[factor][first_rows] for factor in by}
+        codes, count = self._weights.combinations(by)
 
-        def weights_on(cells: Partition, powers: Powers = ()) -> _CellWeights:
-            present, empty = self._cell_weights(by, cells, count)
+        def weights_on(cells: Partition, powers: Powers = ()) -> CellWeights:
+            present, empty = self._weights.on_cells(by, cells, count)
             if chosen is not None:
                 present = present[chosen]
                 empty = empty[chosen]
             if not reading and not powers:
-                return _CellWeights(present, empty)
+                return CellWeights(present, empty)
             scale = weight_on(powers, reading)[:, None]
-            return _CellWeights(present * scale, empty * scale)
+            return CellWeights(present * scale, empty * scale)
 
         by_term = [weights_on(partition) for partition in self.full.partitions]
         for block in self.numeric.blocks(self.numeric.terms, self._implies):
             present, empty = weights_on(block.cells, block.powers)
             # A cell that has no column says no more about its slope than an empty one does.
             unknown = np.hstack([empty, present[:, ~block.informative]])
-            by_term.append(_CellWeights(present[:, block.informative], unknown))
+            by_term.append(CellWeights(present[:, block.informative], unknown))
         # The covariates are centred, so a mean gives no weight to their slopes.
         on_slopes = np.zeros((len(by_term[0].present), len(self.slopes)))
-        rows = np.hstack([*(weights.present for weights in by_term), on_slopes])
+        rows = np.concatenate([*(weights.present for weights in by_term), on_slopes], axis=1)
 
         # A mean cannot be estimated if it rests on aliased effects, on empty cells, or on a removed term.
         defects = [self.full.aliasing(rows)]
@@ -180,46 +179,17 @@ class FixedModel:
         for name in self._removed:
             removed = weights_on(self.terms.all[name])
             defects += [removed.present, removed.empty]
-        return codes, Functions(self.full.rewrite(rows), np.hstack(defects))
-
-    def _grid(self, factors: Sequence[str]) -> Grid:
-        """Each table of means and each hypothesis needs the same few grids."""
-        key = frozenset(factors)
-        if key not in self._grids:
-            self._grids[key] = reference_grid(self.layout, factors)
-        return self._grids[key]
-
-    def _cell_weights(self, by: Sequence[str], cells: Partition, count: int) -> _CellWeights:
-        """The weights that each of the `count` means by some factors gives to the cells of one term."""
-        factors = self.layout.ordered(cells.factors or ())
-        grid = self._grid([*by, *factors])
-        mean_of_row, _ = grid.groups(by)
-        weights = grid.weights / np.bincount(mean_of_row, grid.weights)[mean_of_row]
-
-        # The empty cells are numbered after those that have plots.
-        cell_of_row = self.layout.locate(factors, grid.codes, len(grid))
-        is_empty = cell_of_row < 0
-        width = cells.count
-        if is_empty.any():
-            combination, _ = grid.groups(factors)
-            empty_cells, empty_number = np.unique(combination[is_empty], return_inverse=True)
-            cell_of_row[is_empty] = cells.count + empty_number
-            width += len(empty_cells)
-
-        limits.require_within(count * width, limits.ARRAY, "entries in one matrix", "Ask for fewer factors.")
-        table = np.bincount(mean_of_row * width + cell_of_row, weights, count * width).reshape(count, width)
-        return _CellWeights(present=table[:, : cells.count], empty=table[:, cells.count :])
+        return codes, Functions(self.full.rewrite(rows), np.concatenate(defects, axis=1))
 
     def hypothesis(self, name: str) -> Functions:
         """A term's type III hypothesis: contrasts of its means that are free of the terms below it."""
         if name in self.numeric.terms:
             return self._numeric_hypothesis(name)
-        design_terms = self.terms.design.terms
-        term = self._with_parents(design_terms[name])
+        term = self._terms_with_parents[name]
         codes, means = self.means(term)
-        others = [self._with_parents(other) for other in design_terms.values()]
         grand_mean = Term()
-        margins = [other for other in others if other.is_margin_of(term)] + [grand_mean]
+        margins = [other for other in self._terms_with_parents.values() if other.is_margin_of(term)]
+        margins.append(grand_mean)
         return means.combine(contrasts_free_of(_highest(margins), codes))
 
     def _numeric_hypothesis(self, name: str) -> Functions:
@@ -243,7 +213,7 @@ class FixedModel:
 
     def slope_hypotheses(self) -> Iterator[tuple[Slope, Functions]]:
         """Each slope, with the function that picks it out. The slopes are the model's last columns."""
-        columns = self.full.matrix.shape[1]
+        columns = self.full.width
         for place, slope in enumerate(self.slopes, columns - len(self.slopes)):
             row = np.zeros((1, columns))
             row[0, place] = 1

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 from scipy import sparse
 
-from obswidgets._typing import Codes, Matrix
+from obswidgets._typing import Codes, Floats, Matrix
 from obswidgets.design.linear.column_space import null_rows
 from obswidgets.design.linear.reference_grid import Grid
 from obswidgets.design.terms import Term
@@ -49,13 +49,21 @@ def _products(margins: Sequence[Term], counts: dict[str, int], is_small: bool) -
         else:
             parts.append(_against_first(count, is_small))
     if is_small:
-        return reduce(np.kron, parts)
+        return reduce(_kronecker, parts)
     return sparse.csr_array(reduce(sparse.kron, parts))
+
+
+def _kronecker(left: Floats, right: Floats) -> Floats:
+    """As `numpy.kron`, which is slow to start."""
+    products = left[:, None, :, None] * right[:, None, :]
+    return products.reshape(len(left) * len(right), left.shape[1] * right.shape[1])
 
 
 def _against_first(count: int, is_small: bool) -> Matrix:
     """Each later level less the first."""
     rows = _identity(count, is_small)
+    if is_small:
+        return rows[1:] - rows[0]
     return rows[1:] - rows[np.zeros(count - 1, int)]
 
 
