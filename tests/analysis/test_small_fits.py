@@ -59,7 +59,7 @@ def test_both_algebras_give_one_likelihood(case, ratio):
         np.testing.assert_allclose(got, want, rtol=1e-7, atol=1e-10 * np.abs(want).max() + 1e-12)
 
 
-@pytest.mark.parametrize("blocks", [3, 20])
+@pytest.mark.parametrize("blocks", [3, 12])
 def test_the_tests_settle_as_one_variance_dwarfs_the_rest(blocks):
     """Once the strips of A vary a thousand times more than the plots, more makes no difference."""
     data = random_designs.crossed({"R": blocks, "A": 3, "B": 3}, 1).drop(index=[4, 11])
@@ -77,6 +77,28 @@ def test_the_tests_settle_as_one_variance_dwarfs_the_rest(blocks):
         tables.append(fit.table[["F", "df2"]])
     assert tables[1]["df2"][0] == pytest.approx(2 * (blocks - 1), rel=1e-3)
     np.testing.assert_allclose(tables[1], tables[0], rtol=1e-2)
+
+
+def with_wide_whole_plots(blocks, spread):
+    data = random_designs.crossed({"R": blocks, "A": 3, "B": 3}, 2).drop(index=[4, 11, 40])
+    rng = np.random.default_rng(5)
+    noise = rng.normal(size=len(data))
+    whole_plot = data.groupby(["R", "A"]).ngroup().to_numpy()
+    return data.assign(y=noise + spread * rng.normal(size=3 * blocks)[whole_plot])
+
+
+def test_kenward_roger_is_right_or_refused_where_whole_plots_dwarf_their_samples():
+    design = ow.Design("A*B", "R/A/B")
+
+    def subplot_tests(blocks, spread, df="kenward-roger"):
+        fit = ow.anova(with_wide_whole_plots(blocks, spread), "y", design, df=df)
+        return fit.table[["F", "df2"]][1:]
+
+    np.testing.assert_allclose(subplot_tests(6, 1e4), subplot_tests(6, 1e2), rtol=1e-2)
+    with pytest.raises(ow.ObsError, match="df='satterthwaite'"):
+        subplot_tests(30, 1e3)
+    wide, moderate = (subplot_tests(30, spread, "satterthwaite") for spread in (1e3, 1e2))
+    np.testing.assert_allclose(wide, moderate, rtol=1e-2)
 
 
 def test_components_that_cannot_be_told_apart_are_not_taken_as_identified():

@@ -9,10 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from obswidgets._typing import Floats
+from obswidgets.analysis.variance import notes
 from obswidgets.analysis.variance.newton import Derivatives
+from obswidgets.errors import ObsError
 
 # A bottom error below this share of the largest component is zero, and the ratios γ do not exist.
 LEAST_BOTTOM_ERROR = 1e-14
+# Where terms are absorbed, rounding in Λ grows as γ². Beyond this ratio it would show in an F.
+WIDEST_FOR_ADJUSTMENT = 2e5
 # With more columns than this, Cholesky's method saves more time than loading it takes.
 WIDE_BORDER = 200
 
@@ -110,6 +114,12 @@ def is_positive_definite(gram: Floats, gamma: Floats, inner_negatives: int = 0) 
         return True
     scaled, _ = _scaled(gram, 0, gamma)
     return int((np.linalg.eigvalsh(scaled) < 0).sum()) == negatives
+
+
+def require_adjustable(ratios: Floats) -> None:
+    """Refuse Kenward and Roger's Λ where rounding would spoil it."""
+    if np.abs(ratios).max(initial=0) > WIDEST_FOR_ADJUSTMENT:
+        raise ObsError(notes.too_wide_for_kenward_roger(WIDEST_FOR_ADJUSTMENT))
 
 
 class TermSums(NamedTuple):

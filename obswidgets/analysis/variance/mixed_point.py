@@ -25,7 +25,13 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.analysis.variance.block_diagonal import InnerInverse
-from obswidgets.analysis.variance.border import TermSums, TermTotals, derivatives_from, is_positive_definite
+from obswidgets.analysis.variance.border import (
+    TermSums,
+    TermTotals,
+    derivatives_from,
+    is_positive_definite,
+    require_adjustable,
+)
 from obswidgets.analysis.variance.newton import Derivatives
 from obswidgets.analysis.variance.random_columns import RandomColumns
 
@@ -205,6 +211,7 @@ class MixedPoint:
         A change in all the components in proportion moves no estimate. So only the change in each ratio γ
         counts. With N as A, each term's rows times that change, a column of `root` adds σ² N'SN.
         """
+        require_adjustable(self.ratios)
         fixed = self.equations.fixed
         a = self.solved_totals[:, :fixed]
         ratio_changes = (root[1:] - np.outer(self.ratios, root[0])) / self.bottom_error

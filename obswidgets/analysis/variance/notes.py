@@ -112,6 +112,19 @@ def reml_does_not_converge() -> Note:
     )
 
 
+def too_wide_for_kenward_roger(ratio: float) -> Note:
+    cure = Cure("df='satterthwaite'", "--df satterthwaite", "Satterthwaite's df", (("df", "satterthwaite"),))
+    return Note(
+        f"One variance is over {ratio:,.0f} times the bottom error's. In a trial this large, rounding would "
+        "then spoil Kenward and Roger's correction. Check the response for a misplaced value or unit, or "
+        "use ",
+        cure,
+        ", which rounding does not affect.",
+        kind="too-wide-for-kenward-roger",
+        weight=Importance.CHANGES_ANSWER,
+    )
+
+
 def flat_stratum(stratum: str) -> Note:
     return Note(
         f"Stratum {stratum} has no treatments and no spread, so it is left out, with its df.",

@@ -22,6 +22,7 @@ from obswidgets.analysis.variance.border import (
     TermTotals,
     derivatives_from,
     is_positive_definite,
+    require_adjustable,
     solve_border,
 )
 from obswidgets.analysis.variance.newton import Derivatives
@@ -251,6 +252,7 @@ class SeriesPoint:
 
         The cells' part of v is Z_A Z_A'H₁⁻¹[L B] times `moved`, and the rest is [L B] times `effects`.
         """
+        require_adjustable(self.ratios)
         plain = self.absorbed.products
         once = self.products.weighted(self.absorbed.h, times=1)
         twice = self.products.weighted(self.absorbed.h, times=2)
