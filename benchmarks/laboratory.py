@@ -1,4 +1,4 @@
-"""Many trials at once, the repaint after a slider moves, and the wait after a fast drag.
+"""Many trials at once, the repaint after a slider moves or a plot is lost, and the wait after a fast drag.
 
 python -m benchmarks.laboratory [--no-browser] [--design NAME]
 """
@@ -19,17 +19,31 @@ REPAINT_MS = 150
 # When a drag ends, one answer may be under way and one waiting.
 DRAG_MS = 2 * REPAINT_MS
 DRAG_EVENTS = 200
+# Clicks on plots come first, and leave some lost for the slider.
+CLICKS = 12
 OATS = {"block": 214.5, "block:variety": 106.1, "Within": 177.1}
 EFFECTS = {"variety": [0.5, 5.8, -6.3], "nitrogen": [-24.6, -5.1, 10.3, 19.4]}
 VIEWS = {
-    "laboratory": ["field", "mean squares", "components", "tests", "quasi", "direct", "randomization"],
-    "planner": ["power", "compare"],
+    "laboratory": [
+        "field",
+        "mean squares",
+        "components",
+        "tests",
+        "lost",
+        "quasi",
+        "direct",
+        "randomization",
+    ],
+    "planner": ["power", "lost", "compare"],
 }
 
-# From a slider's event until the frame after the last answer is drawn; one at a time, and then in a rush.
-TIME_IN_PAGE = """async (root, [times, events]) => {
+# From a click on a plot or a slider's event until the frame after the last answer is drawn. The slider moves
+# one step at a time, and then in a rush.
+TIME_IN_PAGE = """async (root, [times, events, clicks]) => {
     const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-    const slider = [...root.querySelectorAll("[type=range]")].at(-1);
+    const plots = root.querySelectorAll('[data-act="lost.plot"]');
+    // With plots lost, a variance is the slowest to move: every trial is fitted again.
+    const slider = [...root.querySelectorAll("[type=range]")].at(plots.length ? 0 : -1);
     const drawn = () => new Promise((done) => {
         const watch = new MutationObserver(() => "pending" in root.dataset || done(watch.disconnect()));
         watch.observe(root, {attributeFilter: ["data-pending"]});
@@ -38,21 +52,27 @@ TIME_IN_PAGE = """async (root, [times, events]) => {
         slider.value = Number(slider.min) + (2 + step % 15) * slider.step;
         slider.dispatchEvent(new Event("input", {bubbles: true}));
     };
-    const timed = async (step) => {
+    // Eight plots are lost, and then the first of them come back.
+    const click = (step) => {
+        plots[(step % 8 * 11) % plots.length].dispatchEvent(new Event("click", {bubbles: true}));
+    };
+    const timed = async (step, act = move) => {
         const [done, start] = [drawn(), performance.now()];
-        move(step);
+        act(step);
         await done;
         await frame();
         if (root.querySelector(".ow-error")) throw new Error(root.querySelector(".ow-error").textContent);
         return performance.now() - start;
     };
+    const losses = [];
+    for (let i = 0; plots.length && i < clicks; i++) losses.push(await timed(i, click));
     const taken = [];
     for (let i = 0; i < times; i++) taken.push(await timed(i));
     for (let i = 0; i < events; i++) {
         move(i);
         await new Promise((done) => setTimeout(done, 5));
     }
-    return [taken, await timed(events)];
+    return [taken, await timed(events), losses];
 }"""
 
 
@@ -77,7 +97,8 @@ def cell_source(kind: str, design: str, view: str) -> str:
     return f"import obswidgets as ow\now.{kind}({design!r}, views=[{view!r}], random={random})"
 
 
-def slider_times(design: str, times: int = 30) -> dict[str, tuple[list[float], float]]:
+def slider_times(design: str, times: int = 30) -> dict[str, tuple[list[float], float | None]]:
+    """For each view, the repaints and the wait after a drag. Clicks on plots have no drag."""
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     from browser.jupyter_page import running_chromium, running_lab
 
@@ -85,7 +106,7 @@ def slider_times(design: str, times: int = 30) -> dict[str, tuple[list[float], f
     for kind, views in VIEWS.items():
         for view in views:
             cells[f"{kind}: {view}"] = cell_source(kind, design, view)
-    taken = {}
+    taken: dict[str, tuple[list[float], float | None]] = {}
     with (
         running_chromium() as browser,
         tempfile.TemporaryDirectory() as folder,
@@ -96,8 +117,10 @@ def slider_times(design: str, times: int = 30) -> dict[str, tuple[list[float], f
         for i, name in enumerate(cells):
             widget = tab.widget(i)
             widget.evaluate("widget => widget.scrollIntoView()")
-            repaints, drag = widget.evaluate(TIME_IN_PAGE, [times + 2, DRAG_EVENTS])
+            repaints, drag, losses = widget.evaluate(TIME_IN_PAGE, [times + 2, DRAG_EVENTS, CLICKS])
             taken[name] = repaints[2:], drag
+            if losses:
+                taken[f"{name}, a click"] = losses[2:], None
         lab.close_tabs()
     return taken
 
@@ -116,8 +139,12 @@ def main() -> int:
         )
         for name, (repaints, drag) in slider_times(options.design).items():
             repaint = np.percentile(repaints, 95)
-            missed = repaint > REPAINT_MS or drag > DRAG_MS
-            print(f"{name:28}{repaint:22.1f}{drag:22.1f}{flag(not missed)}")
+            missed = repaint > REPAINT_MS
+            after_drag = ""
+            if drag is not None:
+                missed |= drag > DRAG_MS
+                after_drag = f"{drag:.1f}"
+            print(f"{name:28}{repaint:22.1f}{after_drag:>22}{flag(not missed)}")
             met &= not missed
     return int(not met)
 

@@ -91,3 +91,35 @@ def test_a_student_plans_a_trial_and_takes_its_field_book(lab):
     wanted = ow.randomize("split-plot", {"block": 9}, seed=2).table
     assert name == "field_book.csv" and pd.read_csv(io.BytesIO(content)).equals(wanted)
     assert tab.accessibility_faults() == []
+
+
+def test_a_student_loses_plots_by_mouse_by_keyboard_and_at_random(lab):
+    tab = lab.open(START + "ow.laboratory(components=oats)", 'ow.planner(views=["lost"])')
+    widget, planner = tab.widget(0), tab.widget(1)
+    widget.get_by_role("tab", name="Lost plots").click()
+    expect(widget.get_by_role("row", name="variety all 72 F(2, 10)")).to_be_visible()
+    lost = widget.get_by_role("button", name=": lost")
+    widget.get_by_role("button", name="block 1, variety 1, nitrogen 1").click()
+    expect(widget.get_by_role("row", name="1 lost F(")).to_have_count(3)
+
+    # The focus stays on the field while the table changes.
+    for count in 2, 3:
+        tab.page.keyboard.press("ArrowRight")
+        tab.page.keyboard.press("Enter")
+        expect(lost).to_have_count(count)
+    tab.page.keyboard.press("Space")
+    expect(lost).to_have_count(2)
+    assert tab.accessibility_faults() == []
+
+    widget.get_by_label("Lose at random").fill("70")
+    tab.page.keyboard.press("Enter")
+    expect(widget).to_contain_text("These losses leave no")
+    widget.get_by_role("button", name="Restore all").click()
+    expect(lost).to_have_count(0)
+
+    planner.get_by_label("Lose at random").fill("6")
+    tab.page.keyboard.press("Enter")
+    variety = planner.get_by_role("row", name="6 lost").first
+    before = variety.inner_text()
+    planner.get_by_role("button", name="Lose others").click()
+    expect(variety).not_to_have_text(before, use_inner_text=True)

@@ -23,6 +23,8 @@ WITH_A_QUASI_F = ["strip-plot", "strip-split-plot", "split-plot-over-sites", "re
 # The views that give advice. Every other view of every design must give its result.
 ADVICE = {
     **{(name, "quasi"): "it has no quasi-F" for name in EVERY_DESIGN if name not in WITH_A_QUASI_F},
+    ("damaged", "quasi"): "REML takes the place of any quasi-F",
+    ("nested", "lost"): "tests fixed treatments",
     ("nested", "direct"): "compares treatments",
     ("nested-factorial", "direct"): "takes treatments as fixed",
     ("split-plot-over-sites", "direct"): "takes treatments as fixed",

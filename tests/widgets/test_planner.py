@@ -25,6 +25,7 @@ WITHOUT_A_RIVAL = [
 ADVICE = {
     **{(name, "compare"): "no other randomization" for name in WITHOUT_A_RIVAL},
     ("no error", "power"): "Replicate it",
+    ("nested", "lost"): "tests fixed treatments",
     ("damaged", "compare"): "is not orthogonal",
 }
 TRIALS = 4_000
@@ -70,7 +71,8 @@ def test_each_power_is_the_share_of_simulated_trials_that_reject(name):
         design = replace(design, covariates=())
     trials = ow.simulate(design, levels, components, effects, seed=4, trials=TRIALS)
     lines = ow.skeleton(design, levels).lines
-    for term, _, power, _ in rows(planner):
+    # On a damaged layout REML's table comes first, and has tests of its own.
+    for term, _, power, _ in (row for row in rows(planner) if "given" not in row[1]):
         # A term with lines in several strata is tested in the lowest here, which holds most information.
         place = max(place for place, line in enumerate(lines) if line.own == term.partition(" (")[0])
         rejected = (trials.p.iloc[:, place] < 0.05).mean()

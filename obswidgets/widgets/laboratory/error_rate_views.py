@@ -1,4 +1,4 @@
-"""How often tests reject a true null: right and wrong, quasi-F, and the direct analysis."""
+"""How often tests reject a true null: right and wrong, with plots lost, quasi-F, and the direct analysis."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -11,24 +11,60 @@ from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.palette import COLOURS, NEUTRAL
 from obswidgets.errors import ObsError
 from obswidgets.planning.simulation.error_rates import ErrorRate, error_rates
-from obswidgets.planning.simulation.line_tests import line_names, no_tests
+from obswidgets.planning.simulation.line_tests import line_names, no_tests, tested_places
 from obswidgets.planning.simulation.quasi_f import approximations, quasi_places
 from obswidgets.planning.simulation.rates import Rate, errors_from, rate_of
 from obswidgets.planning.simulation.truth import Truth
-from obswidgets.widgets.laboratory import notes
+from obswidgets.widgets.laboratory import lost_view, notes
 from obswidgets.widgets.laboratory.experiment import Experiment, LaboratorySettings
-from obswidgets.widgets.laboratory.result_tables import headed, percent, quiet, table
+from obswidgets.widgets.laboratory.result_tables import CHANCE, headed, percent, quiet, table
 from obswidgets.widgets.shared import controls as ui
 
 ALPHA = 0.05
-# A rate within this many standard errors of 5% is put down to chance.
-_CHANCE = 3
+# The power that is usually wanted.
+POWER_MARK = 0.8
 _QUASI_F_TRIALS = 10_000
 _TRIALS_ONE_BY_ONE = 200
 LEGEND = "The dashed line is 5%, and ± is the Monte Carlo standard error."
 
 
 def right_and_wrong(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
+    model = experiment.model
+    if model.terms.structure or not model.terms.fixed_treatments:
+        return _by_mean_squares(settings, experiment)
+    parts = _by_reml(settings, experiment)
+    if tested_places(model.skeleton):
+        parts += [lost_view.EXACT_STRATA, _by_mean_squares(settings, experiment)]
+    return parts
+
+
+def lost_plots(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
+    return lost_view.view(experiment.bench, settings.losses, experiment.truth(settings), ALPHA, POWER_MARK)
+
+
+def lost_controls(settings: LaboratorySettings, experiment: Experiment) -> list[Html]:
+    return experiment.bench.controls(settings.losses)
+
+
+def _by_reml(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
+    """The sizes of the tests that a layout gets if it was handed in damaged."""
+    bench = experiment.bench
+    count = bench.trial_count(settings.losses)
+    no_effects = Truth(experiment.truth(settings).variances)
+    outcomes = bench.trials(settings.losses).outcomes(no_effects, ALPHA)
+    rates = [ErrorRate(name, "REML, as in ow.anova", found.size) for name, found in outcomes.by_term.items()]
+    untested = [name for name in experiment.model.terms.fixed_treatments if name not in outcomes.by_term]
+    parts: list[object] = [
+        error_rate_table(rates, count),
+        note(f"Each of {count:,} simulated trials has no effects, and is analysed by REML. {LEGEND}"),
+        [note(text) for text in outcomes.notes],
+    ]
+    if untested:
+        parts.append(note(notes.no_test_as_planned(untested)))
+    return parts
+
+
+def _by_mean_squares(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
     model = experiment.model
     truth = experiment.truth(settings)
     rates = error_rates(model.skeleton, experiment.mistakes, experiment.draws, truth, ALPHA, model.df)
@@ -62,6 +98,11 @@ def quasi_controls(settings: LaboratorySettings, experiment: Experiment) -> Html
 def quasi(settings: LaboratorySettings, experiment: Experiment) -> list[object]:
     skeleton = experiment.model.skeleton
     places = _quasi_lines(skeleton)
+    if not places and not skeleton.structure:
+        raise ObsError(
+            "The block structure is not orthogonal, so REML takes the place of any quasi-F. Right and wrong "
+            "tests has the sizes of its tests."
+        )
     if not places:
         raise ObsError(
             "Every test of this design is exact, so it has no quasi-F. To meet one, make the subplot factor "
@@ -150,10 +191,10 @@ def _rate_cells(axis: Axis, rate: Rate, trials: int, exact: bool = False) -> lis
     colour = COLOURS[2]
     if exact:
         verdict = quiet("exact")
-    elif excess > _CHANCE:
+    elif excess > CHANCE:
         colour = WARNING
         verdict = tag("span", "too often", class_="ow-bad")
-    elif excess < -_CHANCE:
+    elif excess < -CHANCE:
         colour = NEUTRAL
         verdict = tag("span", "too seldom")
     else:

@@ -1,6 +1,6 @@
 """The laboratory's settings, and the draws that stay the same while its sliders move."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from obswidgets._typing import Codes
@@ -14,6 +14,7 @@ from obswidgets.planning.simulation.mistakes import mistaken_analyses
 from obswidgets.planning.simulation.simulate import example_response
 from obswidgets.planning.simulation.trials import Trials
 from obswidgets.planning.simulation.truth import Truth
+from obswidgets.widgets.laboratory.losses import LossBench, Losses
 from obswidgets.widgets.laboratory.slider_model import SliderModel, SliderPositions
 
 _MOST_PLOTS_DRAWN = 400
@@ -41,6 +42,8 @@ class LaboratorySettings:
     plan: int = 0
     patchiness: float = 0.7
     correlation: float = 0.8
+    # The explorer loses plots in its own way, so it has none of these to save.
+    losses: Losses = field(default=Losses(), metadata={"saved": False})
 
 
 class Experiment:
@@ -51,6 +54,7 @@ class Experiment:
         self.seed = seed
         affordable = _affordable_trials(model.skeleton)
         self.trial_count = trials or affordable
+        self.bench = LossBench(model, seed, trials)
 
     def truth(self, settings: LaboratorySettings) -> Truth:
         """The variances and effects that the sliders stand at."""

@@ -66,3 +66,67 @@ def never_moved(factors: Sequence[str]) -> Note:
         weight=Importance.EXPLAINS,
         terms=factors,
     )
+
+
+def losses_not_shown(count: int) -> Note:
+    return Note(
+        f"This view ignores the {counted(count, 'plot')} that you lost. Losses count only under Lost plots.",
+        kind="losses-not-shown",
+        weight=Importance.CHANGES_ANSWER,
+    )
+
+
+def tests_lost(names: Sequence[str]) -> Note:
+    return Note(
+        f"These losses leave no test of {listing(names)}: nothing is left to compare, or no df for its "
+        "error. Click a lost plot to bring it back, or press Restore all.",
+        kind="tests-lost",
+        weight=Importance.CHANGES_ANSWER,
+        terms=names,
+    )
+
+
+def no_analysis_left(refusal: str) -> Note:
+    return Note(
+        "These losses leave no analysis. Click a lost plot to bring it back, or press Restore all. "
+        f"A real trial would be told: “{refusal}”",
+        kind="no-analysis-left",
+        weight=Importance.CHANGES_ANSWER,
+    )
+
+
+def no_test_as_planned(names: Sequence[str]) -> Note:
+    return Note(
+        f"Even with no plot lost here, there is no test of {listing(names)}: the layout cannot estimate it, "
+        "or has no df for its error. Replicate the design.",
+        kind="no-test-as-planned",
+        weight=Importance.CHANGES_ANSWER,
+        terms=names,
+    )
+
+
+def given_damaged(why_not_orthogonal: str) -> Note:
+    return Note(
+        f"As given, the block structure is not orthogonal: {why_not_orthogonal}. So the tests are REML's. To "
+        "compare them with the complete layout's, hand that in, and lose the plots under Lost plots.",
+        kind="given-damaged",
+        weight=Importance.EXPLAINS,
+    )
+
+
+def random_terms_left_out(names: Sequence[str]) -> Note:
+    return Note(
+        f"Only fixed terms are tested here, and not {listing(names)}.",
+        kind="random-terms-left-out",
+        weight=Importance.EXPLAINS,
+        terms=names,
+    )
+
+
+def covariates_left_out(names: Sequence[str]) -> Note:
+    return Note(
+        f"The layout has no values of {listing(names)}, so these trials have no such covariate.",
+        kind="covariates-left-out",
+        weight=Importance.CHANGES_ANSWER,
+        terms=names,
+    )

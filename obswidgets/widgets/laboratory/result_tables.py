@@ -7,6 +7,8 @@ from obswidgets.errors import ObsError
 
 Row = Sequence[object]
 
+# A rate within this many standard errors of its nominal value is put down to chance.
+CHANCE = 3
 # A rate from here up would be rounded to 100.0%.
 _ROUNDS_TO_ALL = 0.9995
 

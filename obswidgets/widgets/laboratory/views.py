@@ -9,6 +9,7 @@ from obswidgets.errors import ObsError
 from obswidgets.widgets.laboratory import (
     error_rate_views,
     field_view,
+    notes,
     randomization_view,
     spread_views,
     time_view,
@@ -48,6 +49,9 @@ VIEWS = {
     "mean squares": View("Mean squares", spread_views.mean_squares, uses_effects=True),
     "components": View("Components", spread_views.components),
     "tests": View("Right and wrong tests", error_rate_views.right_and_wrong),
+    "lost": View(
+        "Lost plots", error_rate_views.lost_plots, error_rate_views.lost_controls, uses_effects=True
+    ),
     "quasi": View("Quasi-F", error_rate_views.quasi, error_rate_views.quasi_controls, uses_effects=True),
     "direct": View("χ² or F", error_rate_views.direct),
     "randomization": View(
@@ -55,9 +59,13 @@ VIEWS = {
     ),
     "time": View("Correlation in time", time_view.view, time_view.controls),
 }
+# The explorer has a tab of its own for lost plots.
+_IN_EXPLORER = tuple(name for name in VIEWS if name != "lost")
 
 
 def update(settings: LaboratorySettings, action: Action, model: SliderModel) -> LaboratorySettings:
+    if action.name.startswith("lost."):
+        return replace(settings, losses=settings.losses.update(action, model))
     match action.name:
         case "lab.view":
             return replace(settings, view=action.choice(VIEWS))
@@ -67,7 +75,11 @@ def update(settings: LaboratorySettings, action: Action, model: SliderModel) -> 
             return replace(settings, seed=settings.seed + 1)
         case "lab.reset":
             return LaboratorySettings(
-                settings.view, seed=settings.seed, line=settings.line, plan=settings.plan
+                settings.view,
+                seed=settings.seed,
+                line=settings.line,
+                plan=settings.plan,
+                losses=settings.losses,
             )
         case "lab.layers":
             count = len(field_view.layer_terms(model))
@@ -91,7 +103,7 @@ def update(settings: LaboratorySettings, action: Action, model: SliderModel) -> 
 def regions(
     settings: LaboratorySettings,
     experiment: Experiment,
-    views: Sequence[str] = tuple(VIEWS),
+    views: Sequence[str] = _IN_EXPLORER,
     sliders: Collection[str] | None = None,
 ) -> Regions:
     """The tabs for `views`, the controls, and the open view. `sliders` are the terms that get one, or all."""
@@ -142,6 +154,10 @@ def _body(settings: LaboratorySettings, experiment: Experiment) -> object:
         body = _open_view(settings).body(settings, experiment)
     except ObsError as error:
         return advice_card(error)
+    if settings.view == "lost":
+        return body
+    if settings.losses.plots:
+        body = [note(notes.losses_not_shown(len(settings.losses.plots))), body]
     skeleton = experiment.model.skeleton
     if skeleton.structure and not skeleton.design.covariates:
         return body

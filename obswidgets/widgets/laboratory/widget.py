@@ -55,14 +55,15 @@ class Laboratory(Widget[State]):
         return self._cached_experiment(state.choice.model, state.settings.seed, state.trials)
 
     def update(self, state: State, action: Action) -> State:
-        if action.name.startswith("lab."):
+        if action.name.startswith(("lab.", "lost.")):
             return replace(
                 state, settings=laboratory_views.update(state.settings, action, state.choice.model)
             )
         if action.name == "design":
             # Another design has other terms, so its sliders start afresh.
             state = replace(state, settings=replace(state.settings, dials=(), layers=None), sliders=None)
-        return replace(state, choice=state.choice.update(action))
+        settings = replace(state.settings, losses=state.settings.losses.after_choice(action))
+        return replace(state, choice=state.choice.update(action), settings=settings)
 
     def view(self, state: State) -> Regions:
         return {
@@ -110,14 +111,14 @@ def laboratory(
     observed : list of str, optional
         The factors that cannot be randomized, such as sites.
     views : list of str, optional
-        Some of "field", "mean squares", "components", "tests", "quasi", "direct", "randomization" and "time".
-        The first is open. All are shown unless given.
+        Some of "field", "mean squares", "components", "tests", "lost", "quasi", "direct", "randomization" and
+        "time". The first is open. All are shown unless given.
     sliders : list of str, optional
         The terms that get a slider. All do unless given.
     controls : list of str, optional
         Some of "design", "levels" and "random". All are shown unless given.
     trials : int, optional
-        How many trials to simulate. Unless given, from 200 to 4,000: as many as keep the sliders lively.
+        How many trials to simulate. Unless given, from 100 to 4,000: as many as keep the sliders lively.
 
     Returns
     -------

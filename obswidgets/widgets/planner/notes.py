@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from obswidgets.display.markup import Html, note
-from obswidgets.notes import Cure, Importance, Note
+from obswidgets.notes import Importance, Note
 from obswidgets.planning.power.line_power import Power
 from obswidgets.widgets.planner.study import CURVE_TRIALS, Study
 
@@ -45,12 +45,9 @@ def best_stratum_only(names: Iterable[str]) -> Note:
 
 
 def exact_tests_only() -> Note:
-    without_python = "For the power of every term, plan the complete layout."
     return Note(
-        "The block structure is not orthogonal, so only the tests that are still exact are shown. ",
-        Cure(
-            "ow.power simulates REML's tests of every fixed term.", shell=without_python, app=without_python
-        ),
+        "The block structure is not orthogonal, so this table and its curves have only the tests that are "
+        "still exact. A real trial would be analysed by REML.",
         kind="exact-tests-only",
         weight=Importance.CHANGES_ANSWER,
     )

@@ -12,6 +12,8 @@ from obswidgets.display.markup import note
 from obswidgets.planning.power.line_power import Power, line_power
 from obswidgets.planning.power.replication import Needed, PowerAt, Replication, line_key
 from obswidgets.planning.simulation.expectations import Expectations
+from obswidgets.planning.simulation.line_tests import tested_places
+from obswidgets.widgets.laboratory import lost_view
 from obswidgets.widgets.laboratory.result_tables import table
 from obswidgets.widgets.planner import notes
 from obswidgets.widgets.planner.curve_charts import (
@@ -32,6 +34,23 @@ _FURTHEST_MULTIPLE = 8
 
 
 def view(settings: PlannerSettings, study: Study) -> Panel:
+    model = study.model
+    if model.terms.structure or not model.terms.fixed_treatments:
+        return _by_mean_squares(settings, study)
+    truth = model.truth(settings.positions)
+    real_tests = lost_view.as_given(study.bench, settings.losses, truth, settings.alpha, settings.target)
+    if not tested_places(model.skeleton):
+        return Panel(real_tests, {})
+    exact = _by_mean_squares(settings, study)
+    return Panel([*real_tests, lost_view.EXACT_STRATA, *exact.body], exact.plots)
+
+
+def lost_plots(settings: PlannerSettings, study: Study) -> Panel:
+    truth = study.model.truth(settings.positions)
+    return Panel(lost_view.view(study.bench, settings.losses, truth, settings.alpha, settings.target), {})
+
+
+def _by_mean_squares(settings: PlannerSettings, study: Study) -> Panel:
     model = study.model
     skeleton = model.skeleton
     values = model.values(settings.positions)

@@ -15,6 +15,7 @@ from obswidgets.planning.simulation.expectations import Expectations
 from obswidgets.planning.simulation.line_tests import no_tests
 from obswidgets.planning.simulation.mistakes import random_treatments
 from obswidgets.widgets.laboratory.design_choice import DesignChoice
+from obswidgets.widgets.laboratory.losses import LossBench, Losses
 from obswidgets.widgets.laboratory.slider_model import SliderPositions
 
 # Enough to draw a curve, and few enough for a slider.
@@ -22,6 +23,8 @@ CURVE_TRIALS = 2_000
 # The search for the least replication stops sooner than that of `ow.power`, to keep up with a slider.
 _MOST_COUNT = 100
 _MOST_COPIES = 8
+# The planner's own seed is that of the field plan, and must not change a power.
+_SEED_OF_TRIALS = 1
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class PlannerSettings:
     vary: str = ""
     rival: str = ""
     seed: int = 1
+    losses: Losses = Losses()
 
     @property
     def for_power(self) -> PowerSettings:
@@ -47,6 +51,7 @@ class Study:
     def __init__(self, choice: DesignChoice, versus: Design | None = None) -> None:
         self.choice = choice
         self.model = choice.model
+        self.bench = LossBench(self.model, _SEED_OF_TRIALS)
         self._versus = versus
         self._replications: dict[str, Replication] = {}
         self._signals: dict[Skeleton, Signals] = {}

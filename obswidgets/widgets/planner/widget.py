@@ -12,10 +12,11 @@ from obswidgets.design.catalogue.recipe import Recipe
 from obswidgets.design.numeric_roles import refuse_numeric_terms
 from obswidgets.design.spec import Design
 from obswidgets.display.field.map import as_images
-from obswidgets.display.markup import Html, tag
+from obswidgets.display.markup import Html, note, tag
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.arguments import probability, whole_seed
 from obswidgets.widgets.laboratory.design_choice import CONTROLS, DesignChoice, first_choice
+from obswidgets.widgets.laboratory.notes import losses_not_shown
 from obswidgets.widgets.laboratory.result_tables import advice_card
 from obswidgets.widgets.laboratory.sliders import chosen_sliders, slider_groups, sliders_in_words
 from obswidgets.widgets.planner import compare_view, plan_view, power_view
@@ -38,6 +39,7 @@ class View(NamedTuple):
 
 VIEWS = {
     "power": View("Power and size", power_view.view),
+    "lost": View("Lost plots", power_view.lost_plots),
     "compare": View("Two designs", compare_view.view),
     "plan": View("Field plan", plan_view.view),
 }
@@ -77,13 +79,17 @@ class Planner(Widget[State]):
         return self._cached_study(state.choice, state.versus)
 
     def update(self, state: State, action: Action) -> State:
+        losses = state.settings.losses
         match action.name:
             case "design":
                 # Another design has other terms and other rivals, so those settings start afresh.
-                settings = replace(state.settings, positions=(), vary="", rival="")
+                settings = replace(
+                    state.settings, positions=(), vary="", rival="", losses=losses.after_choice(action)
+                )
                 return replace(state, choice=state.choice.update(action), settings=settings, sliders=None)
             case "levels" | "replicates" | "random" | "restricted":
-                return replace(state, choice=state.choice.update(action))
+                settings = replace(state.settings, losses=losses.after_choice(action))
+                return replace(state, choice=state.choice.update(action), settings=settings)
             case "observed":
                 return replace(state, choice=_with_assignment(state.choice, action))
         return replace(state, settings=_updated(state.settings, action, self._study(state)))
@@ -105,7 +111,7 @@ class Planner(Widget[State]):
             "choice": state.choice.controls(state.controls),
             "plan": frame,
             "plan-side": tag("div", side, class_="ow-stack"),
-            "plan-view": tag("div", panel.body, class_="ow-stack"),
+            "plan-view": tag("div", _reminder(state.settings), panel.body, class_="ow-stack"),
             **panel.plots,
         }
 
@@ -122,6 +128,8 @@ class Planner(Widget[State]):
 
 
 def _updated(settings: PlannerSettings, action: Action, study: Study) -> PlannerSettings:
+    if action.name.startswith("lost."):
+        return replace(settings, losses=settings.losses.update(action, study.model))
     match action.name:
         case "view":
             return replace(settings, view=action.choice(VIEWS))
@@ -163,13 +171,19 @@ def _panel(settings: PlannerSettings, study: Study) -> Panel:
         return Panel([advice_card(error)], {})
 
 
+def _reminder(settings: PlannerSettings) -> Html | None:
+    if settings.view == "lost" or not settings.losses.plots:
+        return None
+    return note(losses_not_shown(len(settings.losses.plots)))
+
+
 def _slider_terms(study: Study) -> list[str]:
     terms = study.model.terms
     return [*terms.random, *terms.fixed_treatments]
 
 
 def _power_controls(settings: PlannerSettings, study: Study, sliders: tuple[str, ...] | None) -> list[Html]:
-    """The controls beside either view of power."""
+    """The controls beside any view of power."""
     names = _slider_terms(study)
     if sliders is not None:
         names = [name for name in names if name in sliders]
@@ -183,8 +197,10 @@ def _power_controls(settings: PlannerSettings, study: Study, sliders: tuple[str,
     ]
 
 
-def _menu(settings: PlannerSettings, study: Study) -> Html | None:
-    """The second design, or what to add more of, where there is anything to choose."""
+def _menu(settings: PlannerSettings, study: Study) -> object:
+    """The losses, the second design, or what to add more of, where there is anything to choose."""
+    if settings.view == "lost":
+        return study.bench.controls(settings.losses)
     if settings.view == "compare":
         if not study.rivals:
             return None
@@ -221,7 +237,7 @@ def planner(
     sliders: Iterable[str] | None = None,
     controls: Iterable[str] | None = None,
 ) -> Planner:
-    """A widget with power curves, two designs on the same number of plots, and a field plan to download.
+    """A widget with power curves, the cost of lost plots, two designs side by side, and a field plan.
 
     Parameters
     ----------
@@ -238,7 +254,7 @@ def planner(
     seed : int, default 1
         The seed of the field plan.
     views : list of str, optional
-        Some of "power", "compare" and "plan". The first is open. All are shown unless given.
+        Some of "power", "lost", "compare" and "plan". The first is open. All are shown unless given.
     sliders, controls
         As in `laboratory`.
 
