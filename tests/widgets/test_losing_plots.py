@@ -149,3 +149,19 @@ def test_a_layout_that_is_handed_in_damaged_gets_the_real_tests():
         assert figures(size)[0] == pytest.approx(sizes[term], abs=0.051)
     for widget in planner, lab:
         assert "Without REML" in widget.html
+
+
+def test_on_a_damaged_layout_an_interaction_s_slider_leaves_the_main_effects_alone():
+    plots = ow.designs["split-plot"].layout().drop(index=[0, 12, 24, 36, 23])
+    planner = ow.planner("split-plot", plots, OATS, {"variety:nitrogen": 500}, views=["lost"])
+    variety, nitrogen, interaction = rows(planner)
+    assert variety[-1] == variety[-2] and nitrogen[-1] == nitrogen[-2]
+    assert interaction[-1] == "100.0%"
+    assert "picks up" not in planner.html
+
+
+def test_unequal_replication_says_which_tests_these_are():
+    lab = ow.laboratory("two-factor-factorial", views=["lost"])
+    assert "type II sums" not in lab.html
+    lab.act("lost.plot", 0)
+    assert "type II sums" in lab.html

@@ -123,6 +123,9 @@ class _Remainder:
                 remarks.append(notes.trials_without_test(terms, int((~tested).sum())))
             if self._meets_other_effects(column, truth, expected):
                 remarks.append(notes.other_effects_found(terms))
+        roles = self._analysed.terms
+        if by_term and roles.structure and roles.unevenly_averaged:
+            remarks.append(notes.tests_differ_from_table(roles.unevenly_averaged))
         return Outcomes(by_term, remarks)
 
     @cached_property

@@ -121,3 +121,13 @@ def other_effects_found(names: Sequence[str]) -> Note:
         weight=Importance.CHANGES_ANSWER,
         terms=names,
     )
+
+
+def tests_differ_from_table(names: Sequence[str]) -> Note:
+    return Note(
+        "Replication is unequal, and these are the tests of a fit's .tests. Its table has type II sums of "
+        f"squares by default, which can test {listing(names)} differently.",
+        kind="tests-differ-from-table",
+        weight=Importance.EXPLAINS,
+        terms=names,
+    )

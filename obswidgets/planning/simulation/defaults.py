@@ -3,6 +3,7 @@
 import numpy as np
 
 from obswidgets._typing import Floats
+from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace
 from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.planning.ranks import levels_within_parents
@@ -48,21 +49,41 @@ def _default_size(terms: TermPartitions, name: str) -> float:
 def pattern(terms: TermPartitions, name: str) -> Floats:
     """A fixed term's effect on each plot: in even steps, free of its marginal terms, and of size 1."""
     layout = terms.layout
-    levels = levels_within_parents(layout, terms.design.terms[name])
-    values: Floats = np.prod([1.0 + level for level in levels], axis=0)
-
-    grand_mean = layout.partition(())
-    margins = [grand_mean, *(terms.all[other] for other in fixed_margins(terms, name))]
+    values = _even_steps(terms, name)
+    margins = _margins(terms, name)
     if layout.complete:
         for margin in margins:
             values = values - margin.average(values)
     else:
         values = values - ModelSpace(margins).project(values)
+    return _of_size_one(values)
 
+
+def level_pattern(terms: TermPartitions, name: str) -> Floats:
+    """The same with each cell counted once, as a type III test counts it. Lost plots do not alter it."""
+    cells = terms.all[name]
+    values = _even_steps(terms, name)[cells.member]
+    margins = [Partition.of(margin.codes[cells.member], margin.count) for margin in _margins(terms, name)]
+    values = values - ModelSpace(margins).project(values)
+    return _of_size_one(values[cells.codes])
+
+
+def _even_steps(terms: TermPartitions, name: str) -> Floats:
+    levels = levels_within_parents(terms.layout, terms.design.terms[name])
+    values: Floats = np.prod([1.0 + level for level in levels], axis=0)
+    return values
+
+
+def _margins(terms: TermPartitions, name: str) -> list[Partition]:
+    grand_mean = terms.layout.partition(())
+    return [grand_mean, *(terms.all[other] for other in fixed_margins(terms, name))]
+
+
+def _of_size_one(values: Floats) -> Floats:
     size = float(np.ptp(values))
     if size > _NO_PATTERN:
         return values / size
-    return np.zeros(layout.plots)
+    return np.zeros(len(values))
 
 
 def default_truth(terms: TermPartitions) -> Truth:

@@ -7,7 +7,7 @@ import numpy as np
 from obswidgets._typing import Floats
 from obswidgets.design.layout.damage import why_not_orthogonal
 from obswidgets.display.charts.distributions import Axis
-from obswidgets.display.markup import Html, note, tag
+from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.palette import BLUE, NEUTRAL
 from obswidgets.errors import ObsError, error_words
 from obswidgets.planning.power.lost_plots import Outcomes, TermOutcome
@@ -66,7 +66,7 @@ def _size_and_power(
 
     count = bench.trial_count(losses)
     groups = [headed(name, _rows(name, layouts, count, alpha, mark)) for name in model.terms.fixed_treatments]
-    header = ["term", "plots", "test", "size", "power", _AXIS.labels(), "change"]
+    header = ["term", "plots", "test", "size", "power", "0 to 100%", "change in power"]
     if not losses.plots:
         header[-1] = ""
     return [
@@ -119,7 +119,8 @@ def _field(bench: LossBench, losses: Losses) -> Html:
     if len(plan.rows) < plan.layout.plots:
         sentences.append(f"Only {len(plan.rows)} of the {plan.layout.plots:,} plots are drawn.")
     sentences += ["The plots are in standard order.", plan.key()]
-    return tag("div", bench.field(losses.plots), note(" ".join(sentences)), class_="ow-losing")
+    field = scrolling("The field", bench.field(losses.plots))
+    return tag("div", field, note(" ".join(sentences)), class_="ow-losing")
 
 
 def _rows(name: str, layouts: Mapping[str, Outcomes], trials: int, alpha: float, mark: float) -> list[Row]:

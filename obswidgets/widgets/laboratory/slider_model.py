@@ -16,7 +16,7 @@ from obswidgets.display.charts.distributions import round_up
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.errors import ObsError, require_choice
 from obswidgets.planning.simulation.components import bottom_last
-from obswidgets.planning.simulation.defaults import default_sizes, default_variances, pattern
+from obswidgets.planning.simulation.defaults import default_sizes, default_variances, level_pattern, pattern
 from obswidgets.planning.simulation.effects import read_effects
 from obswidgets.planning.simulation.truth import Truth
 from obswidgets.widgets.laboratory.result_tables import significant
@@ -80,6 +80,8 @@ class SliderModel:
                 if size:
                     scaled: Floats = (effects - effects.mean()) / size
                     return scaled
+        if not terms.structure:
+            return level_pattern(terms, name)
         return pattern(terms, name)
 
     @cached_property
