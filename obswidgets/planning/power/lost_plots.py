@@ -108,7 +108,7 @@ class _Remainder:
         expected = truth.expected(self._draws.terms.layout.plots)[self._rows]
         real = fits.with_effects(expected)
 
-        by_term = {}
+        by_term: dict[str, TermOutcome] = {}
         remarks = []
         for column, terms in enumerate(self._analysed.tested_terms):
             tested = ~np.isnan(real.p[:, column])
