@@ -10,11 +10,24 @@ from obswidgets.data.numerals import is_number, parse
 from obswidgets.data.packed import Packed
 
 BLANK = 0
+# Codes are used this many at a time, since NumPy must first copy them to a wide type.
+_BATCH = 2**15
 
 
 def small_codes(codes: Codes | list[int], count: int) -> Codes:
     """In the smallest type that holds `count` codes."""
     return np.asarray(codes, dtype=np.min_scalar_type(count))
+
+
+def spread(by_code: Labels, codes: Codes) -> Labels:
+    """`by_code[codes]`, which is slow for codes of a small type."""
+    if by_code.dtype == bool and not by_code.any():
+        return np.zeros(len(codes), dtype=bool)
+    by_row = np.empty(len(codes), dtype=by_code.dtype)
+    for start in range(0, len(codes), _BATCH):
+        rows = slice(start, start + _BATCH)
+        by_row[rows] = by_code.take(codes[rows])
+    return by_row
 
 
 @dataclass(frozen=True)
@@ -79,11 +92,16 @@ class Cells:
                 by_code[len(self.texts) :] = np.isin(self.packed.texts, numerals)
         return self.spread(by_code)
 
+    def tally(self) -> Codes:
+        """The number of rows that have each code."""
+        counts: Codes = np.zeros(self.distinct, dtype=np.int32)
+        for start in range(0, len(self), _BATCH):
+            np.add.at(counts, self.codes[start : start + _BATCH].astype(np.intp), np.int32(1))
+        return counts
+
     def spread(self, by_code: Labels) -> Labels:
         """From a value for each code to a value for each row."""
-        if by_code.dtype == bool and not by_code.any():
-            return np.zeros(len(self), dtype=bool)
-        return np.asarray(by_code[self.codes])
+        return spread(by_code, self.codes)
 
     def values(self, decimal: str) -> Floats:
         """For each code, its number under this decimal mark, or NaN."""

@@ -34,7 +34,7 @@ class Column:
     @cached_property
     def tally(self) -> Codes:
         """The number of rows that have each code."""
-        return np.bincount(self.cells.codes, minlength=self.cells.distinct).astype(np.int32)
+        return self.cells.tally()
 
     @cached_property
     def counts(self) -> Counter[str]:
@@ -81,7 +81,9 @@ class Column:
         """How often each numeral occurs, in the order of `plain` if there is one."""
         packed = self.tally[len(self.cells.texts) :]
         unpacked = np.array(list(self._unpacked_numerals.values()), dtype=packed.dtype)
-        return np.concatenate([unpacked, packed[packed > 0]])
+        if not packed.all():
+            packed = packed[packed > 0]
+        return np.concatenate([unpacked, packed])
 
     def first_numerals(self, most: int) -> list[str]:
         rows = most

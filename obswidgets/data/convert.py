@@ -160,11 +160,13 @@ def as_numbers(
     by_code[column.tally == 0] = 0
     if np.isnan(by_code).any() and not column.sparse:
         notes.append(wording.no_values(column.name, column.lines_with("", *column.marks)))
+    # A code that is out of place is the least value or the greatest.
+    extremes = (np.fmin.reduce(by_code), np.fmax.reduce(by_code))
     for code in _MISSING_CODES:
-        if (by_code == code).any() and _is_out_of_place(code, by_code, column.tally):
+        if code in extremes and _is_out_of_place(code, by_code, column.tally):
             lines = column.lines[column.cells.spread(by_code == code)].tolist()
             notes.append(wording.perhaps_missing_code(column.name, code, lines))
-    whole = (by_code == np.round(by_code)).all() and np.abs(by_code).max() < _EXACT_WHOLE
+    whole = (by_code == np.round(by_code)).all() and np.abs(extremes).max() < _EXACT_WHOLE
     if whole:
         return column.cells.spread(by_code.astype(np.int64))
     return column.cells.spread(by_code)

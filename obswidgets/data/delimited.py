@@ -12,7 +12,7 @@ from obswidgets import limits
 from obswidgets.data import notes as wording
 from obswidgets.data.grid import Grid, NumberedRow, build_grid
 from obswidgets.data.notes import FileNote
-from obswidgets.data.splitting import split_quickly
+from obswidgets.data.splitting import line_feeds, split_quickly
 from obswidgets.errors import ObsError
 
 SAVE_AS = "Save the table as CSV or as an Excel workbook (.xlsx)."
@@ -25,7 +25,7 @@ _BYTE_ORDER_MARKS = [
 ]
 # Windows-1252, with its five unassigned bytes kept apart as Windows itself keeps them.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-_BINARY = [chr(code) for code in (*range(0x01, 0x09), *range(0x0E, 0x1A), 0x1B)]
+_BINARY = bytes([*range(0x01, 0x09), *range(0x0E, 0x1A), 0x1B])
 # A file with more control characters than this in its first bytes is no text at all.
 _FEW_CONTROLS = 10
 _OTHER_FORMAT = re.compile(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table|\[?\s*\{\s*\")", re.IGNORECASE)
@@ -44,61 +44,85 @@ _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_LINES = 300
 # The last lines of that sample are taken to be plots, and not titles.
 _PLOT_LINES = 20
-# A file of this many characters is worth splitting with arrays.
+# A file of this many bytes is worth splitting with arrays.
 _LARGE_FILE = 50_000
+# So many bytes stay in the processor's cache, which makes searching them again and again quick.
+_CACHED_BYTES = 2**18
+# In UTF-8, a character takes up to this many bytes.
+_LONGEST_CHARACTER = 4
 
 
 def read_delimited(content: bytes, encoding: str | None, notes: list[FileNote]) -> Grid:
-    text = _decode(content, encoding, notes).lstrip("\ufeff").rstrip("\x1a\x00")
-    _require_text(text)
-    if "\r" in text:
-        text = _with_line_feeds(text)
-    limits.require_within(text.count("\n") - 1, limits.PLOTS, "lines", "Analyse the trial in parts.")
-    declared = _DECLARED_DELIMITER.match(text)
+    """The file stays as bytes, in UTF-8, since each copy of a large one takes time."""
+    content = _in_utf8(content, encoding, notes).rstrip(b"\x1a\x00")
+    _require_text(content)
+    if b"\r" in content:
+        content = _with_line_feeds(content)
+    if len(content) > limits.PLOTS:
+        limits.require_within(line_feeds(content) - 1, limits.PLOTS, "lines", "Analyse the trial in parts.")
+    sample = _first_characters(content, _SAMPLE_CHARACTERS)
+    declared = _DECLARED_DELIMITER.match(sample)
     if declared:
         delimiter = declared[1]
-        text = text[declared.end() :]
+        content = content.removeprefix(declared[0].encode())
     else:
-        delimiter = _find_delimiter(text[:_SAMPLE_CHARACTERS])
+        delimiter = _find_delimiter(sample)
     if delimiter == " ":
         # Spaces at the end of a line would make an empty cell.
-        text = re.sub(r"(?<! ) +$", "", text.replace("\t", " "), flags=re.MULTILINE)
-    if len(text) >= _LARGE_FILE:
-        # Only one copy of the file is kept.
-        encoded = text.encode(errors="replace")
-        del text
-        if encoded == content:
-            encoded = content
-        grid = split_quickly(encoded, delimiter, notes)
+        content = re.sub(rb"(?<! ) +$", b"", content.replace(b"\t", b" "), flags=re.MULTILINE)
+    if len(content) >= _LARGE_FILE:
+        grid = split_quickly(content, delimiter, notes)
         if grid is not None:
             return grid
-        text = encoded.decode()
     # A space after each delimiter is a style of writing, and needs no note: the splitter skips it.
-    return build_grid(_checked_rows(text, delimiter), notes, delimiter)
+    return build_grid(_checked_rows(content.decode(), delimiter), notes, delimiter)
 
 
-def _require_text(text: str) -> None:
+def _first_characters(content: bytes, count: int) -> str:
+    return content[: _LONGEST_CHARACTER * count].decode(errors="ignore")[:count]
+
+
+def _require_text(content: bytes) -> None:
     """A stray NUL is left to be found with its cell."""
-    start = text[:_SAMPLE_BYTES]
-    controls = sum(map(start.count, ["\0", *_BINARY]))
-    places = [text.index(character) for character in _BINARY if character in text]
-    if controls > _FEW_CONTROLS or _OTHER_FORMAT.match(text[:200]) or (places and "\n" not in start):
+    start = _first_characters(content, _SAMPLE_BYTES)
+    controls = sum(map(start.encode().count, b"\0" + _BINARY))
+    places = _binary_places(content)
+    if controls > _FEW_CONTROLS or _OTHER_FORMAT.match(start[:200]) or (places and "\n" not in start):
         raise ObsError(f"This is neither a table in plain text nor a workbook. {SAVE_AS}")
     if places:
-        line = 1 + _with_line_feeds(text[: min(places)]).count("\n")
+        line = 1 + _with_line_feeds(content[: min(places)]).count(b"\n")
         raise ObsError(
             f"Line {line} holds a control character, such as a terminal's colour code, so this is not a "
             f"table in plain text. Retype the line. {SAVE_AS}"
         )
 
 
-def _with_line_feeds(text: str) -> str:
+def _binary_places(content: bytes) -> list[int]:
+    """Where some control characters are, among them the first."""
+    for start in range(0, len(content), _CACHED_BYTES):
+        found = [content.find(byte, start, start + _CACHED_BYTES) for byte in _BINARY]
+        if max(found) >= 0:
+            return [place for place in found if place >= 0]
+    return []
+
+
+def _with_line_feeds(content: bytes) -> bytes:
     """Lines may end as on Windows, as on an old Mac, or with a carriage return too many."""
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _in_utf8(content: bytes, encoding: str | None, notes: list[FileNote]) -> bytes:
+    """Without a byte-order mark."""
+    encoding = encoding or _wide_encoding(content)
+    if not encoding and content.isascii():
+        return content
+    encoded = _decode(content, encoding, notes).lstrip("\ufeff").encode(errors="replace")
+    if encoded == content:
+        return content  # so that only one copy is kept
+    return encoded
 
 
 def _decode(content: bytes, encoding: str | None, notes: list[FileNote]) -> str:
-    encoding = encoding or _wide_encoding(content)
     if encoding:
         try:
             return content.decode(encoding)

@@ -46,7 +46,7 @@ def is_usual(count: int, usual: float) -> bool:
 
 def is_even(counts: Codes) -> bool:
     """Whether the values recur about equally often, allowing for lost plots and a few standards."""
-    if not len(counts):
+    if counts.max(initial=0) < 2:
         return False
     usual = float(np.median(counts))
     if usual < 2:
@@ -67,10 +67,12 @@ def run_in_series(numbers: Floats, counts: Codes) -> bool:
     """Whether whole numbers mostly follow one another, and mostly recur alike."""
     if len(numbers) < 3:
         return False
-    steps = np.diff(np.sort(numbers))
+    if (numbers[1:] < numbers[:-1]).any():
+        numbers = np.sort(numbers)
+    steps = np.diff(numbers)
     consecutive = np.count_nonzero(steps == 1) >= _CONSECUTIVE_SHARE * len(steps)
-    with_commonest_count = np.bincount(counts).max()
-    return bool(consecutive and with_commonest_count >= _ALIKE_SHARE * len(counts))
+    recur_alike = counts.min() == counts.max() or np.bincount(counts).max() >= _ALIKE_SHARE * len(counts)
+    return bool(consecutive and recur_alike)
 
 
 def recur_as_levels(counts: Codes) -> bool:

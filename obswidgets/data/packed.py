@@ -10,10 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obswidgets._typing import Flags, Floats, Labels
+from obswidgets.data.decimals import quick_values
 from obswidgets.data.labels import EXACT_DIGITS
 
 # Numerals are read this many at a time, to keep the working arrays small.
-_BATCH = 2**15
+_BATCH = 2**14
+# So many of them show which decimal mark is the usual one.
+_SAMPLE = 2**15
 _DIGITS = "0123456789"
 _BYTES = 256
 
@@ -53,14 +56,18 @@ class Packed:
     def take(self, kept: Flags) -> "Packed":
         if kept.all():
             return self
-        return Packed(self.texts[kept], self.values[kept], self.states[kept], self.mark)
+        chosen: Flags | slice = kept
+        first = int(kept.argmax())
+        if kept[first:].all():
+            chosen = slice(first, None)  # often only the heading goes, and a slice copies nothing
+        return Packed(self.texts[chosen], self.values[chosen], self.states[chosen], self.mark)
 
     def text(self, place: int) -> str:
         return str(self.texts[place].decode())
 
     @property
     def only_digits(self) -> bool:
-        return bool(np.isin(self.states, _UNSIGNED_WHOLE).all())
+        return bool(_is_among(self.states, _UNSIGNED_WHOLE).all())
 
     @cached_property
     def has_mark(self) -> Flags:
@@ -86,7 +93,7 @@ class Packed:
 
     def are_unequal(self) -> bool:
         """Whether no two are one number, as 1.1 and 1.10 are."""
-        return bool(np.diff(np.sort(self.values)).all())
+        return self.only_digits or bool(np.diff(np.sort(self.values)).all())
 
     def middling(self) -> str:
         """The middle one, in order of length and then of spelling."""
@@ -101,30 +108,48 @@ class Packed:
 def pack(texts: Labels) -> tuple[Flags, Packed]:
     """Which of these distinct byte strings are plain numerals, and those."""
     characters = texts.view(np.uint8).reshape(len(texts), -1)
-    sample = characters[:_BATCH]
+    sample = characters[:_SAMPLE]
     mark = max(".,", key=lambda mark: np.count_nonzero(sample == ord(mark)))
     states = np.empty(len(texts), dtype=np.uint8)
-    values = np.full(len(texts), np.nan)
+    values = np.empty(len(texts))
     for start in range(0, len(texts), _BATCH):
         rows = slice(start, start + _BATCH)
-        states[rows] = _final_states(characters[rows], mark)
-        complete = np.isin(states[rows], _COMPLETE)
-        with_points = characters[rows][complete]
-        if mark != ".":
-            with_points[with_points == ord(mark)] = ord(".")
-        with np.errstate(over="ignore"):
-            values[rows][complete] = with_points.view(texts.dtype).ravel().astype(float)
+        places = np.ascontiguousarray(characters[rows].T)
+        states[rows] = _final_states(places, mark)
+        values[rows], sure = quick_values(places, mark)
+        complete = _is_among(states[rows], _COMPLETE)
+        values[rows][~complete] = np.nan
+        left = start + np.flatnonzero(complete & ~sure)
+        values[left] = _slow_values(characters[left], mark)
     # A long whole number may be a barcode, whose last digits a float would lose.
-    too_long = np.isin(states, _UNSIGNED_WHOLE) & (values >= 10.0**EXACT_DIGITS)
+    too_long = _is_among(states, _UNSIGNED_WHOLE) & (values >= 10.0**EXACT_DIGITS)
     plain = np.isfinite(values) & ~too_long
     return plain, Packed(texts, values, states, mark).take(plain)
 
 
-def _final_states(characters: NDArray[np.uint8], mark: str) -> NDArray[np.uint16]:
+def _is_among(states: NDArray[np.uint8], chosen: list[int]) -> Flags:
+    """As `numpy.isin`, which is slower for so few."""
+    among = np.zeros(len(states), dtype=bool)
+    for state in chosen:
+        among |= states == state
+    return among
+
+
+def _slow_values(characters: NDArray[np.uint8], mark: str) -> Floats:
+    with_points = np.where(characters == ord(mark), np.uint8(ord(".")), characters)
+    with np.errstate(over="ignore"):
+        return with_points.view(f"S{characters.shape[1]}").ravel().astype(float)
+
+
+def _final_states(places: NDArray[np.uint8], mark: str) -> NDArray[np.uint16]:
+    """Each row of `places` has one character of every text."""
     moves = _moves(mark)
-    states = np.full(len(characters), _STATES.index("start"), dtype=np.uint16)
-    for next_characters in characters.T:
-        states = moves.take(states * np.uint16(_BYTES) + next_characters)
+    states = np.full(places.shape[1], _STATES.index("start"), dtype=np.uint16)
+    only_digits = ((places - np.uint8(ord("0")) < len(_DIGITS)) | (places == 0)).all(axis=1)
+    for place, next_characters in enumerate(places):
+        # In the grammar, a third digit in a row leaves every state as it is.
+        if place < 2 or not only_digits[place - 2 : place + 1].all():
+            states = moves.take(states * np.uint16(_BYTES) + next_characters)
     return states
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from obswidgets._typing import Codes, Flags
+from obswidgets._typing import Codes, Flags, Floats
 from obswidgets.data import notes as wording
 from obswidgets.data.cells import Cells
 from obswidgets.data.columns import Column
@@ -130,15 +130,22 @@ def note_doubled(frame: pd.DataFrame, factors: list[str], lines: Codes, notes: l
 def _have_twins(frame: pd.DataFrame) -> Flags:
     """For each row, whether another is identical. Numbers are quick to compare, so they go first."""
     numeric = [column for _, column in frame.items() if column.dtype.kind in "if"]
+    twins = np.zeros(len(frame), dtype=bool)
+    if any(_always_rises(column.to_numpy()) for column in numeric):
+        return twins
     keys = row_keys(numeric, len(frame))
     in_order = np.sort(keys)
     shared = in_order[1:][in_order[1:] == in_order[:-1]]
     del in_order
-    twins = np.zeros(len(frame), dtype=bool)
     if len(shared):
         rows = np.flatnonzero(pd.Series(keys, copy=False).isin(shared))
         twins[rows] = frame.iloc[rows].duplicated(keep=False)
     return twins
+
+
+def _always_rises(values: Floats) -> bool:
+    """As plot numbers do."""
+    return bool((values[1:] > values[:-1]).all())
 
 
 def _in_overfull_cell(frame: pd.DataFrame, factors: list[str]) -> Flags:

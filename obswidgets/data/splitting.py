@@ -4,17 +4,17 @@ It gives just the grid that `build_grid` makes from the `csv` module's rows. At 
 quotation mark inside a cell, it gives up, and the file is split in that slower way.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from obswidgets import limits
 from obswidgets._typing import Codes, Flags, Labels
 from obswidgets.data import notes as wording
-from obswidgets.data.cells import BLANK, Cells, small_codes
+from obswidgets.data.cells import BLANK, Cells, small_codes, spread
 from obswidgets.data.grid import Grid, tidy, unguarded
 from obswidgets.data.notes import FileNote
 from obswidgets.data.numerals import is_number
@@ -27,14 +27,15 @@ _BATCH_BYTES = 2**18
 _BATCH_ROWS = 2**15
 # A column's numerals are packed if it has more distinct cells than this.
 _FEW_TEXTS = 200
-_LONGEST_NUMERAL = 32
 _LONGEST_CELL = 2**16 - 1
 # A few very wide lines would make the grid this many times as large as the file's own cells.
 _MOST_PADDING = 4
 
-# Text is compared eight bytes at a time, as whole numbers. The masks keep the first 0 to 8 of them.
+# Text is compared eight bytes at a time, as whole numbers. It is fetched up to four such words at a time.
 _WORD = 8
-_MASKS = np.array([256**length - 1 for length in range(_WORD + 1)], dtype=np.uint64)
+_WINDOW = 4 * _WORD
+# Row n keeps the first n bytes of a window.
+_MASKS = (np.tri(_WINDOW + 1, _WINDOW, -1, dtype=np.uint8) * np.uint8(255)).view(np.uint64)
 _NEWLINE = ord("\n")
 _SPACE = ord(" ")
 _QUOTE = ord('"')
@@ -56,7 +57,7 @@ class _Spans(NamedTuple):
 
 def split_quickly(content: bytes, delimiter: str, notes: list[FileNote]) -> Grid | None:
     """`content` is in UTF-8, and its lines end in line feeds."""
-    if delimiter == " " or not delimiter.isascii() or len(content) < _WORD or b"\0" in content:
+    if delimiter == " " or not delimiter.isascii() or len(content) < _WINDOW or b"\0" in content:
         return None
     try:
         spans, widths = _find_cells(content, ord(delimiter))
@@ -79,9 +80,16 @@ def split_quickly(content: bytes, delimiter: str, notes: list[FileNote]) -> Grid
     return grid.take(holds_anything)
 
 
+def line_feeds(content: bytes) -> int:
+    """As `bytes.count`, which is three times as slow."""
+    characters = np.frombuffer(content, dtype=np.uint8)
+    batches = (characters[start : start + _BATCH_BYTES] for start in range(0, len(content), _BATCH_BYTES))
+    return sum(int(np.count_nonzero(batch == _NEWLINE)) for batch in batches)
+
+
 def _find_cells(content: bytes, delimiter: int) -> tuple[list[_Spans], Codes]:
     """Each column's cells, and how many cells each line has."""
-    lines = content.count(b"\n") + (not content.endswith(b"\n"))
+    lines = line_feeds(content) + (not content.endswith(b"\n"))
     columns: list[_Spans] = []
     widths = small_codes(np.zeros(lines, dtype=np.intp), limits.COLUMNS)
     done = 0
@@ -115,7 +123,10 @@ def _batches(content: bytes) -> Iterator[tuple[int, bytes]]:
     start = 0
     while start < len(content):
         stop = content.find(b"\n", start + _BATCH_BYTES) + 1 or len(content)
-        yield start, content[start:stop].removesuffix(b"\n") + b"\n"
+        batch = content[start:stop]
+        if not batch.endswith(b"\n"):
+            batch += b"\n"
+        yield start, batch
         start = stop
 
 
@@ -131,8 +142,9 @@ def _cells_of_batch(batch: bytes, delimiter: int) -> tuple[_Spans, Codes]:
         if (characters[ends[inside_quotes]] == _NEWLINE).any():
             raise _Unusual
         ends = ends[~inside_quotes]
-    last_of_line = np.flatnonzero(characters[ends] == _NEWLINE)
-    starts = np.concatenate([[0], ends[:-1] + 1])
+    last_of_line = np.flatnonzero(characters.take(ends) == _NEWLINE)
+    starts = np.zeros_like(ends)
+    np.add(ends[:-1], 1, out=starts[1:])
 
     if b" " in batch:
         spaced = np.flatnonzero(characters[starts] == _SPACE)
@@ -151,26 +163,48 @@ def _cells_of_batch(batch: bytes, delimiter: int) -> tuple[_Spans, Codes]:
     return _Spans(starts, lengths), last_of_line
 
 
-def _word(content: bytes, spans: _Spans, skipped: int) -> Keys:
-    """The next eight bytes of each cell, after those skipped. Beyond its end they are zero."""
-    last = len(content) - _WORD
-    word_at: Keys = np.ndarray(last + 1, dtype="<u8", buffer=content, strides=(1,))
-    starts = spans.starts.astype(np.intp) + skipped
-    words = word_at[np.minimum(starts, last)]
-    near_end = np.flatnonzero(starts > last)
-    words[near_end] >>= (8 * (starts[near_end] - last)).astype(np.uint64)
-    words &= _MASKS.take(spans.lengths.astype(np.intp) - skipped, mode="clip")
-    return words
+def _window(content: bytes, spans: _Spans) -> Keys:
+    """A row for each cell, with its first words. Beyond its end they are zero."""
+    longest = min(max(int(spans.lengths.max()), 1), _WINDOW)
+    words = math.ceil(longest / _WORD)
+    width = words * _WORD
+    last = len(content) - width
+    window_at = np.ndarray(last + 1, dtype=f"V{width}", buffer=content, strides=(1,))
+    starts = spans.starts.astype(np.intp)
+    if starts.max() <= last:
+        windows = window_at[starts]
+    else:
+        windows = window_at[np.minimum(starts, last)]
+        for row in np.flatnonzero(starts > last):
+            windows[row] = content[starts[row] :].ljust(width, b"\0")
+    found: Keys = windows.view(np.uint64).reshape(-1, words)
+    found &= _MASKS[:, :words].take(spans.lengths, axis=0, mode="clip")
+    return found
 
 
-def _later_words(content: bytes, spans: _Spans) -> Iterator[tuple[Codes, Keys]]:
-    """For each word after the first: the cells that are long enough to have it, and what it is."""
-    skipped = _WORD
-    rows = np.flatnonzero(spans.lengths > skipped)
-    while len(rows):
-        yield rows, _word(content, spans.take(rows), skipped)
-        skipped += _WORD
-        rows = rows[spans.lengths[rows] > skipped]
+def _later_windows(content: bytes, spans: _Spans) -> Iterator[tuple[Codes, Keys]]:
+    """For each window after the first: the cells that are long enough to have it, and its words."""
+    rows = np.arange(len(spans.starts))
+    while (longer := spans.lengths > _WINDOW).any():
+        rows = rows[longer]
+        spans = _Spans(spans.starts[longer] + _WINDOW, spans.lengths[longer] - _WINDOW)
+        yield rows, _window(content, spans)
+
+
+def _keys(content: bytes, spans: _Spans) -> Keys:
+    """Like cells have like keys. A cell of one word is its own key."""
+    keys = _folded(_window(content, spans))
+    for rows, words in _later_windows(content, spans):
+        keys[rows] = stir(keys[rows]) ^ _folded(words)
+    return keys
+
+
+def _folded(words: Keys) -> Keys:
+    """One key for each row. It starts from the right, so that words of zero there change nothing."""
+    keys = words[:, -1].copy()
+    for place in reversed(range(words.shape[1] - 1)):
+        keys = stir(keys) ^ words[:, place]
+    return keys
 
 
 def _row_batches(rows: int) -> Iterator[slice]:
@@ -183,22 +217,19 @@ def _distinct_cells(content: bytes, spans: _Spans) -> tuple[Codes, _Spans]:
     rows = len(spans.starts)
     keys = np.empty(rows, dtype=np.uint64)
     for batch in _row_batches(rows):
-        keys[batch] = _word(content, spans.take(batch), 0)
-        for longer, words in _later_words(content, spans.take(batch)):
-            keys[batch][longer] = stir(keys[batch][longer]) ^ words
+        keys[batch] = _keys(content, spans.take(batch))
     if _all_differ(keys[:_BATCH_ROWS]) and _all_differ(keys):
-        return small_codes(np.arange(rows), rows), spans
+        return np.arange(rows, dtype=np.min_scalar_type(rows)), spans
     codes, distinct_keys = pd.factorize(keys, size_hint=_FEW_TEXTS)
     del keys
     codes = small_codes(codes, len(distinct_keys))
     one_row = np.empty(len(distinct_keys), dtype=np.intp)
-    one_row[codes] = np.arange(rows, dtype=np.int32)
+    for batch in _row_batches(rows):
+        one_row[codes[batch].astype(np.intp)] = np.arange(*batch.indices(rows))
     distinct = spans.take(one_row)
-    if distinct.lengths.max() > _WORD:
+    if spans.lengths.max() > _WORD:
         for batch in _row_batches(rows):
             _require_alike(content, spans.take(batch), distinct.take(codes[batch]))
-    elif (distinct.lengths[codes] != spans.lengths).any():
-        raise _Unusual
     return codes, distinct
 
 
@@ -209,10 +240,11 @@ def _all_differ(keys: Keys) -> bool:
 
 
 def _require_alike(content: bytes, first: _Spans, second: _Spans) -> None:
-    """Two long cells can share a key by chance. If their later words are alike too, so is their first."""
-    if (first.lengths != second.lengths).any():
+    """A long cell can share its key with another by chance."""
+    if (first.lengths != second.lengths).any() or (_window(content, first) != _window(content, second)).any():
         raise _Unusual
-    for (_, one), (_, other) in zip(_later_words(content, first), _later_words(content, second), strict=True):
+    later = zip(_later_windows(content, first), _later_windows(content, second), strict=True)
+    for (_, one), (_, other) in later:
         if (one != other).any():
             raise _Unusual
 
@@ -238,12 +270,12 @@ def _read_column(content: bytes, spans: _Spans) -> tuple[Cells, Flags]:
 
     others = Cells.of(map(unguarded, tidied))
     count = others.distinct + len(packed or ())
-    new_code = small_codes(np.full(len(plain), BLANK), count)
+    new_code = np.full(len(plain), BLANK, dtype=np.min_scalar_type(count))
     new_code[~plain] = others.codes
-    new_code[plain] = np.arange(others.distinct, count)
+    new_code[plain] = np.arange(others.distinct, count, dtype=new_code.dtype)
     trimmed = np.zeros(len(plain), dtype=bool)
     trimmed[~plain] = [len(new) != len(old) for new, old in zip(tidied, raw, strict=True)]
-    return Cells(new_code[codes], others.texts, packed), trimmed[codes]
+    return Cells(spread(new_code, codes), others.texts, packed), spread(trimmed, codes)
 
 
 def _decoded(content: bytes, spans: _Spans) -> list[str]:
@@ -252,13 +284,12 @@ def _decoded(content: bytes, spans: _Spans) -> list[str]:
 
 
 def _as_bytes(content: bytes, spans: _Spans) -> Labels:
-    """The cells as byte strings of one length. Those too long to be numerals are left empty."""
-    lengths = np.where(spans.lengths > _LONGEST_NUMERAL, 0, spans.lengths)
+    """The cells as byte strings of one length. Those longer than a window are left empty."""
+    lengths = np.where(spans.lengths > _WINDOW, 0, spans.lengths)
     spans = _Spans(spans.starts, lengths)
     width = max(int(lengths.max()), 1)
     texts = np.empty(len(lengths), dtype=f"S{width}")
     for batch in _row_batches(len(lengths)):
-        words = [_word(content, spans.take(batch), skipped) for skipped in range(0, width, _WORD)]
-        side_by_side: NDArray[np.uint64] = np.column_stack(words).astype("<u8", copy=False)
-        texts[batch] = side_by_side.view(f"S{_WORD * len(words)}").ravel()
+        words = _window(content, spans.take(batch))
+        texts[batch] = words.view(f"S{_WORD * words.shape[1]}").ravel()
     return texts

@@ -1,6 +1,8 @@
 """Seeded: a file that is split with arrays gives just the table, notes or error of the slower way."""
 
+import math
 import random
+from decimal import Decimal
 
 import pandas as pd
 import pytest
@@ -145,3 +147,34 @@ def test_a_large_file_keeps_every_digit():
     assert data["y"].tolist() == values
     assert data["plot"].tolist() == list(range(5000))
     assert data.attrs["notes"] == []
+
+
+def hard_numerals(draw):
+    """Of every length, and those at or beside the point halfway between two floats."""
+    for _ in range(4000):
+        digits = str(draw.randrange(10 ** draw.randint(1, 21)))
+        cut = draw.randint(0, len(digits) - 1)
+        yield f"{draw.choice(['', '-', '+'])}{digits[:cut] or 0}.{digits[cut:]}"
+    for _ in range(2000):
+        value = draw.uniform(1, 2) * 2.0 ** draw.choice([-3, 0, 7, 30, 49, 50, 51, 52, 53, 55])
+        halfway = Decimal(value) + Decimal(math.ulp(value)) / 2
+        for step in -1, 0, 1:
+            last_place = Decimal(10) ** (halfway.adjusted() - 17)
+            yield f"{halfway.quantize(last_place) + step * last_place:f}"
+    yield from ["-0.0", "0.0", "9007199254740993.0", "4503599627370496.5", "1.5e-7", "0.000000000000000001"]
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_each_numeral_is_the_float_that_python_makes_of_it(mark):
+    numerals = list(hard_numerals(random.Random(2)))
+    text = "plot;y\n" + "\n".join(f"{plot};{numeral}" for plot, numeral in enumerate(numerals))
+    data = ow.read_table(text.replace(".", mark).encode(), decimal=mark)
+    assert [value.hex() for value in data["y"]] == [float(numeral).hex() for numeral in numerals]
+
+
+def test_long_labels_that_differ_in_one_place_are_kept_apart():
+    labels = ["x" * place + "y" + "x" * (70 - place) for place in range(70)]
+    labels += ["z" * length for length in range(1, 71)]
+    text = "y,name\n" + "\n".join(f"{row / 8},{label}" for row, label in enumerate(labels * 10))
+    assert len(text) > delimited._LARGE_FILE
+    assert ow.read_table(text.encode())["name"].tolist() == labels * 10
