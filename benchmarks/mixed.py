@@ -84,7 +84,10 @@ class Run:
 
 @dataclass(frozen=True)
 class Row:
-    """`beside` is a run whose time must be at least `least_ratio` times ours. A `peer` has our answer."""
+    """`beside` is a run whose time must be at least `least_ratio` times ours. A `peer` has our answer.
+
+    The machine's speed drifts, so in a close race the two take turns for some `rounds`. Each keeps its best.
+    """
 
     name: str
     ours: Run
@@ -93,6 +96,7 @@ class Row:
     beside: Run | None = None
     least_ratio: float = 0
     peer: bool = False
+    rounds: int = 1
 
 
 def damaged(contestant: str, plots: int) -> Run:
@@ -103,7 +107,7 @@ def series(contestant: str, sites: int, entries: int) -> Run:
     return Run(contestant, "series", (sites, entries))
 
 
-def against_lme_python(plots: int, ratio: float) -> Row:
+def against_lme_python(plots: int, ratio: float, rounds: int = 1) -> Row:
     name = f"split-plot, {plots:,} plots, 5% missing"
     return Row(
         name,
@@ -111,6 +115,7 @@ def against_lme_python(plots: int, ratio: float) -> Row:
         beside=damaged("lme-python", plots),
         least_ratio=ratio,
         peer=True,
+        rounds=rounds,
     )
 
 
@@ -140,8 +145,8 @@ ROWS = [
     Row("30 random sites × 1,000 fixed entries", series("fixed entries", 30, 1000), 3, 500),
     Row("24 sites × 200 entries, both fixed", series("both fixed", 24, 200), 2, 500),
     Row("100 sites × 200 entries, both fixed", series("both fixed", 100, 200)),
-    against_lme_python(72, 1),
-    against_lme_python(10_000, 10),
+    against_lme_python(72, 1, rounds=5),
+    against_lme_python(10_000, 10, rounds=3),
     against_lme_python(100_000, 10),
     Row("1,000 trials on damaged oats", damaged("many trials", 72), 1),
     Row(
@@ -162,7 +167,7 @@ ROWS = [
 
 
 @cache
-def measure(run: Run) -> dict:
+def measure(run: Run, turn: int = 0) -> dict:
     """Seconds, megabytes and the answer."""
     command = [sys.executable, "-m", "benchmarks.mixed", "--contestant"]
     if run.contestant not in IN_PYTHON:
@@ -174,9 +179,18 @@ def measure(run: Run) -> dict:
     return json.loads(printed.splitlines()[-1])
 
 
+def best_turns(row: Row) -> tuple[dict, dict]:
+    """Our figures, and those of the run beside us."""
+    turns = [(measure(row.ours, turn), measure(row.beside or row.ours, turn)) for turn in range(row.rounds)]
+    ours, theirs = (
+        min(results, key=lambda result: result["seconds"]) for results in zip(*turns, strict=True)
+    )
+    return ours, theirs
+
+
 def hold(row: Row) -> bool:
     """Print one row, and say whether its targets were met and its answers agree."""
-    ours = measure(row.ours)
+    ours, theirs = best_turns(row)
     met = ours["seconds"] <= row.most_seconds and ours["megabytes"] <= row.most_megabytes
     limits = [
         f"{most:g} {unit}"
@@ -189,7 +203,6 @@ def hold(row: Row) -> bool:
     print(f"{row.name}\n  {'obswidgets':14}{figures(ours)}{words}", flush=True)
     if row.beside is None:
         return met
-    theirs = measure(row.beside)
     ratio = theirs["seconds"] / ours["seconds"]
     words = f"{ratio:10,.3f} x ours (target {row.least_ratio:.3g}: {verdict(ratio >= row.least_ratio)})"
     met &= ratio >= row.least_ratio

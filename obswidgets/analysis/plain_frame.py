@@ -1,6 +1,7 @@
 """A small DataFrame, made quickly. Left to infer its types, pandas takes a fifth as long as a whole fit."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,5 +30,11 @@ def plain_frame(columns: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
         else:
             floats[place] = values
     blocks.append((np.array(list(floats.values()), float), np.array(list(floats))))
-    names = pd.Index(list(columns), dtype=_TEXT)
+    names = _header(tuple(columns)).view()
     return create_dataframe_from_blocks(blocks, pd.RangeIndex(rows), names)
+
+
+@cache
+def _header(names: tuple[str, ...]) -> pd.Index:
+    """There are only a few kinds of table. Each takes a view of its header, which it is free to name."""
+    return pd.Index(names, dtype=_TEXT)

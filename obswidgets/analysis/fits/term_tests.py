@@ -60,7 +60,7 @@ def term_test(estimator: Estimator, terms: tuple[str, ...]) -> TermTest:
         if contrasts.df:
             return finished_test(terms, set_test(estimator, contrasts))
     hypothesis, remarks = term_hypothesis(model, terms)
-    return finished_test(terms, estimator.joint(hypothesis), *remarks)
+    return finished_test(terms, estimator.joint(hypothesis, centred=True), *remarks)
 
 
 def term_hypothesis(model: FixedModel, terms: tuple[str, ...]) -> tuple[Functions, list[Note]]:

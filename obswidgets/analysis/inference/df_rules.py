@@ -67,13 +67,11 @@ def joint_df(df: Floats, times: Floats) -> Floats:
     least = df.min(axis=-1)
     most = df.max(axis=-1)
     # A t² on d df has mean d / (d - 2). Choose the F with the same mean.
-    excess = (times / np.maximum(df - 2, TINY)).sum(axis=-1)
-    matched = 2 + times.sum() / excess
+    excess = (1 / np.maximum(df - 2, TINY)) @ times
+    # If any t² has no mean, the excess is vast and the df are 2, unless every direction has fewer.
+    matched = np.minimum(2 + times.sum() / excess, most)
     all_equal = most - least < SAME_DF * most
-    has_mean = least > 2
-    without_mean = np.minimum(most, 2)
-    unequal = np.where(has_mean, matched, without_mean)
-    return np.asarray(np.where(all_equal, most, unequal))
+    return np.asarray(np.where(all_equal, most, matched))
 
 
 def with_least_df(joint: Joint) -> Joint:

@@ -105,17 +105,17 @@ class Estimator:
             raised=raised,
         )
 
-    def joint(self, functions: Functions) -> Joint:
-        """The test that all of these are zero, or the estimable part of them."""
+    def joint(self, functions: Functions, centred: bool = False) -> Joint:
+        """The test that all of these are zero, or the estimable part of them. Contrasts may be `centred`."""
         rows = independent_rows(functions.estimable_part().rows)
         if not len(rows):
             return Joint(reason=NOT_ESTIMABLE)
-        return self.wald(rows)
+        return self.wald(rows, centred=centred)
 
-    def wald(self, rows: Floats, shared: SharedDirections | None = None) -> Joint:
+    def wald(self, rows: Floats, shared: SharedDirections | None = None, centred: bool = False) -> Joint:
         """The Wald F test of independent rows, and of any further directions that share one variance."""
         parts = self.parts(rows)
-        values = self.values(rows)
+        values = self.values(rows, centred)
         # The eigenvectors of the covariance turn the functions into uncorrelated ones.
         vectors = _eigenvectors(weighted_sum(self.variances.theta, parts))
         squares = (values @ vectors) ** 2
@@ -130,7 +130,7 @@ class Estimator:
 
         # The rule needs each direction's own df, however few.
         variance, df = self.rule.variances.combine(self._without_rounding(gradient))
-        least_variance = float(variance.min())
+        least_variance = variance.min()
         if math.isnan(least_variance):
             return Joint(df1=float(times.sum()), reason=NO_ERROR)
         if least_variance <= 0:

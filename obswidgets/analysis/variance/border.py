@@ -134,36 +134,23 @@ class TermSums(NamedTuple):
 def derivatives_from(sums: TermSums, theta: Floats, error_df: int, residual_ss: float) -> Derivatives:
     """The score and the information (Harville, 1977), by the formulas at the head of `mixed_point.py`."""
     sigma2 = float(theta[0])
-    ratios = theta[1:] / sigma2
-    traces = _singles_with_bottom(sums.traces, ratios, whole=error_df)
-    u_squares = _singles_with_bottom(sums.u_squares, ratios, whole=residual_ss)
-    squares = _pairs_with_bottom(sums.squares, ratios, wholes=traces)
-    forms = _pairs_with_bottom(sums.forms, ratios, wholes=u_squares)
+    # First take H itself in place of the bottom error's I. As PHP = P, its sums are known already.
+    squares = _bordered(sums.squares, edge=sums.traces, corner=error_df)
+    forms = _bordered(sums.forms, edge=sums.u_squares, corner=residual_ss) / sigma2
+    # Then go from H to I = H − Σ γₖZₖZₖ', and divide by σ² before any power of it can overflow.
+    change = np.eye(len(theta)) / sigma2
+    change[0, 1:] = theta[1:] / -(sigma2**2)
 
-    score = (u_squares / sigma2 - traces) / (2 * sigma2)
-    expected = squares / (2 * sigma2**2)
-    # σ⁶ itself would overflow for a response near 1e52.
-    observed = forms / sigma2 / sigma2**2 - expected
+    score = change.dot(forms[0] - squares[0]) / 2
+    expected = change.dot(squares).dot(change.T) / 2
+    observed = change.dot(forms).dot(change.T) - expected
     return Derivatives(score, expected, observed)
 
 
-def _singles_with_bottom(singles: Floats, ratios: Floats, whole: float) -> Floats:
-    """Put the bottom error's entry before the other terms'.
-
-    I = H − Σ γₖZₖZₖ', so it is `whole`, the same quantity with H in place of ZₖZₖ', less Σ γₖ times the
-    others. As PHP = P, that whole is already known: tr PH = n − rank X, and r'PHPr = r'Pr.
-    """
-    extended = np.empty(len(singles) + 1)
-    extended[0] = whole - ratios.dot(singles)
-    extended[1:] = singles
-    return extended
-
-
-def _pairs_with_bottom(pairs: Floats, ratios: Floats, wholes: Floats) -> Floats:
-    """Put the bottom error's row and column before the other terms', by the same identity."""
-    edge = wholes[1:] - pairs.dot(ratios)
-    bordered = np.empty((len(wholes), len(wholes)))
-    bordered[0, 0] = wholes[0] - ratios.dot(edge)
+def _bordered(pairs: Floats, edge: Floats, corner: float) -> Floats:
+    """A symmetric matrix with one more row and column before its own."""
+    bordered = np.empty((len(edge) + 1, len(edge) + 1))
+    bordered[0, 0] = corner
     bordered[0, 1:] = edge
     bordered[1:, 0] = edge
     bordered[1:, 1:] = pairs

@@ -198,7 +198,7 @@ def as_numbers(data: pd.DataFrame, name: str, role: str) -> Floats:
 def _refuse_unread_cells(data: pd.DataFrame, values: pd.Series) -> None:
     """`read_table` leaves a cell such as 60+ in its column, to be refused if that column is used."""
     notes = data.attrs.get("notes")
-    if values.dtype.kind != "O" or not isinstance(notes, list | tuple):
+    if not isinstance(notes, list | tuple) or values.dtype.kind != "O":
         return
     for note in notes:
         if isinstance(note, UnreadCells) and str(values.name) in note.terms:

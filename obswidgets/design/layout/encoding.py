@@ -36,8 +36,9 @@ class Encoding(NamedTuple):
 
 def encode(values: pd.Series) -> Encoding:
     """A Categorical keeps its order, numbers and dates are sorted, and text is put in natural order."""
-    if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i":
-        integers = wide(values.values)
+    stored = values.values
+    if isinstance(stored, np.ndarray) and stored.dtype.kind == "i":
+        integers = wide(stored)
         lowest = int(integers.min())
         span = int(integers.max()) - lowest
         if span < _MOST_SPAN_PER_ROW * len(integers):
