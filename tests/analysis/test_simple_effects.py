@@ -1,6 +1,7 @@
 """Simple effects, and polynomial trends at each level of another factor."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from analysis.in_r import in_r
 
@@ -80,3 +81,27 @@ def test_a_model_without_the_interaction_says_so():
 def test_refusals(within, words):
     with pytest.raises(ow.ObsError, match=words):
         ow.anova(ow.load("oats"), "yield", OATS).simple_effects("variety", within)
+
+
+@pytest.mark.parametrize("lost", ["0.0cwt", "0.2cwt", "0.4cwt", "0.6cwt"])
+def test_a_slice_with_an_empty_cell_compares_the_cells_that_are_left(lost):
+    oats = ow.load("oats")
+    data = oats[(oats["variety"] != "Victory") | (oats["nitrogen"] != lost)]
+    fit = ow.anova(data, "yield", ow.Design("variety*nitrogen"))
+    cells = data[data["variety"] == "Victory"].groupby("nitrogen", observed=True)["yield"].mean()
+    error = data.groupby(["variety", "nitrogen"], observed=True)["yield"].var().mean()
+    found = fit.simple_effects("nitrogen", "variety").set_index("variety")
+    assert found.loc["Victory", "F"] == pytest.approx(6 * cells.var() / error)
+
+
+@pytest.mark.parametrize("lost", ["0.0cwt", "0.2cwt", "0.6cwt"])
+def test_an_interaction_with_an_empty_cell_is_what_it_adds_to_the_main_effects(lost):
+    oats = ow.load("oats")
+    data = oats[(oats["variety"] != "Golden.rain") | (oats["nitrogen"] != lost)]
+    within = data["yield"] - data.groupby(["variety", "nitrogen"], observed=True)["yield"].transform("mean")
+    columns = pd.get_dummies(data[["variety", "nitrogen"]]).to_numpy(float)
+    additive = data["yield"] - columns @ np.linalg.lstsq(columns, data["yield"], rcond=None)[0]
+    expected = (additive @ additive - within @ within) / 5 / (within @ within / 55)
+    fit = ow.anova(data, "yield", ow.Design("variety*nitrogen"), method="reml")
+    assert fit.tests["F"].iloc[-1] == pytest.approx(expected)
+    assert fit.table["F"].iloc[2] == pytest.approx(expected)

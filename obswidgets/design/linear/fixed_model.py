@@ -26,24 +26,28 @@ _NO_DEFECT = 1e-9
 
 @dataclass(frozen=True)
 class Functions:
-    """Linear functions of a model's coordinates. One is estimable if its row of `defect` is zero."""
+    """Linear functions of a model's coordinates. One is estimable if its row of `defect` is zero.
+
+    A defect is judged beside the `sizes` of the weights that made it, so that small weights cannot hide it.
+    """
 
     rows: Floats
     defect: Floats
+    sizes: Floats | float = 1.0
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def combine(self, weights: Matrix) -> "Functions":
-        """Combinations of the functions. Each defect is scaled, so that small weights cannot hide it."""
+        """Combinations of the functions."""
         if not self.defect.shape[1]:
             return Functions(weights @ self.rows, np.zeros((weights.shape[0], 0)))
         sizes = np.asarray(abs(weights).sum(axis=1)).reshape(-1, 1)
-        return Functions(weights @ self.rows, weights @ self.defect / np.where(sizes > 0, sizes, 1))
+        return Functions(weights @ self.rows, weights @ self.defect, np.where(sizes > 0, sizes, 1))
 
     @property
     def estimable(self) -> Flags:
-        estimable: Flags = np.abs(self.defect).max(axis=1, initial=0) < _NO_DEFECT
+        estimable: Flags = np.abs(self.defect / self.sizes).max(axis=1, initial=0) < _NO_DEFECT
         return estimable
 
     @property
@@ -54,7 +58,10 @@ class Functions:
         """A basis of the combinations that can be estimated."""
         if self.all_estimable:
             return self
-        rows = null_rows(self.defect / np.abs(self.defect).max()) @ self.rows
+        scaled = self.defect / self.sizes
+        combinations = null_rows(scaled / np.abs(scaled).max()) / np.ravel(self.sizes)
+        orthonormal, _ = np.linalg.qr(combinations.T)
+        rows = orthonormal.T @ self.rows
         return Functions(rows, np.zeros((len(rows), 0)))
 
 
