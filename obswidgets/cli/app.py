@@ -27,9 +27,9 @@ def run(options: argparse.Namespace) -> None:
     prefer_this_python()
 
     from traitlets.config import Config
-    from voila.app import Voila
 
     from obswidgets.cli import app_site
+    from obswidgets.cli.app_server import AppServer
 
     config = Config()
     if _preheats(options.rest):
@@ -42,4 +42,4 @@ def run(options: argparse.Namespace) -> None:
         app_site.write_template(folder)
         search_first("JUPYTER_PATH", folder)
         notebook = app_site.write_notebook(folder)
-        Voila.launch_instance([str(notebook), *with_defaults(options.rest, defaults)], config=config)
+        AppServer.launch_instance([str(notebook), *with_defaults(options.rest, defaults)], config=config)

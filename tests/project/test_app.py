@@ -104,6 +104,20 @@ def test_the_home_page_and_the_lessons_start_no_kernel(visitor):
 
 
 @pytest.mark.slow
+def test_a_visitor_with_no_token_in_the_address_logs_in_under_the_base_url(visitor):
+    newcomer = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
+    with newcomer.open(visitor.url + "?page=home") as answer:
+        login = answer.url
+        form = {"_xsrf": re.search(r'name="_xsrf" value="([^"]+)"', answer.read().decode())[1]}
+    assert login.startswith(visitor.base + "login?next=")
+    with pytest.raises(HTTPError, match="401") as refused:
+        newcomer.open(login, urlencode(form | {"password": "mistyped"}).encode())
+    refused.value.close()
+    with newcomer.open(login, urlencode(form | {"password": TOKEN}).encode()) as answer:
+        assert answer.read().decode() == home_page()
+
+
+@pytest.mark.slow
 def test_a_page_ends_its_kernel_but_only_with_its_login_and_xsrf_token(visitor):
     url = urlsplit(visitor.url)
     with closing(HTTPConnection(url.netloc)) as stranger:
