@@ -126,11 +126,25 @@ def test_a_block_is_never_made_up_and_a_blank_label_is_blamed_on_its_own_column(
 )
 def test_units_numbered_afresh_get_a_hint_whose_formula_is_the_right_one(name, design):
     data = ow.simulate(name, None, {"Within": 1}, seed=1)
+    data = data.sort_values(design.treatment_factors[0], kind="stable")
     (hint,) = [note for note in ow.anova(data, "y", design).notes if "afresh" in note]
     assert f"write {ow.designs[name].design.units} in" in hint
     unit = design.units
     data[unit] += 100 * data[design.treatment_factors[0]]
     assert "numbered-afresh" not in kinds(ow.anova(data, "y", design))
+
+
+@pytest.mark.parametrize("unit", ["plot", "block", "Parzelle"])
+def test_that_hint_follows_the_layout_and_not_the_units_name(unit):
+    data = ow.simulate("split-plot-without-blocks", None, {"Within": 1}, seed=1)
+    data = data.sort_values(["variety", "plot"]).rename(columns={"plot": unit})
+    design = ow.Design("nitrogen*variety", unit)
+    (hint,) = [note for note in ow.anova(data, "y", design).notes if "afresh" in note]
+    assert f"write variety:{unit} in" in hint
+    block_by_block = data.sort_values(unit)
+    treatment_by_treatment = data.sort_values(["variety", "nitrogen"])
+    for blocked in block_by_block, treatment_by_treatment:
+        assert "numbered-afresh" not in kinds(ow.anova(blocked, "y", design))
 
 
 @pytest.mark.parametrize("name", ow.designs)

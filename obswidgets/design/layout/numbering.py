@@ -1,13 +1,12 @@
 """Notes on how the units were told apart: with no column, or by labels that may start again."""
 
+import numpy as np
+
+from obswidgets._typing import Codes
 from obswidgets.design.formula import write
 from obswidgets.design.layout import notes
 from obswidgets.design.layout.layout import Layout
 from obswidgets.notes import Note
-
-# With one row for each treatment, such labels look just like those of blocks, and only their name is a clue.
-# It decides whether the hint is given, and never a number.
-_RARELY_BLOCKS = {"plot", "wholeplot", "mainplot", "pot", "pen", "tank", "cage", "pasture", "unit"}
 
 
 def numbering_notes(layout: Layout) -> list[Note]:
@@ -30,24 +29,48 @@ def _numbered_afresh(layout: Layout) -> list[Note]:
     treatments = [factor for factor in design.treatment_factors if factor not in design.not_randomized]
     hints = []
     for unit in design.unit_factors:
-        if treatments and _is_suspect(layout, unit, treatments[0]) and _is_taken_for_a_block(layout, unit):
-            nested = write([(treatments[0], *design.nesting[unit], unit)])
-            hints.append(notes.numbered_afresh(unit, treatments[0], nested))
+        if not treatments or not _is_taken_for_a_block(layout, unit):
+            continue
+        treatment = _suspect(layout, unit, treatments)
+        if treatment:
+            nested = write([(treatment, *design.nesting[unit], unit)])
+            hints.append(notes.numbered_afresh(unit, treatment, nested))
     return hints
 
 
-def _is_suspect(layout: Layout, unit: str, treatment: str) -> bool:
+def _suspect(layout: Layout, unit: str, treatments: list[str]) -> str | None:
+    """The treatment within which the labels may start again.
+
+    Such labels group the rows just as those of blocks do. So there is a hint only where a label has several
+    rows with one level of the treatment, because only there would the mistake give a test too small an error.
+    """
     design = layout.design
-    letters = "".join(filter(str.isalpha, unit)).casefold()
-    if letters.removesuffix("s") in _RARELY_BLOCKS:
-        return True
-    if len(design.unit_terms) > 1:
-        return False
-    if design.repeated:
+    units = layout.partition(design.terms[design.own_term(unit)])
+    if any(not layout.refines(units, layout.partition(term)) for term in design.unit_terms.values()):
+        return None
+    first = treatments[0]
+    is_alone = len(design.unit_terms) == 1
+    if design.repeated and is_alone:
         # One unit cannot have had two treatments at one time.
-        return not layout.refines(layout.partition([unit, design.repeated]), layout.partition([treatment]))
+        if layout.refines(layout.partition([unit, design.repeated]), layout.partition([first])):
+            return None
+        return first
     # Several rows for each label and treatment are more often samples of one unit than plots of one block.
-    return layout.plots >= 2 * layout.partition(design.factors).count
+    if is_alone and layout.plots >= 2 * layout.partition(design.factors).count:
+        return first
+    if len(treatments) == 1 or _runs(units.codes) == units.count:
+        return None
+    # A unit's rows tend to stand together. Here a label's do so only within each level of a treatment.
+    for treatment in treatments:
+        parts = layout.partition([treatment, *design.nesting[unit], unit])
+        if _runs(parts.codes) == parts.count < layout.plots:
+            return treatment
+    return None
+
+
+def _runs(codes: Codes) -> int:
+    """The number of stretches of rows that have one label."""
+    return 1 + int(np.count_nonzero(codes[1:] != codes[:-1]))
 
 
 def _is_taken_for_a_block(layout: Layout, unit: str) -> bool:
