@@ -54,11 +54,15 @@ Value = str | int | float | None
 
 @dataclass(frozen=True)
 class Exhibit:
-    """One table: its values in full precision, and as it is printed."""
+    """One table: its values in full precision, and as it is printed.
+
+    `for_print` stands for it in Excel and LaTeX, if they have more rows than a program would expect.
+    """
 
     name: str
     values: pd.DataFrame
     table: Table
+    for_print: "Exhibit | None" = None
 
 
 def _value_rows(frame: pd.DataFrame) -> Iterator[list[Value]]:
@@ -145,10 +149,11 @@ def to_excel(exhibits: Sequence[Exhibit]) -> bytes:
     book.remove(book.worksheets[0])
     for exhibit in exhibits:
         sheet = book.create_sheet(sheet_name(exhibit.name, book.sheetnames))
-        rows = _sheet_rows(exhibit)
+        shown = exhibit.for_print or exhibit
+        rows = _sheet_rows(shown)
         _fill_sheet(sheet, rows)
-        _round_for_show(sheet, exhibit.values)
-        header_and_values = rows[1 : _HEADING_ROWS + len(exhibit.values)]
+        _round_for_show(sheet, shown.values)
+        header_and_values = rows[1 : _HEADING_ROWS + len(shown.values)]
         _widen_columns(sheet, header_and_values)
     file = io.BytesIO()
     book.save(file)
@@ -210,7 +215,8 @@ def to_latex(exhibits: Sequence[Exhibit], methods: str) -> bytes:
     """A whole document. A table too wide for the page is shrunk. Its tabular alone needs no package."""
     paragraphs = [with_fallback(rf"\noindent {as_latex(methods)}")]
     for exhibit in exhibits:
-        paragraphs.extend(_narrowed(page.to_latex()) for page in _pages(exhibit.table))
+        shown = exhibit.for_print or exhibit
+        paragraphs.extend(_narrowed(page.to_latex()) for page in _pages(shown.table))
     body = "\n\n\\bigskip\n".join(paragraphs)
     return "\n".join([*_LATEX_OPENING, body, r"\end{document}", ""]).encode("utf-8", "replace")
 

@@ -175,3 +175,21 @@ def test_a_reader_is_not_sent_to_python_to_judge_differences():
     tables = ow.report(ow.anova(ow.load("oats"), "yield", SPLIT)).content(".csv").decode("utf-8-sig")
     assert "Judge differences by their own standard errors." in tables
     assert ".compare" not in tables
+
+
+@pytest.mark.parametrize(("responses", "sheet"), [("yield", "Tests"), (["yield", "twice"], "yield Tests")])
+def test_excel_and_latex_have_a_total_row_and_csv_has_none(responses, sheet):
+    oats = ow.load("oats")
+    report = ow.report(ow.anova(oats.assign(twice=2 * oats["yield"]), responses, "split-plot"))
+    book = openpyxl.load_workbook(io.BytesIO(report.content(".xlsx")))
+    (total,) = [row for row in book[sheet].values if row[1] == "Total"]
+    assert total[2:4] == (71, pytest.approx(71 * oats["yield"].var()))
+    assert not any(total[4:])
+    assert "Total & 71 & 51986 &" in report.content(".tex").decode()
+    assert "Total" not in report.content(".csv").decode()
+
+
+def test_a_total_says_when_the_lines_do_not_add_up_to_it():
+    data = ow.load("oats").drop(index=[3, 17, 40])
+    report = ow.report(ow.anova(data, "yield", ow.Design("variety*nitrogen")))
+    assert "do not add up to the total" in report.content(".tex").decode()

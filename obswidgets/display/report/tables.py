@@ -1,5 +1,6 @@
 """The tables that a report holds."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -19,15 +20,18 @@ from obswidgets.display.curves import has_repeated_values, slope_factors
 from obswidgets.display.exports import Exhibit
 from obswidgets.display.means import MOST_COMPARED, families_of, letters_beside, seds_table, tabled_terms
 from obswidgets.display.report import notes as wording
+from obswidgets.display.writeup.notes import lines_do_not_add
 from obswidgets.errors import ObsError, listing
 from obswidgets.notes import Note, as_note
 from obswidgets.progress import steps
-from obswidgets.table import Table
+from obswidgets.table import Table, format_column
 
 # The name of the exhibit that holds `fit.table`.
 OWN_TABLE = "Tests"
 # As many as five factors have.
 MOST_TABLES = 31
+# Lines whose sum is within this share of the total add up to it.
+_ADDS_UP = 1e-8
 
 
 def exhibit(name: str, frame: NotedFrame) -> Exhibit:
@@ -47,7 +51,8 @@ def f_tables(fit: Fit) -> Iterator[Exhibit]:
     """The tests to report, the fit's own table, and then what is needed to read it."""
     if fit.leads_with_tests:
         yield exhibit("Combined tests", fit.tests)
-    yield Exhibit(OWN_TABLE, fit.table_as_shown, fit.to_table())
+    own = Exhibit(OWN_TABLE, fit.table_as_shown, fit.to_table())
+    yield replace(own, for_print=_with_total(own, fit))
     if fit.correction.estimate and fit.correction.terms:
         yield exhibit("Sphericity", fit.sphericity)
     contrasts = named_contrast_table(fit)
@@ -58,6 +63,26 @@ def f_tables(fit: Fit) -> Iterator[Exhibit]:
     is_incomplete = bool(fit.terms.structure and terms_in_several_strata(fit))
     if is_incomplete or fit.method == "direct":
         yield Exhibit("Efficiency", fit.efficiency, frame_table(fit.efficiency, "Efficiency factors"))
+
+
+def _with_total(own: Exhibit, fit: Fit) -> Exhibit | None:
+    """The direct analysis has its Total row already, and REML has no sums of squares."""
+    if fit.mean_squares is None:
+        return None
+    df = fit.layout.plots - 1
+    ss = float(fit.sample.y @ fit.sample.y)
+    values = pd.concat(
+        [own.values, pd.DataFrame([{"source": "Total", "df": df, "ss": ss}])], ignore_index=True
+    )
+
+    table = own.table
+    cells = {"source": "Total", "df": str(df), "SS": format_column([ss], like=own.values["ss"].tolist())[0]}
+    row = [cells.get(str(name), "") for name in table.header]
+    notes = list(table.notes)
+    if not math.isclose(own.values["ss"].sum(), ss, rel_tol=_ADDS_UP):
+        notes.append(lines_do_not_add())
+    printed = replace(table, rows=[*table.rows, row], rules=[*table.rules, len(table.rows)], notes=notes)
+    return Exhibit(own.name, values, printed)
 
 
 def variance_tables(fit: Fit) -> Iterator[Exhibit]:
