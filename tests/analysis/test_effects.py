@@ -100,8 +100,8 @@ def test_lenths_margins_by_hand():
     assert np.allclose(found["effect"][list(design.treatment_terms)], effects)
     # The median size is 1.6, so those of 6 or more are set aside. The median of the other twelve is 1.3.
     assert np.allclose(found["pse"], 1.95)
-    # Lenth's Table 1 has 2.57 and 5.22 for 15 effects.
-    assert np.allclose(found[["me", "sme"]] / 1.95, [2.57, 5.22], atol=0.005)
+    # From R, for 15 effects and so 5 df: qt(c(0.975, (1 + 0.95^(1 / 15)) / 2), 5).
+    assert np.allclose(found[["me", "sme"]] / 1.95, [2.570582, 5.218651], atol=1e-6)
     assert (found["p"] < 0.05).sum() == 3
     assert (found["p_simultaneous"] < 0.05).sum() == 2
     assert of_kind(fit.notes, "offer-lenth")
@@ -147,11 +147,23 @@ def test_three_levels_give_polynomials_that_share_out_the_sum_of_squares():
     assert 27 * (found["effect"] ** 2).sum() / 4 == pytest.approx(26 * data["y"].var())
 
 
-def test_a_lost_plot_is_refused_and_no_test_is_offered():
-    fit = ow.anova(factorial("ABCD").drop(index=5), "y", ow.Design("A*B*C*D"))
+@pytest.mark.parametrize(
+    ("factors", "lost", "formula"),
+    [
+        ("ABCD", [5], "(A + B + C + D)^2"),
+        ("ABC", [5], "A + B + C"),
+        ("ABCD", [0, 3, 5, 9, 14], "A + B + C + D"),
+    ],
+)
+def test_lost_plots_are_refused_with_a_formula_that_has_f_tests(factors, lost, formula):
+    data = factorial(factors).drop(index=lost)
+    fit = ow.anova(data, "y", ow.Design("*".join(factors)))
     assert not of_kind(fit.notes, "offer-lenth")
+    (note,) = of_kind(fit.notes, "no-lenth-if-correlated")
+    assert "a plot is lost" in note and f"as in {formula}, " in note
     with pytest.raises(ow.ObsError, match="a plot is lost"):
         _ = fit.lenth
+    assert ow.anova(data, "y", ow.Design(formula)).tests["p"].notna().all()
 
 
 def test_a_replicated_factorial_is_sent_to_its_f_tests():

@@ -8,10 +8,11 @@ from obswidgets.analysis.analysed_layout import AnalysedLayout
 from obswidgets.analysis.effects import notes
 from obswidgets.analysis.effects.factorial_contrasts import factorial_contrasts
 from obswidgets.analysis.inference.multiplicity import t_critical, two_sided_p
+from obswidgets.analysis.inference.residual_space import ResidualSpace
 from obswidgets.analysis.noted_frame import NotedFrame, noted
 from obswidgets.analysis.sample import Sample
 from obswidgets.design.strata.structure import Eigenspace
-from obswidgets.errors import ObsError
+from obswidgets.errors import ObsError, error_note
 from obswidgets.notes import Note
 
 _ALPHA = 0.05
@@ -96,14 +97,22 @@ def lenth_table(sample: Sample) -> NotedFrame:
     return noted(pd.concat(tables, ignore_index=True), f"Lenth's tests for {sample.response}", caveats)
 
 
+def _way_on(analysed: AnalysedLayout, refusal: Note) -> list[Note]:
+    """The refusal, for a damaged factorial that has neither error df nor Lenth's test."""
+    has_no_error = ResidualSpace(analysed.model, analysed.terms.bottom).df == 0
+    if refusal.kind == notes.NOT_ORTHOGONAL and has_no_error:
+        return [refusal]
+    return []
+
+
 def offer_of_lenth(analysed: AnalysedLayout) -> list[Note]:
     """A note that offers the test, if it can be made in some stratum that has no error df."""
     if len(analysed.layout.design.treatment_factors) < 2:
         return []
     try:
         contrasts = factorial_contrasts(analysed)
-    except ObsError:
-        return []
+    except ObsError as error:
+        return _way_on(analysed, error_note(error))
     strata = []
     for place, space in enumerate(analysed.orthogonal_spaces.spaces):
         count = contrasts.spaces.count(place)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from obswidgets.errors import counted, listing
 from obswidgets.notes import Cure, Importance, Note
 
+NOT_ORTHOGONAL = "no-lenth-if-correlated"
 _LENTH = Cure(python=".lenth", shell="--table lenth", app="Lenth's test")
 
 
@@ -166,10 +167,13 @@ def _use_f_tests(cause: str) -> Note:
     )
 
 
-def not_an_orthogonal_factorial() -> Note:
-    return _use_f_tests(
+def not_an_orthogonal_factorial(smaller_formula: str) -> Note:
+    return Note(
         "Lenth's test needs effects that are independent, equally precise and each in one stratum. Here they "
-        "are not: a plot is lost, replication is unequal, or effects are nested or partly confounded."
+        "are not: a plot is lost, replication is unequal, or effects are nested or partly confounded. "
+        "Filling in a lost value is no cure, because its error would enter every effect. Leave out the "
+        f"highest interactions to serve as error, as in {smaller_formula}, and use the F tests.",
+        kind=NOT_ORTHOGONAL,
     )
 
 
