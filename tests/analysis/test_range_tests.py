@@ -33,17 +33,17 @@ def widest_p(test, span, q, df):
 @pytest.mark.parametrize(
     ("test", "span", "df", "q"),
     [
-        # Harter (1960): Duncan's 5% values, and the 5% points of the studentized range.
-        ("duncan", 2, 20, 2.950),
-        ("duncan", 3, 20, 3.097),
-        ("duncan", 5, 20, 3.255),
-        ("duncan", 10, 30, 3.371),
-        ("snk", 3, 20, 3.578),
-        ("snk", 10, 30, 4.824),
+        # From R: qtukey(0.95^(span - 1), span, df) for Duncan, and qtukey(0.95, span, df) for the others.
+        ("duncan", 2, 20, 2.949998),
+        ("duncan", 3, 20, 3.096506),
+        ("duncan", 5, 20, 3.254648),
+        ("duncan", 10, 30, 3.370804),
+        ("snk", 3, 20, 3.577935),
+        ("snk", 10, 30, 4.824141),
     ],
 )
-def test_printed_critical_values(test, span, df, q):
-    assert widest_p(test, span, q, df) == pytest.approx(0.05, abs=1e-4)
+def test_the_five_percent_points_are_those_of_r(test, span, df, q):
+    assert widest_p(test, span, q, df) == pytest.approx(0.05, abs=1e-5)
 
 
 @pytest.mark.parametrize(("span", "df", "q"), [(3, 2, 0.05), (8, 12, 0.6), (60, 5, 1.2), (150, 300, 3.7)])

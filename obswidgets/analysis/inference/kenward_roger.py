@@ -39,7 +39,7 @@ class KenwardRoger:
         self._lambda = covariance.from_estimated_weights(self.root)
 
     def adjustment(self, rows: Floats, diagonal: bool = False) -> Floats | None:
-        """2Λ for these functions (their equation 3.1). V is linear in the components, so it has no Rᵢⱼ."""
+        """2Λ for these functions. V is linear in the components, so it has no Rᵢⱼ."""
         if self._lambda is None:
             return None
         inside = self.covariance.inside(rows)
@@ -49,7 +49,7 @@ class KenwardRoger:
         return np.asarray(weighted @ inside.T)
 
     def joint(self, hypothesis: Hypothesis) -> Joint:
-        """The scaled Wald F on the adjusted covariance, and its df (their section 4)."""
+        """The scaled Wald F on the adjusted covariance, and its df."""
         theta = self.variances.theta
         phi = np.tensordot(theta, hypothesis.parts, 1)
         adjustment = self.adjustment(hypothesis.rows)
@@ -83,7 +83,7 @@ class KenwardRoger:
 
 
 def scale_and_df(a1: float, a2: float, q: float) -> tuple[float, float]:
-    """λ and m, such that λ times the Wald F of q contrasts is nearly F on q and m df (their section 4)."""
+    """λ and m, such that λ times the Wald F of q contrasts is nearly F on q and m df."""
     if abs(a1 - q * a2) < ONE_ERROR * q * a2:
         # The formulas below reduce to this, but by way of 0/0 at 2 and at 4 df.
         return 1.0, 2 * q / a2

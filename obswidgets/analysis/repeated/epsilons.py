@@ -61,7 +61,7 @@ def mauchly(products: Floats, n: int) -> tuple[float, float]:
     rho = 1 - (2 * k**2 + k + 2) / (6 * k * n)
     chi_squared = max(-n * rho * log_w, 0.0)
     df = k * (k + 1) / 2 - 1
-    # R has 3 × times where Anderson (2003, section 10.7) has 3k. That moves only a late digit of p.
+    # R has 3 × times where Anderson (2003) has 3k. That moves only a late digit of p.
     weight = (k + 2) * (k - 1) * (k - 2) * (2 * k**3 + 6 * k**2 + 3 * times + 2) / (288 * (n * k * rho) ** 2)
     first = special.chdtrc(df, chi_squared)
     second = special.chdtrc(df + 4, chi_squared)

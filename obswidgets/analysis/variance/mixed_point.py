@@ -7,8 +7,8 @@ The notation is that of `mixed_model.py`. Four more matrices appear here:
     S = Z'PZ = Z'Hᵢ⁻¹Z − TC⁻¹T',
     u = Z'Pr, the weighted totals of the residuals. The predicted random effects are Γu.
 
-Sⱼₖ is the part of S for terms j and k, and uₖ the part of u for term k. Then (Harville, 1977, sections 4
-and 5), apart from a constant,
+Sⱼₖ is the part of S for terms j and k, and uₖ the part of u for term k. Then (Harville, 1977),
+apart from a constant,
 
     log-likelihood        −½ [(n − rank X) log σ² + log|H| + log|X'H⁻¹X| + r'Pr/σ²],
     score                 (uₖ'uₖ/σ² − tr Sₖₖ) / 2σ²,

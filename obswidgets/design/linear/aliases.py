@@ -17,7 +17,7 @@ SAME_SPACE = 1e-7
 def alias_groups(terms: TermPartitions) -> list[tuple[str, ...]]:
     """Sets of fixed treatment terms whose contrasts are the same on every plot, each in the formula's order.
 
-    A term's contrasts are the products of its factors' contrasts (Box and Hunter, 1961, section 3). They do
+    A term's contrasts are the products of its factors' contrasts (Box and Hunter, 1961). They do
     not depend on the replication, so a lost plot changes no alias.
     """
     layout = terms.layout

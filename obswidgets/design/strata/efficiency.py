@@ -33,7 +33,7 @@ COLUMNS = list(Factor._fields)
 
 
 def efficiency_factors(information: Information, source: str, df: int, gram: Floats) -> Iterator[Factor]:
-    """Stratum, source, df and efficiency of a set of contrasts (Caliński and Siatkowski, 2018, section 2).
+    """Stratum, source, df and efficiency of a set of contrasts (Caliński and Siatkowski, 2018, Example 2).
 
     `gram` is the projector on the contrasts, in the information's basis. The factors are the eigenvalues of
     X'PX relative to the replications; contrasts outside the basis lie wholly in the bottom stratum.
