@@ -261,14 +261,15 @@ found <- list()
 for (folder in commandArgs(TRUE)) {
   home <- setwd(folder)
   for (statement in parse("script.R")) {
-    if (grepl("emm|pairs|ranova", deparse1(statement))) next
+    if (grepl("emm|pairs|ranova|^(checks|box_cox|effect_sizes)", deparse1(statement))) next
     capture.output(value <- eval(statement))
     if (inherits(value, "htest")) mauchly <- value
     if (grepl("Spherical", deparse1(statement))) tests <- value
+    if (startsWith(deparse1(statement), "corrected(")) mixed <- value
   }
   setwd(home)
   rows <- data.frame(source = rownames(tests), gg = tests$`G-G Pr`, hf = tests$`H-F Pr`)
-  found[[folder]] <- list(W = unname(mauchly$statistic), p = mauchly$p.value, rows = rows,
+  found[[folder]] <- list(W = unname(mauchly$statistic), p = mauchly$p.value, rows = rows, corrected = mixed,
                           heading = attr(tests, "heading"))
 }
 cat(jsonlite::toJSON(found, digits = NA, auto_unbox = TRUE))
@@ -296,6 +297,12 @@ def test_the_r_script_gives_our_numbers(tmp_path):
         assert [in_r["W"], in_r["p"]] == pytest.approx([first["mauchly"], first["p_mauchly"]], rel=1e-8)
         epsilons = [min(float(line.split()[-1]), 1) for line in in_r["heading"] if "epsilon" in line]
         assert epsilons == pytest.approx([first["gg"], first["hf"]], abs=1e-4)
+        corrected = pd.DataFrame(in_r["corrected"]).set_index("source")
+        columns = ["gg", "hf", "p_gg", "p_hf"]
+        # lmer holds the components at zero or above.
+        bounded = fit.refit(method="reml", bounded=True).sphericity.set_index("source")
+        expected = bounded.loc[corrected.index, columns]
+        assert np.allclose(corrected[columns], expected, rtol=5e-3, atol=0), case
         if case in ("lost", "random sites"):
             continue  # R's tests are of other plots, or against another error, as the script says
         rows = {f"{row['source']}:week".removeprefix("(Intercept):"): row for row in in_r["rows"]}

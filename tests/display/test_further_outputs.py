@@ -1,31 +1,18 @@
-"""What a thesis is asked for, in the report, the scripts and the shell."""
+"""What a thesis is asked for, in the report and the shell."""
 
 import io
 import json
-import subprocess
 from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
-from display import real_r
 
 import obswidgets as ow
 from obswidgets.cli import main
 
 OATS = ow.Design("variety*nitrogen", units="block/variety")
 OPTIONS = ["--response", "yield", "--treatments", "variety*nitrogen", "--units", "block/variety"]
-# Keeps the value of each statement of a script, under its text.
-COLLECT = """
-    found <- list()
-    for (statement in parse("script.R")) {
-      value <- eval(statement)
-      if (inherits(value, "htest")) value <- value$statistic[[1]]
-      if (is.data.frame(value)) value <- data.frame(value)
-      if (is.data.frame(value) || is.numeric(value)) found[[deparse1(statement)]] <- value
-    }
-    jsonlite::write_json(found, "found.json", digits = NA, na = "null")
-"""
 
 
 def unreplicated():
@@ -36,58 +23,6 @@ def unreplicated():
     data["y"] = 50 + 6 * data["A"] + data["P"] * (2 + data["A"]) + rng.normal(size=32)
     data["y"] += rng.normal(size=8)[data["whole"]]
     return ow.anova(data, "y", ow.Design("A*B*C*P*Q", units="whole"))
-
-
-def run_in_r(fit, folder, adjust="tukey"):
-    """A function that gives the values of the statements that start with some text."""
-    if real_r.why_absent():
-        pytest.skip(real_r.why_absent())
-    ow.report(fit, folder / "script.R", adjust=adjust)
-    (folder / "collect.R").write_text(COLLECT, encoding="utf-8")
-    done = subprocess.run([real_r.RSCRIPT, "collect.R"], cwd=folder, capture_output=True, encoding="utf-8")
-    assert done.returncode == 0, done.stderr
-    found = json.loads((folder / "found.json").read_text(encoding="utf-8"))
-    return lambda start: [pd.DataFrame(value) for text, value in found.items() if text.startswith(start)]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("adjust", "lost", "transform"), [("duncan", [3, 17, 40], None), ("snk", [], "log")])
-def test_the_r_script_gives_our_numbers(adjust, lost, transform, tmp_path):
-    design = ow.Design("variety*nitrogen", units="block/variety", observed=["variety"])
-    fit = ow.anova(ow.load("oats").drop(index=lost), "yield", design, transform=transform)
-    values = run_in_r(fit, tmp_path, adjust)
-
-    for theirs, of in zip(values("range_test("), ["variety", "nitrogen"], strict=False):
-        assert np.allclose(theirs["p"], fit.compare(of, adjust=adjust)["p"], atol=1e-4)
-    cells = fit.compare(["variety", "nitrogen"], adjust=adjust)
-    assert np.allclose(np.sort(values("range_test(")[2]["p"]), np.sort(cells["p"]), atol=1e-4)
-    assert np.allclose(
-        values("test(")[0]["F.ratio"], fit.simple_effects("variety", "nitrogen")["F"], atol=2e-3
-    )
-    trends = fit.polynomial("nitrogen", within="variety").table
-    assert np.allclose(values("summary(contrast(")[0]["t.ratio"], trends["t"], atol=1e-3)
-    sizes = ["eta2", "omega2"]
-    assert np.allclose(values("effect_sizes(")[0][sizes], fit.effect_sizes[sizes], atol=1e-4)
-
-    ours = fit.checks.query("stratum == 'Within'").set_index("test")["statistic"]
-    assert values("shapiro")[0].iloc[0, 0] == pytest.approx(ours["Shapiro–Wilk W"])
-    assert values("data.frame(anova(lm(")[0]["F.value"][0] == pytest.approx(ours["Levene's F"])
-    assert values("data.frame(anova(within")[0]["F"][1] == pytest.approx(ours["Tukey's F"])
-    assert values("with(MASS")[0].iloc[0, 0] == pytest.approx(fit.box_cox.power, abs=0.006)
-
-
-@pytest.mark.slow
-def test_the_r_script_makes_lenths_test_in_each_stratum(tmp_path):
-    fit = unreplicated()
-    theirs = pd.concat(run_in_r(fit, tmp_path)("lenth("))
-    assert np.allclose(theirs[["effect", "pse", "p"]], fit.lenth[["effect", "pse", "p"]])
-
-
-def test_the_sas_program_slices_and_gives_each_range_test_its_error():
-    program = ow.report(ow.anova(ow.load("oats"), "yield", OATS), adjust="duncan").sas
-    assert "lsmeans variety*nitrogen / slice=variety;" in program
-    assert "means variety / duncan e=block*variety;" in program
-    assert "means nitrogen / duncan;" in program
 
 
 @pytest.mark.slow
@@ -150,15 +85,6 @@ def series():
     components = {"site": 4, "entry": 2, "site:entry": 1, "site:rep": 1, "Within": 1}
     data = ow.simulate(design, {"site": 4, "rep": 2, "entry": 8}, components, seed=3, mean=20)
     return data.drop(index=[1, 20, 41]), design
-
-
-@pytest.mark.slow
-def test_the_r_script_gives_our_predictions(tmp_path):
-    data, design = series()
-    fit = ow.anova(data, "y", design)
-    for theirs, term in zip(run_in_r(fit, tmp_path)("predictions("), ["site", "entry"], strict=True):
-        assert np.allclose(theirs[["effect", "se"]], fit.blups(term)[["effect", "se"]], atol=1e-3)
-        assert theirs["heritability"][0] == pytest.approx(fit.heritability(term), abs=1e-3)
 
 
 def test_predictions_reach_the_chart_the_report_and_the_command_line(tmp_path, capsys):

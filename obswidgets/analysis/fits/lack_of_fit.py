@@ -1,4 +1,4 @@
-"""Each curve against a mean for each value of its column (Draper and Smith, 1998, section 2.1)."""
+"""Each curve against a mean for each value of its column (Draper and Smith, 1998)."""
 
 from typing import TYPE_CHECKING
 
@@ -30,7 +30,7 @@ _REPLICATED = 2
 def lack_of_fit_table(fit: "FitCore") -> NotedFrame:
     """A row for each numeric term whose columns have repeated values."""
     require_curves(fit.model)
-    groups = _repeated_columns(fit)
+    groups = repeated_columns(fit)
     tests: dict[str, TermTest] = {}
     columns: list[str] = []
     notes: list[str] = []
@@ -47,7 +47,7 @@ def lack_of_fit_table(fit: "FitCore") -> NotedFrame:
     return table
 
 
-def _repeated_columns(fit: "FitCore") -> list[list[str]]:
+def repeated_columns(fit: "FitCore") -> list[list[str]]:
     """The columns to make factors of, in sets.
 
     Replicated columns go together, which leaves pure error. A measurement with a few ties goes alone, as its

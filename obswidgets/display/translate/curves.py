@@ -1,6 +1,7 @@
 """Numeric terms in R and in SAS. Both are given powers of x less its mean, as our tests are at that mean."""
 
 import math
+from collections.abc import Collection
 from itertools import pairwise, product
 
 from obswidgets.display.curves import slope_factors
@@ -34,8 +35,11 @@ def r_definitions(model: Model) -> list[str]:
     return lines
 
 
-def r_terms(model: Model, names: list[str]) -> list[str]:
-    """Some terms as R's formula has them. With no curve among them, a full factorial is written short."""
+def r_terms(model: Model, names: list[str], as_factors: Collection[str] = ()) -> list[str]:
+    """Some terms as R's formula has them. With no curve among them, a full factorial is written short.
+
+    The numeric columns in `as_factors` get a mean for each value, in place of their curve.
+    """
     numeric = model.design.numeric_terms
     if numeric.keys().isdisjoint(names):
         return model.written(names, ":", " * ")
@@ -46,7 +50,10 @@ def r_terms(model: Model, names: list[str]) -> list[str]:
             continue
         choices = [[model.names[factor]] for factor in numeric[name].factors]
         for column, degree in numeric[name].degrees.items():
-            choices.append(_r_powers(model, column, degree))
+            if column in as_factors:
+                choices.append([f"factor({model.value_names[column]})"])
+            else:
+                choices.append(_r_powers(model, column, degree))
         written += [":".join(parts) for parts in product(*choices)]
     return list(dict.fromkeys(written))
 

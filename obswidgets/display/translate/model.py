@@ -10,19 +10,22 @@ from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.linear.covariates import slopes
 from obswidgets.design.terms import Factors
 from obswidgets.display.curves import value_headings
+from obswidgets.display.exports import guarded
 from obswidgets.display.means import tabled_terms
 
 # Words that R's parser, emmeans' tables or a SAS statement would take for their own.
 _RESERVED = {
     *("if", "else", "repeat", "while", "function", "for", "in", "next", "break", "true", "false", "null"),
     *("inf", "nan", "na", "na_integer_", "na_real_", "na_character_", "na_complex_", "error", "intercept"),
-    *("residuals", "emmean", "se", "df", "contrast", "estimate"),
+    *("residuals", "emmean", "se", "df", "contrast", "estimate", "effect", "pred", "resid"),
 }
 # SAS allows 32 characters, and a name may need room for an x and for a number.
 _LONGEST_STEM = 26
 _LINE_LENGTH = 96
 # Reading and adding a million numbers changes their sum by far less than this share.
 _CHECK_TOLERANCE = 1e-9
+# SAS's CLASS tells numbers apart by their first 12 characters, so longer ones are read as text.
+_LONGEST_NUMBER = 12
 # The scripts do not ask for all pairs of more levels than this.
 MOST_PAIRED = 30
 
@@ -59,6 +62,10 @@ class Model:
         self.check_margin = _CHECK_TOLERANCE * self.check_sum
 
         self.kenward_roger = fit.options.df == "kenward-roger"
+        # The argument that asks lmerTest for the fit's rule for df.
+        self.r_ddf = ""
+        if self.kenward_roger:
+            self.r_ddf = ', ddf = "Kenward-Roger"'
         self.type_two = terms_remarked_on(fit, "type-two")
         self.fixed = list(self.terms.fixed)
         fixed_units = [name for name in self.terms.units if name in self.terms.fixed]
@@ -117,6 +124,51 @@ class Model:
         tables = tabled_terms(self.fit)
         fewest = min(map(len, tables), default=0)
         return [factors for factors in tables if len(factors) <= max(2, fewest)]
+
+    def sas_tables(self) -> list[str]:
+        """The terms that have those tables."""
+        tabled = [set(factors) for factors in self.tables()]
+        names = []
+        for name in self.terms.fixed_treatments:
+            if set(self.layout.with_parents(self.design.terms[name])) in tabled:
+                names.append(name)
+        return names
+
+    def sas_effect(self, term: str) -> str:
+        """A term as SAS's output names it, with its factors in the order of the CLASS statement."""
+        own = self.design.terms[term]
+        return "*".join(self.names[factor] for factor in self.design.factors if factor in own)
+
+    def text_labels(self, column: str) -> list[str]:
+        """A column's labels, or none if SAS can read it as numbers and keep its levels apart."""
+        if column not in self.design.factors:
+            return []
+        levels = self.layout.levels[column]
+        labels = [str(level) for level in levels.tolist()]
+        if levels.dtype.kind in "iuf" and max(map(len, labels)) <= _LONGEST_NUMBER:
+            return []
+        return labels
+
+    def sas_labels(self, factor: str) -> list[str]:
+        """A factor's levels as SAS constants. The guards stay on if a label has an apostrophe of its own."""
+        labels = self.text_labels(factor)
+        if not labels:
+            return [str(level) for level in self.layout.levels[factor].tolist()]
+        if any(label.startswith("'") for label in labels):
+            labels = [guarded(label) for label in labels]
+        return [sas_string(label) for label in labels]
+
+    def sas_places(self, factor: str) -> list[int]:
+        """Each level's place, from 1, once SAS has sorted them."""
+        labels = self.text_labels(factor) or self.layout.levels[factor].tolist()
+        ordered = sorted(labels)
+        return [ordered.index(label) + 1 for label in labels]
+
+
+def sas_string(text: str) -> str:
+    """Single quotes keep the macro processor from reading & and %."""
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return "'" + printable.replace("'", "''") + "'"
 
 
 def _subsets(factors: frozenset[str]) -> set[frozenset[str]]:

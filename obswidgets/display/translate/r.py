@@ -7,31 +7,23 @@ from obswidgets._typing import Labels
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.design.linear.type_two import containing_terms
 from obswidgets.display.exports import DATA_FILE, guarded
-from obswidgets.display.further import needs_lenth, predicted_terms
+from obswidgets.display.further import needs_lenth
 from obswidgets.display.translate.curves import r_definitions, r_terms, r_trends
+from obswidgets.display.translate.effect_sizes import sizes_in_r
+from obswidgets.display.translate.lenth import lenth_in_r
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
-from obswidgets.display.translate.r_further import bottom_df, further_sections, lenth_lines
+from obswidgets.display.translate.r_checks import bottom_df, box_cox_lines, check_lines
+from obswidgets.display.translate.r_curves import equation_lines, lack_of_fit_lines
+from obswidgets.display.translate.r_further import (
+    joint_test_lines,
+    prediction_lines,
+    range_test_lines,
+    simple_effect_lines,
+)
 from obswidgets.display.translate.repeated import sphericity_in_r
 
 # R labels a factor's levels with 15 digits, so two larger numbers might become one level.
 _LARGEST_LEVEL = 1e15
-
-_PREDICTIONS = """\
-# Predicted effects and Cullis's heritability. The errors allow for the fixed effects, unlike ranef's.
-predictions <- function(term) {
-  X <- getME(model, "X")
-  U <- getME(model, "Z") %*% getME(model, "Lambda")
-  W <- cbind(X, U)
-  C <- crossprod(W) + Diagonal(x = rep(0:1, c(ncol(X), ncol(U))))
-  own <- which(rep(names(getME(model, "cnms")), diff(getME(model, "Gp"))) == term)
-  variance <- VarCorr(model)[[term]][1]
-  picks <- Diagonal(ncol(W))[, ncol(X) + own]
-  errors <- variance * as.matrix(crossprod(picks, solve(C, picks)))
-  of_difference <- 2 * (sum(diag(errors)) - sum(errors) / length(own)) / (length(own) - 1)
-  effects <- ranef(model, condVar = FALSE)[[term]]
-  data.frame(level = rownames(effects), effect = effects[[1]], se = sqrt(diag(errors)),
-             heritability = if (variance > 0) 1 - of_difference / (2 * variance) else 0)
-}"""
 
 
 def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False, adjust: str = "tukey") -> str:
@@ -44,12 +36,25 @@ def r_code(fit: Fit, data_file: str = DATA_FILE, shared_file: bool = False, adju
         _reading(model, data_file, shared_file),
         r_definitions(model),
         _strata(model),
-        lenth_lines(model),
+        lenth_in_r(model),
     ]
     if model.random and needs_lenth(fit) and bottom_df(model) == 0:
         sections.append(["# With no error df in the bottom stratum, lmer cannot fit the mixed model."])
     else:
-        sections += [_mixed(model), _predictions(model), _means(model), *further_sections(model, adjust)]
+        covariates = _swept_covariates(model)
+        sections += [
+            _mixed(model, covariates),
+            prediction_lines(model),
+            _means(model),
+            equation_lines(model),
+            joint_test_lines(model),
+            lack_of_fit_lines(model),
+            range_test_lines(model, adjust),
+            simple_effect_lines(model),
+            sizes_in_r(model, covariates.columns),
+            check_lines(model),
+            box_cox_lines(model),
+        ]
     sections.append(sphericity_in_r(model))
     paragraphs = ["\n".join(lines) for lines in sections if lines]
     return "\n\n".join(paragraphs) + "\n"
@@ -90,8 +95,9 @@ def _factor(model: Model, name: str) -> str:
         return f"factor(as.numeric({column}))"
     labels = levels.tolist()
     order_matters = name in model.design.treatment_factors and len(labels) <= MOST_PAIRED
-    if not order_matters or not all(isinstance(label, str) for label in labels):
+    if not order_matters or not all(type(label) in (str, int, float) for label in labels):
         return f"factor({column})"
+    labels = [str(label) for label in labels]
     stored = _strings(map(guarded, labels))
     typed = _strings(labels)
     if stored == typed:
@@ -206,8 +212,7 @@ def _swept_covariates(model: Model) -> _Covariates:
     return _Covariates(columns, statements)
 
 
-def _mixed(model: Model) -> list[str]:
-    covariates = _swept_covariates(model)
+def _mixed(model: Model, covariates: _Covariates) -> list[str]:
     fixed = covariates.columns + r_terms(model, model.fixed_and_numeric)
     if not model.random:
         return [
@@ -219,10 +224,8 @@ def _mixed(model: Model) -> list[str]:
         ]
     random = [f"(1 | {':'.join(model.factors(name))})" for name in model.random]
     rule = "Satterthwaite's df"
-    ddf = ""
     if model.kenward_roger:
         rule = "Kenward and Roger's df (from pbkrtest)"
-        ddf = ', ddf = "Kenward-Roger"'
     lines = [
         *covariates.statements,
         f"# The mixed model by REML: type III tests with {rule}, and the variance components.",
@@ -230,22 +233,15 @@ def _mixed(model: Model) -> list[str]:
         _fitting(model, "model", "lmer", (fixed or ["1"]) + random),
     ]
     if model.fixed_and_numeric or model.design.covariates:
-        lines.append(f"anova(model{ddf})")
+        lines.append(f"anova(model{model.r_ddf})")
     if model.type_two:
-        lines += [_on_type_two(model), f"anova(model, type = 2{ddf})"]
+        lines += [_on_type_two(model), f"anova(model, type = 2{model.r_ddf})"]
     return [
         *lines,
         'print(VarCorr(model), comp = "Variance")',
         "# The random terms by likelihood ratio. Halve each p, because a variance cannot be below zero.",
         "ranova(model, reduce.terms = FALSE)",
     ]
-
-
-def _predictions(model: Model) -> list[str]:
-    names = [":".join(model.factors(name)) for name in predicted_terms(model.fit) if name in model.random]
-    if not names:
-        return []
-    return [_PREDICTIONS, *(f'predictions("{name}")' for name in names)]
 
 
 def _on_type_two(model: Model) -> str:

@@ -3,6 +3,19 @@
 from obswidgets.analysis.repeated.sphericity import Sphericity
 from obswidgets.display.translate.model import Model, wrapped
 
+_CORRECTED = """\
+# Our corrected tests: those of the mixed model, with both df multiplied by epsilon.
+corrected <- function(tests, time) {
+  S <- crossprod(residuals(series) - rowMeans(residuals(series)))
+  k <- ncol(S) - 1
+  n <- df.residual(series)
+  gg <- sum(diag(S))^2 / (k * sum(S^2))
+  hf <- if (n > 1) min(((n + 1) * k * gg - 2) / (k * max(n - k * gg, 0)), 1) else NA
+  tests <- tests[sapply(strsplit(rownames(tests), ":"), function(factors) time %in% factors), ]
+  p <- function(epsilon) pf(tests$`F value`, epsilon * tests$NumDF, epsilon * tests$DenDF, lower.tail = FALSE)
+  data.frame(source = rownames(tests), gg, hf, p_gg = p(gg), p_hf = p(hf))
+}"""
+
 
 def _caveats(estimate: Sphericity) -> list[str]:
     series = estimate.series
@@ -47,7 +60,21 @@ def sphericity_in_r(model: Model) -> list[str]:
         "# Each row is that term's interaction with the times, and (Intercept) is the times themselves.",
         *(f"# {caveat}" for caveat in _caveats(estimate)),
         'anova(series, X = ~1, test = "Spherical")',
+        *_corrected_in_r(model),
     ]
+
+
+def _corrected_in_r(model: Model) -> list[str]:
+    """The mixed model's own tests, which have every reading and each term's right error."""
+    tests = [test for test in model.fit.term_tests if test.terms[0] in model.fit.correction.terms]
+    if not model.random or not any(test.joint.df2 > 0 for test in tests):
+        return []
+    kinds = [3]
+    if model.type_two:
+        kinds.append(2)
+    time = model.names[model.fit.correction.time]
+    calls = [f'corrected(anova(model, type = {kind}{model.r_ddf}), "{time}")' for kind in kinds]
+    return [_CORRECTED, *calls]
 
 
 def sphericity_in_sas(model: Model) -> list[str]:

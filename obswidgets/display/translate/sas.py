@@ -5,12 +5,18 @@ from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import DATA_FILE, guarded
 from obswidgets.display.further import predicted_terms
 from obswidgets.display.translate.curves import sas_place, sas_statements, sas_terms
-from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
+from obswidgets.display.translate.effect_sizes import has_sizes_in_sas, sizes_in_sas
+from obswidgets.display.translate.lenth import lenth_in_sas
+from obswidgets.display.translate.model import MOST_PAIRED, Model, sas_string, wrapped
 from obswidgets.display.translate.repeated import sphericity_in_sas
-from obswidgets.display.translate.sas_further import further_steps, slice_statements
+from obswidgets.display.translate.sas_checks import check_steps
+from obswidgets.display.translate.sas_further import (
+    heritability_steps,
+    kept_tables,
+    range_test_steps,
+    slice_statements,
+)
 
-# CLASS tells numbers apart by their first 12 characters, so longer ones are read as text.
-_LONGEST_NUMBER = 12
 _LONGEST_RECORD = 1_000_000
 
 
@@ -22,25 +28,20 @@ def sas_code(
     In a file of several responses, `responses_before` counts the columns of those that precede this one.
     """
     model = Model(fit)
-    lines = [*_reading(model, data_file, responses_before), "", *_check(model), "", *_mixed(model)]
-    return "\n".join(lines + further_steps(model, adjust) + sphericity_in_sas(model)) + "\n"
-
-
-def _string(text: str) -> str:
-    """Single quotes keep the macro processor from reading & and %."""
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    return "'" + printable.replace("'", "''") + "'"
-
-
-def _text_labels(model: Model, column: str) -> list[str]:
-    """A column's labels, or none if SAS can read it as numbers and keep its levels apart."""
-    if column not in model.design.factors:
-        return []
-    levels = model.layout.levels[column]
-    labels = [str(level) for level in levels.tolist()]
-    if levels.dtype.kind in "iuf" and max(map(len, labels)) <= _LONGEST_NUMBER:
-        return []
-    return labels
+    lines = [
+        *_reading(model, data_file, responses_before),
+        "",
+        *_check(model),
+        *lenth_in_sas(model),
+        "",
+        *_mixed(model, adjust),
+        *heritability_steps(model),
+        *range_test_steps(model, adjust),
+        *sizes_in_sas(model),
+        *check_steps(model),
+        *sphericity_in_sas(model),
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def _reading(model: Model, data_file: str, responses_before: int | None) -> list[str]:
@@ -49,7 +50,7 @@ def _reading(model: Model, data_file: str, responses_before: int | None) -> list
     statements = []
     for column in model.columns:
         name = model.names[column]
-        labels = _text_labels(model, column)
+        labels = model.text_labels(column)
         if not labels:
             fields.append(f"{name} :best32.")
             continue
@@ -70,7 +71,7 @@ def _reading(model: Model, data_file: str, responses_before: int | None) -> list
     return [
         "/* This code has not been run in SAS. Check its log, and compare its results with ours. */",
         "/* SAS does not look beside this program. Give the data's full path, where SAS itself runs. */",
-        f"filename sheet {_string(data_file)} encoding='utf-8';",
+        f"filename sheet {sas_string(data_file)} encoding='utf-8';",
         "",
         "data trial;",
         f"  infile sheet dsd dlm=',' termstr=crlf firstobs=2 lrecl={_LONGEST_RECORD} truncover;",
@@ -111,11 +112,14 @@ def _method(fit: Fit) -> str:
     return "reml nobound"
 
 
-def _mixed(model: Model) -> list[str]:
+def _mixed(model: Model, adjust: str) -> list[str]:
     lines = []
     if model.fit.method == "direct":
         lines.append("/* This program does not make the direct table. It fits the equivalent model. */")
-    lines.append(f"proc mixed data=trial method={_method(model.fit)};")
+    lines.append(f"proc mixed data=trial namelen=200 method={_method(model.fit)};")
+    kept = kept_tables(model, adjust)
+    if kept:
+        lines.append(wrapped("  ods output ", kept, " ", ";"))
     factors = [model.names[name] for name in model.design.factors]
     if factors:
         lines.append(wrapped("  class ", factors, " ", ";"))
@@ -124,6 +128,8 @@ def _mixed(model: Model) -> list[str]:
     options = ["/ ddfm=kenwardroger" if model.kenward_roger else "/ ddfm=satterthwaite"]
     if model.design.numeric_terms:
         options.append("solution")
+    if has_sizes_in_sas(model):
+        options.append("outpm=_fitted")
     if model.type_two:
         names = ", ".join("*".join(model.factors(term)) for term in model.type_two)
         lines.append(f"  /* Empty cells leave no type III test of {names}. Read the type II tests there. */")
@@ -138,10 +144,8 @@ def _mixed(model: Model) -> list[str]:
 
 
 def _means(model: Model) -> list[str]:
-    tabled = [set(factors) for factors in model.tables()]
     lines = []
-    for name, cells in model.terms.fixed_treatments.items():
-        if set(model.layout.with_parents(model.design.terms[name])) in tabled:
-            options = "cl diff" if cells.count <= MOST_PAIRED else "cl"
-            lines.append(f"  lsmeans {'*'.join(model.factors(name))} / {options}{sas_place(model)};")
+    for name in model.sas_tables():
+        options = "cl diff" if model.terms.fixed[name].count <= MOST_PAIRED else "cl"
+        lines.append(f"  lsmeans {'*'.join(model.factors(name))} / {options}{sas_place(model)};")
     return lines
