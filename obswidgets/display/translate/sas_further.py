@@ -10,17 +10,18 @@ from obswidgets.display.translate.effect_sizes import has_sizes_in_sas
 from obswidgets.display.translate.model import MOST_PAIRED, Model, wrapped
 
 _RANGE_TEST = """\
-  create table _pairs as select d.*, min(a.Estimate, b.Estimate) as _low, max(a.Estimate, b.Estimate) as _high
+  create table _pairs as select d.*,
+    min(a.Estimate, b.Estimate) as __low, max(a.Estimate, b.Estimate) as __high
     from _diffs d, _means a, _means b
     where d.Effect = {effect} and a.Effect = d.Effect and b.Effect = d.Effect
     and {ends};
   create table _spans as select p.*, (select count(*) from _means m
-    where m.Effect = p.Effect and m.Estimate between p._low and p._high) as _span from _pairs p;
-  create table _ranges as select *, 1 - {within} as _own
+    where m.Effect = p.Effect and m.Estimate between p.__low and p.__high) as __span from _pairs p;
+  create table _ranges as select *, 1 - {within} as __own
     from _spans;
-  select {levels}, (select max(w._own) from _ranges w
-    where w._low <= r._low and w._high >= r._high) as p from _ranges r;"""
-_WITHIN_RANGE = "probmc('RANGE', sqrt(2) * abs(tValue), ., DF, _span)"
+  select {levels}, (select max(w.__own) from _ranges w
+    where w.__low <= r.__low and w.__high >= r.__high) as p from _ranges r;"""
+_WITHIN_RANGE = "probmc('RANGE', sqrt(2) * abs(tValue), ., DF, __span)"
 
 
 def _interaction(model: Model, slicing: Slicing) -> str:
@@ -83,7 +84,7 @@ def range_test_steps(model: Model, adjust: str) -> list[str]:
     within = _WITHIN_RANGE
     test = "The Student-Newman-Keuls test"
     if adjust == "duncan":
-        within = f"{_WITHIN_RANGE} ** (1 / (_span - 1))"
+        within = f"{_WITHIN_RANGE} ** (1 / (__span - 1))"
         test = "Duncan's test"
     queries = []
     for name in _ranged_terms(model, adjust):
