@@ -4,6 +4,7 @@ import io
 import json
 from itertools import product
 
+import docx
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,6 +86,19 @@ def series():
     components = {"site": 4, "entry": 2, "site:entry": 1, "site:rep": 1, "Within": 1}
     data = ow.simulate(design, {"site": 4, "rep": 2, "entry": 8}, components, seed=3, mean=20)
     return data.drop(index=[1, 20, 41]), design
+
+
+@pytest.mark.slow
+def test_the_word_file_has_the_effect_sizes_and_the_predictions():
+    data, design = series()
+    fit = ow.anova(data, "y", ow.Design("site*entry", design.units, random=["entry"]))
+    document = docx.Document(io.BytesIO(ow.report(fit).content(".docx")))
+    words = " ".join(paragraph.text for paragraph in document.paragraphs)
+    assert "Generalized η² and ω² for y" in words
+    assert f"The heritability of entry is {fit.heritability('entry'):.3f}" in words
+    (table,) = [table for table in document.tables if table.rows[0].cells[-1].text == "predicted"]
+    printed = [float(row.cells[-1].text) for row in table.rows[1:]]
+    assert printed == pytest.approx(fit.blups("entry")["predicted"].tolist(), abs=0.01)
 
 
 def test_predictions_reach_the_chart_the_report_and_the_command_line(tmp_path, capsys):

@@ -166,7 +166,9 @@ class Report:
 
     def _writeups(self) -> list[TraitWriteup]:
         """With the tables of means and the letters that the report's other files have."""
-        shown = Presentation(adjust=self._adjust, all_means=True, within=self._within)
+        shown = Presentation(
+            adjust=self._adjust, all_means=True, sizes_and_predictions=True, within=self._within
+        )
         return [TraitWriteup(self._fit, shown, self._words)]
 
     def _background(self) -> Background:

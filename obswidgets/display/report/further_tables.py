@@ -26,8 +26,7 @@ def further_tables(fit: Fit) -> dict[str, list[Exhibit]]:
     sections: dict[str, list[Exhibit]] = {
         heading: [] for heading in (PREDICTIONS, LENTH, "Simple effects", "Effect sizes", "Checks")
     }
-    for term in predicted_terms(fit):
-        sections[PREDICTIONS].append(_for_a_reader(f"Predictions of {term}", partial(fit.blups, term)))
+    sections[PREDICTIONS] = prediction_tables(fit)
     if needs_lenth(fit):
         sections[LENTH].append(_for_a_reader("Lenth's tests", lambda: fit.lenth))
     for of, within in slicings(fit):
@@ -36,13 +35,24 @@ def further_tables(fit: Fit) -> dict[str, list[Exhibit]]:
     for slicing in trend_slicings(fit):
         name = f"Trends in {slicing.of} by {slicing.within}"
         sections["Simple effects"].append(_for_a_reader(name, partial(_trends, fit, slicing)))
-    treatments = fit.terms.fixed_treatments.values()
-    if fit.term_tests and all(cells.count <= MOST_COMPARED for cells in treatments):
-        sections["Effect sizes"].append(_for_a_reader("Effect sizes", lambda: fit.effect_sizes))
+    sections["Effect sizes"] = size_tables(fit)
     sections["Checks"].append(_for_a_reader("Checks", partial(_checks, fit)))
     if fit.sample.measured.min() >= 0 and fit.layout.plots <= _MOST_CHECKED:
         sections["Checks"].append(_for_a_reader("Box-Cox", lambda: fit.box_cox.table))
     return {heading: exhibits for heading, exhibits in sections.items() if exhibits}
+
+
+def prediction_tables(fit: Fit) -> list[Exhibit]:
+    return [
+        _for_a_reader(f"Predictions of {term}", partial(fit.blups, term)) for term in predicted_terms(fit)
+    ]
+
+
+def size_tables(fit: Fit) -> list[Exhibit]:
+    treatments = fit.terms.fixed_treatments.values()
+    if not fit.term_tests or any(cells.count > MOST_COMPARED for cells in treatments):
+        return []
+    return [_for_a_reader("Effect sizes", lambda: fit.effect_sizes)]
 
 
 def _trends(fit: Fit, slicing: Slicing) -> NotedFrame:

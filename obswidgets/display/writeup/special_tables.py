@@ -1,12 +1,13 @@
 """The tables that only some analyses have. They are the report's, with their notes worded for a reader."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from obswidgets.analysis.fits.companions import named_contrast_table
 from obswidgets.analysis.fits.fit import Fit
 from obswidgets.display.exports import Exhibit
 from obswidgets.display.further import needs_lenth
+from obswidgets.display.report.further_tables import prediction_tables, size_tables
 from obswidgets.display.report.tables import curve_tables, exhibit, exhibit_or_reason
 from obswidgets.display.writeup import numbers
 from obswidgets.display.writeup.names import Names
@@ -14,7 +15,15 @@ from obswidgets.table import Table
 
 
 def special_tables(fit: Fit, names: Names) -> Iterator[Table]:
-    for found in _exhibits(fit):
+    return _for_print(_exhibits(fit), names)
+
+
+def sizes_and_predictions(fit: Fit, names: Names) -> Iterator[Table]:
+    return _for_print([*size_tables(fit), *prediction_tables(fit)], names)
+
+
+def _for_print(exhibits: Iterable[Exhibit], names: Names) -> Iterator[Table]:
+    for found in exhibits:
         table = numbers.with_values(found.table, found.values)
         yield replace(table, notes=names.printed(table.notes))
 

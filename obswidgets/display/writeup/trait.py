@@ -18,7 +18,7 @@ from obswidgets.display.writeup.effects import Effect, effects_of, is_called_for
 from obswidgets.display.writeup.findings import Findings
 from obswidgets.display.writeup.means import ALL_TOGETHER, MeansTable, differences_table, usual_comparison
 from obswidgets.display.writeup.names import Names
-from obswidgets.display.writeup.special_tables import special_tables
+from obswidgets.display.writeup.special_tables import sizes_and_predictions, special_tables
 from obswidgets.display.writeup.tests_table import tests_tables, variances_table
 from obswidgets.errors import ObsError, listing
 from obswidgets.notes import Importance, Note, ranked
@@ -52,6 +52,7 @@ class Presentation:
     decimals: int | None = None
     adjust: str = "tukey"
     all_means: bool = False
+    sizes_and_predictions: bool = False
     compared: Mapping[str, str] = field(default_factory=dict)
     within: str | None = None
     across: Mapping[str, str] = field(default_factory=dict)
@@ -206,6 +207,8 @@ class TraitWriteup:
         yield from self.tests
         if self.variances:
             yield self.variances
+        if self.shown.sizes_and_predictions:
+            yield from sizes_and_predictions(self.fit, self.names)
         if self.means:
             yield Heading("Means", 2)
             yield from self._means_blocks()
