@@ -140,6 +140,7 @@ def test_a_layout_that_is_handed_in_damaged_gets_the_real_tests():
     powers = 100 * (real < 0.05).mean()
 
     planner = ow.planner("split-plot", plots, OATS, EFFECTS)
+    planner.act("lost.trials", 400)
     for term, layout, _, size, power in rows(planner)[:3]:
         assert layout == "the 68 given"
         assert (figures(size)[0], figures(power)[0]) == pytest.approx((sizes[term], powers[term]), abs=0.051)

@@ -15,7 +15,8 @@ from obswidgets.widgets.shared.actions import Action
 
 # The room for the field, in pixels.
 _ROOM = (640, 190)
-_TRIAL_COUNTS = (100, 400, 2_000, 10_000)
+# The second is the usual number: as many as a small layout can fit again while a slider moves.
+_TRIAL_COUNTS = (100, 250, 2_000, 10_000)
 # The menu offers no more plots times trials than this, unless they are the usual number.
 _MOST_VALUES = 5_000_000
 # REML's work grows with the cube of the random effects. Beyond so many, the trials start few.

@@ -180,7 +180,8 @@ def _caption(trials: int, alpha: float, mark: float) -> Html:
         f"Each row analyses the same {trials:,} simulated trials as ow.anova would, at the {100 * alpha:g}% "
         "level. Size is how often the test rejects when no term has any effect, and power how often at the "
         f"sliders' effects; the dashed line is {100 * mark:g}%. ± is the Monte Carlo standard error: allow "
-        "twice that either way. ≈ marks the median of df that differ between trials."
+        "twice that either way, or choose more trials under Lost plots. ≈ marks the median of df that differ "
+        "between trials."
     )
 
 
