@@ -35,6 +35,8 @@ IN_BROWSER = [
 WITH_FRONT_END = ["anywidget", "ipywidgets"]
 SETUP = f"""# Run this cell first. It loads the course into your browser, which can take a minute.
 %pip install -q obswidgets=={obswidgets.__version__}"""
+# Catching up knows a lesson's own cells by the length of their ids, and must pass over this one.
+SETUP_ID = "install-the-course"
 KERNEL = {"display_name": "Python (Pyodide)", "language": "python", "name": "python"}
 # Only a folder with this file, from an earlier build, may be written over.
 MARK = "jupyter-lite.json"
@@ -89,7 +91,7 @@ def _write_lessons(folder: Path) -> None:
     copy_lessons(folder)
     for path in folder.rglob("*.ipynb"):
         notebook = nbformat.read(path, as_version=4)
-        notebook.cells.insert(1, nbformat.v4.new_code_cell(SETUP))
+        notebook.cells.insert(1, nbformat.v4.new_code_cell(SETUP, id=SETUP_ID))
         notebook.metadata.kernelspec = KERNEL
         nbformat.write(notebook, path)
 

@@ -29,3 +29,13 @@ def repository(tmp_path_factory):
     for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
         subprocess.run([*git, *step], cwd=folder, check=True, capture_output=True)
     return folder
+
+
+@pytest.fixture(scope="session")
+def course():
+    """Each lesson's path within the folder of lessons, found without the package's help."""
+    folder = ROOT / "notebooks"
+    paths = [path.relative_to(folder).as_posix() for path in folder.rglob("*.ipynb")]
+    names = sorted(name for name in paths if ".ipynb_checkpoints" not in name)
+    assert len(names) == 27
+    return names

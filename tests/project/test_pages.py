@@ -16,6 +16,14 @@ def site(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
+def test_there_is_a_page_for_every_lesson_and_for_the_glossary(site, course):
+    written = {path.relative_to(site).as_posix() for path in site.rglob("*.html")}
+    assert written == {name.replace(".ipynb", ".html") for name in course} | {"glossary.html", "index.html"}
+    index = (site / "index.html").read_text(encoding="utf-8")
+    assert set(re.findall(r'href="([^"]+)"', index)) == written
+
+
 @pytest.mark.parametrize("lesson", copies.lessons(), ids=lambda path: path.stem)
 @pytest.mark.slow
 def test_a_page_needs_nothing_else_and_shows_every_chart_and_formula(site, lesson):
