@@ -1,17 +1,15 @@
 """Every kind of step in the builder, on the strip-split-plot: kernel time and repaint time.
 
-python -m benchmarks.builder [--no-browser]
+python -m benchmarks.builder [--no-browser] [--only KIND ...] [--times N]
 """
 
-import argparse
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 
 import obswidgets as ow
+from benchmarks import repaint
 from benchmarks.verdicts import flag
 
 REPAINT_MS = 100
@@ -28,26 +26,17 @@ STEPS = {
     "fixed or random": (("random", True, "nitrogen"), "nitrogen: fixed"),
 }
 
-# From the user's event until the frame after the answer is drawn. Steps come 0.2 s apart, as in explorer.py.
-TIME_IN_PAGE = """async (root, [label, times]) => {
-    const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+TIME_IN_PAGE = (
+    "async (root, [label, times]) => {"
+    + repaint.TIMED
+    + """
     const find = (words) => [...root.querySelectorAll("button, [role=radiogroup]")].find(
         (control) => (control.ariaLabel ?? control.textContent).startsWith(words));
-    const use = async (control) => {
-        await new Promise((done) => setTimeout(done, 200));
-        const drawn = new Promise((done) => {
-            const watch = new MutationObserver(() => "pending" in root.dataset || done(watch.disconnect()));
-            watch.observe(root, {attributeFilter: ["data-pending"]});
-        });
-        const start = performance.now();
+    const use = (control) => timed(control, () => {
         const up = new KeyboardEvent("keydown", {key: "ArrowUp", bubbles: true});
         if (control.dataset.drag) control.dispatchEvent(up);
         else (control.querySelector(":not(:checked)[type=radio]") ?? control).click();
-        await drawn;
-        await frame();
-        if (root.querySelector(".ow-error")) throw new Error(root.querySelector(".ow-error").textContent);
-        return performance.now() - start;
-    };
+    });
     const taken = [];
     for (let i = 0; i < times; i++) {
         taken.push(await use(find(label)));
@@ -55,6 +44,7 @@ TIME_IN_PAGE = """async (root, [label, times]) => {
     }
     return taken;
 }"""
+)
 
 
 def kernel_times(action: tuple, times: int = 40) -> list[float]:
@@ -70,36 +60,28 @@ def kernel_times(action: tuple, times: int = 40) -> list[float]:
     return taken[2:]
 
 
-def repaint_times(times: int = 20) -> dict[str, list[float]]:
-    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-    from browser.jupyter_page import running_chromium, running_lab
-
+def repaint_times(kinds: list[str], times: int) -> dict[str, list[list[float]]]:
     taken = {}
-    with (
-        running_chromium() as browser,
-        tempfile.TemporaryDirectory() as folder,
-        running_lab(browser, folder) as lab,
-    ):
-        widget = lab.open(f"import obswidgets as ow\now.builder({DESIGN!r})").widget()
-        for kind, (_, label) in STEPS.items():
-            taken[kind] = widget.evaluate(TIME_IN_PAGE, [label, times + 2])[2:]
-        lab.close_tabs()
+    with repaint.notebook(f"import obswidgets as ow\now.builder({DESIGN!r})") as tab:
+        for kind in kinds:
+            _, label = STEPS[kind]
+            taken[kind] = tab.widget().evaluate(TIME_IN_PAGE, [label, times + repaint.WARM_UP])
     return taken
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--no-browser", action="store_true", help="leave out the repaint")
+    asked = repaint.arguments(__doc__, STEPS, times=20)
     repaints = {}
-    if not parser.parse_args().no_browser:
-        repaints = repaint_times()
-    print(f"{'95th percentile, ms':28}{'kernel CPU':>14}{f'repaint <= {REPAINT_MS}':>16}")
+    if not asked.no_browser:
+        repaints = repaint_times(asked.only, asked.times)
+    print(f"{'95th percentile, ms':28}{'kernel CPU':>14}{f'repaint <= {REPAINT_MS}':>16}{repaint.HEADINGS}")
     met = True
-    for kind, (action, _) in STEPS.items():
+    for kind in asked.only:
+        action, _ = STEPS[kind]
         kernel = np.percentile(kernel_times(action), 95)
-        repaint = np.percentile(repaints.get(kind, [np.nan]), 95)
-        missed = kernel > REPAINT_MS or repaint > REPAINT_MS
-        print(f"{kind:28}{kernel:14.1f}{repaint:16.1f}{flag(not missed)}", flush=True)
+        drawn, figures = repaint.summary(repaints.get(kind))
+        missed = kernel > REPAINT_MS or drawn > REPAINT_MS
+        print(f"{kind:28}{kernel:14.1f}{figures}{flag(not missed)}", flush=True)
         met &= not missed
     return int(not met)
 

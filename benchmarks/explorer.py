@@ -1,21 +1,19 @@
 """Every kind of switch on the strip-split-plot: kernel time, repaint time, and growth of memory.
 
-python -m benchmarks.explorer [--no-browser]
+python -m benchmarks.explorer [--no-browser] [--only KIND ...] [--times N]
 """
 
-import argparse
 import gc
 import sys
-import tempfile
 import time
 import tracemalloc
 from itertools import cycle, islice
-from pathlib import Path
 
 import ipywidgets
 import numpy as np
 
 import obswidgets as ow
+from benchmarks import repaint
 from benchmarks.student import MEGABYTE
 from benchmarks.verdicts import flag
 
@@ -47,40 +45,31 @@ SWITCHES = {
     "levels": ("simulated", "levels", "block", [3, 2]),
 }
 
-# From the user's event until the frame after the answer is drawn. Switches come 0.2 s apart, as a quick
-# person's do. With no pause, TCP's delayed acknowledgement adds about 40 ms inside Jupyter's server.
-TIME_IN_PAGE = """async (root, [name, key, values, times]) => {
-    const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+TIME_IN_PAGE = (
+    "async (root, [name, key, values, times]) => {"
+    + repaint.TIMED
+    + """
     const same = (text, value) => JSON.stringify(JSON.parse(text ?? "null")) === JSON.stringify(value);
     const taken = [];
     for (let i = 0; i < times; i++) {
-        await new Promise((done) => setTimeout(done, 200));
         const value = values[i % 2];
         const named = [...root.querySelectorAll(`[data-act="${name}"]`)];
         const all = named.filter((control) => same(control.dataset.key, key));
         const box = all.find((control) => control.matches("select, [type=number]"));
-        const drawn = new Promise((done) => {
-            const watch = new MutationObserver(() => "pending" in root.dataset || done(watch.disconnect()));
-            watch.observe(root, {attributeFilter: ["data-pending"]});
-        });
-        const start = performance.now();
-        if (box) {
+        const control = box ?? all.find((other) => same(other.dataset.value, value));
+        const choose = () => {
             box.value = JSON.stringify(value);
             box.dispatchEvent(new Event("change", {bubbles: true}));
-        } else {
-            const control = all.find((c) => same(c.dataset.value, value));
-            control.dispatchEvent(new MouseEvent("click", {bubbles: true}));
-        }
-        await drawn;
-        await frame();
-        taken.push(performance.now() - start);
-        if (root.querySelector(".ow-error")) throw new Error(root.querySelector(".ow-error").textContent);
+        };
+        const click = () => control.dispatchEvent(new MouseEvent("click", {bubbles: true}));
+        taken.push(await timed(control, box ? choose : click));
     }
     return taken;
 }"""
+)
 
 
-def kernel_times(data: str, name: str, key: object, values: list, times: int = 300) -> list[float]:
+def kernel_times(data: str, name: str, key: object, values: list, times: int = 100) -> list[float]:
     explorer = ow.explore(data=data, **START)
     taken = []
     explorer.act("options")
@@ -93,27 +82,21 @@ def kernel_times(data: str, name: str, key: object, values: list, times: int = 3
     return taken[2:]
 
 
-def repaint_times(times: int = 40) -> dict[str, list[float]]:
-    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-    from browser.jupyter_page import running_chromium, running_lab
-
+def repaint_times(kinds: list[str], times: int) -> dict[str, list[list[float]]]:
     cells = [
         f"import obswidgets as ow\ne = ow.explore(data={data!r}, **{START!r})\ne.act('options')\ne"
         for data in ("beans", "simulated")
     ]
     taken = {}
-    with (
-        running_chromium() as browser,
-        tempfile.TemporaryDirectory() as folder,
-        running_lab(browser, folder) as lab,
-    ):
-        tab = lab.open(*cells)
+    with repaint.notebook(*cells) as tab:
         # Choosing a design or data forgets the random factors, so those two go last.
-        for kind, (data, *switch) in SWITCHES.items():
+        for kind in kinds:
+            data, *switch = SWITCHES[kind]
             widget = tab.widget(int(data == "simulated"))
-            widget.evaluate("widget => widget.scrollIntoView()")
-            taken[kind] = widget.evaluate(TIME_IN_PAGE, [*switch, times + 2])[2:]
-        lab.close_tabs()
+            if kind == "stratum":
+                widget.get_by_role("tab", name="Field plan").click()
+                tab.settle()
+            taken[kind] = widget.evaluate(TIME_IN_PAGE, [*switch, times + repaint.WARM_UP])
     return taken
 
 
@@ -141,19 +124,22 @@ def growth(switches: int = 1000) -> tuple[float, int]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--no-browser", action="store_true", help="leave out the repaint")
+    asked = repaint.arguments(__doc__, SWITCHES, times=40)
+    kinds = [kind for kind in SWITCHES if kind in asked.only]
     repaints = {}
-    if not parser.parse_args().no_browser:
-        repaints = repaint_times()
-    print(f"{'95th percentile, ms':28}{f'kernel <= {KERNEL_MS}':>14}{f'repaint <= {REPAINT_MS}':>16}")
+    if not asked.no_browser:
+        repaints = repaint_times(kinds, asked.times)
+    targets = f"{f'kernel <= {KERNEL_MS}':>14}{f'repaint <= {REPAINT_MS}':>16}"
+    print(f"{'95th percentile, ms':28}{targets}{repaint.HEADINGS}")
     met = True
-    for kind, switch in SWITCHES.items():
-        kernel = np.percentile(kernel_times(*switch), 95)
-        repaint = np.percentile(repaints.get(kind, [np.nan]), 95)
-        missed = kernel > KERNEL_MS or repaint > REPAINT_MS
-        print(f"{kind:28}{kernel:14.1f}{repaint:16.1f}{flag(not missed)}", flush=True)
+    for kind in kinds:
+        kernel = np.percentile(kernel_times(*SWITCHES[kind]), 95)
+        drawn, figures = repaint.summary(repaints.get(kind))
+        missed = kernel > KERNEL_MS or drawn > REPAINT_MS
+        print(f"{kind:28}{kernel:14.1f}{figures}{flag(not missed)}", flush=True)
         met &= not missed
+    if len(kinds) < len(SWITCHES):
+        return int(not met)
     megabytes, widgets = growth()
     print(f"1,000 switches: {megabytes:+.2f} MB (target < {GROWTH_MB}), {widgets:+d} widgets (target 0)")
     return int(not (met and megabytes < GROWTH_MB and widgets <= 0))

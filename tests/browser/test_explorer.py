@@ -151,3 +151,34 @@ def test_the_app(chromium, tmp_path):
             assert tab.faults() == []
         finally:
             tab.context.close()
+
+
+# For each value that data-pending takes, the number of maps at that moment.
+COUNT_MAPS = """root => {
+    window.mapsWhen = {};
+    const count = () => {
+        mapsWhen[root.dataset.pending ?? "done"] = root.querySelectorAll(".ow-maps svg").length;
+    };
+    new MutationObserver(count).observe(root, {attributeFilter: ["data-pending"]});
+}"""
+REGIONS = """root => [...root.querySelectorAll("[data-region]")].map(
+    (region) => [region.dataset.region, region.parentElement.dataset.slot, region.textContent])"""
+
+
+def test_what_is_below_the_window_is_drawn_next_and_ends_as_if_drawn_at_once(lab):
+    tab = lab.open(IMPORT + "ow.explore()", size=(1000, 500))
+    widget = tab.widget()
+    widget.evaluate("widget => widget.scrollIntoView()")
+    widget.evaluate(COUNT_MAPS)
+    maps_before = widget.locator(".ow-maps svg").count()
+    widget.locator("select[data-act=design]").select_option(label="Strip-split-plot")
+    tab.settle()
+    maps_when = tab.page.evaluate("mapsWhen")
+    assert maps_when["below"] == maps_before
+    # The response, and the twelve lines of the table.
+    assert maps_when["done"] == 13
+
+    in_two_goes = widget.evaluate(REGIONS)
+    tab.page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => {})")
+    tab.page.reload()
+    assert tab.widget().evaluate(REGIONS) == in_two_goes

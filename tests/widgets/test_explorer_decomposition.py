@@ -115,6 +115,38 @@ def test_reml_keeps_the_tests_of_the_random_terms():
     assert "Fixed terms" not in explorer.html
 
 
+def test_after_a_lost_plot_the_random_terms_are_tested_on_request():
+    explorer = ow.explore(data="oats")
+    do(explorer, "lose", 0)
+    oats = ow.load("oats")
+    design = ow.Design("variety*nitrogen", units="block/variety")
+
+    def row_of_blocks():
+        row = re.search('data-term="block".*?</tr>', markup(explorer, "table"))[0]
+        return [float(text) for text in re.findall(r'ow-number">([-\d.]+)<', row)]
+
+    variance = ow.anova(oats[1:], "yield", design).components["estimate"]["block"]
+    assert row_of_blocks() == pytest.approx([variance], abs=0.05)
+    do(explorer, "test-random", True)
+    # The choice lasts, and the tests follow the next loss.
+    do(explorer, "lose", 1)
+    test = ow.anova(oats[2:], "yield", design).random_tests.iloc[0]
+    assert row_of_blocks()[1:] == pytest.approx([test["lrt"], test["p"]], abs=0.005)
+    assert "half the χ² tail" in explorer.html
+
+
+def test_the_analysis_with_every_plot_follows_a_switch_made_while_a_plot_is_lost():
+    explorer = ow.explore(data="oats")
+    do(explorer, "lose", 0)
+    do(explorer, "random", True, "nitrogen")
+    design = ow.Design("variety*nitrogen", units="block/variety", random="nitrogen")
+    intact = ow.anova(ow.load("oats"), "yield", design).table
+    f = intact.set_index("source")["F"]["variety"]
+    assert cells(markup(explorer, "table"), "variety")[4] == f"{f:.2f}"
+    do(explorer, "lose", 0)
+    pd.testing.assert_frame_equal(explorer.result.table, intact)
+
+
 def test_aliased_terms_share_a_line_and_its_explanation():
     half = pd.DataFrame({"A": [0, 0, 1, 1] * 3, "B": [0, 1] * 6, "C": [0, 1, 1, 0] * 3})
     half["y"] = np.random.default_rng(0).normal(size=12)

@@ -1,6 +1,7 @@
 """A skeleton or a classical fit in plain words and symbols, for the views that share them."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -31,9 +32,9 @@ def signed(side: Side, parts: Mapping[int, object]) -> list[object]:
 
 def _multiplier(weight: Weight) -> str:
     """'2×' or '1/3×', with no sign. A weight of 1 is not written."""
-    size = abs(Fraction(weight))
-    if size == 1:
+    if weight in (1, -1):
         return ""
+    size = abs(Fraction(weight))
     if size.denominator <= _LARGEST_DENOMINATOR:
         return f"{size}×"
     return f"{float(size):.3g}×"
@@ -84,6 +85,10 @@ class Reading:
         if reasons is not None:
             self.remarks = list(reasons)
         self._colours = stratum_colours(stratum.name for stratum in skeleton.strata)
+        self._lines_of_source = Counter(line.source for line in self.lines)
+        self._lines_in_stratum = Counter(line.stratum for line in self.lines)
+        self._lines_of_term = Counter(line.own for line in self.lines)
+        self._sides: dict[int, tuple[Side, Side]] = {}
 
     def units(self, stratum: str) -> str:
         """'whole plots', or the stratum's own name if its units have no plainer one."""
@@ -93,7 +98,7 @@ class Reading:
         return self._colours.get(stratum, NEUTRAL)
 
     def is_in_several_strata(self, source: str) -> bool:
-        return sum(line.source == source for line in self.lines) > 1
+        return self._lines_of_source[source] > 1
 
     def name(self, place: int) -> str:
         """'variety', 'blocks', or 'error (whole plots)' where treatments share the stratum."""
@@ -101,7 +106,7 @@ class Reading:
         if not line.source.startswith(RESIDUAL):
             return line.shown
         units = self.units(line.stratum) + line.source.removeprefix(RESIDUAL)
-        is_alone = sum(other.stratum == line.stratum for other in self.lines) == 1
+        is_alone = self._lines_in_stratum[line.stratum] == 1
         if is_alone and line.stratum != self.skeleton.terms.bottom:
             return units
         return f"error ({units})"
@@ -127,7 +132,7 @@ class Reading:
     def letters(self, place: int) -> str:
         """'BV': the subscript of the line's own term."""
         own = self.lines[place].own
-        if own is None or sum(line.own == own for line in self.lines) > 1:
+        if own is None or self._lines_of_term[own] > 1:
             return self.brief(place)
         _, *subscript = self.notation.symbol(own)
         return str("".join(subscript)) or "error"
@@ -156,12 +161,15 @@ class Reading:
         """A term of an expectation, after its coefficient."""
         coefficient = self.notation.coefficient(term, value, self.symbolic)
         # A whole number needs no brackets before the letters.
-        coefficient = re.sub(r"^\((\d+)\)", r"\1", coefficient)
+        if self.symbolic:
+            coefficient = re.sub(r"^\((\d+)\)", r"\1", coefficient)
         return coefficient, *self.notation.symbol(term)
 
     def sides(self, place: int) -> tuple[Side, Side]:
         """The numerator and the denominator of a line's test."""
-        return sides(self.lines, place, self.skeleton.quasi)
+        if place not in self._sides:
+            self._sides[place] = sides(self.lines, place, self.skeleton.quasi)
+        return self._sides[place]
 
     def expectation(self, side: Side) -> dict[str, Weight]:
         """What a combination of mean squares expects."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -10,12 +10,21 @@ from obswidgets.display.markup import Html, tag
 from obswidgets.display.structure.cells import breakable, number_cells, number_headings
 from obswidgets.table import format_df, format_f, format_p
 
+# A row of a table of tests, by the names of its columns.
+Row: TypeAlias = dict[str, Any]
 
-def tests_table(tests: Mapping[str, pd.DataFrame]) -> Html:
+
+def rows_of(table: pd.DataFrame) -> list[Row]:
+    """What `to_dict("records")` gives, in a tenth of the time."""
+    names = table.columns.tolist()
+    return [dict(zip(names, values, strict=True)) for values in table.to_numpy(object).tolist()]
+
+
+def tests_table(tests: Mapping[str, list[Row]]) -> Html:
     """F, df and p for each source of the first table. Any other table stands beside it, under its title."""
     first, *others = tests.values()
     names = ["F", "df", "p"]
-    corrected = "p_gg" in first
+    corrected = any("p_gg" in row for row in first)
     if corrected:
         names.append("p_gg")
     titles = [tag("th", title, colspan=len(names), scope="colgroup") for title in tests]
@@ -24,51 +33,55 @@ def tests_table(tests: Mapping[str, pd.DataFrame]) -> Html:
     if not others:
         head = Html(tag("caption", *tests) + tag("thead", tag("tr", headings)))
 
-    other_rows = [{row.source: row for row in table.itertuples()} for table in others]
+    other_rows = [{row["source"]: row for row in table} for table in others]
     rows = []
-    for row in first.itertuples():
+    for row in first:
+        source = row["source"]
         cells = []
-        for test in [row, *(by_source.get(row.source) for by_source in other_rows)]:
+        for test in [row, *(by_source.get(source, {}) for by_source in other_rows)]:
             cells += _test_cells(test)
             if corrected:
-                cells += number_cells(format_p(getattr(test, "p_gg", math.nan)))
-        rows.append(tag("tr", tag("th", breakable(row.source), scope="row"), cells, data_line=row.source))
+                cells += number_cells(format_p(test.get("p_gg", math.nan)))
+        rows.append(tag("tr", tag("th", breakable(source), scope="row"), cells, data_line=source))
     return tag("table", head, tag("tbody", rows), class_="ow-paired ow-reml", aria_label=next(iter(tests)))
 
 
-def _test_cells(row: Any) -> list[Html]:
-    """F, df and p from a row of a table of tests, as `itertuples` gives it."""
-    if row is None:
+def _test_cells(row: Row) -> list[Html]:
+    """F, df and p. The row is empty where a table lacks the source."""
+    if not row:
         return number_cells("", "", "")
-    if pd.isna(row.F):
+    if pd.isna(row["F"]):
         return number_cells("", "", tag("span", "no test", class_="ow-quiet"))
-    return number_cells(format_f(row.F), _df_pair(row), format_p(row.p))
+    return number_cells(format_f(row["F"]), _df_pair(row), format_p(row["p"]))
 
 
-def _df_pair(row: Any) -> str:
-    if pd.isna(row.F):
+def _df_pair(row: Row) -> str:
+    if pd.isna(row["F"]):
         return ""
-    return f"{format_df(row.df1)}, {format_df(row.df2)}"
+    return f"{format_df(row['df1'])}, {format_df(row['df2'])}"
 
 
-def random_terms_table(tests: pd.DataFrame, variances: Mapping[str, str], words: Mapping[str, str]) -> Html:
-    """Each random term's variance, as text, with its row of `fit.random_tests`. The bottom error has none."""
-    has_f = bool(tests["F"].notna().any())
-    headings = ["variance", "lrt", "p"]
-    if has_f:
+def random_terms_table(
+    tests: list[Row] | None, variances: Mapping[str, str], words: Mapping[str, str]
+) -> Html:
+    """Each random term's variance, as text, with its row of `fit.random_tests` if those are given."""
+    by_term = {row["term"]: row for row in tests or []}
+    headings = ["variance"]
+    if tests is not None:
+        headings += ["lrt", "p"]
+    if any(pd.notna(row["F"]) for row in by_term.values()):
         headings += ["F", "df", "p by F"]
-    by_term = {row.term: row for row in tests.itertuples()}
     rows = []
     for term, variance in variances.items():
         cells = [variance]
         if term in by_term:
             test = by_term[term]
             cells += [
-                format_f(test.lrt),
-                format_p(test.p),
-                format_f(test.F),
+                format_f(test["lrt"]),
+                format_p(test["p"]),
+                format_f(test["F"]),
                 _df_pair(test),
-                format_p(test.p_f),
+                format_p(test["p_f"]),
             ]
         cells += [""] * len(headings)
         name = tag("th", breakable(words.get(term, term)), scope="row")

@@ -81,6 +81,8 @@ class State:
     set_aside: Source | None = None
     symbolic: bool = False
     options_open: bool = False
+    # Whether the random terms are tested after each lost plot, which takes a further fit for each term.
+    tests_random: bool = False
     # What the last switch did to the table.
     change: Change = Change()
     # The builder, while it is shown in the explorer's place.

@@ -136,6 +136,8 @@ class Trial:
     @cached_property
     def layout(self) -> Layout:
         """Every plot, lost ones too, under the design on show."""
+        if self.lost:
+            return self._intact.layout
         if self.source and self.numbers != "simulated":
             return self.source.layout(self.design)
         return self.planned.under(self.design)
@@ -180,6 +182,8 @@ class Trial:
     @cached_property
     def intact_data(self) -> pd.DataFrame:
         """The data before any plot was lost."""
+        if self.lost:
+            return self._intact.intact_data
         if self.numbers == "simulated":
             return self._simulate()
         if self.source:
@@ -219,9 +223,25 @@ class Trial:
         data[response.name] = response.mask(is_lost, math.nan)
         return data
 
+    @cached_property
+    def _intact(self) -> "Trial":
+        return replace(self, lost=frozenset())
+
     def restored(self) -> "Trial":
         """This trial with every lost plot brought back."""
-        return replace(self, lost=frozenset())
+        if self.lost:
+            return self._intact
+        return self
+
+    def losing(self, lost: frozenset[int]) -> "Trial":
+        """This trial with just these rows lost."""
+        intact = self.restored()
+        if not lost:
+            return intact
+        damaged = replace(intact, lost=lost)
+        # The analysis with every plot stays on show, so it is handed on rather than worked out again.
+        vars(damaged)["_intact"] = intact
+        return damaged
 
     @cached_property
     def fit(self) -> Fit | None:

@@ -246,7 +246,7 @@ def _require_response(trial: Trial) -> None:
 def _with_lost(state: State, lost: frozenset[int]) -> State:
     # The lines may change or vanish, so the framed stratum is kept by name and the field stays as it is.
     framed = Scene(state).stratum.name
-    return replace(state, trial=replace(state.trial, lost=lost), stratum=framed, change=Change())
+    return replace(state, trial=state.trial.losing(lost), stratum=framed, change=Change())
 
 
 def _lose(state: State, action: Action) -> State:
@@ -292,6 +292,10 @@ def _options(state: State, action: Action) -> State:
     return replace(state, options_open=not state.options_open)
 
 
+def _test_random(state: State, action: Action) -> State:
+    return replace(state, tests_random=action.choice([False, True]))
+
+
 def _tab(state: State, action: Action) -> State:
     return replace(state, tab=action.choice(state.shown.tabs))
 
@@ -311,6 +315,7 @@ UPDATES: dict[str, Callable[[State, Action], State]] = {
     "formulas": _formulas,
     "lose": _lose,
     "restore": _restore,
+    "test-random": _test_random,
     "line": _line,
     "stratum": _stratum,
     "seed": _seed,

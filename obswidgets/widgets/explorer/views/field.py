@@ -45,6 +45,7 @@ def _randomized(terms: TermPartitions, observed: tuple[str, ...]) -> Codes:
     return plots
 
 
+@lru_cache(maxsize=1)
 def _ground(trial: Trial) -> Trial:
     """The plots as they were randomized. To keep block interactions apart moves none of them."""
     return with_pooling(trial, pooled=True).bare

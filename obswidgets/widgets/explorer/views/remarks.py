@@ -8,7 +8,7 @@ from obswidgets.display.markup import Html, note, tag
 from obswidgets.display.structure.reading import Reading
 from obswidgets.errors import ObsError
 from obswidgets.widgets.explorer.scene import Scene
-from obswidgets.widgets.explorer.views.tests import leads_with_tests
+from obswidgets.widgets.explorer.views.tests import leads_with_tests, tests_random_terms
 from obswidgets.widgets.shared import notes_view
 
 
@@ -48,7 +48,7 @@ def _remarks(scene: Scene) -> list[str]:
         return remarks
     if leads_with_tests(scene):
         remarks += fit.tests.attrs["notes"]
-    if scene.reading is None and scene.shown.has_table:
+    if scene.reading is None and scene.shown.has_table and tests_random_terms(scene):
         remarks += fit.random_tests.attrs["notes"]
 
     said_elsewhere = [text for text in fit.sample.origin if text not in fit.notes]

@@ -10,7 +10,8 @@ function make(name, properties = {}, ...children) {
 }
 
 class BusyBar {
-  constructor(cancel) {
+  constructor({ cancel, place }) {
+    this.place = place;
     this.bar = make("progress", { ariaLabel: "Progress" });
     this.text = make("span");
     const button = make("button", { type: "button", className: "ow-button", onclick: cancel }, "Cancel");
@@ -30,13 +31,16 @@ class BusyBar {
     const hasStarted = "text" in progress;
     if (hasStarted) {
       this.text.textContent = progress.text || "Working";
-      this.element.hidden = false;
+      this.appear();
     } else {
       this.text.textContent = "Waiting for the kernel. If it was restarted, run the cell again.";
-      this.timer = setTimeout(() => {
-        this.element.hidden = false;
-      }, QUIET_WAIT_MS);
+      this.timer = setTimeout(() => this.appear(), QUIET_WAIT_MS);
     }
+  }
+
+  appear() {
+    this.place();
+    this.element.hidden = false;
   }
 }
 

@@ -34,6 +34,8 @@ function fitTable(table, pageWidth) {
     delete box.dataset.fit;
     for (const fit of FITS) {
       if (!overflows(box)) break;
+      // A dense table is as tight as it can be already.
+      if (fit === "tight" && table.matches(".ow-dense")) continue;
       box.dataset.fit = fit;
     }
     const isOnShow = box.clientWidth > 0;

@@ -127,8 +127,9 @@ class Link {
     if (kind === "upload") {
       await this.sendPiece(action, request);
     } else {
-      this.onBusy({});
+      // The kernel starts while the page gets ready to wait.
       this.model.send(request);
+      this.onBusy({});
     }
   }
 

@@ -8,19 +8,26 @@ function parseRegion(html, instance) {
   return template.content;
 }
 
-// Two nodes of the same identity are the same control or element, so the old one is kept and updated.
-function identity(node) {
-  if (node.nodeType !== Node.ELEMENT_NODE) return node.nodeName;
-  const { act, key, slot } = node.dataset;
-  return `${node.nodeName}/${node.getAttribute("type")}/${act}/${key}/${slot}`;
+// Two nodes that agree in these are the same control or element, so the old one is kept and updated.
+const IDENTITY = ["type", "data-act", "data-key", "data-slot"];
+// Whether a fold is open, and how a table is made to fit, are no part of the state.
+const PAGES_OWN = ["open", "data-fit"];
+
+// A switch patches a thousand nodes, so this file avoids `dataset`, `attributes` and `childNodes`, which are slow.
+function isSameElement(old, fresh) {
+  for (const name of IDENTITY) {
+    if (old.getAttribute(name) !== fresh.getAttribute(name)) return false;
+  }
+  return true;
 }
 
 function morphAttributes(old, fresh) {
-  for (const { name } of [...old.attributes]) {
-    // Whether a fold is open, and how a table is made to fit, are no part of the state.
-    if (!fresh.hasAttribute(name) && name !== "open" && name !== "data-fit") old.removeAttribute(name);
+  const names = fresh.getAttributeNames();
+  for (const name of old.getAttributeNames()) {
+    if (!names.includes(name) && !PAGES_OWN.includes(name)) old.removeAttribute(name);
   }
-  for (const { name, value } of fresh.attributes) {
+  for (const name of names) {
+    const value = fresh.getAttribute(name);
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
 }
@@ -35,28 +42,40 @@ function stateValue(control) {
   return control.getAttribute("value");
 }
 
+// A drawing that cannot be clicked has nothing to lose, and is quicker to replace than to patch.
+function isPlainDrawing(element) {
+  return element.nodeName === "svg" && !element.querySelector("[data-act]");
+}
+
 function morphNode(old, fresh) {
-  if (identity(old) !== identity(fresh)) {
+  if (old.isEqualNode(fresh)) return;
+  if (old.nodeName !== fresh.nodeName) {
     old.replaceWith(fresh);
   } else if (old.nodeType !== Node.ELEMENT_NODE) {
-    if (old.data !== fresh.data) old.data = fresh.data;
-  } else if (!old.isEqualNode(fresh)) {
+    old.data = fresh.data;
+  } else if (!isSameElement(old, fresh) || isPlainDrawing(old)) {
+    old.replaceWith(fresh);
+  } else {
     // A draft gives way when the state itself moves on.
     if (old.owDraft && !old.owTyping && stateValue(old) !== stateValue(fresh)) old.owDraft = false;
     morphAttributes(old, fresh);
     // A slot holds another region, which is patched by itself.
-    if (!("slot" in old.dataset)) morphChildren(old, fresh);
+    if (!old.hasAttribute("data-slot")) morphChildren(old, fresh);
   }
 }
 
 function morphChildren(parent, freshParent) {
-  const oldNodes = [...parent.childNodes];
-  const freshNodes = [...freshParent.childNodes];
-  freshNodes.forEach((fresh, place) => {
-    if (place < oldNodes.length) morphNode(oldNodes[place], fresh);
-    else parent.append(fresh);
-  });
-  for (const surplus of oldNodes.slice(freshNodes.length)) surplus.remove();
+  let old = parent.firstChild;
+  let fresh = freshParent.firstChild;
+  while (old || fresh) {
+    const nextOld = old?.nextSibling;
+    const nextFresh = fresh?.nextSibling;
+    if (!fresh) old.remove();
+    else if (!old) parent.appendChild(fresh);
+    else morphNode(old, fresh);
+    old = nextOld;
+    fresh = nextFresh;
+  }
 }
 
 // Makes the controls show the state, but for those that the user is in the middle of.
@@ -71,7 +90,8 @@ function settleControls(root, isWaiting) {
 
 // Tells apart even the buttons that differ only in their value.
 function focusIdentity(element) {
-  return `${identity(element)}/${element.dataset.value}`;
+  const marks = [...IDENTITY, "data-value"].map((name) => element.getAttribute(name));
+  return `${element.nodeName}/${marks.join("/")}`;
 }
 
 // Runs a change to the DOM, and gives the focus back if its control was rebuilt.

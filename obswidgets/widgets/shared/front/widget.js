@@ -1,5 +1,16 @@
 // Shows a widget's regions, its error and its progress.
 
+// So many characters of new HTML take about a frame to draw. Less is not worth leaving until later.
+const WORTH_LEAVING = 10000;
+
+function isBelowWindow(element) {
+  return element.getBoundingClientRect().top > innerHeight;
+}
+
+function afterFrame() {
+  return new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+}
+
 function canScroll(box) {
   return box === document.scrollingElement || /auto|scroll/.test(getComputedStyle(box).overflowY);
 }
@@ -22,8 +33,10 @@ class Screen {
   constructor(model, el) {
     // By name: the `element`, and its `chart` or the `html` that it was last given.
     this.regions = new Map();
+    // The names of the regions below the window that are still to be brought up to date.
+    this.left = [];
     this.body = make("div", { className: "ow-body" });
-    this.busy = new BusyBar(() => this.link.cancel());
+    this.busy = new BusyBar({ cancel: () => this.link.cancel(), place: () => this.placeBusyBar() });
     const className = "ow tex2jax_ignore mathjax_ignore";
     this.root = make("div", { className, role: "group", tabIndex: -1 }, this.body, this.busy.element);
     // Keeps JupyterLab from reading keys pressed here as notebook commands.
@@ -51,13 +64,15 @@ class Screen {
 
   showBusy(progress) {
     if (progress) this.root.dataset.pending = "";
-    // The bar stands level with the control that was used, so that it is in view.
-    const control = this.link?.sent?.control;
-    if (control?.isConnected && !control.matches("[type=range]")) {
-      const top = control.getBoundingClientRect().top - this.root.getBoundingClientRect().top;
-      this.busy.element.style.top = `${top}px`;
-    }
     this.busy.show(progress);
+  }
+
+  // The bar stands level with the control that was used, so that it is in view.
+  placeBusyBar() {
+    const control = this.link.sent?.control;
+    if (!control?.isConnected || control.matches("[type=range]")) return;
+    const top = control.getBoundingClientRect().top - this.root.getBoundingClientRect().top;
+    this.busy.element.style.top = `${top}px`;
   }
 
   /** @param {?Action} answered  The action of this view that the page is the answer to, if any. */
@@ -66,16 +81,73 @@ class Screen {
     const control = answered?.control;
     // A control marked data-rewind puts its result at the top of the widget.
     const rewinds = control?.hasAttribute("data-rewind") && !error;
+    // A slider's answers follow one another too closely to be drawn in two goes.
+    const mayLeave = control && !error && !rewinds && control.type !== "range";
+    this.left = mayLeave ? this.regionsBelowWindow(parts) : [];
     holdingInPlace(control, () => {
       this.alert?.remove();
       if (answered && !error) this.dropDrafts(control);
       this.dropRefusedText(control, error);
-      keepingFocus(this.root, () => this.arrange(parts));
-      fitTables(this.root);
-      settleControls(this.root, (field) => this.link.isWaiting(field));
+      this.patchPage();
     });
+    for (let count = this.countInSight(); count > 0; count = this.countInSight()) {
+      this.left = this.left.slice(count);
+      holdingInPlace(control, () => this.patchPage());
+    }
     if (rewinds) this.root.scrollIntoView({ block: "start" });
     if (error) this.showError(error, control);
+    if (this.left.length) this.paintTheRest(control);
+    else this.keeper.update();
+    this.drawCharts();
+  }
+
+  patchPage() {
+    keepingFocus(this.root, () => this.arrange(this.link.page.parts));
+    fitTables(this.root);
+    settleControls(this.root, (field) => this.link.isWaiting(field));
+  }
+
+  // The last regions, as far back as they are out of sight. What is in sight need not wait for them.
+  regionsBelowWindow(parts) {
+    const order = JSON.parse(parts.order);
+    let first = order.length;
+    for (let place = order.length - 1; place >= 0; place -= 1) {
+      const region = this.regions.get(order[place]);
+      if (!region || region.html === "") continue;
+      if (!isBelowWindow(region.element)) break;
+      first = place;
+    }
+    const below = order.slice(first);
+    let size = 0;
+    for (const name of below) {
+      const html = parts[`html/${name}`] ?? "";
+      if (html !== this.regions.get(name)?.html) size += html.length;
+    }
+    return size > WORTH_LEAVING ? below : [];
+  }
+
+  // How many of the regions that were left must be drawn after all, as the change has brought them into sight.
+  countInSight() {
+    if (!this.left.length) return 0;
+    const slots = this.slots();
+    const last = this.left.findLastIndex((name) => {
+      const region = this.regions.get(name);
+      if (region?.html === "" && this.link.page.parts[`html/${name}`] === "") return false;
+      const place = slots.get(name) ?? region?.element;
+      return place && !isBelowWindow(place);
+    });
+    return last + 1;
+  }
+
+  async paintTheRest(control) {
+    const left = this.left;
+    // One frame draws what is in sight, and the next gives it time to reach the screen.
+    await afterFrame();
+    await afterFrame();
+    const wasOvertaken = this.left !== left;
+    if (wasOvertaken) return;
+    this.left = [];
+    holdingInPlace(control, () => this.patchPage());
     this.keeper.update();
     this.drawCharts();
   }
@@ -101,8 +173,10 @@ class Screen {
   arrange(parts) {
     const order = JSON.parse(parts.order);
     this.removeLostRegions(parts);
-    for (const name of order) this.fillRegion(name, parts[`html/${name}`]);
-    this.placeRegions(order);
+    for (const name of order) {
+      if (!this.left.includes(name)) this.fillRegion(name, parts[`html/${name}`]);
+    }
+    this.placeRegions(order.filter((name) => this.regions.has(name)));
   }
 
   removeLostRegions(parts) {
@@ -128,12 +202,17 @@ class Screen {
     region.html = html;
   }
 
-  // Each region goes in the slot of its name, or else in its turn at the top level.
-  placeRegions(order) {
+  slots() {
     const slots = new Map();
     for (const { element } of this.regions.values()) {
       for (const slot of element.querySelectorAll("[data-slot]")) slots.set(slot.dataset.slot, slot);
     }
+    return slots;
+  }
+
+  // Each region goes in the slot of its name, or else in its turn at the top level.
+  placeRegions(order) {
+    const slots = this.slots();
     let position = 0;
     for (const name of order) {
       const { element } = this.regions.get(name);
@@ -162,7 +241,8 @@ class Screen {
     }
   }
 
-  // data-pending is on the root from an action until all that it changed is drawn.
+  // data-pending is on the root from an action until all that it changed is drawn. It reads "below" while
+  // only regions below the window are still to come.
   async drawCharts() {
     const turn = Symbol("turn");
     this.latestTurn = turn;
@@ -173,10 +253,13 @@ class Screen {
     } catch (fault) {
       this.showError({ text: `A chart could not be drawn. ${fault}`, trace: fault.stack ?? "none" });
     }
-    if (turn === this.latestTurn && !this.link.sent) delete this.root.dataset.pending;
+    if (turn !== this.latestTurn || this.link.sent) return;
+    if (this.left.length) this.root.dataset.pending = "below";
+    else delete this.root.dataset.pending;
   }
 
   close() {
+    this.left = [];
     this.link.close();
     this.theme.disconnect();
     this.size.disconnect();
