@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Sequence
+from functools import cache
 from html import unescape
 
 import numpy as np
@@ -80,10 +81,15 @@ def _colour_of(shade: int) -> str:
     return NEUTRAL
 
 
+@cache
+def _painting(shade: int, paint: str) -> str:
+    opacity = 0.07 + abs(shade) / 21.6
+    return f'{paint}="{_colour_of(shade)}" {paint}-opacity="{opacity:.2f}"'
+
+
 def shade_path(outline: str, shade: int, paint: str) -> str:
     """A path in one of the maps' shades. `paint` is "fill" or "stroke"."""
-    opacity = 0.07 + abs(shade) / 21.6
-    return f'<path d="{outline}" {paint}="{_colour_of(shade)}" {paint}-opacity="{opacity:.2f}"/>'
+    return f'<path d="{outline}" {_painting(shade, paint)}/>'
 
 
 def _shaded_cells(x: Floats, y: Floats, values: Floats, reach: float, width: float, height: float) -> Html:

@@ -82,12 +82,12 @@ class FieldPlan:
 
         spare_room = min(room_across / (x.max() + 1), room_down / (y.max() + 1))
         growth = max(1.0, min(_MOST_GROWTH, spare_room))
-        self.width = width * growth
-        self.height = height * growth
+        self.width = float(width * growth)
+        self.height = float(height * growth)
         self.x = _MARGIN + x * self.width
         self.y = _MARGIN + y * self.height
 
-    @property
+    @cached_property
     def size(self) -> tuple[int, int]:
         """The width and height of the drawing."""
         return round(self.x.max() + self.width + _MARGIN), round(self.y.max() + self.height + _MARGIN)
@@ -129,7 +129,7 @@ class FieldPlan:
         """Each plot's treatment, in two lines if there are several factors."""
         columns = []
         for factor, short in self._short_levels.items():
-            columns.append([short[code] for code in self.layout.codes(factor)[self.rows]])
+            columns.append([short[code] for code in self.layout.codes(factor)[self.rows].tolist()])
         if not columns:
             return [[""] for _ in self.rows]
         if len(columns) == 1:
@@ -140,11 +140,17 @@ class FieldPlan:
     @cached_property
     def _names(self) -> list[str]:
         codes = {factor: self.layout.codes(factor) for factor in self.layout.design.factors}
-        return [self.layout.describe(codes, row) or f"plot {row + 1}" for row in self.rows]
+        return [self.layout.describe(codes, row) or f"plot {row + 1}" for row in self.rows.tolist()]
+
+    @cached_property
+    def _corners(self) -> list[tuple[float, float]]:
+        """`x` and `y` as Python's own numbers, which are quicker to write."""
+        return list(zip(self.x.tolist(), self.y.tolist(), strict=True))
 
     def _centred_text(self, plot: int, lines: list[str]) -> Html:
-        x = self.x[plot] + self.width / 2
-        first_y = self.y[plot] + self.height / 2 + 3.5 - _LINE_HEIGHT / 2 * (len(lines) - 1)
+        left, top = self._corners[plot]
+        x = left + self.width / 2
+        first_y = top + self.height / 2 + 3.5 - _LINE_HEIGHT / 2 * (len(lines) - 1)
         texts = []
         for number, line in enumerate(lines):
             # Written out for speed: a plan has hundreds of labels.
@@ -158,8 +164,9 @@ class FieldPlan:
         size = f'width="{self.width - 1.4:.1f}" height="{self.height - 1.4:.1f}"'
         plots = {}
         for plot in np.lexsort([self.x, self.y]).tolist():
+            left, top = self._corners[plot]
             plots[plot] = _Plot(
-                place=f'x="{self.x[plot] + 0.7:.1f}" y="{self.y[plot] + 0.7:.1f}" {size}',
+                place=f'x="{left + 0.7:.1f}" y="{top + 0.7:.1f}" {size}',
                 title=tag("title", self._names[plot]),
                 label=self._centred_text(plot, self._labels[plot]),
             )

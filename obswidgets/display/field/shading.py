@@ -17,8 +17,8 @@ class Shading:
     def __init__(self, plan: FieldPlan) -> None:
         self.plan = plan
         length = plan.width - _GAP
-        lefts = plan.x + _GAP / 2
-        middles = plan.y + plan.height / 2
+        lefts = (plan.x + _GAP / 2).tolist()
+        middles = (plan.y + plan.height / 2).tolist()
         self._strokes = [f"M{x:.0f} {y:.0f}h{length:.0f}" for x, y in zip(lefts, middles, strict=True)]
 
     def draw(self, values: Floats, reach: float) -> Html:
