@@ -28,8 +28,9 @@ def _one_row_each(fit: Fit) -> list[Row]:
     joint_names = {term: test.source for test in fit.term_tests for term in test.terms}
     by_name: dict[str, Row] = {}
     for row in rows_of(fit.table_as_shown):
-        name = joint_names.get(row["source"], row["source"])
-        if row["source"] in fit.design.covariates:
+        source: str = row["source"]
+        name = joint_names.get(source, source)
+        if source in fit.design.covariates:
             name = f"{name} in {row['stratum']}"
         by_name.setdefault(name, {**row, "source": name})
     return list(by_name.values())
