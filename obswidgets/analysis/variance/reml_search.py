@@ -11,6 +11,7 @@ from obswidgets.analysis.variance.mixed_point import MixedPoint
 from obswidgets.analysis.variance.random_columns import ALL_DENSE
 from obswidgets.analysis.variance.series_model import series_roles
 from obswidgets.analysis.variance.series_point import SeriesLikelihood, SeriesPoint
+from obswidgets.analysis.variance.series_start import swept_moments
 from obswidgets.analysis.variance.small_model import SmallLikelihood, SmallPoint
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace
@@ -50,7 +51,10 @@ def starting_values(terms: TermPartitions, residual: Floats) -> Floats:
             start[place] = (part * part).sum(axis=0)
             residual = residual - part
     start[0] = (residual * residual).sum(axis=0)
-    start /= len(residual)
+    return _well_inside(start / len(residual))
+
+
+def _well_inside(start: Floats) -> Floats:
     start[1:] = np.maximum(start[1:], LEAST_STARTING_RATIO * start[0])
     start[0] = np.maximum(start[0], LEAST_STARTING_ERROR * start.max(axis=0))
     return start
@@ -144,7 +148,16 @@ class RemlSearch(Search):
                 f"The fixed terms fit {sample.response} exactly, so there is no error to estimate. Check the "
                 "response."
             )
-        super().__init__(self.likelihood, starting_values(sample.terms, self.residual))
+        super().__init__(self.likelihood, self._start(fixed))
+
+    def _start(self, fixed: ModelSpace) -> Floats:
+        terms = self.sample.terms
+        if isinstance(self.likelihood, SeriesLikelihood):
+            random = [terms.random[name] for name in self.likelihood.names[1:]]
+            moments = swept_moments(random, fixed, self.residual)
+            if moments is not None:
+                return _well_inside(moments)
+        return starting_values(terms, self.residual)
 
     @property
     def bounded_maximum(self) -> RemlMaximum:
