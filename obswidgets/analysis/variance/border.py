@@ -7,6 +7,7 @@ terms with many levels. What is left for the border is the same in each, and is 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from obswidgets._typing import Floats
 from obswidgets.analysis.variance import notes
@@ -17,7 +18,7 @@ from obswidgets.errors import ObsError
 LEAST_BOTTOM_ERROR = 1e-14
 # Where terms are absorbed, rounding in Λ grows as γ². Beyond this ratio it would show in an F.
 WIDEST_FOR_ADJUSTMENT = 2e5
-# With more columns than this, Cholesky's method saves more time than loading it takes.
+# With more columns than this, the time goes on the border's arithmetic, and it pays to save some.
 WIDE_BORDER = 200
 
 
@@ -37,7 +38,8 @@ def _scaled(gram: Floats, fixed: int, gamma: Floats) -> tuple[Floats, Floats]:
     """
     scale = np.concatenate([np.ones(fixed), np.sqrt(np.abs(gamma))])
     signs = np.concatenate([np.zeros(fixed), np.where(gamma < 0, -1.0, 1.0)])
-    scaled = gram * np.outer(scale, scale)
+    scaled = gram * scale
+    scaled *= scale[:, None]
     scaled[np.diag_indices_from(scaled)] += signs
     return scaled, scale
 
@@ -87,9 +89,6 @@ def _solve_by_cholesky(
     scaled: Floats, scale: Floats, right_side: Floats
 ) -> tuple[Floats, Floats, float] | None:
     """The same where no component is negative, in a third of the arithmetic."""
-    # Imported here, because it is slow to load and small trials never need it.
-    from scipy.linalg import lapack
-
     root, failed = lapack.dpotrf(scaled.T, lower=True)
     if failed:
         return _solve_by_elimination(scaled, scale, right_side, negatives=0)
@@ -100,7 +99,7 @@ def _solve_by_cholesky(
     np.fill_diagonal(inverse, lower_half.diagonal())
     inverse *= scale
     inverse *= scale[:, None]
-    return np.asfortranarray(inverse), scale * solution, log_determinant
+    return inverse, scale * solution, log_determinant
 
 
 def is_positive_definite(gram: Floats, gamma: Floats, inner_negatives: int = 0) -> bool:

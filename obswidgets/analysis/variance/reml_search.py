@@ -11,7 +11,7 @@ from obswidgets.analysis.variance.mixed_point import MixedPoint
 from obswidgets.analysis.variance.random_columns import ALL_DENSE
 from obswidgets.analysis.variance.series_model import series_roles
 from obswidgets.analysis.variance.series_point import SeriesLikelihood, SeriesPoint
-from obswidgets.analysis.variance.series_start import swept_moments
+from obswidgets.analysis.variance.series_start import after_cheap_steps, swept_moments
 from obswidgets.analysis.variance.small_model import SmallLikelihood, SmallPoint
 from obswidgets.analysis.variance.variances import variance_names
 from obswidgets.design.linear.column_space import ModelSpace
@@ -156,7 +156,7 @@ class RemlSearch(Search):
             random = [terms.random[name] for name in self.likelihood.names[1:]]
             moments = swept_moments(random, fixed, self.residual)
             if moments is not None:
-                return _well_inside(moments)
+                return after_cheap_steps(self.likelihood, _well_inside(moments))
         return starting_values(terms, self.residual)
 
     @property

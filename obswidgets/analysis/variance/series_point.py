@@ -152,42 +152,54 @@ class SeriesPoint:
 
     @cached_property
     def _derivatives(self) -> Derivatives:
-        # A product with the loadings adds up the columns of each term.
-        s = self._border_s
-        u_by_term = self.loadings * self._border_u[:, None]
-        sums = TermSums(
-            traces=s.diagonal() @ self.loadings,
-            u_squares=self._border_u**2 @ self.loadings,
-            squares=self.loadings.T @ s**2 @ self.loadings,
-            forms=u_by_term.T @ s @ u_by_term,
-        )
-        self._add_inner_sums(sums, u_by_term)
+        inner = InnerSums(self.products, self.absorbed, self.border.c_inverse)
+        sums = self._sums_but_squares(inner)._replace(squares=self._squares(inner))
         return derivatives_from(sums, self.theta, self.likelihood.error_df, self.border.residual_ss)
 
-    def _add_inner_sums(self, sums: TermSums, u_by_term: Floats) -> None:
-        inner = InnerSums(self.products, self.absorbed)
-        c_inverse = self.border.c_inverse
+    def score_and_average(self) -> tuple[Floats, Floats]:
+        """The score, and the mean of the two informations (Gilmour, Thompson and Cullis, 1995).
+
+        The squares cancel in that mean, and they are most of the work.
+        """
+        sums = self._sums_but_squares(InnerSums(self.products, self.absorbed, self.border.c_inverse))
+        found = derivatives_from(sums, self.theta, self.likelihood.error_df, self.border.residual_ss)
+        return found.score, (found.expected + found.observed) / 2
+
+    def _sums_but_squares(self, inner: InnerSums) -> TermSums:
+        # A product with the loadings adds up the border's columns of each term.
+        u_by_term = self.loadings * self._border_u[:, None]
+        traces = self._border_s.diagonal() @ self.loadings
+        u_squares = self._border_u**2 @ self.loadings
+        forms = u_by_term.T @ self._border_s @ u_by_term
+
         weights = self.residual_weights
-        traces = inner.traces()
-        singles = inner.singles()
-        solved = {j: c_inverse.T @ single[:-1, :-1] for j, single in singles.items()}
-        # B'P₂GⱼPr
-        pulls = {j: single[:-1] @ weights for j, single in singles.items()}
-        for j, single in singles.items():
-            sums.traces[j] = traces[j] - solved[j].trace()
-            sums.u_squares[j] = weights @ single @ weights
+        # Without its last entry, each is B'P₂GⱼPr.
+        pulls = inner.pulls(weights)
+        for j, trace in inner.traces().items():
+            traces[j] = trace
+            u_squares[j] = weights @ pulls[j]
             # With each border term: Sⱼb = Zⱼ'P₂BR.
-            squares = self._mapped_diagonal(single[:-1, :-1], solved[j]) @ self.loadings
-            forms = self._border_map @ pulls[j] @ u_by_term
-            for pairs, with_border in (sums.squares, squares), (sums.forms, forms):
-                pairs[j] += with_border
-                pairs[:, j] += with_border
-        fitted = inner.pair_traces(c_inverse)
-        pair_forms = inner.pair_forms(weights)
+            with_border = self._border_map @ pulls[j][:-1] @ u_by_term
+            forms[j] += with_border
+            forms[:, j] += with_border
+        for (j, k), form in inner.pair_forms(weights).items():
+            forms[[j, k], [k, j]] = form - pulls[j][:-1] @ self.border.c_inverse @ pulls[k][:-1]
+        return TermSums(traces, u_squares, np.zeros(forms.shape), forms)
+
+    def _squares(self, inner: InnerSums) -> Floats:
+        """‖Sⱼₖ‖²"""
+        squares: Floats = self.loadings.T @ self._border_s**2 @ self.loadings
+        solved = {}
+        for j, single in inner.singles().items():
+            solved[j] = self.border.c_inverse @ single[:-1, :-1]
+            with_border = self._mapped_diagonal(single[:-1, :-1], solved[j]) @ self.loadings
+            squares[j] += with_border
+            squares[:, j] += with_border
+        fitted = inner.pair_traces()
         for (j, k), square in inner.squares().items():
             twice_solved = np.einsum("ab,ba->", solved[j], solved[k])
-            sums.squares[[j, k], [k, j]] = square - 2 * fitted[j, k] + twice_solved
-            sums.forms[[j, k], [k, j]] = pair_forms[j, k] - pulls[j] @ c_inverse @ pulls[k]
+            squares[[j, k], [k, j]] = square - 2 * fitted[j, k] + twice_solved
+        return squares
 
     def _mapped_diagonal(self, single: Floats, solved: Floats) -> Floats:
         """The diagonal of R'FR, given F and C⁻¹F."""

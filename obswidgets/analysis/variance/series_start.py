@@ -1,17 +1,43 @@
-"""Moments to start a series' search from, which are so near the maximum that they save a costly step.
+"""Where a series' search starts. Each of its steps is costly, so it pays to start near the maximum.
 
-Each random term is swept out in turn from the coarsest. Its sum of squares holds its own variance, and some
-of the error and of each term within it. Those shares are found as if the layout were orthogonal.
+For the moments, each random term is swept out in turn from the coarsest. Its sum of squares holds its own
+variance, and some of the error and of each term within it. Those shares are found as if the layout were
+orthogonal. Whatever the start, it is the search in `newton.py` that decides whether a maximum is reached.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from obswidgets._typing import Floats
+from obswidgets._typing import Flags, Floats
+from obswidgets.analysis.variance.border import WIDE_BORDER
+from obswidgets.analysis.variance.newton import CONVERGED, VERY_NEAR
+from obswidgets.analysis.variance.series_point import SeriesLikelihood
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace
+from obswidgets.progress import steps
 
 # A term with fewer df than this has none of its own.
 _LEAST_DF = 0.5
+_MOST_CHEAP_STEPS = 6
+
+
+class _Sweep(NamedTuple):
+    """For each component: whether its term lies within some groups, and its multiple in their squares."""
+
+    within: Flags
+    shares: Floats
+
+    @classmethod
+    def of(cls, groups: Partition, random: list[Partition]) -> "_Sweep":
+        shares = np.zeros(1 + len(random))
+        shares[0] = groups.count
+        for place, term in enumerate(random, 1):
+            if term is groups:
+                shares[place] = groups.plots
+            elif term.refines(groups):
+                shares[place] = term.sizes @ (term.sizes / groups.size_around(term))
+        return cls(shares > 0, shares)
 
 
 def swept_moments(random: list[Partition], model: ModelSpace, residual: Floats) -> Floats | None:
@@ -23,21 +49,19 @@ def swept_moments(random: list[Partition], model: ModelSpace, residual: Floats) 
     # The expected sums of squares, with a row for each sweep and a column for each component.
     expected = np.zeros((len(squares), len(squares)))
     # The fixed model's largest term has been swept out already.
-    fixed = model.partitions[0]
-    swept = [(fixed, _shares(fixed, random))]
+    swept = [_Sweep.of(model.partitions[0], random)]
     for place in reversed(range(1, len(squares))):
         groups = random[place - 1]
         means = groups.means(residual)
         squares[place] = groups.sizes @ means**2
         residual = residual - means[groups.codes]
 
-        shares = _shares(groups, random)
-        within = shares > 0
-        for earlier, taken in swept:
-            if groups.refines(earlier):
-                shares -= within * taken
-        expected[place] = shares
-        swept.append((groups, shares))
+        sweep = _Sweep.of(groups, random)
+        for earlier in swept:
+            if earlier.within[place]:
+                sweep.shares[sweep.within] -= earlier.shares[sweep.within]
+        expected[place] = sweep.shares
+        swept.append(sweep)
     squares[0] = residual @ residual
     expected[0, 0] = len(residual) - model.rank - expected[1:, 0].sum()
 
@@ -46,11 +70,32 @@ def swept_moments(random: list[Partition], model: ModelSpace, residual: Floats) 
     return np.asarray(np.linalg.lstsq(expected, squares, rcond=None)[0], dtype=float)
 
 
-def _shares(groups: Partition, random: list[Partition]) -> Floats:
-    """The multiple of each component in the sum of squares of these groups' means, for terms within them."""
-    shares = np.zeros(1 + len(random))
-    shares[0] = groups.count
-    for place, term in enumerate(random, 1):
-        if term.refines(groups):
-            shares[place] = term.sizes @ (term.sizes / groups.size_around(term))
-    return shares
+def after_cheap_steps(likelihood: SeriesLikelihood, start: Floats) -> Floats:
+    """Steps by the average information, for as long as they climb and keep every component above zero.
+
+    In a wide border each takes under half the time of one of Newton's. In a narrow one they gain nothing.
+    """
+    if likelihood.products.fixed + likelihood.products.columns.width <= WIDE_BORDER:
+        return start
+    best = theta = start
+    least_value = -np.inf
+    previous_decrement = 0.0
+    for _ in steps(range(_MOST_CHEAP_STEPS), "Nearing the maximum"):
+        point = likelihood.at(theta)
+        if point is None or point.value < least_value:
+            break
+        best = theta
+        score, information = point.score_and_average()
+        # As shares of the components, which have no units.
+        shares = np.linalg.lstsq(information * theta * theta[:, None], score * theta, rcond=None)[0]
+        theta = theta * (1 + shares)
+        if not (theta > 0).all():
+            break
+        decrement = float(score @ (theta - best))
+        # The decrement falls by about the same factor at each step, which foretells the next.
+        if decrement**2 < CONVERGED * previous_decrement:
+            return theta
+        previous_decrement = decrement
+        # Very near the maximum, rounding can hide the gain.
+        least_value = point.value - VERY_NEAR
+    return best

@@ -1,9 +1,11 @@
 """Absorbing a series' cells and lead, and the sums under P₂ that their derivatives need.
 
-The notation is that of `series_point.py`. E = L'H₁⁻¹[B r] is the edge. In a wide border nearly all the time
-goes on products of matrices of E's size, so as few are formed as can be. No Fⱼₖ is formed at all.
+The notation is that of `series_point.py`. E = L'H₁⁻¹[B r] is the edge, and O = L'H₁⁻¹G_A P₂[B r].
+In a wide border nearly all the time goes on products of matrices of E's size, so as few are formed as can
+be. The score needs only one, and no Fⱼₖ is ever formed.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +70,7 @@ def absorb(cells: CellProducts, ratios: Floats) -> Absorbed | None:
 
 
 class _Forms(NamedTuple):
-    """All that tr NFⱼₖ needs of a symmetric N. O is L'H₁⁻¹G_A P₂[B r], and E₂ is the edge of `twice`."""
+    """All that tr NFⱼₖ needs of a symmetric N. E₂ is the edge of `twice`."""
 
     edge: Floats  # The diagonal of ENE'.
     across: Floats  # The diagonal of ONE'.
@@ -80,8 +82,9 @@ class _Forms(NamedTuple):
 class InnerSums:
     """Sums under P₂ for the cells and a random lead, keyed by the term or the pair of terms."""
 
-    def __init__(self, cells: CellProducts, absorbed: Absorbed) -> None:
+    def __init__(self, cells: CellProducts, absorbed: Absorbed, c_inverse: Floats) -> None:
         self._absorbed = absorbed
+        self._c_inverse = c_inverse
         self._lead = cells.roles.lead_term
         self._counts = cells.counts
         self._eigenvalues = cells.sizes / absorbed.h
@@ -94,12 +97,41 @@ class InnerSums:
         # The diagonal of L'P₂L.
         self._diagonal = absorbed.left * absorbed.products.lead
 
+    @cached_property
+    def _solved_forms(self) -> tuple[Floats, Floats, Floats]:
+        """The `edge`, `across` and `twice` of `_Forms`, where N is C⁻¹."""
+        edge = self._edge[:, :-1]
+        solved = edge @ self._c_inverse
+        return (
+            row_products(solved, edge),
+            row_products(solved, self._on_lead[:, :-1]),
+            row_products(solved, self._twice.edge[:, :-1]),
+        )
+
+    def _solved_trace(self, symmetric: Floats) -> float:
+        """The trace of C⁻¹ times a matrix that has no row or column for r."""
+        return float(row_products(self._c_inverse.T, symmetric).sum())
+
     def traces(self) -> dict[int, float]:
-        """tr P₂Gⱼ"""
-        traces = {CELLS: float(self._counts @ self._eigenvalues - self._absorbed.delta @ self._once.lead)}
+        """tr PGⱼ, which is tr P₂Gⱼ − tr C⁻¹Fⱼ."""
+        delta = self._absorbed.delta
+        edge, across, _ = self._solved_forms
+        fitted = self._solved_trace(self._once.corner[:-1, :-1])
+        fitted -= float(2 * delta @ across + (delta**2 * self._once.lead) @ edge)
+        traces = {CELLS: float(self._counts @ self._eigenvalues - delta @ self._once.lead) - fitted}
         if self._lead is not None:
-            traces[self._lead] = self._diagonal.sum()
+            traces[self._lead] = float(self._diagonal.sum() - self._absorbed.left**2 @ edge)
         return traces
+
+    def pulls(self, weights: Floats) -> dict[int, Floats]:
+        """Fⱼw"""
+        delta = self._absorbed.delta
+        edge = self._edge @ weights
+        through_lead = (delta * edge) @ self._once.edge + (delta * (self._on_lead @ weights)) @ self._edge
+        pulls = {CELLS: self._once.corner @ weights - through_lead}
+        if self._lead is not None:
+            pulls[self._lead] = (self._absorbed.left**2 * edge) @ self._edge
+        return pulls
 
     def squares(self) -> ByPair:
         """tr P₂GⱼP₂Gₖ"""
@@ -117,24 +149,17 @@ class InnerSums:
         both = self._once.edge + self._on_lead
         both *= self._absorbed.delta[:, None] / 2
         half = self._edge.T @ both
-        singles = {CELLS: self._once.corner - half - half.T}
+        singles = {CELLS: self._once.corner - half}
+        singles[CELLS] -= half.T
         if self._lead is not None:
             singles[self._lead] = _weighted_square(self._edge, self._absorbed.left**2)
         return singles
 
-    def pair_traces(self, c_inverse: Floats) -> ByPair:
-        """tr C⁻¹Fⱼₖ, without r's row and column."""
-        edge = self._edge[:, :-1]
-        on_lead = self._on_lead[:, :-1]
-        solved = edge @ c_inverse
-        forms = _Forms(
-            edge=row_products(solved, edge),
-            across=row_products(solved, on_lead),
-            twice=row_products(solved, self._twice.edge[:, :-1]),
-            cells=row_products(c_inverse.T, _weighted_square(on_lead, self._absorbed.delta)).sum(),
-            corner=row_products(c_inverse.T, self._twice.corner[:-1, :-1]).sum(),
-        )
-        return self._pairs(forms)
+    def pair_traces(self) -> ByPair:
+        """tr C⁻¹Fⱼₖ"""
+        cells = self._solved_trace(_weighted_square(self._on_lead[:, :-1], self._absorbed.delta))
+        corner = self._solved_trace(self._twice.corner[:-1, :-1])
+        return self._pairs(_Forms(*self._solved_forms, cells, corner))
 
     def pair_forms(self, weights: Floats) -> ByPair:
         """w'Fⱼₖw, which is tr ww'Fⱼₖ."""
