@@ -6,7 +6,7 @@ import pytest
 import random_designs
 
 import obswidgets as ow
-from obswidgets.analysis.variance import border
+from obswidgets.analysis.variance import border, series_start
 from obswidgets.analysis.variance.series_point import SeriesLikelihood
 
 BOTH = ["site", "entry"]
@@ -27,6 +27,13 @@ def uneven_series(design):
     data = data[rep < np.array([2, 3, 1, 3, 2])[site]]
     data = data.assign(block=rng.integers(3, size=len(data)))
     return random_designs.with_response(data, design, rng, spread=0.8).iloc[len(data) // 10 :]
+
+
+def complete_series(design):
+    """Simulated, with sites that differ widely."""
+    data = random_designs.crossed({"site": 6, "rep": 2, "entry": 25})
+    data = random_designs.with_response(data, design, np.random.default_rng(0))
+    return data.assign(y=data["y"] + 3 * data["site"].factorize()[0])
 
 
 @pytest.mark.parametrize("wide", [0, 1000])
@@ -68,3 +75,30 @@ def test_both_methods_give_the_determinant_of_the_equations(ratio, monkeypatch):
     for wide in 0, 1000:
         monkeypatch.setattr(border, "WIDE_BORDER", wide)
         assert border.solve_border(gram, 2, gamma).log_determinant == pytest.approx(want, rel=1e-9)
+
+
+@pytest.mark.parametrize("replicates_vary", [True, False])
+def test_cheap_steps_end_at_the_maximum_of_the_dense_likelihood(replicates_vary, monkeypatch):
+    """Replicates that are made alike have a negative component, which the cheap steps leave to the search."""
+    monkeypatch.setattr(series_start, "WIDE_BORDER", 0)
+    design, _ = CASES["replicates in sites"]
+    data = complete_series(design).iloc[30:].copy()
+    if not replicates_vary:
+        of_replicates = data.groupby(["site", "rep"])["y"].transform("mean")
+        data["y"] -= 0.9 * (of_replicates - data.groupby("site")["y"].transform("mean"))
+    fit = ow.anova(data, "y", design)
+    solution = fit.search.maximum(bounded=False)
+    theta = solution.variances.theta
+    parts = [oracle.covariance_part(data, design, name) for name in solution.variances.names]
+    dense = oracle.Reml(data["y"], oracle.model_matrix(data, design), parts, theta)
+    assert dense.score @ np.linalg.solve(dense.observed, dense.score) < 1e-14
+    assert (theta > 0).all() == replicates_vary
+    assert np.allclose(fit.search.start, theta, rtol=1e-4) == replicates_vary
+
+
+def test_the_moments_of_a_complete_series_are_its_classical_estimates():
+    design, _ = CASES["replicates in sites"]
+    data = complete_series(design)
+    classical = ow.anova(data, "y", design).components["estimate"]
+    search = ow.anova(data, "y", design, method="reml").search
+    np.testing.assert_allclose(search.start, classical[search.likelihood.names], rtol=1e-10)

@@ -108,6 +108,8 @@ class CellProducts:
         The random columns of the border.
     sizes, counts : array
         The sizes of the cells, and the number of cells of each.
+    by_size : Products
+        Each part has a layer for each size, in which M averages the cells of that size.
     """
 
     def __init__(self, roles: Roles, model: ModelSpace, residual: Floats) -> None:
@@ -131,8 +133,8 @@ class CellProducts:
         entries = len(self.sizes) * roles.lead.count * self.to_border.shape[1]
         limits.require_within(entries, limits.ARRAY, "entries in one matrix", "Analyse the series in parts.")
         by_size = [self._of_cell_means(int(size)) for size in self.sizes]
-        self._by_size = Products(*(np.array(parts) for parts in zip(*by_size, strict=True)))
-        self._within_cells = self._in_border(plain.T @ plain) - self._by_size.corner.sum(axis=0)
+        self.by_size = Products(*(np.array(parts) for parts in zip(*by_size, strict=True)))
+        self._within_cells = self._in_border(plain.T @ plain) - self.by_size.corner.sum(axis=0)
 
     def _border(self, model: ModelSpace, residual: Floats) -> tuple[Matrix, Matrix]:
         """[B r], as a product of two matrices.
@@ -162,10 +164,14 @@ class CellProducts:
         edge = dense(leads.indicator.T @ totals @ self.to_border)
         return Products(plots, edge, self._in_border(totals.T @ totals) / size)
 
+    def size_weights(self, h: Floats, times: int) -> Floats:
+        """The weight of each layer of `by_size` in `weighted`."""
+        return np.asarray(self.sizes**times / h ** (times + 1))
+
     def weighted(self, h: Floats, times: int) -> Products:
         """M is H₁⁻¹, followed so many `times` by Z_A Z_A'H₁⁻¹. `h` has H₁'s eigenvalue for each size."""
-        weights = self.sizes**times / h ** (times + 1)
-        lead, edge, corner = (weighted_sum(weights, part) for part in self._by_size)
+        weights = self.size_weights(h, times)
+        lead, edge, corner = (weighted_sum(weights, part) for part in self.by_size)
         if times == 0:
             corner += self._within_cells
         return Products(lead, edge, corner)

@@ -77,7 +77,8 @@ def after_cheap_steps(likelihood: SeriesLikelihood, start: Floats) -> Floats:
     """
     if likelihood.products.fixed + likelihood.products.columns.width <= WIDE_BORDER:
         return start
-    best = theta = start
+    best: Floats = start
+    theta: Floats = start
     least_value = -np.inf
     previous_decrement = 0.0
     for _ in steps(range(_MOST_CHEAP_STEPS), "Nearing the maximum"):
@@ -88,7 +89,7 @@ def after_cheap_steps(likelihood: SeriesLikelihood, start: Floats) -> Floats:
         score, information = point.score_and_average()
         # As shares of the components, which have no units.
         shares = np.linalg.lstsq(information * theta * theta[:, None], score * theta, rcond=None)[0]
-        theta = theta * (1 + shares)
+        theta = np.asarray(theta * (1 + shares))
         if not (theta > 0).all():
             break
         decrement = float(score @ (theta - best))

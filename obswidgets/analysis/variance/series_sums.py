@@ -12,6 +12,7 @@ import numpy as np
 
 from obswidgets._typing import Floats
 from obswidgets.analysis.variance.series_model import CELLS, CellProducts, Products
+from obswidgets.analysis.variance.variances import weighted_sum
 
 ByPair = dict[tuple[int, int], float]
 
@@ -70,86 +71,110 @@ def absorb(cells: CellProducts, ratios: Floats) -> Absorbed | None:
 
 
 class _Forms(NamedTuple):
-    """All that tr NFⱼₖ needs of a symmetric N. E₂ is the edge of `twice`."""
+    """What tr NFⱼ and tr NFⱼₖ need of a symmetric N, with a row for each size of cell."""
 
-    edge: Floats  # The diagonal of ENE'.
-    across: Floats  # The diagonal of ONE'.
-    twice: Floats  # The diagonal of E₂NE'.
-    cells: float  # tr ΔONO'
-    corner: float  # The trace of N times the corner of `twice`.
+    edge: Floats  # The diagonal of (that size's edge) NE'.
+    corner: Floats  # The trace of N times that size's corner.
 
 
 class InnerSums:
-    """Sums under P₂ for the cells and a random lead, keyed by the term or the pair of terms."""
+    """Sums for the cells and a random lead, keyed by the term or the pair of terms.
+
+    Sizes of cell are weighted as late as can be, when only vectors are left to add up.
+    """
 
     def __init__(self, cells: CellProducts, absorbed: Absorbed, c_inverse: Floats) -> None:
+        self._cells = cells
+        self._by_size = cells.by_size
         self._absorbed = absorbed
         self._c_inverse = c_inverse
         self._lead = cells.roles.lead_term
-        self._counts = cells.counts
-        self._eigenvalues = cells.sizes / absorbed.h
-        self._once = cells.weighted(absorbed.h, times=1)
-        self._twice = cells.weighted(absorbed.h, times=2)
         self._edge = absorbed.products.edge
-        # O
-        self._on_lead = self._edge * -(absorbed.delta * self._once.lead)[:, None]
-        self._on_lead += self._once.edge
+        self._eigenvalues = cells.sizes / absorbed.h
+        # The weights that give the products with G_A in them not at all, once and twice.
+        self._plain, self._once, self._twice = (cells.size_weights(absorbed.h, times) for times in range(3))
+        self._once_lead = self._once @ self._by_size.lead
+        self._twice_lead = self._twice @ self._by_size.lead
+        # O is the edge with G_A once, less this share of each row of E.
+        self._share = absorbed.delta * self._once_lead
         # The diagonal of L'P₂L.
         self._diagonal = absorbed.left * absorbed.products.lead
 
     @cached_property
-    def _solved_forms(self) -> tuple[Floats, Floats, Floats]:
-        """The `edge`, `across` and `twice` of `_Forms`, where N is C⁻¹."""
-        edge = self._edge[:, :-1]
-        solved = edge @ self._c_inverse
-        return (
-            row_products(solved, edge),
-            row_products(solved, self._on_lead[:, :-1]),
-            row_products(solved, self._twice.edge[:, :-1]),
+    def _solved_forms(self) -> _Forms:
+        """N is C⁻¹, with zeros for r."""
+        solved = self._edge[:, :-1] @ self._c_inverse
+        return _Forms(
+            edge=np.einsum("sij,ij->si", self._by_size.edge[:, :, :-1], solved),
+            corner=np.einsum("sij,ji->s", self._by_size.corner[:, :-1, :-1], self._c_inverse),
         )
-
-    def _solved_trace(self, symmetric: Floats) -> float:
-        """The trace of C⁻¹ times a matrix that has no row or column for r."""
-        return float(row_products(self._c_inverse.T, symmetric).sum())
 
     def traces(self) -> dict[int, float]:
         """tr PGⱼ, which is tr P₂Gⱼ − tr C⁻¹Fⱼ."""
         delta = self._absorbed.delta
-        edge, across, _ = self._solved_forms
-        fitted = self._solved_trace(self._once.corner[:-1, :-1])
-        fitted -= float(2 * delta @ across + (delta**2 * self._once.lead) @ edge)
-        traces = {CELLS: float(self._counts @ self._eigenvalues - delta @ self._once.lead) - fitted}
+        forms = self._solved_forms
+        plain = self._plain @ forms.edge
+        fitted = self._once @ forms.corner - delta @ (2 * self._once @ forms.edge - self._share * plain)
+        traces = {CELLS: float(self._cells.counts @ self._eigenvalues - self._share.sum() - fitted)}
         if self._lead is not None:
-            traces[self._lead] = float(self._diagonal.sum() - self._absorbed.left**2 @ edge)
+            traces[self._lead] = float(self._diagonal.sum() - self._absorbed.left**2 @ plain)
         return traces
 
     def pulls(self, weights: Floats) -> dict[int, Floats]:
         """Fⱼw"""
         delta = self._absorbed.delta
-        edge = self._edge @ weights
-        through_lead = (delta * edge) @ self._once.edge + (delta * (self._on_lead @ weights)) @ self._edge
-        pulls = {CELLS: self._once.corner @ weights - through_lead}
+        plain = self._edge @ weights
+        on_lead = self._once @ (self._by_size.edge @ weights) - self._share * plain
+        by_size = self._by_size.corner @ weights - (delta * plain) @ self._by_size.edge
+        pulls = {CELLS: self._once @ by_size - (delta * on_lead) @ self._edge}
         if self._lead is not None:
-            pulls[self._lead] = (self._absorbed.left**2 * edge) @ self._edge
+            pulls[self._lead] = (self._absorbed.left**2 * plain) @ self._edge
         return pulls
+
+    def pair_forms(self, weights: Floats) -> ByPair:
+        """w'Fⱼₖw, which is tr ww'Fⱼₖ."""
+        by_size = self._by_size.edge @ weights
+        plain = self._plain @ by_size
+        on_lead = self._once @ by_size - self._share * plain
+        forms = _Forms(edge=by_size * plain, corner=self._by_size.corner @ weights @ weights)
+        return self._pairs(forms, float(self._absorbed.delta @ on_lead**2))
+
+    def _pairs(self, forms: _Forms, on_lead: float) -> ByPair:
+        """tr NFⱼₖ. `on_lead` is tr ΔONO'."""
+        delta = self._absorbed.delta
+        plain = self._plain @ forms.edge
+        through_lead = delta @ (2 * self._twice @ forms.edge - delta * self._twice_lead * plain)
+        pairs = {(CELLS, CELLS): float(self._twice @ forms.corner - through_lead - on_lead)}
+        if self._lead is not None:
+            left_squared = self._absorbed.left**2
+            pairs[self._lead, self._lead] = float((left_squared * self._diagonal) @ plain)
+            pairs[CELLS, self._lead] = float(left_squared @ (self._once @ forms.edge - self._share * plain))
+        return pairs
+
+    # The rest is needed only for the expected information, and takes most of the time.
 
     def squares(self) -> ByPair:
         """tr P₂GⱼP₂Gₖ"""
-        delta = self._absorbed.delta
-        of_cells = self._counts @ self._eigenvalues**2 - 2 * delta @ self._twice.lead
-        squares = {(CELLS, CELLS): float(of_cells + ((delta * self._once.lead) ** 2).sum())}
+        of_cells = self._cells.counts @ self._eigenvalues**2 - 2 * self._absorbed.delta @ self._twice_lead
+        squares = {(CELLS, CELLS): float(of_cells + self._share @ self._share)}
         if self._lead is not None:
             squares[self._lead, self._lead] = float(self._diagonal @ self._diagonal)
-            squares[CELLS, self._lead] = float(self._absorbed.left**2 @ self._once.lead)
+            squares[CELLS, self._lead] = float(self._absorbed.left**2 @ self._once_lead)
         return squares
+
+    def _once_edge_less(self, shares: Floats) -> Floats:
+        """The edge with G_A once, less these shares of the rows of E."""
+        weights = self._once[:, None] - self._plain[:, None] * shares
+        return np.asarray(np.einsum("si,sij->ij", weights, self._by_size.edge))
 
     def singles(self) -> dict[int, Floats]:
         """Fⱼ"""
-        # For the cells it is corner − edge'ΔE − E'ΔO under `once`. The last two are one symmetric product.
-        both = self._once.edge + self._on_lead
-        both *= self._absorbed.delta[:, None] / 2
-        half = self._edge.T @ both
-        singles = {CELLS: self._once.corner - half}
+        # For the cells, the terms that pass through the lead are one product and its transpose.
+        through_lead = self._once_edge_less(self._share / 2)
+        through_lead *= self._absorbed.delta[:, None]
+        half = self._edge.T @ through_lead
+        singles = {CELLS: weighted_sum(self._once, self._by_size.corner)}
+        singles[CELLS] -= half
         singles[CELLS] -= half.T
         if self._lead is not None:
             singles[self._lead] = _weighted_square(self._edge, self._absorbed.left**2)
@@ -157,29 +182,5 @@ class InnerSums:
 
     def pair_traces(self) -> ByPair:
         """tr C⁻¹Fⱼₖ"""
-        cells = self._solved_trace(_weighted_square(self._on_lead[:, :-1], self._absorbed.delta))
-        corner = self._solved_trace(self._twice.corner[:-1, :-1])
-        return self._pairs(_Forms(*self._solved_forms, cells, corner))
-
-    def pair_forms(self, weights: Floats) -> ByPair:
-        """w'Fⱼₖw, which is tr ww'Fⱼₖ."""
-        edge = self._edge @ weights
-        on_lead = self._on_lead @ weights
-        forms = _Forms(
-            edge=edge**2,
-            across=edge * on_lead,
-            twice=edge * (self._twice.edge @ weights),
-            cells=float(self._absorbed.delta @ on_lead**2),
-            corner=float(weights @ self._twice.corner @ weights),
-        )
-        return self._pairs(forms)
-
-    def _pairs(self, forms: _Forms) -> ByPair:
-        delta = self._absorbed.delta
-        beyond_lead = forms.corner - 2 * delta @ forms.twice + (delta**2 * self._twice.lead) @ forms.edge
-        pairs = {(CELLS, CELLS): float(beyond_lead - forms.cells)}
-        if self._lead is not None:
-            left_squared = self._absorbed.left**2
-            pairs[self._lead, self._lead] = float((left_squared * self._diagonal) @ forms.edge)
-            pairs[CELLS, self._lead] = float(left_squared @ forms.across)
-        return pairs
+        square = _weighted_square(self._once_edge_less(self._share)[:, :-1], self._absorbed.delta)
+        return self._pairs(self._solved_forms, float(row_products(self._c_inverse.T, square).sum()))
