@@ -80,7 +80,7 @@ class Layout:
         self.covariates = dict(covariates or {})
         self.found = dict(found or {})
         self.numbers = dict(numbers or {})
-        self.from_counts = not codes
+        self.is_from_counts = not codes
         self._require_variation()
 
         counts = {factor: len(labels) for factor, labels in self.levels.items()}

@@ -58,7 +58,7 @@ def _suspect(layout: Layout, unit: str, treatments: list[str]) -> str | None:
     # Several rows for each label and treatment are more often samples of one unit than plots of one block.
     if is_alone and layout.plots >= 2 * layout.partition(design.factors).count:
         return first
-    if layout.from_counts or len(treatments) == 1 or _runs(units.codes) == units.count:
+    if layout.is_from_counts or len(treatments) == 1 or _runs(units.codes) == units.count:
         return None
     # A unit's rows tend to stand together. Here a label's do so only within each level of a treatment.
     for treatment in treatments:
