@@ -126,7 +126,6 @@ def test_a_block_is_never_made_up_and_a_blank_label_is_blamed_on_its_own_column(
 )
 def test_units_numbered_afresh_get_a_hint_whose_formula_is_the_right_one(name, design):
     data = ow.simulate(name, None, {"Within": 1}, seed=1)
-    data = data.sort_values(design.treatment_factors[0], kind="stable")
     (hint,) = [note for note in ow.anova(data, "y", design).notes if "afresh" in note]
     assert f"write {ow.designs[name].design.units} in" in hint
     unit = design.units
@@ -134,8 +133,8 @@ def test_units_numbered_afresh_get_a_hint_whose_formula_is_the_right_one(name, d
     assert "numbered-afresh" not in kinds(ow.anova(data, "y", design))
 
 
-@pytest.mark.parametrize("unit", ["plot", "block", "Parzelle"])
-def test_that_hint_follows_the_layout_and_not_the_units_name(unit):
+@pytest.mark.parametrize("unit", ["rep", "block", "Parzelle"])
+def test_the_order_of_the_rows_gives_that_hint_under_any_name(unit):
     data = ow.simulate("split-plot-without-blocks", None, {"Within": 1}, seed=1)
     data = data.sort_values(["variety", "plot"]).rename(columns={"plot": unit})
     design = ow.Design("nitrogen*variety", unit)

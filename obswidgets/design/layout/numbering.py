@@ -8,6 +8,10 @@ from obswidgets.design.layout import notes
 from obswidgets.design.layout.layout import Layout
 from obswidgets.notes import Note
 
+# A table can be the very same as a blocked trial's. Then only the name that the user's formula gives the unit
+# is a clue. It can add a hint, and never changes a number.
+_RARELY_BLOCKS = {"plot", "wholeplot", "mainplot", "pot", "pen", "tank", "cage", "pasture", "unit"}
+
 
 def numbering_notes(layout: Layout) -> list[Note]:
     """What was taken for each unit that has no column, and any hint on the labels of the others."""
@@ -32,6 +36,8 @@ def _numbered_afresh(layout: Layout) -> list[Note]:
         if not treatments or not _is_taken_for_a_block(layout, unit):
             continue
         treatment = _suspect(layout, unit, treatments)
+        if not treatment and _is_rarely_a_block(unit):
+            treatment = treatments[0]
         if treatment:
             nested = write([(treatment, *design.nesting[unit], unit)])
             hints.append(notes.numbered_afresh(unit, treatment, nested))
@@ -66,6 +72,11 @@ def _suspect(layout: Layout, unit: str, treatments: list[str]) -> str | None:
         if _runs(parts.codes) == parts.count < layout.plots:
             return treatment
     return None
+
+
+def _is_rarely_a_block(unit: str) -> bool:
+    letters = "".join(filter(str.isalpha, unit)).casefold()
+    return letters.removesuffix("s") in _RARELY_BLOCKS
 
 
 def _runs(codes: Codes) -> int:
