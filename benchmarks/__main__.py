@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 
 missed = []
 for name in (
@@ -16,7 +17,9 @@ for name in (
     "classroom",
 ):
     print(f"\n== python -m benchmarks.{name}", flush=True)
+    start = time.monotonic()
     if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
         missed.append(name)
+    print(f"({time.monotonic() - start:.0f} s)", flush=True)
 if missed:
     sys.exit(f"\nA target was missed in: {', '.join(missed)}")

@@ -114,7 +114,9 @@ def hold(race: Race, file: Path, patience: float) -> bool:
         theirs = run(peer, file, patience)
         if isinstance(theirs, str):
             print(f"  {peer:12}  {theirs}", flush=True)
-            met &= target is None or not theirs.startswith("not run")
+            if target is not None:
+                # A peer that was stopped has lost only if it was given long enough to meet its target.
+                met &= not theirs.startswith("not run") and patience >= target * ours["seconds"]
             continue
         ratio = theirs["seconds"] / ours["seconds"]
         fast, speed = judge_speed(ratio, target)
@@ -126,7 +128,7 @@ def hold(race: Race, file: Path, patience: float) -> bool:
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patience", type=float, default=120, help="seconds before a peer is stopped")
+    parser.add_argument("--patience", type=float, default=60, help="seconds before a peer is stopped")
     parser.add_argument("--only", default="", help="run the races whose names have these words")
     options = parser.parse_args(arguments)
     with tempfile.TemporaryDirectory() as folder:
