@@ -147,13 +147,16 @@ class SeriesPoint:
         u[self._large] = self.border.solution[self.fixed + self._large] / self.gamma[self._large]
         return u
 
+    @cached_property
+    def _inner(self) -> InnerSums:
+        return InnerSums(self.products, self.absorbed, self.border.c_inverse)
+
     def derivatives(self) -> Derivatives:
         return self._derivatives
 
     @cached_property
     def _derivatives(self) -> Derivatives:
-        inner = InnerSums(self.products, self.absorbed, self.border.c_inverse)
-        sums = self._sums_but_squares(inner)._replace(squares=self._squares(inner))
+        sums = self._sums_but_squares(self._inner)._replace(squares=self._squares(self._inner))
         return derivatives_from(sums, self.theta, self.likelihood.error_df, self.border.residual_ss)
 
     def score_and_average(self) -> tuple[Floats, Floats]:
@@ -161,7 +164,7 @@ class SeriesPoint:
 
         The squares cancel in that mean, and they are most of the work.
         """
-        sums = self._sums_but_squares(InnerSums(self.products, self.absorbed, self.border.c_inverse))
+        sums = self._sums_but_squares(self._inner)
         found = derivatives_from(sums, self.theta, self.likelihood.error_df, self.border.residual_ss)
         return found.score, (found.expected + found.observed) / 2
 
@@ -300,10 +303,8 @@ class SeriesPoint:
         if k == CELLS:
             return self._cell_totals()
         if k == self.roles.lead_term:
-            totals = self.absorbed.left[:, None] * self.absorbed.products.edge
-            fitted = row_products(totals[:, :-1] @ self.border.c_inverse, totals[:, :-1])
-            own = self.absorbed.left * self.absorbed.products.lead
-            return TermTotals(totals @ self.residual_weights, own - fitted)
+            u = self.absorbed.left * (self.absorbed.products.edge @ self.residual_weights)
+            return TermTotals(u, self._inner.lead_diagonal())
         to_term = self.products.columns.to_term(k)
         return TermTotals(to_term @ self._border_u, row_products(to_term @ self._border_s, dense(to_term)))
 

@@ -117,8 +117,13 @@ class InnerSums:
         fitted = self._once @ forms.corner - delta @ (2 * self._once @ forms.edge - self._share * plain)
         traces = {CELLS: float(self._cells.counts @ self._eigenvalues - self._share.sum() - fitted)}
         if self._lead is not None:
-            traces[self._lead] = float(self._diagonal.sum() - self._absorbed.left**2 @ plain)
+            traces[self._lead] = float(self.lead_diagonal().sum())
         return traces
+
+    def lead_diagonal(self) -> Floats:
+        """The diagonal of L'PL."""
+        fitted = self._plain @ self._solved_forms.edge
+        return np.asarray(self._diagonal - self._absorbed.left**2 * fitted)
 
     def pulls(self, weights: Floats) -> dict[int, Floats]:
         """Fⱼw"""
