@@ -48,6 +48,8 @@ def test_the_table_counts_what_anova_finds_in_each_trial(make):
     changes = [figures(row[-1].replace("−", "-"))[0] for row in rows(widget)[1::2]]
     np.testing.assert_allclose(changes, 100 * (found[1].mean(axis=0) - found[0].mean(axis=0)), atol=0.051)
     assert any(changes)
+    # A test at 5% has this error in 30 trials, even if none of them happened to reject.
+    assert min(figures(row[row.index("all 72") + 2])[1] for row in rows(widget)[0::2]) >= 4.0
     assert rows(widget)[0][:3] == ["variety", "all 72", "F(2, 10)"]
     assert "same 30 simulated trials" in widget.html
 
@@ -156,7 +158,8 @@ def test_on_a_damaged_layout_an_interaction_s_slider_leaves_the_main_effects_alo
     plots = ow.designs["split-plot"].layout().drop(index=[0, 12, 24, 36, 23])
     planner = ow.planner("split-plot", plots, OATS, {"variety:nitrogen": 500}, views=["lost"])
     variety, nitrogen, interaction = rows(planner)
-    assert variety[-1] == variety[-2] and nitrogen[-1] == nitrogen[-2]
+    for *_, size, power in variety, nitrogen:
+        assert figures(power)[0] == figures(size)[0]
     assert interaction[-1] == "100.0%"
     assert "picks up" not in planner.html
 

@@ -11,7 +11,7 @@ from obswidgets.display.markup import Html, note, scrolling, tag
 from obswidgets.display.palette import BLUE, NEUTRAL
 from obswidgets.errors import ObsError, error_words
 from obswidgets.planning.power.lost_plots import Outcomes, TermOutcome
-from obswidgets.planning.simulation.rates import Rate, errors_from
+from obswidgets.planning.simulation.rates import Rate, binomial_rate, errors_from
 from obswidgets.planning.simulation.truth import Truth
 from obswidgets.widgets.laboratory import notes
 from obswidgets.widgets.laboratory.losses import LossBench, Losses
@@ -160,6 +160,8 @@ def _df_words(df: Floats) -> str:
 def _size(size: Rate, trials: int, alpha: float) -> list[object]:
     """A size that chance cannot explain says which way it errs."""
     excess = errors_from(alpha, size, trials)
+    # A share that is low by chance would understate its own error.
+    size = Rate(size.value, max(size.mc_error, binomial_rate(alpha, trials).mc_error))
     if excess > CHANCE:
         return [percent(*size), tag("div", "too often", class_="ow-bad")]
     if excess < -CHANCE:
