@@ -100,7 +100,7 @@ def test_heritability_and_bartletts_test():
     columns = pd.concat(
         [pd.get_dummies(sites + "/" + data[name].astype(str)) for name in ("entry", "rep")], axis=1
     )
-    hat = columns.to_numpy(float) @ np.linalg.pinv(columns.to_numpy(float))
+    hat = columns.to_numpy(float) @ np.linalg.pinv(columns.to_numpy(float), 1e-9)
     residuals = data["y"] - hat @ data["y"]
     freedom = np.maximum(1 - hat.diagonal(), 1e-20)
     size = residuals.abs() / np.sqrt(freedom * (residuals @ residuals) / freedom.sum())

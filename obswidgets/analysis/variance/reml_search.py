@@ -8,7 +8,6 @@ from obswidgets.analysis.variance import newton, notes
 from obswidgets.analysis.variance.cross_products import CrossProducts
 from obswidgets.analysis.variance.mixed_model import MixedLikelihood
 from obswidgets.analysis.variance.mixed_point import MixedPoint
-from obswidgets.analysis.variance.random_columns import ALL_DENSE
 from obswidgets.analysis.variance.series_model import series_roles
 from obswidgets.analysis.variance.series_point import SeriesLikelihood, SeriesPoint
 from obswidgets.analysis.variance.series_start import after_cheap_steps, swept_moments
@@ -22,6 +21,8 @@ from obswidgets.errors import ObsError
 LEAST_STARTING_ERROR = 1e-8
 # Every other component starts at no less than this share of the bottom error, well inside the bounds.
 LEAST_STARTING_RATIO = 0.05
+# Up to this many random effects, one dense system is quicker than the mixed-model equations.
+FEW_EFFECTS = 200
 
 
 def _likelihood(
@@ -32,7 +33,7 @@ def _likelihood(
     if roles is not None:
         return SeriesLikelihood(terms, roles, fixed, residual)
     products = CrossProducts(terms, fixed, residual)
-    if 0 < len(products.z_r) <= ALL_DENSE:
+    if 0 < len(products.z_r) <= FEW_EFFECTS:
         return SmallLikelihood(products)
     return MixedLikelihood(products)
 

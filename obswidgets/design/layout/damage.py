@@ -5,7 +5,7 @@ import numpy as np
 from obswidgets._typing import Codes
 from obswidgets.design.layout import notes
 from obswidgets.design.layout.layout import Layout
-from obswidgets.design.layout.partition import Partition, commonest, connected
+from obswidgets.design.layout.partition import Partition, commonest, connected, cross
 from obswidgets.design.linear.reference_grid import grid_size, reference_grid
 from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Term
@@ -148,6 +148,9 @@ def _disconnection(terms: TermPartitions, factor: str) -> Note | None:
     for name, units in terms.units_coarsest_first.items():
         if layout.refines(units, levels):
             # The factor is applied to whole units, so these link no levels by design.
+            continue
+        if cross(units, levels).count > units.count * (levels.count - 1):
+            # Some unit has every level.
             continue
         sets = connected(levels, units)
         if sets.count > planned_sets:

@@ -92,6 +92,7 @@ class _Content:
     line: tuple[str, str] | None = None
     stratum: str = ""
     symbolic: bool = False
+    tests_random: bool = False
     tab: str = ""
     tabs: dict[str, object] = field(default_factory=dict)
 
@@ -243,6 +244,7 @@ def save(state: State) -> bytes:
         line=state.line,
         stratum=state.stratum,
         symbolic=state.symbolic,
+        tests_random=state.tests_random,
         tab=state.tab,
         tabs=dict(state.tabs),
     )
@@ -319,6 +321,7 @@ def load(state: State, file: bytes) -> State:
         line=content.line,
         stratum=content.stratum,
         symbolic=content.symbolic,
+        tests_random=content.tests_random,
         part="",
         set_aside=None,
         change=Change(),
