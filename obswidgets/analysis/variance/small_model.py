@@ -24,12 +24,26 @@ from obswidgets.analysis.variance.border import (
     TermSums,
     TermTotals,
     derivatives_from,
-    is_positive_definite,
 )
 from obswidgets.analysis.variance.cross_products import CrossProducts
 from obswidgets.analysis.variance.newton import Derivatives
 from obswidgets.analysis.variance.variances import weighted_sum
-from obswidgets.design.linear.column_space import dense
+from obswidgets.design.linear.column_space import TOLERANCE, dense
+
+
+def _root(gram: Floats) -> Floats:
+    """R with RR' equal to a cross-product matrix, and as few columns as its rank."""
+    rounding = TOLERANCE * max(gram.diagonal().max(), 1)
+    factor, order, rank, _ = lapack.dpstrf(gram, tol=rounding, lower=True)
+    root = np.empty((len(gram), rank))
+    root[order - 1] = np.tril(factor[:, :rank])
+    return root
+
+
+def _is_definite(root: Floats, gamma: Floats) -> bool:
+    """Whether I + ZΓZ' is positive definite. Where Z'Z = RR', it is just when I + R'ΓR is."""
+    _, failed = lapack.dpotrf(np.eye(root.shape[1]) + (root.T * gamma) @ root)
+    return not failed
 
 
 class SmallLikelihood:
@@ -51,6 +65,10 @@ class SmallLikelihood:
         self.membership = (terms[:, None] == self.term).astype(float)
         self._identity = np.eye(len(self.term))
 
+    @cached_property
+    def contrast_root(self) -> Floats:
+        return _root(self.m)
+
     def at(self, theta: Floats) -> "SmallPoint | None":
         """The likelihood at these components, or None outside the parameter space."""
         components = theta.tolist()
@@ -58,7 +76,7 @@ class SmallLikelihood:
         if not bottom_error > LEAST_BOTTOM_ERROR * max(map(abs, components)):
             return None
         gamma = theta[1:][self.term] / bottom_error
-        if min(components) < 0 and not is_positive_definite(self.m, gamma):
+        if min(components) < 0 and not _is_definite(self.contrast_root, gamma):
             return None
 
         factors, pivots, u, singular = lapack.dgesv(self._identity + self.m * gamma, self.z_r)
@@ -121,7 +139,7 @@ class SmallPoint:
     @property
     def positive_definite(self) -> bool:
         """Whether H is a covariance matrix."""
-        return is_positive_definite(self.likelihood.z_z, self.gamma)
+        return _is_definite(_root(self.likelihood.z_z), self.gamma)
 
     @property
     def shift(self) -> Floats:

@@ -205,7 +205,7 @@ def _invert_expectations(expectations: Floats, df: Floats) -> tuple[Floats, Floa
     root_weight = np.ones(lines)
     if lines > components:
         root_weight = np.sqrt(df)
-    inverse = np.linalg.pinv(scaled * root_weight[:, None]) * root_weight
+    inverse = np.linalg.pinv(scaled * root_weight[:, None], _ROUNDING_IN_INVERSE) * root_weight
     weights = _zero_below(inverse, _ROUNDING_IN_INVERSE) / scale[:, None]
     unknown = _zero_below(null_rows(scaled.T), _ROUNDING_IN_NULL_SPACE) / scale
     return weights, unknown

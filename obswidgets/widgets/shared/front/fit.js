@@ -44,7 +44,7 @@ function fitTable(table, pageWidth) {
   if (box.dataset.fit === "stacked" && !table.matches(".ow-lines")) labelCells(table);
 }
 
-function fitTables(root) {
-  const pageWidth = root.clientWidth;
+// The width is given, since to read it here would lay out a new table in the old one's setting.
+function fitTables(root, pageWidth) {
   for (const table of root.querySelectorAll(".ow-scroll table")) fitTable(table, pageWidth);
 }

@@ -54,7 +54,7 @@ class Screen {
     this.theme.observe(document.body, { attributeFilter: ["data-jp-theme-name", "data-jp-theme-light"] });
     this.size = new ResizeObserver(() => {
       // Fitting may change the height, which must wait until this change of size has been dealt with.
-      requestAnimationFrame(() => fitTables(this.root));
+      requestAnimationFrame(() => fitTables(this.root, this.root.clientWidth));
       this.drawCharts();
     });
     this.size.observe(this.root);
@@ -102,8 +102,9 @@ class Screen {
   }
 
   patchPage() {
+    const pageWidth = this.root.clientWidth;
     keepingFocus(this.root, () => this.arrange(this.link.page.parts));
-    fitTables(this.root);
+    fitTables(this.root, pageWidth);
     settleControls(this.root, (field) => this.link.isWaiting(field));
   }
 
