@@ -141,6 +141,7 @@ ROWS = [
         most_megabytes=1000,
         beside=FIRST,
         least_ratio=1 / 15,
+        rounds=3,
     ),
     Row("30 random sites × 1,000 fixed entries", series("fixed entries", 30, 1000), 3, 500),
     Row("24 sites × 200 entries, both fixed", series("both fixed", 24, 200), 2, 500),
@@ -162,6 +163,7 @@ ROWS = [
         beside=damaged("pbkrtest", 2000),
         least_ratio=50,
         peer=True,
+        rounds=3,
     ),
 ]
 

@@ -22,6 +22,7 @@ from obswidgets.data.bundled import DATASETS
 
 # What is measured, its value, its greatest allowed value, and their unit.
 Figure = tuple[str, float, float, str]
+ROUNDS = 3
 PAPERS = ["barley", "potato_split_plot", "potato_nested", "slugs", "sunflower_reconstructed"]
 
 
@@ -67,9 +68,11 @@ def split_plots() -> Iterator[Figure]:
     ]:
         tenth, whole = (partial(shown, cases.split_plot(n, missing)) for n in (plots // 10, plots))
         for measure, most, unit in (milliseconds, most_ms, "ms"), (megabytes, most_mb, "MB"):
-            found = measure(whole)
+            # The machine's speed drifts, so the two sizes take turns, and each keeps its best.
+            turns = [(measure(whole), measure(tenth)) for _ in range(ROUNDS)]
+            found, of_tenth = map(min, zip(*turns, strict=True))
             yield f"{name}, {plots:,} plots", found, most, unit
-            yield "  against a tenth of the plots", found / measure(tenth), 12, "times"
+            yield "  against a tenth of the plots", found / of_tenth, 12, "times"
     oats = ow.load("oats").drop([3, 17, 40, 58])
     yield "REML, oats less four plots", milliseconds(partial(shown, oats, "yield")), 50, "ms"
 
