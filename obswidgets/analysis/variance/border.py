@@ -115,6 +115,13 @@ def is_positive_definite(gram: Floats, gamma: Floats, inner_negatives: int = 0) 
     return int((np.linalg.eigvalsh(scaled) < 0).sum()) == negatives
 
 
+def ratio_changes(theta: Floats, root: Floats) -> Floats:
+    """A row for each column of `root`: how that change in the components moves the ratios γ."""
+    ratios = theta[1:] / theta[0]
+    changes: Floats = (root[1:] - np.outer(ratios, root[0])) / theta[0]
+    return changes.T
+
+
 def require_adjustable(ratios: Floats) -> None:
     """Refuse Kenward and Roger's Λ where rounding would spoil it."""
     if np.abs(ratios).max(initial=0) > WIDEST_FOR_ADJUSTMENT:

@@ -30,6 +30,7 @@ from obswidgets.analysis.variance.border import (
     TermTotals,
     derivatives_from,
     is_positive_definite,
+    ratio_changes,
     require_adjustable,
 )
 from obswidgets.analysis.variance.newton import Derivatives
@@ -214,9 +215,8 @@ class MixedPoint:
         require_adjustable(self.ratios)
         fixed = self.equations.fixed
         a = self.solved_totals[:, :fixed]
-        ratio_changes = (root[1:] - np.outer(self.ratios, root[0])) / self.bottom_error
         total = np.zeros((fixed, fixed))
-        for change in ratio_changes.T:
+        for change in ratio_changes(self.theta, root):
             total += self._form_in_s(a * change[self.columns.term, None])
         return total * self.bottom_error
 

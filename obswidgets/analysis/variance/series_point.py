@@ -22,6 +22,7 @@ from obswidgets.analysis.variance.border import (
     TermTotals,
     derivatives_from,
     is_positive_definite,
+    ratio_changes,
     require_adjustable,
     solve_border,
 )
@@ -276,7 +277,7 @@ class SeriesPoint:
         of_cells = _inner_product(columns, twice.times(*columns))
         of_lead, of_border = self._effect_maps()
         total = np.zeros(of_cells.shape)
-        for change in ((root[1:] - np.outer(self.ratios, root[0])) / self.theta[0]).T:
+        for change in ratio_changes(self.theta, root):
             lead_change = 0.0
             if self.roles.lead_term is not None:
                 lead_change = change[self.roles.lead_term]

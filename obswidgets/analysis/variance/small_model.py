@@ -24,6 +24,7 @@ from obswidgets.analysis.variance.border import (
     TermSums,
     TermTotals,
     derivatives_from,
+    ratio_changes,
 )
 from obswidgets.analysis.variance.cross_products import CrossProducts
 from obswidgets.analysis.variance.newton import Derivatives
@@ -169,11 +170,9 @@ class SmallPoint:
 
     def from_estimated_weights(self, root: Floats) -> Floats:
         """Λ, as in `MixedPoint`."""
-        ratios = self.theta[1:] / self.bottom_error
-        ratio_changes = (root[1:] - np.outer(ratios, root[0])) / self.bottom_error
         fixed = self._a.shape[1]
         total = np.zeros((fixed, fixed))
-        for change in ratio_changes.T:
+        for change in ratio_changes(self.theta, root):
             n = self._a * change[self.likelihood.term, None]
             total += n.T @ self.s @ n
         return total * self.bottom_error

@@ -10,6 +10,7 @@ from obswidgets._typing import Codes, Flags, Floats
 from obswidgets.analysis.analysed_layout import AnalysedLayout
 from obswidgets.analysis.fits.many_tests import hypothesis_rows
 from obswidgets.analysis.fits.term_tests import term_hypothesis
+from obswidgets.design.layout.encoding import Encoding
 from obswidgets.design.layout.layout import Layout
 from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.errors import ObsError
@@ -79,8 +80,7 @@ def layout_of_rows(layout: Layout, rows: Codes) -> Layout:
     levels = {}
     codes = {}
     for factor, labels in layout.levels.items():
-        present, codes[factor] = np.unique(layout.codes(factor)[rows], return_inverse=True)
-        levels[factor] = labels[present]
+        codes[factor], levels[factor] = Encoding(layout.codes(factor), labels).of_rows(rows)
     covariates = {name: values[rows] for name, values in layout.covariates.items()}
     return Layout(layout.design, len(rows), levels, codes, covariates, layout.found)
 
