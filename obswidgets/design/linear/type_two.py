@@ -27,14 +27,20 @@ def containing_terms(model: FixedModel, name: str) -> list[str]:
     return containing
 
 
+def ignored_terms(model: FixedModel, aliased: Collection[str]) -> set[str]:
+    """What a type II test is not adjusted for: the term under each of its names, and all that contain it."""
+    ignored = set(aliased)
+    for name in aliased:
+        ignored.update(containing_terms(model, name))
+    return ignored
+
+
 def type_two_hypothesis(model: FixedModel, name: str, aliases: Collection[str] = ()) -> Functions:
     """That a term adds nothing, by least squares, to all that do not contain it (SAS's type II, as lmerTest).
 
     Its `aliases` are the same contrasts under other names, so it is not adjusted for them.
     """
-    ignored = {name, *aliases, *containing_terms(model, name)}
-    for alias in aliases:
-        ignored.update(containing_terms(model, alias))
+    ignored = ignored_terms(model, [name, *aliases])
     others = [
         other
         for other in (*model.terms.fixed, *model.numeric.terms, *model.covariates)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obswidgets.design.linear.column_space import row_basis
-from obswidgets.design.linear.type_two import containing_terms, type_two_hypothesis
+from obswidgets.design.linear.type_two import containing_terms, ignored_terms, type_two_hypothesis
 from obswidgets.display.means import MOST_COMPARED
 from obswidgets.display.translate.curves import r_terms
 from obswidgets.display.translate.model import Model, wrapped
@@ -95,7 +95,7 @@ def _directions(model: Model, terms: tuple[str, ...], covariates: list[str]) -> 
     fixed_model = model.fit.model
     own = _vector(r_terms(model, [name]))
     hypothesis = fixed_model.hypothesis(name)
-    is_type_three = bool(hypothesis.estimable.all())
+    is_type_three = hypothesis.all_estimable
     if is_type_three and len(hypothesis) and _coded_to_sum_to_zero(model, name):
         return f"type_3({own})"
 
@@ -107,9 +107,7 @@ def _directions(model: Model, terms: tuple[str, ...], covariates: list[str]) -> 
         second = row_basis(type_two.rows)
         if len(first) != len(second) or np.abs(first - first @ second.T @ second).max() > _SAME_SPACE:
             return None
-    ignored = set(terms)
-    for term in terms:
-        ignored.update(containing_terms(fixed_model, term))
+    ignored = ignored_terms(fixed_model, terms)
     others = [other for other in model.fixed_and_numeric if other not in ignored]
     return f"type_2({own}, {_vector(covariates + r_terms(model, others))})"
 
@@ -140,7 +138,7 @@ def has_sizes_in_sas(model: Model) -> bool:
         return False
     if any(model.layout.parents[factor] for factor in model.design.treatment_factors):
         return False
-    return all(model.fit.model.hypothesis(name).estimable.all() for name in treatments)
+    return all(model.fit.model.hypothesis(name).all_estimable for name in treatments)
 
 
 def sizes_in_sas(model: Model) -> list[str]:
