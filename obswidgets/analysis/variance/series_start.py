@@ -13,6 +13,7 @@ from obswidgets._typing import Flags, Floats
 from obswidgets.analysis.variance.border import WIDE_BORDER
 from obswidgets.analysis.variance.newton import CONVERGED, VERY_NEAR
 from obswidgets.analysis.variance.series_point import SeriesLikelihood
+from obswidgets.analysis.variance.variances import root_of_inverse
 from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.column_space import ModelSpace
 from obswidgets.progress import steps
@@ -20,6 +21,8 @@ from obswidgets.progress import steps
 # A term with fewer df than this has none of its own.
 _LEAST_DF = 0.5
 _MOST_CHEAP_STEPS = 6
+# A pseudo mean square that moves by more than this share of itself is too far off to be corrected.
+_SLIGHT_MOVE = 0.5
 
 
 class _Sweep(NamedTuple):
@@ -88,10 +91,10 @@ def after_cheap_steps(likelihood: SeriesLikelihood, start: Floats) -> Floats:
         best = theta
         score, information = point.score_and_average()
         # As shares of the components, which have no units.
-        shares = np.linalg.lstsq(information * theta * theta[:, None], score * theta, rcond=None)[0]
-        theta = np.asarray(theta * (1 + shares))
-        if not (theta > 0).all():
+        shares = _scoring_step(score * theta, information * theta * theta[:, None])
+        if shares is None or not (shares > -1).all():
             break
+        theta = theta * (1 + shares)
         decrement = float(score @ (theta - best))
         # The decrement falls by about the same factor at each step, which foretells the next.
         if decrement**2 < CONVERGED * previous_decrement:
@@ -100,3 +103,21 @@ def after_cheap_steps(likelihood: SeriesLikelihood, start: Floats) -> Floats:
         # Very near the maximum, rounding can hide the gain.
         least_value = point.value - VERY_NEAR
     return best
+
+
+def _scoring_step(score: Floats, average: Floats) -> Floats | None:
+    """Nearly Fisher's step from components of 1, given the average information. None if there is none.
+
+    For a lone mean square, the average information moves its expectation by a share s, where Fisher's step,
+    s / (1 − s), is exact. So that is applied to each pseudo mean square of `Variances.from_information`.
+    """
+    try:
+        root = root_of_inverse(average)
+    except np.linalg.LinAlgError:
+        return None
+    ms = np.linalg.solve(root, np.ones(len(score)))
+    moves = root.T @ score
+    is_slight = np.abs(moves) < _SLIGHT_MOVE * np.abs(ms)
+    moves[is_slight] /= 1 - moves[is_slight] / ms[is_slight]
+    step: Floats = root @ moves
+    return step

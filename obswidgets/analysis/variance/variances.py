@@ -122,7 +122,7 @@ class Variances:
         mean square on n df is √(n/2) standard errors from zero, so each acts as one on 2m² df.
         """
         scale = 1 / np.sqrt(information.diagonal()[free])
-        root = _root_of_inverse(information[free][:, free] * scale * scale[:, None])
+        root = root_of_inverse(information[free][:, free] * scale * scale[:, None])
         weights = np.zeros((len(names), len(root)))
         weights[free] = _zero_below(root, _ROUNDING_IN_ROOT) * scale[:, None]
         ms, _ = lapack.dtrtrs(root, theta[free] / scale, lower=True)
@@ -211,7 +211,7 @@ def _invert_expectations(expectations: Floats, df: Floats) -> tuple[Floats, Floa
     return weights, unknown
 
 
-def _root_of_inverse(information: Floats) -> Floats:
+def root_of_inverse(information: Floats) -> Floats:
     """The lower triangular L with LL' = information⁻¹.
 
     The inverse itself may round to indefinite. So factor the information as UU', with U upper triangular, by
