@@ -11,6 +11,7 @@ from obswidgets.analysis.variance import newton
 from obswidgets.analysis.variance.cross_products import CrossProducts
 from obswidgets.analysis.variance.mixed_model import MixedLikelihood
 from obswidgets.analysis.variance.small_model import SmallLikelihood
+from obswidgets.design.linear.fixed_model import FixedModel
 from obswidgets.design.linear.mean_weights import MeanWeights
 
 CASES = [
@@ -115,11 +116,11 @@ def test_a_full_table_has_the_weights_of_its_grid(by, monkeypatch):
     layout = ow.anova(data, "y", design).layout
     cells = layout.partition(["A", "B"])
     weights = MeanWeights(layout)
-    assert weights._is_full_table(["A", "B"])
+    assert weights.is_full_table(["A", "B"])
     codes, count = weights.combinations(by)
     quick = weights.on_cells(by, cells, count)
 
-    monkeypatch.setattr(MeanWeights, "_is_full_table", lambda self, factors: False)
+    monkeypatch.setattr(MeanWeights, "is_full_table", lambda self, factors: False)
     np.testing.assert_equal(weights.combinations(by), (codes, count))
     for got, want in zip(quick, weights.on_cells(by, cells, count), strict=True):
         np.testing.assert_allclose(got, want)
@@ -130,3 +131,35 @@ def test_a_plain_frame_is_the_one_that_pandas_makes(rows):
     whole = {"source": ["a", "b"], "F": [1.5, np.nan], "p": [0.1, 0.2], "note": ["", "x"]}
     columns = {name: values[:rows] for name, values in whole.items()}
     pd.testing.assert_frame_equal(plain_frame(columns), pd.DataFrame(columns))
+
+
+@pytest.mark.parametrize(
+    ("treatments", "units", "is_quick"),
+    [
+        ("A", "R", True),
+        ("B*A", "R/A", True),
+        ("C*A*B", "R/(A+B)", True),
+        ("A+B", "R", False),
+        ("A*B+C", "R", False),
+        ("A/B", "R", False),
+        ("A*B*C - B:C", "R", False),
+    ],
+)
+def test_a_small_factorials_hypotheses_are_the_general_ones(treatments, units, is_quick):
+    data = random_designs.crossed({"R": 3, "A": 3, "B": 4, "C": 2}, 1).drop(index=[0, 9, 30])
+    data["y"] = np.random.default_rng(1).normal(size=len(data))
+    terms = ow.anova(data, "y", ow.Design(treatments, units)).terms
+    quick = FixedModel(terms)
+    general = FixedModel(terms)
+    general._small_factorial = {}
+    assert bool(quick._small_factorial) == is_quick
+    for name in terms.fixed:
+        assert quick.hypothesis(name).all_estimable == general.hypothesis(name).all_estimable
+        np.testing.assert_allclose(quick.hypothesis(name).rows, general.hypothesis(name).rows, atol=1e-14)
+
+
+def test_a_factorial_with_an_empty_cell_takes_the_general_route():
+    data = ow.load("oats")
+    is_lost = (data["variety"] == data["variety"][0]) & (data["nitrogen"] == data["nitrogen"][0])
+    model = ow.anova(data[~is_lost], "yield", ow.Design("variety*nitrogen", "block/variety")).model
+    assert not model.hypothesis("variety").all_estimable

@@ -16,7 +16,7 @@ from obswidgets.design.linear.covariates import Slope, slopes
 from obswidgets.design.linear.mean_weights import CellWeights, MeanWeights
 from obswidgets.design.linear.numeric_part import Block, NumericPart, Reading, weight_on
 from obswidgets.design.linear.products import product_warnings
-from obswidgets.design.linear.term_contrasts import contrasts_free_of
+from obswidgets.design.linear.term_contrasts import FEW_CELLS, contrasts_free_of, table_contrasts
 from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.design.terms import Term
 
@@ -192,12 +192,38 @@ class FixedModel:
         """A term's type III hypothesis: contrasts of its means that are free of the terms below it."""
         if name in self.numeric.terms:
             return self._numeric_hypothesis(name)
+        if name in self._small_factorial:
+            return self._factorial_hypothesis(name)
         term = self._terms_with_parents[name]
         codes, means = self.means(term)
         grand_mean = Term()
         margins = [other for other in self._terms_with_parents.values() if other.is_margin_of(term)]
         margins.append(grand_mean)
         return means.combine(contrasts_free_of(_highest(margins), codes))
+
+    @cached_property
+    def _small_factorial(self) -> dict[str, Term]:
+        """The fixed terms, if they are all the terms of one small table with no empty cell, and no more.
+
+        That is the commonest model, and its hypotheses can be written down at once.
+        """
+        cells = self.full.partitions[0]
+        if cells.count > FEW_CELLS or self.numeric.terms or self.slopes or self._removed:
+            return {}
+        factors = self.layout.ordered(cells.factors or ())
+        terms = {name: self.terms.design.terms[name] for name in self._fixed}
+        within_table = {term.factors for term in terms.values() if term.factors.issubset(factors)}
+        has_every_term = len(terms) == len(within_table) == 2 ** len(factors) - 1
+        if has_every_term and self._weights.is_full_table(factors):
+            return terms
+        return {}
+
+    def _factorial_hypothesis(self, name: str) -> Functions:
+        factors = self.layout.ordered(self.full.partitions[0].factors or ())
+        shape = tuple([len(self.layout.levels[factor]) for factor in factors])
+        contrasted = tuple([factor in self._small_factorial[name] for factor in factors])
+        rows = self.full.rewrite(table_contrasts(shape, contrasted))
+        return Functions(rows, np.zeros((len(rows), 0)))
 
     def _numeric_hypothesis(self, name: str) -> Functions:
         """Power by power, the contrasts of its cells' coefficients that no term below it has."""

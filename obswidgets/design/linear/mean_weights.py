@@ -29,7 +29,7 @@ class MeanWeights:
 
     def combinations(self, by: Sequence[str]) -> tuple[dict[str, Codes], int]:
         """Each mean's level of each factor, with the last varying fastest, and the number of means."""
-        if self._is_full_table(by):
+        if self.is_full_table(by):
             shape = self._shape(by)
             count = math.prod(shape)
             _require_few(count)
@@ -45,7 +45,7 @@ class MeanWeights:
     def on_cells(self, by: Sequence[str], cells: Partition, count: int) -> CellWeights:
         """The weights that each of the `count` means by some factors gives to the cells of one term."""
         factors = self.layout.ordered(cells.factors or ())
-        if set(by) <= set(factors) and self._is_full_table(factors):
+        if set(by) <= set(factors) and self.is_full_table(factors):
             return self._equal_weights(by, cells, count)
 
         grid = self._grid([*by, *factors])
@@ -79,7 +79,7 @@ class MeanWeights:
     def _shape(self, factors: Iterable[str]) -> list[int]:
         return [len(self.layout.levels[factor]) for factor in factors]
 
-    def _is_full_table(self, factors: Sequence[str]) -> bool:
+    def is_full_table(self, factors: Sequence[str]) -> bool:
         """Whether none of the factors is nested, and every combination of them has a plot."""
         combinations = 1
         for factor in factors:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +13,7 @@ from obswidgets.design.linear.reference_grid import Grid
 from obswidgets.design.terms import Term
 
 # Up to this many cells, making a sparse matrix takes longer than all the arithmetic on a dense one.
-_FEW_CELLS = 100
+FEW_CELLS = 100
 
 
 def contrasts_free_of(margins: Sequence[Term], codes: dict[str, Codes]) -> Matrix:
@@ -23,7 +23,7 @@ def contrasts_free_of(margins: Sequence[Term], codes: dict[str, Codes]) -> Matri
     """
     term = Term(codes)
     cells = len(codes[term[0]])
-    is_small = cells <= _FEW_CELLS
+    is_small = cells <= FEW_CELLS
     if list(margins) == [Term()]:
         return _against_first(cells, is_small)
 
@@ -38,6 +38,23 @@ def contrasts_free_of(margins: Sequence[Term], codes: dict[str, Codes]) -> Matri
         level_of_cell, count = grid.groups(sorted(margin))
         indicators.append(np.eye(count)[level_of_cell])
     return null_rows(np.hstack(indicators))
+
+
+@lru_cache(maxsize=64)
+def table_contrasts(shape: tuple[int, ...], contrasted: tuple[bool, ...]) -> Floats:
+    """The same contrasts of a term's means, as weights on the cells of a small full table (Yates, 1934).
+
+    The term's own factors are `contrasted`, and the others are averaged over. Callers share the array.
+    """
+    parts = []
+    for count, is_contrasted in zip(shape, contrasted, strict=True):
+        if is_contrasted:
+            parts.append(_against_first(count, is_small=True))
+        else:
+            parts.append(np.full((1, count), 1 / count))
+    contrasts: Floats = reduce(_kronecker, parts)
+    contrasts.flags.writeable = False
+    return contrasts
 
 
 def _products(margins: Sequence[Term], counts: dict[str, int], is_small: bool) -> Matrix:
