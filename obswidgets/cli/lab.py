@@ -11,7 +11,8 @@ from obswidgets.cli.copies import DEFAULT_FOLDER, copy_lessons, lessons, make_fo
 from obswidgets.cli.jupyter import prefer_this_python, search_first, with_defaults
 
 PASSES_ON = True
-# Its defaults keep JupyterLab from offering news and updates. A user's own settings still come first.
+# Its defaults keep JupyterLab from offering news and updates, and show the glossary rendered, which a link
+# in an older JupyterLab does not. A user's own settings still come first.
 CONFIG_FOLDER = Path(__file__).with_name("lab_config")
 
 

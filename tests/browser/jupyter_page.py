@@ -16,6 +16,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import nbformat
 
+from obswidgets.cli.lab import CONFIG_FOLDER
+
 ROOT = Path(__file__).parents[2]
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 SETTINGS = {
@@ -39,7 +41,7 @@ def free_port():
 
 
 @contextlib.contextmanager
-def serving(arguments, url, folder):
+def serving(arguments, url, folder, **variables):
     """Run `python ARGUMENTS` in a folder, apart from the user's Jupyter settings, until `url` answers."""
     home = Path(folder) / ".jupyter"
     for name, values in SETTINGS.items():
@@ -59,6 +61,7 @@ def serving(arguments, url, folder):
         "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
         "PYTHONPATH": str(ROOT),
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]),
+        **variables,
     }
     log = home / "server.log"
     with log.open("wb") as output:
@@ -185,7 +188,8 @@ def running_lab(browser, folder):
         *["--LabApp.extension_manager=readonly", "--JupyterNotebookApp.expose_app_in_browser=True"],
         "--ServerApp.jpserver_extensions=jupyter_lsp=False",
     ]
-    with serving(arguments, f"{url}/api", folder):
+    # JupyterLab has the defaults that `obswidgets lab` gives it.
+    with serving(arguments, f"{url}/api", folder, JUPYTER_CONFIG_PATH=str(CONFIG_FOLDER)):
         yield Lab(browser, url, token, folder)
 
 
