@@ -24,7 +24,7 @@ from obswidgets.analysis.inference.estimator import Estimator
 from obswidgets.analysis.noted_frame import frame_table
 from obswidgets.analysis.plain_frame import plain_frame
 from obswidgets.analysis.sample import Sample
-from obswidgets.analysis.variance.components import component_notes
+from obswidgets.analysis.variance.components import component_notes, rounding_notes
 from obswidgets.analysis.variance.newton import Solution
 from obswidgets.analysis.variance.reml_search import RemlMaximum, RemlSearch
 from obswidgets.analysis.variance.variances import Variances
@@ -200,7 +200,7 @@ class RemlFit(Fit):
         notes += wording.ignored_options(self.options.given("quasi", "df", "ss_type", "contrasts"), "REML")
         if not self._rows:
             notes.append(wording.no_fixed_terms())
-        return [*notes, *component_notes(self.variances)]
+        return [*notes, *component_notes(self.variances), *rounding_notes(self.variances)]
 
     def to_table(self) -> Table:
         title = f"REML analysis of {self.response}, {self.layout.plots:,} plots"

@@ -1,11 +1,12 @@
 """A sparse cross-product that falls into small independent blocks, inverted block by block.
 
 A block here is a block of a matrix: random effects that are linked by sharing plots, such as a whole plot and
-its subplots. Z holds the inner terms of `mixed_model.py`, G = Z'Z, and H = I + ZΓZ'. Two identities bring
-H, which is plots by plots, down to the size of G:
+its subplots. Z holds the inner terms of `mixed_model.py`, G = Z'Z, and H = I + ZΓZ'. With G = RR', Z is QR'
+for some orthonormal Q. That brings H, which is plots by plots, down to the size of G:
 
-    Z'H⁻¹ = (I + GΓ)⁻¹Z'.
-    With G = RR', the eigenvalues of H that are not 1 are those of I + R'ΓR.
+    K = I + R'ΓR,    H⁻¹ = (I − QQ') + QK⁻¹Q',    Z'H⁻¹ = RK⁻¹Q'.
+
+Woodbury's form of H⁻¹ would be shorter, but its rounding grows as the square of the largest ratio.
 """
 
 from typing import NamedTuple
@@ -14,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from obswidgets._typing import Codes, Floats, Matrix
+from obswidgets.design.linear.column_space import TOLERANCE
 
 # An eigenvalue of H nearer to zero than this makes it singular. With no random terms, they are all 1.
 _SINGULAR = 1e-10
@@ -22,7 +24,7 @@ _SINGULAR = 1e-10
 class InnerInverse(NamedTuple):
     """What the likelihood needs of H⁻¹, at given ratios."""
 
-    smoother: Matrix  # (I + GΓ)⁻¹
+    shrinker: Matrix  # K⁻¹
     weighted_gram: Matrix  # B = Z'H⁻¹Z
     squares: Floats  # The sum of the squared entries of B, for each pair of terms.
     log_determinant: float  # The logarithm of |det H|.
@@ -32,8 +34,8 @@ class InnerInverse(NamedTuple):
 class _Patterns(NamedTuple):
     """The distinct blocks of one size, stacked along the first axis."""
 
-    gram: Floats  # G
     root: Floats  # R
+    inverse_root: Floats  # R⁺
     term: Codes  # The term of each column.
     times: Codes  # How often each block occurs.
 
@@ -77,29 +79,34 @@ class BlockDiagonal:
             within_pattern = np.arange(size**2).reshape(size, size)
             self._columns[slots] = members[:, None, :]
             self._source[slots] = pattern_starts[:, None, None] + within_pattern
-            entries_before += patterns.gram.size
+            entries_before += patterns.root.size
+        self.root = self._assemble([patterns.root for patterns in self._patterns])
+
+    def coordinates(self, totals: Floats) -> Floats:
+        """Q'M, given Z'M."""
+        return np.asarray(self._assemble([patterns.inverse_root for patterns in self._patterns]) @ totals)
 
     def invert(self, ratios: Floats) -> InnerInverse | None:
         """At these ratios of each term's variance to the bottom error's; None if H is singular."""
         terms = len(ratios)
-        smoothers = []
+        shrinkers = []
         weighted_grams = []
         squares = np.zeros(terms * terms)
         log_determinant = 0.0
         negatives = 0
-        for gram, root, term, times in self._patterns:
-            gamma = ratios[term]
-            identity = np.eye(gram.shape[1])
+        for root, _, term, times in self._patterns:
+            root_transposed = root.transpose(0, 2, 1)
+            k = np.eye(root.shape[1]) + root_transposed @ (root * ratios[term][:, :, None])
 
-            eigenvalues = np.linalg.eigvalsh(identity + root.transpose(0, 2, 1) @ (root * gamma[:, :, None]))
+            eigenvalues = np.linalg.eigvalsh(k)
             if np.abs(eigenvalues).min() < _SINGULAR:
                 return None
             log_determinant += float(times @ np.log(np.abs(eigenvalues)).sum(axis=1))
             negatives += int(times @ (eigenvalues < 0).sum(axis=1))
 
-            smoother = np.linalg.inv(identity + gram * gamma[:, None, :])
-            weighted_gram = smoother @ gram
-            smoothers.append(smoother)
+            shrinker = np.linalg.inv(k)
+            weighted_gram = root @ shrinker @ root_transposed
+            shrinkers.append(shrinker)
             weighted_grams.append(weighted_gram)
 
             pair_of_terms = term[:, :, None] * terms + term[:, None, :]
@@ -107,7 +114,7 @@ class BlockDiagonal:
             squares += np.bincount(pair_of_terms.ravel(), squared.ravel(), terms * terms)
 
         return InnerInverse(
-            smoother=self._assemble(smoothers),
+            shrinker=self._assemble(shrinkers),
             weighted_gram=self._assemble(weighted_grams),
             squares=squares.reshape(terms, terms),
             log_determinant=log_determinant,
@@ -143,8 +150,10 @@ def _distinct(blocks: Floats, term: Codes) -> tuple[_Patterns, Codes]:
     as_bytes = keys.view(np.dtype((np.void, keys.strides[0]))).ravel()
     _, first, which, times = np.unique(as_bytes, return_index=True, return_inverse=True, return_counts=True)
 
-    gram = blocks[first]
     # G is singular where terms are nested, so its root comes from eigenvectors and not from Cholesky.
-    eigenvalues, eigenvectors = np.linalg.eigh(gram)
-    root = eigenvectors * np.sqrt(eigenvalues.clip(0))[:, None, :]
-    return _Patterns(gram, root, term[first], times), which
+    eigenvalues, eigenvectors = np.linalg.eigh(blocks[first])
+    is_real = eigenvalues > TOLERANCE * np.maximum(eigenvalues[:, -1:], 1)
+    lengths = np.sqrt(np.where(is_real, eigenvalues, 1))[:, None, :]
+    directions = eigenvectors * is_real[:, None, :]
+    inverse_root = (directions / lengths).transpose(0, 2, 1)
+    return _Patterns(directions * lengths, inverse_root, term[first], times), which

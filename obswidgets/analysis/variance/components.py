@@ -10,6 +10,9 @@ from obswidgets.analysis.variance import notes
 from obswidgets.analysis.variance.variances import Variances
 from obswidgets.notes import Note
 
+# A likelihood loses about a digit for each power of ten between its components. Past this ratio it shows.
+_WIDEST_RATIO = 1e8
+
 
 def component_notes(variances: Variances) -> list[Note]:
     """Which components are negative, held at zero or unknown. Each note names the coarsest first."""
@@ -25,6 +28,14 @@ def component_notes(variances: Variances) -> list[Note]:
     if unknown:
         found.append(notes.unknown_components(unknown))
     return found
+
+
+def rounding_notes(variances: Variances) -> list[Note]:
+    """A warning if a likelihood's components are too far apart. Mean squares need none."""
+    sizes = np.abs(variances.theta)
+    if variances.labels is None and sizes.max() > _WIDEST_RATIO * sizes[0]:
+        return [notes.rounding_may_show(_WIDEST_RATIO)]
+    return []
 
 
 def components_table(
@@ -59,7 +70,7 @@ def components_table(
     else:
         frame["share"] = np.nan
 
-    found = [*sample.origin, *component_notes(variances)]
+    found = [*sample.origin, *component_notes(variances), *rounding_notes(variances)]
     if (unbounded or variances).labels is None:
         found.append(notes.limits_from_information())
     else:

@@ -47,10 +47,10 @@ class MixedLikelihood:
         What each column of Z is.
     blocks : BlockDiagonal or None
         Zᵢ'Zᵢ, if any term is inner.
-    inner_totals : array
-        Zᵢ'[W r].
-    gram : array
-        [W r]'[W r].
+    in_inner : array
+        Q'[W r], where Q is an orthonormal basis of Zᵢ.
+    beyond_inner : array
+        [W r]'(I − QQ')[W r].
     """
 
     def __init__(self, products: CrossProducts) -> None:
@@ -69,11 +69,14 @@ class MixedLikelihood:
 
         # Z'[W r]. Its rows for the border are all of [W r]'[W r] but X'X = I, X'r = 0 and r'r.
         totals = np.hstack([products.z_x, dense(z_z[:, inner:]), products.z_r[:, None]])
-        self.inner_totals = totals[:inner]
-        self.gram = np.eye(totals.shape[1])
-        self.gram[self.fixed : -1] = totals[inner:]
-        self.gram[:, self.fixed : -1] = totals[inner:].T
-        self.gram[-1, -1] = products.r_r
+        gram = np.eye(totals.shape[1])
+        gram[self.fixed : -1] = totals[inner:]
+        gram[:, self.fixed : -1] = totals[inner:].T
+        gram[-1, -1] = products.r_r
+        self.in_inner = totals[:inner]
+        if self.blocks is not None:
+            self.in_inner = self.blocks.coordinates(totals[:inner])
+        self.beyond_inner = gram - self.in_inner.T @ self.in_inner
 
     def at(self, theta: Floats) -> MixedPoint | None:
         """The likelihood at these components, or None outside the parameter space."""
@@ -92,17 +95,16 @@ class MixedLikelihood:
             return None
         return MixedPoint(self.columns, self.error_df, theta, inverse, equations)
 
-    def _absorb(self, ratios: Floats, inverse: InnerInverse | None) -> tuple[Floats, Floats]:
-        """Zᵢ'Hᵢ⁻¹[W r] and [W r]'Hᵢ⁻¹[W r], by Woodbury's identity Hᵢ⁻¹ = I − ZᵢΓᵢZᵢ'Hᵢ⁻¹."""
-        if inverse is None:
-            return self.inner_totals, self.gram
-        totals = inverse.smoother @ self.inner_totals
-        gamma = ratios[self.columns.inner_term, None]
-        return totals, self.gram - (self.inner_totals * gamma).T @ totals
+    def _absorb(self, inverse: InnerInverse | None) -> tuple[Floats, Floats]:
+        """Zᵢ'Hᵢ⁻¹[W r] and [W r]'Hᵢ⁻¹[W r], by the identities of `block_diagonal.py`."""
+        if self.blocks is None or inverse is None:
+            return self.in_inner, self.beyond_inner
+        shrunk = inverse.shrinker @ self.in_inner
+        return self.blocks.root @ shrunk, self.beyond_inner + self.in_inner.T @ shrunk
 
     def _solve(self, ratios: Floats, inverse: InnerInverse | None) -> SolvedEquations | None:
         """Solve C b = W'Hᵢ⁻¹r. None if some error contrast has no positive variance."""
-        inner_totals, gram = self._absorb(ratios, inverse)
+        inner_totals, gram = self._absorb(inverse)
         negatives = 0
         # log|H| + log|X'H⁻¹X| = log|Hᵢ| + log|DCD|.
         log_determinant = 0.0

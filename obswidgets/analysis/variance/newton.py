@@ -22,6 +22,8 @@ from obswidgets.progress import steps
 _MOST_STEPS = 120
 # The shares of a step that are tried in turn, until one climbs.
 _STEP_LENGTHS = 0.5 ** np.arange(30)
+# A component blocks a step at once if this share of the step takes it below zero.
+_AT_ONCE = 1e-4
 
 # Below this decrement, the observed information is trusted.
 NEAR = 1.0
@@ -255,7 +257,18 @@ def _climb(
             continue
         if there.value >= here.value or not must_rise:
             return trial, there
+    if bounded:
+        return _onto_bound(likelihood, theta, step)
     return theta, None
+
+
+def _onto_bound(likelihood: Likelihood, theta: Floats, step: Floats) -> tuple[Floats, Point | None]:
+    """Zero the components that block the step at once. Rounding hides the gain of so short a move."""
+    blocking = (theta > 0) & (theta + _AT_ONCE * step < 0)
+    if not blocking.any():
+        return theta, None
+    on_bound = np.where(blocking, 0.0, theta)
+    return on_bound, likelihood.at(on_bound)
 
 
 def summarize(

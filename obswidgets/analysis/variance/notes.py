@@ -112,6 +112,16 @@ def reml_does_not_converge() -> Note:
     )
 
 
+def rounding_may_show(ratio: float) -> Note:
+    return Note(
+        f"One variance is over {ratio:,.0f} times the bottom error's, so rounding may show in the tests and "
+        "the limits. Check the response for a misplaced value or unit. If the smallest units are repeat "
+        "readings, analyse their means.",
+        kind="rounding-may-show",
+        weight=Importance.CHANGES_ANSWER,
+    )
+
+
 def too_wide_for_kenward_roger(ratio: float) -> Note:
     cure = Cure("df='satterthwaite'", "--df satterthwaite", "Satterthwaite's df", (("df", "satterthwaite"),))
     return Note(
@@ -119,7 +129,7 @@ def too_wide_for_kenward_roger(ratio: float) -> Note:
         "then spoil Kenward and Roger's correction. Check the response for a misplaced value or unit, or "
         "use ",
         cure,
-        ", which rounding does not affect.",
+        ", which rounding affects far less.",
         kind="too-wide-for-kenward-roger",
         weight=Importance.CHANGES_ANSWER,
     )

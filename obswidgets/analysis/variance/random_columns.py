@@ -13,8 +13,6 @@ from obswidgets.design.layout.partition import Partition
 from obswidgets.design.linear.reference_grid import reference_grid
 from obswidgets.design.strata.term_partitions import TermPartitions
 
-# With no more random effects than this, one dense matrix is quicker than any division.
-ALL_DENSE = 100
 # Blocks smaller than this cost so little that a wider border cannot pay.
 _SMALL_BLOCK = 20
 
@@ -87,16 +85,15 @@ def cheapest_division(gram: Matrix, widths: Codes, fixed: int) -> Division:
     columns = fixed + gram.shape[0]
     all_border = Division(inner=0, block=np.zeros(0, np.intp), largest=columns, work=float(columns) ** 3)
     divisions = [all_border]
-    if gram.shape[0] > ALL_DENSE:
-        # Move one term at a time to the border, the coarsest first.
-        for inner in reversed(np.cumsum(widths).tolist()):
-            block = connected_blocks(gram[:inner, :inner])
-            sizes = np.bincount(block).astype(float)
-            width = float(columns - inner)
-            work = 4 * (sizes**3).sum() + 8 * width * (sizes**2).sum() + 2 * inner * width**2 + width**3
-            divisions.append(Division(inner, block, largest=int(max(width, sizes.max())), work=work))
-            if sizes.max() < _SMALL_BLOCK:
-                break
+    # Move one term at a time to the border, the coarsest first.
+    for inner in reversed(np.cumsum(widths).tolist()):
+        block = connected_blocks(gram[:inner, :inner])
+        sizes = np.bincount(block).astype(float)
+        width = float(columns - inner)
+        work = 4 * (sizes**3).sum() + 8 * width * (sizes**2).sum() + 2 * inner * width**2 + width**3
+        divisions.append(Division(inner, block, largest=int(max(width, sizes.max())), work=work))
+        if sizes.max() < _SMALL_BLOCK:
+            break
 
     cheapest = min(divisions, key=lambda division: division.work)
     cure = "Leave out a random term, or analyse means."

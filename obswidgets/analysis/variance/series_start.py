@@ -94,7 +94,7 @@ def after_cheap_steps(likelihood: SeriesLikelihood, start: Floats) -> Floats:
         shares = _scoring_step(score * theta, information * theta * theta[:, None])
         if shares is None or not (shares > -1).all():
             break
-        theta = theta * (1 + shares)
+        theta = np.asarray(theta * (1 + shares))
         decrement = float(score @ (theta - best))
         # The decrement falls by about the same factor at each step, which foretells the next.
         if decrement**2 < CONVERGED * previous_decrement:
