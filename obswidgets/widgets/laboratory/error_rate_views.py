@@ -52,7 +52,7 @@ def _by_reml(settings: LaboratorySettings, experiment: Experiment) -> list[objec
     count = bench.trial_count(settings.losses)
     no_effects = Truth(experiment.truth(settings).variances)
     outcomes = bench.trials(settings.losses).outcomes(no_effects, ALPHA)
-    rates = [ErrorRate(name, "REML, as in ow.anova", found.size) for name, found in outcomes.by_term.items()]
+    rates = [ErrorRate(name, "REML", found.size) for name, found in outcomes.by_term.items()]
     untested = [name for name in experiment.model.terms.fixed_treatments if name not in outcomes.by_term]
     parts: list[object] = [
         error_rate_table(rates, count),

@@ -179,11 +179,11 @@ def _signed(change: Rate) -> list[object]:
 
 def _caption(trials: int, alpha: float, mark: float) -> Html:
     return note(
-        f"Each row analyses the same {trials:,} simulated trials as ow.anova would, at the {100 * alpha:g}% "
-        "level. Size is how often the test rejects when no term has any effect, and power how often at the "
-        f"sliders' effects; the dashed line is {100 * mark:g}%. ± is the Monte Carlo standard error: allow "
-        "twice that either way, or choose more trials under Lost plots. ≈ marks the median of df that differ "
-        "between trials."
+        f"Each row gives the same {trials:,} simulated trials the analysis that real data would get, at the "
+        f"{100 * alpha:g}% level. Size is how often the test rejects when no term has any effect, and power "
+        f"how often at the sliders' effects; the dashed line is {100 * mark:g}%. ± is the Monte Carlo "
+        "standard error: allow twice that either way, or simulate more trials. ≈ marks the median of df that "
+        "differ between trials."
     )
 
 

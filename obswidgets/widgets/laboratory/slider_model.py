@@ -15,6 +15,7 @@ from obswidgets.design.strata.term_partitions import TermPartitions
 from obswidgets.display.charts.distributions import round_up
 from obswidgets.display.palette import NEUTRAL, stratum_colours
 from obswidgets.errors import ObsError, require_choice
+from obswidgets.notes import Cure
 from obswidgets.planning.simulation.components import bottom_last
 from obswidgets.planning.simulation.defaults import default_sizes, default_variances, level_pattern, pattern
 from obswidgets.planning.simulation.effects import read_effects
@@ -63,7 +64,7 @@ class SliderModel:
 
     @cached_property
     def terms(self) -> TermPartitions:
-        cure = "Use fewer levels here, or call ow.simulate and ow.power."
+        cure = Cure("Use fewer levels here, or call ow.simulate and ow.power.", app="Use fewer levels.")
         limits.require_within(self.layout.plots, _MOST_PLOTS, "plots for live sliders", cure)
         return TermPartitions(self.layout)
 
