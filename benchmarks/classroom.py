@@ -7,7 +7,9 @@ import argparse
 import asyncio
 import json
 import os
+import shutil
 import sys
+import tempfile
 import time
 from contextlib import AsyncExitStack
 from itertools import cycle, islice
@@ -29,7 +31,10 @@ async def attend(path: Path, seat: int, actions: int, room: AsyncExitStack) -> d
     # In a namespace of its own, so that nothing clashes with the lesson's names.
     play = f"__import__('runpy').run_path({str(STUDENT)!r})['play']({actions}, seed={seat})"
     notebook.cells.append(nbformat.v4.new_code_cell(play))
-    folder = {"metadata": {"path": str(path.parent)}}
+    # Lessons save progress beside themselves, so each student works in a copy.
+    home = room.enter_context(tempfile.TemporaryDirectory())
+    shutil.copytree(path.parent, home, dirs_exist_ok=True)
+    folder = {"metadata": {"path": home}}
     client = NotebookClient(
         notebook, kernel_name="python3", timeout=1800, startup_timeout=600, resources=folder
     )

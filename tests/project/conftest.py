@@ -26,7 +26,8 @@ def repository(tmp_path_factory):
         "-c",
         "commit.gpgsign=false",
     ]
-    for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
+    # The last step drops from the copy what git ignores, such as progress saved while trying a lesson.
+    for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"], ["clean", "-dfX"]):
         subprocess.run([*git, *step], cwd=folder, check=True, capture_output=True)
     return folder
 
