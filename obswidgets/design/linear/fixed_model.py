@@ -220,7 +220,7 @@ class FixedModel:
 
     def _factorial_hypothesis(self, name: str) -> Functions:
         factors = self.layout.ordered(self.full.partitions[0].factors or ())
-        shape = tuple([len(self.layout.levels[factor]) for factor in factors])
+        shape = tuple(self._weights.shape(factors))
         contrasted = tuple([factor in self._small_factorial[name] for factor in factors])
         rows = self.full.rewrite(table_contrasts(shape, contrasted))
         return Functions(rows, np.zeros((len(rows), 0)))

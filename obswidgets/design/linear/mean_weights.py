@@ -30,7 +30,7 @@ class MeanWeights:
     def combinations(self, by: Sequence[str]) -> tuple[dict[str, Codes], int]:
         """Each mean's level of each factor, with the last varying fastest, and the number of means."""
         if self.is_full_table(by):
-            shape = self._shape(by)
+            shape = self.shape(by)
             count = math.prod(shape)
             _require_few(count)
             if not by:
@@ -70,13 +70,14 @@ class MeanWeights:
         """In a full table, a mean is the plain average of the cells that have its levels."""
         _require_room(count * cells.count)
         mean_of_cell = np.zeros(cells.count, np.intp)
-        for factor, levels in zip(by, self._shape(by), strict=True):
+        for factor, levels in zip(by, self.shape(by), strict=True):
             mean_of_cell = mean_of_cell * levels + self.layout.codes(factor)[cells.member]
         table = np.zeros((count, cells.count))
         table[mean_of_cell, np.arange(cells.count)] = count / cells.count
         return CellWeights(present=table, empty=table[:, :0])
 
-    def _shape(self, factors: Iterable[str]) -> list[int]:
+    def shape(self, factors: Iterable[str]) -> list[int]:
+        """Each factor's number of levels."""
         return [len(self.layout.levels[factor]) for factor in factors]
 
     def is_full_table(self, factors: Sequence[str]) -> bool:
